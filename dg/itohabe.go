@@ -1,0 +1,111 @@
+package dg
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// ItohAbe is the cyclic Itoh–Abe method. Each coordinate in turn moves by the
+// δ that solves
+//
+//	δ/τ + (V(x+δeᵢ) − V(x))/δ = 0,
+//
+// which lowers V by δ²/τ. It needs function values only, and V need not be
+// convex or smooth. It uses a gradient or a [Cursor] if there is one.
+type ItohAbe struct {
+	// Step defaults to 2/h, which minimises a quadratic of curvature h along
+	// the coordinate. h comes from the objective's [Cursor], or is measured.
+	Step Step
+	// Tolerance is the relative error allowed in the decrease δ²/τ. It must
+	// be below 1; the default is 1e-9.
+	Tolerance float64
+}
+
+// Start implements [Method].
+func (m ItohAbe) Start(r *Run) (func() error, error) {
+	update, err := itohAbeUpdate(r, m.Step, m.Tolerance)
+	return func() error { return r.Sweep(update) }, err
+}
+
+// RandomItohAbe takes the scalar step of [ItohAbe] along random directions.
+// One iteration is as many steps as there are coordinates. It is serial.
+type RandomItohAbe struct {
+	// Step and Tolerance are as in [ItohAbe].
+	Step      Step
+	Tolerance float64
+	// Direction stores a nonzero direction in d, which is then normalised.
+	// By default coordinates are drawn uniformly.
+	Direction func(d []float64, rng *rand.Rand)
+	Seed      uint64
+}
+
+// Sphere is a Direction for [RandomItohAbe], uniform on the unit sphere.
+func Sphere(d []float64, rng *rand.Rand) {
+	for i := range d {
+		d[i] = rng.NormFloat64()
+	}
+}
+
+// Start implements [Method].
+func (m RandomItohAbe) Start(r *Run) (func() error, error) {
+	update, err := itohAbeUpdate(r, m.Step, m.Tolerance)
+	rng := rand.New(rand.NewPCG(m.Seed, 0))
+	if m.Direction == nil {
+		return func() error { return r.SweepRandom(rng, update) }, err
+	}
+	c := newFullCursor(r.eval, r.x)
+	return func() error {
+		for range r.x {
+			clear(c.d)
+			m.Direction(c.d, rng)
+			norm := floats.Norm(c.d, 2)
+			if !positive(norm) {
+				return errors.New("dg: Direction gave a vector that is zero or not finite")
+			}
+			floats.Scale(1/norm, c.d)
+			if err := r.along(c, c.slope(), update); err != nil {
+				return err
+			}
+		}
+		return nil
+	}, err
+}
+
+func itohAbeUpdate(r *Run, step Step, tolerance float64) (Update, error) {
+	if !(tolerance >= 0 && tolerance < 1) {
+		return nil, fmt.Errorf("dg: Tolerance is %v: it must be in [0, 1)", tolerance)
+	}
+	tolerance = cmp.Or(tolerance, 1e-9)
+	// The last move on a line is the scale at which to probe it next. Slot 0
+	// is shared by all general directions.
+	lastMove := make([]float64, len(r.x)+1)
+	return func(l *Line) (delta float64, err error) {
+		eq := scalarEquation{line: l, tolerance: tolerance}
+		if !step.IsZero() {
+			if eq.tau, err = r.timeStep(&step, l.Index, l.Curvature); err != nil {
+				return 0, err
+			}
+		}
+		if l.Slope == 0 {
+			return 0, nil
+		}
+		if !math.IsNaN(l.Slope) && l.Curvature > 0 {
+			eq.tau = cmp.Or(eq.tau, 2/l.Curvature)
+			return eq.solveFromSlope(l.Curvature)
+		}
+		last := &lastMove[l.Index+1]
+		probe := max(*last, 1e-5*l.size)
+		if *last == 0 {
+			probe = 1e-3 * cmp.Or(l.size, 1)
+		}
+		if delta, err = eq.solveByProbing(probe); delta != 0 {
+			*last = math.Abs(delta)
+		}
+		return delta, err
+	}, nil
+}

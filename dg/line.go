@@ -1,0 +1,108 @@
+package dg
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// Line is the objective along one coordinate or direction d through the
+// current point. A [Run] hands it to an [Update].
+type Line struct {
+	// Index is the coordinate, or −1 for a general direction.
+	Index int
+	// Slope is the derivative of V along d, and Curvature a bound as in
+	// [Cursor]. Either is NaN if unknown.
+	Slope, Curvature float64
+
+	cursor      Cursor
+	size        float64 // of the coordinates that d moves
+	evaluations int
+	_           [64]byte // Workers' lines must not share a cache line.
+}
+
+// Quotient returns (V(x+δd) − V(x))/δ, for δ ≠ 0.
+func (l *Line) Quotient(delta float64) float64 {
+	l.evaluations++
+	return l.cursor.Quotient(delta)
+}
+
+// noise estimates the rounding error in δ·Quotient(δ).
+func (l *Line) noise() float64 {
+	if c, ok := l.cursor.(*fullCursor); ok && c.eval.smooth == nil {
+		return 2 * machineEps * math.Abs(c.value())
+	}
+	return 0
+}
+
+// Update returns how far to move along a line. It may be called from several
+// goroutines at once, each with a coordinate of its own.
+type Update func(l *Line) (delta float64, err error)
+
+func (l *Line) apply(update Update) error {
+	delta, err := update(l)
+	if delta != 0 && err == nil {
+		l.cursor.Move(delta)
+	}
+	return err
+}
+
+func (l *Line) visit(x []float64, i int, update Update) error {
+	l.Index, l.size = i, math.Abs(x[i])
+	l.Slope, l.Curvature = l.cursor.Select(i)
+	if !math.IsNaN(l.Slope) {
+		l.evaluations++
+	}
+	return l.apply(update)
+}
+
+// fullCursor follows any objective along any direction by full evaluations.
+type fullCursor struct {
+	eval       *evaluator
+	x, d, y    []float64
+	fx         float64 // NaN until needed
+	lastDelta  float64
+	lastValue  float64
+	coordinate int
+}
+
+func newFullCursor(e *evaluator, x []float64) *fullCursor {
+	return &fullCursor{eval: e, x: x, d: make([]float64, len(x)), y: make([]float64, len(x)), fx: math.NaN()}
+}
+
+func (c *fullCursor) value() float64 {
+	if math.IsNaN(c.fx) {
+		c.fx = c.eval.value(c.x)
+	}
+	return c.fx
+}
+
+func (c *fullCursor) Select(i int) (partial, curvature float64) {
+	c.d[c.coordinate] = 0
+	c.d[i], c.coordinate = 1, i
+	return c.slope(), math.NaN()
+}
+
+// slope starts work on the direction now in c.d.
+func (c *fullCursor) slope() float64 {
+	c.lastDelta = 0
+	if c.eval.smooth == nil {
+		return math.NaN()
+	}
+	return floats.Dot(c.eval.gradientAt(c.x, 0, c.d), c.d)
+}
+
+func (c *fullCursor) Quotient(delta float64) float64 {
+	fx := c.value()
+	c.lastDelta = delta
+	c.lastValue = c.eval.value(floats.AddScaledTo(c.y, c.x, delta, c.d))
+	return c.eval.quotient(c.x, c.d, delta, fx, c.lastValue)
+}
+
+func (c *fullCursor) Move(delta float64) {
+	floats.AddScaledTo(c.x, c.x, delta, c.d)
+	c.fx = math.NaN()
+	if delta == c.lastDelta {
+		c.fx = c.lastValue
+	}
+}
