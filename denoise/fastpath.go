@@ -1,0 +1,106 @@
+package denoise
+
+import (
+	"context"
+	"math"
+	"time"
+
+	"github.com/tvdenoise/tvdenoise/denoise/internal/fast"
+	"github.com/tvdenoise/tvdenoise/dg"
+)
+
+// restLevel is the share of the tolerance below which a row is not swept.
+const restLevel = 1.0 / 8
+
+// stuckSweeps is how long float32 may go without a better bound, near its floor.
+const stuckSweeps = 48
+
+// solveFast leaves the status NotTerminated if float32 cannot meet the tolerance.
+func (d *Denoiser) solveFast(ctx context.Context, j *job, k Kernel, u *fast.Grid) error {
+	s, out := &d.solver, &j.outcome
+	if err := s.Load(ctx, k.tier(), &d.loop, u, j.plane.Width, j.plane.Height, j.plane.Row); err != nil {
+		return err
+	}
+	s.Pose(j.Problem)
+	j.solution, out.Kernel = u.Row, k
+	if j.tolerance == 0 {
+		return j.sweepToLimit(ctx, s)
+	}
+
+	floor := j.Floor(j.plane.Magnitude)
+	block, lowest, lowestAt := fast.MaxBlock, math.Inf(1), 0
+	for {
+		before := out.ErrorBound
+		block = min(block, j.options.MaxSweeps-out.Sweeps)
+		if err := j.advance(ctx, s, block, true); err != nil {
+			return err
+		}
+		j.record(s)
+		if out.ErrorBound < lowest {
+			lowest, lowestAt = out.ErrorBound, out.Sweeps
+		}
+		switch {
+		case out.ErrorBound <= j.tolerance:
+			out.Status = dg.GradientConverged
+			return nil
+		case out.Sweeps == j.options.MaxSweeps:
+			out.Status = dg.IterationLimit
+			return nil
+		case out.ErrorBound <= floor && j.tolerance < floor/4,
+			out.Sweeps-lowestAt >= stuckSweeps && lowest <= 100*floor:
+			return nil
+		}
+		s.Rest(restLevel * j.tolerance)
+		block = sweepsToGo(before, out.ErrorBound, j.tolerance, block)
+	}
+}
+
+// sweepsToGo extrapolates the fall of the bound over the last block, so that
+// the next one ends just when the tolerance is met.
+func sweepsToGo(before, now, tolerance float64, block int) int {
+	if now >= before {
+		return fast.MaxBlock
+	}
+	needed := float64(block) * math.Log(now/tolerance) / math.Log(before/now)
+	return int(min(max(math.Ceil(needed), 1), fast.MaxBlock))
+}
+
+// sweepToLimit measures only when someone will look.
+func (j *job) sweepToLimit(ctx context.Context, s *fast.Solver) error {
+	watched := j.options.Progress != nil
+	for left := j.options.MaxSweeps; left > 0; left = j.options.MaxSweeps - j.outcome.Sweeps {
+		block := min(left, fast.MaxBlock)
+		if watched {
+			block = 1
+		}
+		if err := j.advance(ctx, s, block, !watched && block == left); err != nil {
+			return err
+		}
+		if watched {
+			if err := s.Advance(ctx, 0, true); err != nil {
+				return err
+			}
+		}
+		if watched || block == left {
+			j.record(s)
+		}
+	}
+	j.outcome.Status = dg.IterationLimit
+	return nil
+}
+
+func (j *job) advance(ctx context.Context, s *fast.Solver, sweeps int, measure bool) error {
+	start := time.Now()
+	err := s.Advance(ctx, sweeps, measure)
+	j.progress.Elapsed += time.Since(start)
+	j.outcome.Sweeps += sweeps
+	return err
+}
+
+func (j *job) record(s *fast.Solver) {
+	j.outcome.Energy, j.outcome.ErrorBound = s.Measured()
+	// The minimiser moves no farther than the data does.
+	j.outcome.ErrorBound += j.plane.LoadError
+	j.progress.Evaluations = s.Evaluations()
+	j.report()
+}

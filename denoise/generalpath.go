@@ -1,0 +1,76 @@
+package denoise
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/tvdenoise/tvdenoise/cd"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/raster"
+	"github.com/tvdenoise/tvdenoise/dg"
+	"github.com/tvdenoise/tvdenoise/linesearch"
+)
+
+// Method returns the method of package dg, cd or linesearch with which s
+// minimises v in float64. tau = 0 stands for the default step. The result is
+// nil, which lets dg choose, if s is not a known solver.
+func (s Solver) Method(v *Objective, tau float64) dg.Method {
+	switch s {
+	case ItohAbe:
+		step := dg.FromCurvature(func(h float64) float64 { return 2 / math.Sqrt(h) })
+		if tau != 0 {
+			step = dg.Constant(tau)
+		}
+		return dg.ItohAbe{Step: step}
+	case CoordinateDescent:
+		return cd.Cyclic{Step: dg.Constant(cmp.Or(tau, 1/(2*v.lambda/math.Sqrt(v.epsilon)+1)))}
+	case Armijo:
+		return linesearch.Coordinate{Search: linesearch.Armijo{Initial: tau}}
+	}
+	return nil
+}
+
+// solveGeneral carries on from j.solution in float64.
+func (j *job) solveGeneral(ctx context.Context) error {
+	width, height := j.plane.Width, j.plane.Height
+	gather := func(read raster.RowReader) []float64 {
+		values := make([]float64, width*height)
+		for y := range height {
+			read(values[y*width:][:width], y)
+		}
+		return values
+	}
+	v := &Objective{data: gather(j.plane.Row), width: width, height: height, lambda: j.Lambda, epsilon: j.Epsilon}
+	rootN, rounding := math.Sqrt(float64(width*height)), 1e-14*j.Lambda
+	sweepsBefore, before := j.outcome.Sweeps, j.progress
+	record := func(r dg.Record) {
+		j.outcome = Outcome{Sweeps: sweepsBefore + r.Iterations, Energy: r.F, ErrorBound: r.GradientNorm/rootN + rounding, Kernel: Float64}
+		j.progress.Elapsed, j.progress.Evaluations = before.Elapsed+r.Runtime, before.Evaluations+r.Evaluations()
+	}
+	settings := dg.Settings{
+		GradientTolerance: max(j.tolerance-rounding, 1e-300) * rootN,
+		MaxIterations:     j.options.MaxSweeps - sweepsBefore,
+		Threads:           j.options.Threads,
+		Observe: func(r dg.Record, _ []float64) {
+			if r.Iterations > 0 {
+				record(r)
+				j.report()
+			}
+		},
+	}
+	if j.tolerance == 0 {
+		settings.GradientTolerance = -1
+	}
+	res, err := dg.Minimize(ctx, v, gather(j.solution), &settings, j.options.Solver.Method(v, j.Tau))
+	if err != nil {
+		return err
+	}
+	if !res.Status.Converged() && res.Status != dg.IterationLimit && res.Status != dg.Stalled {
+		return fmt.Errorf("the %v solver stopped after %d sweeps (%w): try a smaller tau", j.options.Solver, res.Iterations, res.Status)
+	}
+	record(res.Record)
+	j.outcome.Status = res.Status
+	j.solution = func(dst []float64, y int) { copy(dst, res.X[y*width:]) }
+	return nil
+}

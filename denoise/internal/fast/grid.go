@@ -1,0 +1,77 @@
+// Package fast minimises smoothed total variation in float32, by red-black
+// Itoh–Abe sweeps that give the same bits on any number of threads.
+package fast
+
+import "unsafe"
+
+// gap separates the halves of a row. It holds the zeros that border pixels
+// load and then ignore, and keeps vectors aligned.
+const gap = 16
+
+// layout places an image with the even and odd columns of each row apart, and
+// a row of zeros above and below.
+type layout struct {
+	width, height int
+	groups        int // in half a row
+	half          int // the distance between the halves
+}
+
+func newLayout(width, height, group int) layout {
+	groups := ((width+1)/2 + group - 1) / group
+	return layout{width, height, groups, groups*group + gap}
+}
+
+func (l layout) size() int { return gap + 2*l.half*(l.height+2) }
+
+// start is the index of the pixel in row y and column parity.
+func (l layout) start(y, parity int) int { return gap + l.half*(2*(y+1)+parity) }
+
+// Grid is an image in the kernels' layout. The zero value is empty.
+type Grid struct {
+	layout
+	store, values []float32
+}
+
+// reshape reuses the memory if it can. It keeps the padding zero.
+func (g *Grid) reshape(l layout) {
+	if g.layout == l {
+		return
+	}
+	g.layout = l
+	if len(g.store) < l.size()+gap {
+		g.store = make([]float32, l.size()+gap)
+	} else {
+		clear(g.store[:l.size()+gap])
+	}
+	skip := -uintptr(unsafe.Pointer(&g.store[0])) % 64 / 4 // Align to a cache line.
+	g.values = g.store[skip:][:l.size()]
+}
+
+func (g *Grid) halves(y int) (even, odd []float32) {
+	return g.values[g.start(y, 0):][:(g.width+1)/2], g.values[g.start(y, 1):][:g.width/2]
+}
+
+// Row stores row y in dst.
+func (g *Grid) Row(dst []float64, y int) {
+	even, odd := g.halves(y)
+	dst[g.width-1] = float64(even[len(even)-1])
+	even = even[:len(odd)]
+	for k, v := range odd {
+		pair := dst[2*k : 2*k+2 : 2*k+2]
+		pair[0], pair[1] = float64(even[k]), float64(v)
+	}
+}
+
+func (g *Grid) setRow(src []float64, y int) {
+	even, odd := g.halves(y)
+	even[len(even)-1] = float32(src[2*len(even)-2])
+	even = even[:len(odd)]
+	for k := range odd {
+		pair := src[2*k : 2*k+2 : 2*k+2]
+		even[k], odd[k] = float32(pair[0]), float32(pair[1])
+	}
+}
+
+func (g *Grid) copyRow(from *Grid, y int) {
+	copy(g.values[g.start(y, 0):g.start(y+1, 0)], from.values[g.start(y, 0):])
+}

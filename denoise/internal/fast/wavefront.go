@@ -1,0 +1,83 @@
+package fast
+
+import (
+	"context"
+
+	"github.com/tvdenoise/tvdenoise/denoise/internal/kernel"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/parallel"
+)
+
+// A sweep has four stages: red pixels in even rows, red in odd rows, black in
+// even rows, black in odd rows. Stage s works on rows of the parity of s, and
+// on one row it needs only stage s−1 on the two adjacent rows. Any schedule
+// that respects this gives the same bits.
+const stagesPerSweep = 4
+
+var stageColumnParity = [stagesPerSweep]int{0, 1, 1, 0}
+
+// MaxBlock is the most sweeps that one wavefront carries. Their rows must fit
+// in cache together.
+const MaxBlock = 4
+
+// bandPixels is the size of a task: small enough to balance the load and to
+// answer a cancellation, large enough to pay for a goroutine.
+const bandPixels = 1 << 15
+
+// Advance makes up to MaxBlock sweeps in one pass over memory, and measures the
+// result in the same pass if asked.
+//
+// The rows are cut into bands. First every band does all it can without its
+// neighbours, which is one row less at each end for each stage. Then the
+// triangles left over the seams are filled in.
+func (s *Solver) Advance(ctx context.Context, sweeps int, measure bool) error {
+	height, stages := s.data.height, stagesPerSweep*sweeps
+	rows := max(2*stages+2, (bandPixels/s.data.width+1)&^1)
+	bands := max(1, height/rows)
+	// Many bands a thread would only add seams, which are read from memory twice.
+	bands = min(bands, 8*s.threads)
+	if bands > s.threads {
+		bands -= bands % s.threads
+	}
+	edge := func(band int) int { return (band * (height / 2) / bands) * 2 }
+
+	err := parallel.For(ctx, s.threads, bands, func(w, band int) {
+		r := region{lo: edge(band), hi: edge(band + 1), loSlope: min(band, 1), hiSlope: -1}
+		if band == bands-1 {
+			r.hi, r.hiSlope = height, 0
+		}
+		s.wavefront(ctx, &s.workers[w].run, r, stages, measure)
+	})
+	if err != nil {
+		return err
+	}
+	return parallel.For(ctx, s.threads, bands-1, func(w, seam int) {
+		y := edge(seam + 1)
+		s.wavefront(ctx, &s.workers[w].run, region{y, y, -1, 1}, stages, measure)
+	})
+}
+
+// region is the rows [lo + loSlope·s, hi + hiSlope·s) at stage s. lo is even.
+type region struct{ lo, hi, loSlope, hiSlope int }
+
+func (r region) holds(y, stage int) bool {
+	return y >= r.lo+r.loSlope*stage && y < r.hi+r.hiSlope*stage
+}
+
+// wavefront moves down the region with each stage one row behind the last,
+// and the measurement behind them all.
+func (s *Solver) wavefront(ctx context.Context, run *kernel.Run, r region, stages int, measure bool) {
+	for front := r.lo; front < r.hi+2*stages && ctx.Err() == nil; front += 2 {
+		for stage := range stages {
+			if y := front - stage; r.holds(y, stage) && !s.rows[y].resting {
+				s.rows[y].evaluations += s.tier.Sweep(s.aim(run, y, stageColumnParity[stage%stagesPerSweep]))
+			}
+		}
+		for y := front - stages; measure && y < front-stages+2; y++ {
+			if r.holds(y, stages) {
+				g0, e0 := s.tier.Measure(s.aim(run, y, 0))
+				g1, e1 := s.tier.Measure(s.aim(run, y, 1))
+				s.rows[y].squaredGradient, s.rows[y].energy = g0+g1, e0+e1
+			}
+		}
+	}
+}

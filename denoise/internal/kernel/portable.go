@@ -1,0 +1,129 @@
+package kernel
+
+import "math"
+
+// The assembly generator has the same constants.
+const (
+	// stepTolerance is the relative error allowed in the decrease δ²/τ.
+	stepTolerance = 1.0 / 8
+	// minDamping keeps 1/τ above h/512, so that the decrease outweighs the
+	// error of the hardware's reciprocal estimates.
+	minDamping     = 1.0 / 512
+	maxEvaluations = 10
+)
+
+// root is one term weight·sqrt((a+δ)² + c), whose value at δ = 0 is weight·s
+// and whose slope there is weight·n.
+type root struct{ a, c, weight, s, n float32 }
+
+// pixel is the objective as a function of one pixel.
+type pixel struct {
+	roots    [3]root
+	misfit   float32 // u − f
+	gradient float32
+	// bound is the curvature h of a quadratic that lies above the objective.
+	// slack is how far the true curvature is below it.
+	bound, slack float32
+}
+
+func sqrt32(v float32) float32 { return float32(math.Sqrt(float64(v))) }
+
+func (p *pixel) load(r *Run, k int, w *Weights, lane int) {
+	at, side := r.Start+k, r.Left+k
+	u, left, right, up, down := r.U[at], r.U[side], r.U[side+1], r.U[at-r.Stride], r.U[at+r.Stride]
+	cross := w.cross[lane] * (right - down)
+	leftDown := w.hasDown[lane] * (r.U[side+r.Stride] - left)
+	upRight := w.hasRight[lane] * (r.U[side+1-r.Stride] - up)
+	p.misfit = u - r.F[at]
+	p.gradient, p.bound, p.slack = p.misfit, 1, 0
+	p.add(0, w.right[lane]*(u-right)+w.down[lane]*(u-down), cross*cross+w.ownEpsilon[lane], w.own[lane])
+	p.add(1, u-left, leftDown*leftDown+r.Epsilon, w.left[lane])
+	p.add(2, u-up, upRight*upRight+r.Epsilon, w.up[lane])
+}
+
+func (p *pixel) add(k int, a, c, weight float32) {
+	s := sqrt32(a*a + c)
+	inverse := 1 / s
+	n := a * inverse
+	t := &p.roots[k]
+	t.a, t.c, t.weight, t.s, t.n = a, c, weight, s, n
+	p.gradient += weight * n
+	p.bound += weight * inverse
+	p.slack += weight * inverse * n * n
+}
+
+// step solves the Itoh–Abe equation F(δ) = 0 by safeguarded Newton. It writes
+// F(δ) = g + δ·S(δ), which does not cancel as δ → 0, and δ = −g·x, so that
+// the equation is 1 − x·S = 0 with x > 0 whatever the sign of g.
+func (p *pixel) step(r *Run) float32 {
+	inverseTau := max(r.InverseTau+r.RootFactor*sqrt32(p.bound), minDamping*p.bound)
+	base := inverseTau + 0.5
+	lo, hi := 1/(inverseTau+p.bound/2), 2/base
+	x := 1 / (inverseTau + p.bound/2 - p.slack/4)
+	keep := lo // The minimum of the bounding quadratic always lowers the energy.
+	for range maxEvaluations {
+		r.quotients++
+		delta := -p.gradient * x
+		secant, tangent := base, base
+		for k := range p.roots {
+			t := &p.roots[k]
+			b := t.a + delta
+			s := sqrt32(b*b + t.c)
+			inverse := 1 / (s + t.s)
+			quotient := (t.a + b) * inverse
+			secant += t.weight * inverse * (1 - quotient*t.n)
+			tangent += t.weight * inverse * (1 - quotient*b/s)
+		}
+		// The energy falls by g²·x·(residual + promised).
+		residual, promised := 1-x*secant, x*inverseTau
+		if residual+promised/2 >= 0 {
+			keep = x
+		}
+		if residual <= stepTolerance*promised && -residual <= stepTolerance*promised {
+			break
+		}
+		if residual > 0 {
+			lo = x
+		} else {
+			hi = x
+		}
+		if x = max(x+residual/max(tangent, base), lo); x >= hi {
+			x = (lo + hi) / 2
+		}
+	}
+	return -p.gradient * keep
+}
+
+func (r *Run) weights(group int) *Weights {
+	switch group {
+	case r.Groups - 1:
+		return r.Last
+	case 0:
+		return r.First
+	}
+	return r.Middle
+}
+
+const portableGroup = 8
+
+func sweepPortable(r *Run) {
+	var pixels [portableGroup]pixel
+	for group := range r.Groups {
+		w, k := r.weights(group), group*portableGroup
+		for lane := range pixels {
+			pixels[lane].load(r, k+lane, w, lane)
+		}
+		for lane := range pixels {
+			r.U[r.Start+k+lane] += pixels[lane].step(r)
+		}
+	}
+}
+
+func measurePortable(r *Run) {
+	var p pixel
+	for k := range r.Groups * portableGroup {
+		p.load(r, k, r.weights(k/portableGroup), k%portableGroup)
+		r.squaredGradient[0] += float64(p.gradient * p.gradient)
+		r.energy[0] += float64(p.misfit*p.misfit/2 + p.roots[0].weight*p.roots[0].s)
+	}
+}

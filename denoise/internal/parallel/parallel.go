@@ -1,0 +1,65 @@
+// Package parallel spreads independent tasks over goroutines.
+package parallel
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"sync"
+	"sync/atomic"
+)
+
+// For calls task(worker, i) for i in [0, n), with worker in [0, threads). It
+// stops early when ctx ends or a task panics, and returns that as an error.
+func For(ctx context.Context, threads, n int, task func(worker, i int)) error {
+	var next atomic.Int64
+	errs := make([]error, max(1, min(threads, n)))
+	work := func(worker int) {
+		defer func() {
+			if p := recover(); p != nil {
+				errs[worker] = fmt.Errorf("panic: %v", p)
+				next.Store(int64(n))
+			}
+		}()
+		for ctx.Err() == nil {
+			i := int(next.Add(1)) - 1
+			if i >= n {
+				return
+			}
+			task(worker, i)
+		}
+	}
+	var wg sync.WaitGroup
+	for worker := 1; worker < len(errs); worker++ {
+		wg.Go(func() { work(worker) })
+	}
+	work(0)
+	wg.Wait()
+	return cmp.Or(cmp.Or(errs...), ctx.Err())
+}
+
+// Rows runs loops over the rows of an image, and keeps the scratch space that
+// they need from one loop to the next.
+type Rows struct {
+	Threads int
+	scratch [][]float64
+}
+
+// Each calls row for every y in [0, height), with size values of scratch space.
+func (r *Rows) Each(ctx context.Context, height, size int, row func(y int, scratch []float64)) error {
+	band := max(1, 1<<16/size)
+	bands := (height + band - 1) / band
+	for len(r.scratch) < min(r.Threads, bands) {
+		r.scratch = append(r.scratch, nil)
+	}
+	for w := range min(r.Threads, bands) {
+		if cap(r.scratch[w]) < size {
+			r.scratch[w] = make([]float64, size)
+		}
+	}
+	return For(ctx, r.Threads, bands, func(worker, i int) {
+		for y := i * band; y < min(height, (i+1)*band); y++ {
+			row(y, r.scratch[worker][:size])
+		}
+	})
+}

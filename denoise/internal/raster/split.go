@@ -1,0 +1,201 @@
+package raster
+
+import (
+	"context"
+	"math"
+
+	"github.com/tvdenoise/tvdenoise/denoise/internal/parallel"
+)
+
+// axis is a direction in RGB space. The axes of a basis are orthogonal.
+type axis struct {
+	name    string
+	r, g, b int
+}
+
+func (a axis) squaredLength() float64 { return float64(a.r*a.r + a.g*a.g + a.b*a.b) }
+
+var (
+	grayBasis       = []axis{{"gray", 1, 0, 0}}
+	separateBasis   = []axis{{"red", 1, 0, 0}, {"green", 0, 1, 0}, {"blue", 0, 0, 1}}
+	lumaChromaBasis = []axis{{"luma", 1, 1, 1}, {"red-blue", 1, 0, -1}, {"magenta-green", 1, -2, 1}}
+)
+
+// Picture is an image split into planes.
+type Picture struct {
+	Planes []Plane
+
+	original Raster
+	// visible is original with the colour under transparent pixels replaced.
+	visible Raster
+	basis   []axis
+	survey
+}
+
+// Split returns the planes of src: one if it is gray, however it is stored,
+// and otherwise red, green and blue if separate, or luma and two of chroma.
+func Split(ctx context.Context, src Raster, separate bool) (*Picture, error) {
+	visible, err := fillHidden(ctx, src)
+	if err != nil {
+		return nil, err
+	}
+	p := &Picture{original: src, visible: visible, basis: lumaChromaBasis, survey: newSurvey(visible)}
+	if separate {
+		p.basis = separateBasis
+	}
+	if visible.isGray() {
+		p.basis = grayBasis
+	}
+	for _, a := range p.basis {
+		length := math.Sqrt(a.squaredLength())
+		var magnitude int
+		for c, weight := range [3]int{a.r, a.g, a.b} {
+			magnitude += max(weight, -weight) * max(p.hi[c]-p.mean[c], p.mean[c]-p.lo[c])
+		}
+		p.Planes = append(p.Planes, Plane{
+			Name: a.name, Width: src.Width, Height: src.Height,
+			Unit:      1 / (length * float64(src.maxValue())),
+			Magnitude: float64(magnitude), Grain: float64(p.grain) * length,
+			Chroma:    a.r+a.g+a.b == 0,
+			Read:      func(dst []float64, x, y int) { p.project(dst, a, x, y) },
+			ReadFlags: func(dst []Flag, x, y int) { p.flags(dst, a, x, y) },
+			Clippings: a.clippings(),
+		})
+	}
+	return p, nil
+}
+
+func (r Raster) isGray() bool {
+	for y := 0; r.channels == 4 && y < r.Height; y++ {
+		row := r.row(y)
+		for i := 0; i < 4*r.Width; i += 4 {
+			if v := r.sample(row, i); v != r.sample(row, i+1) || v != r.sample(row, i+2) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+func (p *Picture) project(dst []float64, a axis, x, y int) {
+	src := p.visible
+	size := src.channels * src.depth
+	row := src.row(y)[x*size:][:len(dst)*size]
+	offset := a.r*p.mean[0] + a.g*p.mean[1] + a.b*p.mean[2]
+	switch size {
+	case 1:
+		for i, v := range row {
+			dst[i] = float64(int(v) - offset)
+		}
+	case 2:
+		for i := range dst {
+			dst[i] = float64(deep(row[2*i:]) - offset)
+		}
+	case 4:
+		for i := range dst {
+			s := row[4*i : 4*i+3 : 4*i+3]
+			dst[i] = float64(a.r*int(s[0]) + a.g*int(s[1]) + a.b*int(s[2]) - offset)
+		}
+	case 8:
+		for i := range dst {
+			s := row[8*i : 8*i+6 : 8*i+6]
+			dst[i] = float64(a.r*deep(s) + a.g*deep(s[2:]) + a.b*deep(s[4:]) - offset)
+		}
+	}
+}
+
+func deep(b []byte) int { return int(b[0])<<8 | int(b[1]) }
+
+func (p *Picture) flags(dst []Flag, a axis, x, y int) {
+	src := p.visible
+	row := src.row(y)
+	clear(dst)
+	for c, weight := range [3]int{a.r, a.g, a.b} {
+		if weight == 0 || p.lo[c] == p.hi[c] {
+			continue
+		}
+		for i := range dst {
+			if v := src.sample(row, (x+i)*src.channels+c); v <= p.lo[c] {
+				dst[i] |= Low << (2 * c)
+			} else if v >= p.hi[c] {
+				dst[i] |= High << (2 * c)
+			}
+		}
+	}
+	for i := 0; src.channels == 4 && i < len(dst); i++ {
+		if src.sample(row, 4*(x+i)+3) == 0 {
+			dst[i] = Hidden
+		}
+	}
+}
+
+// Merge writes new values of the planes to dst, rounded and clamped. Alpha,
+// and the colour under transparent pixels, come from the original. dst has
+// the original's format, and may be the original.
+func (p *Picture) Merge(ctx context.Context, loop *parallel.Rows, dst Raster, planes []RowReader) error {
+	// mix[c][k] is the share of plane k in channel c.
+	var mix [3][3]float64
+	for k, a := range p.basis {
+		for c, weight := range [3]int{a.r, a.g, a.b} {
+			mix[c][k] = float64(weight) / a.squaredLength()
+		}
+	}
+	if len(planes) == 1 {
+		mix[1], mix[2] = mix[0], mix[0]
+	}
+	width := dst.Width
+	return loop.Each(ctx, dst.Height, len(planes)*width, func(y int, scratch []float64) {
+		var rows [3][]float64
+		for k := range rows {
+			rows[k] = scratch[k%len(planes)*width:][:width]
+		}
+		for k, read := range planes {
+			read(rows[k], y)
+		}
+		if dst.channels == 1 {
+			p.storeGray(dst, y, rows[0])
+		} else {
+			p.storeColour(dst, y, &mix, rows[0], rows[1], rows[2])
+		}
+	})
+}
+
+// quantize expects v to hold the ½ that makes truncation round.
+func quantize(v float64, top int) int { return min(max(int(v), 0), top) }
+
+func (p *Picture) storeGray(dst Raster, y int, values []float64) {
+	row, offset := dst.row(y), float64(p.mean[0])+0.5
+	if dst.depth == 1 {
+		for i, v := range values {
+			row[i] = byte(quantize(v+offset, 255))
+		}
+		return
+	}
+	for i, v := range values {
+		dst.setSample(row, i, quantize(v+offset, 65535))
+	}
+}
+
+func (p *Picture) storeColour(dst Raster, y int, mix *[3][3]float64, p0, p1, p2 []float64) {
+	row, from, top := dst.row(y), p.original.row(y), dst.maxValue()
+	or, og, ob := float64(p.mean[0])+0.5, float64(p.mean[1])+0.5, float64(p.mean[2])+0.5
+	p1, p2 = p1[:len(p0)], p2[:len(p0)]
+	for i, v := range p0 {
+		r := quantize(or+mix[0][0]*v+mix[0][1]*p1[i]+mix[0][2]*p2[i], top)
+		g := quantize(og+mix[1][0]*v+mix[1][1]*p1[i]+mix[1][2]*p2[i], top)
+		b := quantize(ob+mix[2][0]*v+mix[2][1]*p1[i]+mix[2][2]*p2[i], top)
+		if dst.depth == 1 {
+			s := [4]byte(from[4*i:])
+			if s[3] != 0 {
+				s = [4]byte{byte(r), byte(g), byte(b), s[3]}
+			}
+			*(*[4]byte)(row[4*i:]) = s
+			continue
+		}
+		s := [8]byte(from[8*i:])
+		if s[6]|s[7] != 0 {
+			s = [8]byte{byte(r >> 8), byte(r), byte(g >> 8), byte(g), byte(b >> 8), byte(b), s[6], s[7]}
+		}
+		*(*[8]byte)(row[8*i:]) = s
+	}
+}

@@ -1,0 +1,198 @@
+package denoise
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"runtime"
+	"slices"
+
+	"github.com/tvdenoise/tvdenoise/denoise/internal/kernel"
+)
+
+// Options control denoising. The zero value chooses everything. Options for
+// which zero has a meaning of its own are pointers: write new(0.01).
+type Options struct {
+	// Lambda replaces the automatic strength. λ = 0 returns the input.
+	//
+	// Give one value, or one for each plane as [Result.Lambda] returns them.
+	// A single value is applied to the chroma planes [ChromaFactor] times as
+	// strongly. A gray image uses the first.
+	Lambda []float64
+	// Sigma replaces the noise estimate by white noise of this standard
+	// deviation in each channel. λ is still chosen for the picture.
+	Sigma *float64
+	// Strength scales the automatic λ. The default is 1.
+	Strength *float64
+	// Color is the way a colour image is split into planes.
+	Color Color
+
+	// Epsilon is the smoothing ε. The default is (λ/25)².
+	Epsilon *float64
+	// Tolerance is the error bound at which to stop. The default is λ/40.
+	// Zero runs all MaxSweeps.
+	Tolerance *float64
+	// MaxSweeps limits the sweeps over each plane. The default is 10000.
+	MaxSweeps int
+
+	Solver Solver
+	// Tau fixes the time step; see [Solver] for the defaults. The float32
+	// kernels keep 1/τ above 1/512 of a pixel's curvature.
+	Tau *float64
+	// Kernel forces an implementation of [ItohAbe].
+	Kernel Kernel
+	// Threads defaults to GOMAXPROCS.
+	Threads int
+
+	// Progress is called on the caller's goroutine every few sweeps, or after
+	// each one if Tolerance is zero.
+	Progress func(Progress)
+}
+
+// ChromaFactor relates the λ of the chroma planes to a single Options.Lambda.
+const ChromaFactor = 2.5
+
+// Color is a way to split a colour image into planes that are solved apart.
+// An image whose channels are equal everywhere is one gray plane in any case.
+type Color int
+
+const (
+	// LumaChroma is the orthonormal basis (R+G+B)/√3, (R−B)/√2, (R−2G+B)/√6.
+	LumaChroma Color = iota
+	// Separate treats red, green and blue as three gray images.
+	Separate
+)
+
+// Solver is a method of minimisation. All of them sweep in red-black order.
+type Solver int
+
+const (
+	// ItohAbe is the cyclic Itoh–Abe discrete gradient method, with the step
+	// 2/√h at a pixel of curvature h. It is by far the fastest.
+	ItohAbe Solver = iota
+	// CoordinateDescent is explicit, with the step 1/(2λ/√ε + 1).
+	CoordinateDescent
+	// Armijo backtracks at each pixel from the step 1.
+	Armijo
+)
+
+// Kernel is an implementation of the sweep. All but [Float64] compute in
+// float32, and hand over to Float64 if the problem needs more precision.
+type Kernel int
+
+// The kernels. Auto is the fastest that is available.
+const (
+	Auto Kernel = iota
+	AVX512
+	AVX2
+	PureGo
+	Float64
+)
+
+var (
+	colorNames  = []string{"luma-chroma", "separate"}
+	solverNames = []string{"itoh-abe", "cd", "armijo"}
+	kernelNames = []string{"auto", "avx512", "avx2", "go", "float64"}
+)
+
+func enumName(names []string, v int) string {
+	if v < 0 || v >= len(names) {
+		return fmt.Sprintf("unknown(%d)", v)
+	}
+	return names[v]
+}
+
+func (c Color) String() string  { return enumName(colorNames, int(c)) }
+func (s Solver) String() string { return enumName(solverNames, int(s)) }
+func (k Kernel) String() string { return enumName(kernelNames, int(k)) }
+
+// Available reports whether this CPU and build can run k.
+func (k Kernel) Available() bool { return k == Auto || k == Float64 || k.tier() != nil }
+
+func (k Kernel) tier() *kernel.Tier {
+	switch k {
+	case AVX512:
+		return kernel.AVX512
+	case AVX2:
+		return kernel.AVX2
+	case PureGo:
+		return kernel.Portable
+	}
+	return nil
+}
+
+// float32Kernel resolves k to a kernel that has a tier.
+func (k Kernel) float32Kernel() Kernel {
+	candidates := []Kernel{k, AVX512, AVX2, PureGo}
+	return candidates[slices.IndexFunc(candidates, func(k Kernel) bool { return k.tier() != nil })]
+}
+
+// Validate returns the error that denoising would give for bad options.
+func (o *Options) Validate() error {
+	if o == nil {
+		return nil
+	}
+	if n := len(o.Lambda); n == 2 || n > 3 {
+		return fmt.Errorf("lambda has %d values: give one, or three for the planes of a colour image", n)
+	}
+	for i := range o.Lambda {
+		if err := checkNumber("lambda", &o.Lambda[i], true); err != nil {
+			return err
+		}
+	}
+	switch {
+	case len(o.Lambda) > 0 && o.Strength != nil:
+		return fmt.Errorf("strength scales the automatic lambda: give one or the other")
+	case o.MaxSweeps < 0:
+		return fmt.Errorf("the sweep limit is %d: it must not be negative", o.MaxSweeps)
+	case o.Threads < 0:
+		return fmt.Errorf("the number of threads is %d: it must not be negative", o.Threads)
+	case o.Color < LumaChroma || o.Color > Separate:
+		return fmt.Errorf("the colour mode is %v", o.Color)
+	case o.Solver < ItohAbe || o.Solver > Armijo:
+		return fmt.Errorf("the solver is %v", o.Solver)
+	case !o.Kernel.Available():
+		return fmt.Errorf("the %v kernel is not available on this CPU or in this build", o.Kernel)
+	case o.Solver != ItohAbe && o.Kernel != Auto && o.Kernel != Float64:
+		return fmt.Errorf("the %v solver has no %v kernel: it runs in float64", o.Solver, o.Kernel)
+	}
+	return cmp.Or(
+		checkNumber("sigma", o.Sigma, true),
+		checkNumber("strength", o.Strength, true),
+		checkNumber("epsilon", o.Epsilon, false),
+		checkNumber("tolerance", o.Tolerance, true),
+		checkNumber("tau", o.Tau, false),
+	)
+}
+
+func checkNumber(name string, v *float64, zeroAllowed bool) error {
+	switch {
+	case v == nil:
+		return nil
+	case math.IsNaN(*v) || math.IsInf(*v, 0):
+		return fmt.Errorf("%s is %v: it must be finite", name, *v)
+	case *v <= 0 && !zeroAllowed:
+		return fmt.Errorf("%s is %v: it must be positive", name, *v)
+	case *v < 0:
+		return fmt.Errorf("%s is %v: it must not be negative", name, *v)
+	}
+	return nil
+}
+
+// resolve checks the options and fills in those that do not depend on the image.
+func (o *Options) resolve() (Options, error) {
+	var r Options
+	if o != nil {
+		r = *o
+	}
+	r.MaxSweeps = cmp.Or(r.MaxSweeps, 10000)
+	r.Threads = cmp.Or(r.Threads, runtime.GOMAXPROCS(0))
+	return r, o.Validate()
+}
+
+func valueOr(v *float64, fallback float64) float64 {
+	if v == nil {
+		return fallback
+	}
+	return *v
+}

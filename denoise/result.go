@@ -1,0 +1,83 @@
+package denoise
+
+import (
+	"math"
+	"time"
+
+	"github.com/tvdenoise/tvdenoise/dg"
+)
+
+// Outcome says how a minimisation ended.
+type Outcome struct {
+	// Status is dg.GradientConverged if the tolerance was met,
+	// dg.IterationLimit if MaxSweeps came first, and dg.Stalled if the solver
+	// stopped making progress.
+	Status dg.Status
+	Sweeps int
+	// Energy is V at the solution.
+	Energy float64
+	// ErrorBound is a proven bound on the RMS distance from the solution to
+	// the minimiser of V. For images, both are taken before rounding to the
+	// image's depth.
+	ErrorBound float64
+	// Kernel made the last sweep.
+	Kernel Kernel
+}
+
+// Result describes one call. Its Outcome covers all planes: the largest number
+// of sweeps, the total energy, and the bound over all samples.
+type Result struct {
+	Outcome
+	Planes []PlaneResult
+}
+
+// PlaneResult describes one plane.
+type PlaneResult struct {
+	// Name is gray; luma, red-blue or magenta-green; or red, green or blue.
+	Name string
+	// Noise is what λ was chosen for. It is not estimated if λ was given.
+	Noise           Noise
+	Lambda, Epsilon float64
+	Outcome
+}
+
+// Lambda returns the λ of each plane. As Options.Lambda it gives the same
+// output again, or treats the next frame of a sequence alike.
+func (r Result) Lambda() []float64 {
+	lambda := make([]float64, len(r.Planes))
+	for i, p := range r.Planes {
+		lambda[i] = p.Lambda
+	}
+	return lambda
+}
+
+func newResult(planes []PlaneResult) Result {
+	r := Result{Outcome{Status: dg.GradientConverged}, planes}
+	for _, p := range planes {
+		if !p.Status.Converged() {
+			r.Status = p.Status
+		}
+		r.Sweeps, r.Kernel = max(r.Sweeps, p.Sweeps), max(r.Kernel, p.Kernel)
+		r.Energy += p.Energy
+		r.ErrorBound = math.Hypot(r.ErrorBound, p.ErrorBound)
+	}
+	r.ErrorBound /= math.Sqrt(float64(len(planes)))
+	return r
+}
+
+// Progress describes the plane being solved.
+type Progress struct {
+	// Plane counts from 0 to Planes − 1.
+	Plane, Planes int
+	Sweeps        int
+	Energy        float64
+	// The plane is done when ErrorBound is within Tolerance, or at MaxSweeps.
+	ErrorBound, Tolerance float64
+	MaxSweeps             int
+	// Evaluations counts the partial derivatives and difference quotients so
+	// far, for a vector kernel in all its lanes.
+	Evaluations int
+	// Elapsed is the time spent sweeping this plane. If Tolerance is zero it
+	// leaves out the measurements made for this report.
+	Elapsed time.Duration
+}

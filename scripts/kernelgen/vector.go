@@ -1,0 +1,162 @@
+package main
+
+import (
+	"math"
+
+	"github.com/mmcloughlin/avo/attr"
+	"github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// isa is an instruction set, and how widely code for it is interleaved.
+type isa struct {
+	name  string
+	bytes int // in a vector
+	// width vectors are worked on instruction by instruction, to hide latency.
+	// It is limited by the number of registers.
+	width int
+}
+
+// vectorsPerGroup vectors share the decision to stop iterating.
+const vectorsPerGroup = 4
+
+// bundle is width operands that go through the same instructions.
+type bundle []operand.Op
+
+func (s isa) is512() bool { return s.bytes == 64 }
+
+func (s isa) each(f func(i int) operand.Op) bundle {
+	b := make(bundle, s.width)
+	for i := range b {
+		b[i] = f(i)
+	}
+	return b
+}
+
+func (s isa) same(op operand.Op) bundle { return s.each(func(int) operand.Op { return op }) }
+
+func (s isa) register() reg.VecVirtual {
+	if s.is512() {
+		return build.ZMM()
+	}
+	return build.YMM()
+}
+
+func (s isa) fresh() bundle { return s.each(func(int) operand.Op { return s.register() }) }
+
+// emit issues one instruction for each vector of the bundles, in Go's operand
+// order, and returns the destination.
+func emit(instruction func(...operand.Op), operands ...bundle) bundle {
+	for i := range operands[0] {
+		ops := make([]operand.Op, len(operands))
+		for j, b := range operands {
+			ops[j] = b[i]
+		}
+		instruction(ops...)
+	}
+	return operands[len(operands)-1]
+}
+
+// In these, the first operand is a register and the second may be memory.
+
+func (s isa) add(a, b bundle) bundle { return emit(build.VADDPS, b, a, s.fresh()) }
+func (s isa) sub(a, b bundle) bundle { return emit(build.VSUBPS, b, a, s.fresh()) }
+func (s isa) mul(a, b bundle) bundle { return emit(build.VMULPS, b, a, s.fresh()) }
+func (s isa) max(a, b bundle) bundle { return emit(build.VMAXPS, b, a, s.fresh()) }
+func (s isa) load(m bundle) bundle   { return emit(build.VMOVUPS, m, s.fresh()) }
+
+func store(m, v bundle) bundle {
+	emit(build.VMOVUPS, v, m)
+	return v
+}
+
+// The fused operations overwrite their first operand.
+
+// addProduct is sum += a·b, and subProduct is sum −= a·b.
+func addProduct(sum, a, b bundle) bundle { return emit(build.VFMADD231PS, b, a, sum) }
+func subProduct(sum, a, b bundle) bundle { return emit(build.VFNMADD231PS, b, a, sum) }
+
+// mulAdd is a = a·b + c, where c may be memory.
+func mulAdd(a, b, c bundle) bundle { return emit(build.VFMADD213PS, c, b, a) }
+
+// mulSubFrom is a = c − a·b, where b may be memory.
+func mulSubFrom(a, b, c bundle) bundle { return emit(build.VFNMADD132PS, b, c, a) }
+
+// reciprocal and reciprocalRoot are estimates: 14 bits on AVX-512, 11 on AVX2.
+func (s isa) reciprocal(a bundle) bundle {
+	if s.is512() {
+		return emit(build.VRCP14PS, a, s.fresh())
+	}
+	return emit(func(o ...operand.Op) { build.VRCPPS(o[0], o[1]) }, a, s.fresh())
+}
+
+func (s isa) reciprocalRoot(a bundle) bundle {
+	if s.is512() {
+		return emit(build.VRSQRT14PS, a, s.fresh())
+	}
+	return emit(func(o ...operand.Op) { build.VRSQRTPS(o[0], o[1]) }, a, s.fresh())
+}
+
+func (s isa) abs(a bundle) bundle {
+	return emit(build.VANDPS, s.constantBits("magnitude", 1<<31-1), a, s.fresh())
+}
+
+// Predicates of VCMPPS; both are false for NaN.
+const (
+	atLeast = 0x1d
+	greater = 0x1e
+)
+
+func (s isa) compare(a bundle, predicate uint8, b bundle) bundle {
+	masks := s.fresh()
+	if s.is512() {
+		masks = s.each(func(int) operand.Op { return build.K() })
+	}
+	return emit(build.VCMPPS, s.same(operand.U8(predicate)), b, a, masks)
+}
+
+// choose overwrites no with yes, which may be memory, where the mask is set.
+func (s isa) choose(mask, yes, no bundle) bundle {
+	if s.is512() {
+		return emit(build.VBLENDMPS, yes, no, mask, no)
+	}
+	return emit(func(o ...operand.Op) { build.VBLENDVPS(o[0], o[1], o[2], o[3]) }, mask, yes, no, no)
+}
+
+// collect ors the bits of the masks into flags.
+func (s isa) collect(flags reg.GPVirtual, masks bundle) {
+	for _, mask := range masks {
+		bits := build.GP32()
+		if s.is512() {
+			build.KMOVW(mask, bits)
+		} else {
+			build.VMOVMSKPS(mask, bits)
+		}
+		build.ORL(bits, flags)
+	}
+}
+
+// constants holds the read-only vectors defined so far.
+var constants = map[string]operand.Mem{}
+
+func (s isa) constant(name string, v float32) bundle {
+	return s.constantBits(name, math.Float32bits(v))
+}
+
+func (s isa) constantBits(name string, bits uint32) bundle {
+	m, ok := constants[name]
+	if !ok {
+		m = build.GLOBL(name, attr.RODATA|attr.NOPTR)
+		for offset := 0; offset < 64; offset += 8 {
+			build.DATA(offset, operand.U64(uint64(bits)<<32|uint64(bits)))
+		}
+		constants[name] = m
+	}
+	return s.same(m)
+}
+
+// field addresses a field of kernel.Run by the name that go_asm.h gives its offset.
+func field(run reg.Register, name string) operand.Op {
+	return operand.Mem{Base: run, Symbol: operand.Symbol{Name: "Run_" + name}}
+}
