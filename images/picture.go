@@ -1,0 +1,73 @@
+// Package images reads and writes image files faithfully, and measures images.
+//
+// It reads PNG, JPEG, TIFF, WebP, BMP and GIF, and writes the first three and
+// BMP. Depth, alpha, colour profile, resolution and orientation are kept where
+// the formats allow; whatever is lost is named in a warning. Pixels stay in
+// the order in which they are stored, and the orientation travels as metadata.
+package images
+
+import (
+	"fmt"
+	"image"
+	"path/filepath"
+	"strings"
+)
+
+// Picture is an image, and what its file said about it.
+type Picture struct {
+	// Image is read as a Gray, Gray16, NRGBA or NRGBA64, or an opaque RGBA or
+	// RGBA64. It may be replaced by any image before writing.
+	Image image.Image
+	// Format is that of the file that was read.
+	Format Format
+	// Gray and Alpha say that the file was gray, or had transparency or an
+	// alpha channel. With them, gray with alpha and an alpha channel that is
+	// all opaque are written as they were read.
+	Gray, Alpha bool
+	// Warnings name faults in the file that did not prevent reading it.
+	Warnings []string
+
+	meta metadata
+}
+
+func (p *Picture) warn(message string) {
+	// A damaged file can repeat a fault without end.
+	if len(p.Warnings) < 8 {
+		p.Warnings = append(p.Warnings, message)
+	}
+}
+
+// Format is a file format.
+type Format int
+
+// The formats. WebP and GIF can only be read.
+const (
+	PNG Format = iota
+	JPEG
+	TIFF
+	BMP
+	WebP
+	GIF
+)
+
+func (f Format) String() string {
+	if names := []string{"PNG", "JPEG", "TIFF", "BMP", "WebP", "GIF"}; f >= 0 && int(f) < len(names) {
+		return names[f]
+	}
+	return fmt.Sprintf("format %d", int(f))
+}
+
+// Writable reports whether [Write] supports f.
+func (f Format) Writable() bool { return f >= PNG && f <= BMP }
+
+var extensions = map[string]Format{
+	".png": PNG, ".apng": PNG, ".jpg": JPEG, ".jpeg": JPEG, ".jpe": JPEG, ".jfif": JPEG,
+	".tif": TIFF, ".tiff": TIFF, ".bmp": BMP, ".webp": WebP, ".gif": GIF,
+}
+
+// FormatOf returns the format that a file name's extension stands for, in any
+// letter case.
+func FormatOf(name string) (f Format, ok bool) {
+	f, ok = extensions[strings.ToLower(filepath.Ext(name))]
+	return f, ok
+}
