@@ -15,7 +15,7 @@
 // # Choosing a method
 //
 //   - With function values only: [ItohAbe]. If the function has kinks that do
-//     not follow the axes, [RandomItohAbe] with [Sphere].
+//     not follow the axes, [RandomItohAbe].
 //   - With a gradient: [Implicit]. Its default, the mean value gradient, has
 //     the best proven rate; [Gonzalez] needs fewer gradient evaluations.
 //   - With many variables that are cheap to change one at a time: implement

@@ -161,17 +161,20 @@ func (s *implicitRun) chooseSteps() (err error) {
 	return nil
 }
 
-// adaptTau sets τ to 2/h, which would have ended the last step at the minimum
-// along it. The drop in slope between x and the mean over the step gives h.
+// adaptTau sets τ to 2/h, which on a quadratic of curvature h reaches the
+// minimum in one step. The gradient's change over the last step gives |h|.
 func (s *implicitRun) adaptTau() {
-	step := floats.SubTo(s.direction, s.y, s.run.x)
 	s.gradient.to(s.work, s.y)
-	mean, start := floats.Dot(s.work, step), floats.Dot(s.startGradient, step)
-	factor := mean / (start - mean)
-	if !(factor > 0) || start >= mean {
-		factor = math.Inf(1)
+	mean := floats.Dot(s.work, s.precondition(s.direction))
+	floats.Sub(s.work, s.startGradient)
+	concave := floats.Dot(s.work, floats.SubTo(s.direction, s.y, s.run.x)) < 0
+	factor := math.Sqrt(mean / floats.Dot(s.work, s.precondition(s.direction)))
+	if concave {
+		factor /= 2 // There the equation is singular at 2/|h|, and beyond it steps backwards.
 	}
-	s.autoTau = min(s.tau[0]*min(max(factor, 1e-3), 10), huge)
+	if !math.IsNaN(factor) {
+		s.autoTau = min(s.tau[0]*min(max(factor, 1e-3), 10), huge)
+	}
 }
 
 // precondition stores A·s.work in dst.

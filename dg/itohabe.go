@@ -38,8 +38,10 @@ type RandomItohAbe struct {
 	// Step and Tolerance are as in [ItohAbe].
 	Step      Step
 	Tolerance float64
-	// Direction stores a nonzero direction in d, which is then normalised.
-	// By default coordinates are drawn uniformly.
+	// Direction stores a direction, of any length, in d, which starts as zeros.
+	// The default is uniform coordinates if the objective is [CoordinateWise]
+	// or Step is [PerCoordinate]. Otherwise all directions cost the same, and
+	// it is [Sphere], which also follows valleys and kinks.
 	Direction func(d []float64, rng *rand.Rand)
 	Seed      uint64
 }
@@ -51,12 +53,18 @@ func Sphere(d []float64, rng *rand.Rand) {
 	}
 }
 
+// Axes is a Direction for [RandomItohAbe], uniform on the coordinates.
+func Axes(d []float64, rng *rand.Rand) { d[rng.IntN(len(d))] = 1 }
+
 // Start implements [Method].
 func (m RandomItohAbe) Start(r *Run) (func() error, error) {
 	update, err := itohAbeUpdate(r, m.Step, m.Tolerance)
 	rng := rand.New(rand.NewPCG(m.Seed, 0))
 	if m.Direction == nil {
-		return func() error { return r.SweepRandom(rng, update) }, err
+		if _, cheap := r.eval.f.(CoordinateWise); cheap || len(m.Step.diagonals) > 0 {
+			return func() error { return r.SweepRandom(rng, update) }, err
+		}
+		m.Direction = Sphere
 	}
 	c := newFullCursor(r.eval, r.x)
 	return func() error {

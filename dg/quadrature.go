@@ -30,6 +30,7 @@ type quadrature struct {
 	eval         *evaluator
 	coarse, fine []float64
 	panels       [][2]float64
+	tolerance    float64
 }
 
 func newQuadrature(e *evaluator) *quadrature {
@@ -43,6 +44,8 @@ func (q *quadrature) mean(dst, x, d []float64) {
 		return
 	}
 	clear(dst)
+	// On a short segment, the rounding of the nodes shows in the gradient.
+	q.tolerance = quadratureTolerance + min(1000*machineEps*maxNorm(x)/maxNorm(d), 1e-5)
 	// Breadth first, so that the budget is shared along the segment.
 	q.panels = append(q.panels[:0], [2]float64{0, 1})
 	for k := 0; k < len(q.panels); k++ {
@@ -70,7 +73,7 @@ func (q *quadrature) panel(x, d []float64, a, b float64) bool {
 			continue
 		}
 		gap = floats.Distance(q.coarse, q.fine, math.Inf(1))
-		if !(gap*(b-a) > quadratureTolerance*size) {
+		if !(gap*(b-a) > q.tolerance*size) {
 			return true
 		}
 		if order == 1 {

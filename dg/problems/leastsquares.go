@@ -11,9 +11,9 @@ import (
 type LeastSquaresOptions struct {
 	// Rows and Cols are the shape of A. Fewer rows than columns give it a kernel.
 	Rows, Cols int
-	// Condition, if not zero, is L/μ. It is set by moving the singular values.
+	// Condition, if not zero, is L/μ. It is set by moving the eigenvalues of AᵀA.
 	Condition float64
-	// Uniform draws the entries from [0, 1) instead of the standard normal.
+	// Uniform draws the entries of A from [0, 1) instead of the standard normal.
 	Uniform bool
 	Seed    uint64
 }
@@ -38,7 +38,7 @@ func NewLeastSquares(o LeastSquaresOptions) (*LeastSquares, error) {
 	if o.Uniform {
 		entry = rng.Float64
 	}
-	p := &LeastSquares{b: draw(o.Rows, entry)}
+	p := &LeastSquares{b: draw(o.Rows, rng.NormFloat64)}
 	p.transposed = mat.NewDense(o.Cols, o.Rows, draw(o.Rows*o.Cols, entry))
 	kind := mat.SVDNone
 	if o.Condition != 0 || o.Rows > o.Cols {

@@ -89,14 +89,14 @@ func checkShape(rows, cols int, condition float64) error {
 	return nil
 }
 
-// stretch maps descending singular values linearly so that their squares run
-// from condition down to 1.
+// stretch maps descending singular values so that their squares move
+// linearly onto the range from condition down to 1.
 func stretch(values []float64, condition float64) {
 	top, bottom := values[0], values[len(values)-1]
 	for i, v := range values {
 		values[i] = 1
 		if top > bottom {
-			values[i] += (v - bottom) / (top - bottom) * (math.Sqrt(condition) - 1)
+			values[i] = math.Sqrt(1 + (v*v-bottom*bottom)/(top*top-bottom*bottom)*(condition-1))
 		}
 	}
 }

@@ -1,0 +1,195 @@
+// Package chart draws convergence curves on logarithmic axes. Each curve has
+// its own dashes and marker, so the figures can be read without colour.
+package chart
+
+import (
+	"bytes"
+	"fmt"
+	"image/color"
+	"math"
+	"slices"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/plotutil"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/vgimg"
+	"gonum.org/v1/plot/vg/vgsvg"
+)
+
+// Series is one curve. Points that a logarithmic axis cannot show are left out.
+type Series struct {
+	Label    string
+	X, Y     []float64
+	Diverged bool
+}
+
+// Panel is one pair of axes.
+type Panel struct {
+	Title, XLabel, YLabel string
+	LogX                  bool
+	// Ceiling, if not zero, is the highest value that the y axis may show.
+	Ceiling float64
+	Series  []Series
+}
+
+// Figure is panels side by side, with one legend. A label has the same style
+// in all of them.
+type Figure []Panel
+
+const (
+	panelWidth, panelHeight = 270, 250
+	panelsAcross            = 3
+	legendWidth             = 165
+	legendLine              = 15
+	markersPerCurve         = 6
+)
+
+// palette is Okabe and Ito's, less its yellow.
+var palette = []color.RGBA{
+	{0, 114, 178, 255}, {213, 94, 0, 255}, {0, 158, 115, 255}, {204, 121, 167, 255},
+	{0, 0, 0, 255}, {230, 159, 0, 255}, {86, 180, 233, 255},
+}
+
+var markers = []draw.GlyphDrawer{
+	draw.CircleGlyph{}, draw.SquareGlyph{}, draw.PyramidGlyph{}, draw.CrossGlyph{},
+	draw.RingGlyph{}, draw.BoxGlyph{}, draw.TriangleGlyph{}, draw.PlusGlyph{},
+}
+
+func styled(index int, points, marked plotter.XYs) (*plotter.Line, *plotter.Scatter) {
+	ink := palette[index%len(palette)]
+	return &plotter.Line{XYs: points, LineStyle: draw.LineStyle{Color: ink, Width: 1.2, Dashes: plotutil.Dashes(index % 5)}},
+		&plotter.Scatter{XYs: marked, GlyphStyle: draw.GlyphStyle{Color: ink, Radius: 3, Shape: markers[index%len(markers)]}}
+}
+
+// Render returns the figure as "png" or "svg".
+func (f Figure) Render(format string) (file []byte, err error) {
+	defer func() {
+		if p := recover(); p != nil { // gonum/plot reports bad ranges this way.
+			err = fmt.Errorf("drawing a plot: %v", p)
+		}
+	}()
+	var labels []string
+	for _, panel := range f {
+		for _, s := range panel.Series {
+			if !slices.Contains(labels, s.Label) {
+				labels = append(labels, s.Label)
+			}
+		}
+	}
+	tiles := draw.Tiles{Cols: min(len(f), panelsAcross), Rows: (len(f) + panelsAcross - 1) / panelsAcross, PadX: 12, PadY: 12, PadTop: 4, PadLeft: 4, PadBottom: 4, PadRight: 10}
+	width, height := vg.Length(tiles.Cols*panelWidth+legendWidth), vg.Length(max(tiles.Rows*panelHeight, (len(labels)+2)*legendLine))
+	var canvas vg.CanvasWriterTo = vgsvg.New(width, height)
+	if format == "png" {
+		canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(120))}
+	}
+	whole := draw.New(canvas)
+	whole.SetColor(color.White)
+	whole.Fill(whole.Rectangle.Path())
+	for i, panel := range f {
+		panel.draw(labels, tiles.At(draw.Crop(whole, 0, -legendWidth, 0, 0), i%panelsAcross, i/panelsAcross))
+	}
+	legend := plot.NewLegend()
+	legend.Top, legend.Left, legend.ThumbnailWidth, legend.Padding, legend.TextStyle.Font.Size = true, true, 34, 3, 10
+	for i, label := range labels {
+		line, marks := styled(i, nil, nil)
+		legend.Add(label, line, marks)
+	}
+	legend.Draw(draw.Crop(whole, width-legendWidth, 0, 0, -20))
+
+	var out bytes.Buffer
+	_, err = canvas.WriteTo(&out)
+	return out.Bytes(), err
+}
+
+func (panel Panel) draw(labels []string, c draw.Canvas) {
+	p := plot.New()
+	p.Title.Text, p.X.Label.Text = panel.Title, panel.XLabel
+	p.X.Tick.Marker = plot.TickerFunc(plainTicks)
+	grid := plotter.NewGrid()
+	grid.Horizontal.Color, grid.Vertical.Color = color.Gray{Y: 225}, color.Gray{Y: 225}
+	p.Add(grid)
+	for _, s := range panel.Series {
+		points := panel.visible(s)
+		if len(points) == 0 {
+			continue
+		}
+		// Staggered markers keep curves that coincide distinguishable.
+		index := slices.Index(labels, s.Label)
+		var marked plotter.XYs
+		for k := range markersPerCurve {
+			share := (float64(k) + float64(index+1)/float64(len(labels))) / markersPerCurve
+			if panel.LogX {
+				share = math.Pow(float64(len(points)), share-1)
+			}
+			marked = append(marked, points[int(share*float64(len(points)-1))])
+		}
+		line, marks := styled(index, points, marked)
+		p.Add(line, marks)
+		if s.Diverged {
+			// The arguments match in length, and visible returns finite points.
+			note, _ := plotter.NewLabels(plotter.XYLabels{XYs: points[len(points)-1:], Labels: []string{"diverged"}})
+			note.TextStyle[0].Color, note.Offset = line.Color, vg.Point{X: 4, Y: 2}
+			p.Add(note)
+		}
+	}
+	makeLog(&p.Y)
+	if panel.LogX {
+		makeLog(&p.X)
+	} else if p.X.Min > p.X.Max {
+		p.X.Min, p.X.Max = 0, 1
+	}
+	// On a log axis gonum/plot misplaces its own label's box, and leaves a gap.
+	style := p.Y.Label.TextStyle
+	style.Rotation, style.YAlign = math.Pi/2, draw.YTop
+	c.FillText(style, vg.Point{X: c.Min.X, Y: c.Center().Y}, panel.YLabel)
+	p.Draw(draw.Crop(c, 16, 0, 0, 0))
+}
+
+// plainTicks writes 250 for 250.00.
+func plainTicks(lo, hi float64) []plot.Tick {
+	ticks := plot.DefaultTicks{}.Ticks(lo, hi)
+	for i, tick := range ticks {
+		if !tick.IsMinor() {
+			ticks[i].Label = fmt.Sprintf("%.6g", tick.Value)
+		}
+	}
+	return ticks
+}
+
+// visible ends a curve where it first passes the ceiling.
+func (panel Panel) visible(s Series) (points plotter.XYs) {
+	for i, y := range s.Y {
+		if !(y > 0 && y <= math.MaxFloat64) || panel.LogX && !(s.X[i] > 0) {
+			continue
+		}
+		if panel.Ceiling > 0 && y > panel.Ceiling {
+			return append(points, plotter.XY{X: s.X[i], Y: panel.Ceiling})
+		}
+		points = append(points, plotter.XY{X: s.X[i], Y: y})
+	}
+	return points
+}
+
+// makeLog widens an axis to whole decades, and labels at most eight of them.
+func makeLog(a *plot.Axis) {
+	if a.Min > a.Max {
+		a.Min, a.Max = 1, 1
+	}
+	top := int(math.Ceil(math.Log10(a.Max) - 1e-6))
+	bottom := min(int(math.Floor(math.Log10(a.Min))), top-1)
+	a.Scale, a.Min, a.Max = plot.LogScale{}, math.Pow10(bottom), max(a.Max, math.Pow10(top))
+	var ticks plot.ConstantTicks
+	for e := bottom; e <= top; e++ {
+		tick := plot.Tick{Value: math.Pow10(e)}
+		if e%((top-bottom)/8+1) == 0 {
+			tick.Label = fmt.Sprintf("1e%d", e)
+			if e >= -1 && e <= 2 {
+				tick.Label = fmt.Sprint(tick.Value)
+			}
+		}
+		ticks = append(ticks, tick)
+	}
+	a.Tick.Marker = ticks
+}
