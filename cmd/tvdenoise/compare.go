@@ -1,0 +1,190 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"os"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/tvdenoise/tvdenoise/cmd/tvdenoise/internal/compare"
+	"github.com/tvdenoise/tvdenoise/images"
+)
+
+type (
+	stepValue = compare.Step
+	rowReport = *compare.Row
+)
+
+// compareCommand holds the flags of compare. Those left unset come from the preset.
+type compareCommand struct {
+	ui                *console
+	preset            compare.Study
+	flags             compare.Study
+	lambda, sigma     *float64
+	indexOrder        *bool
+	seed              uint64
+	reference, outDir string
+	read              images.ReadOptions
+	json              bool
+}
+
+func newCompareCommand(ui *console) *cobra.Command {
+	c := &compareCommand{ui: ui, preset: compare.Default()}
+	cmd := &cobra.Command{
+		Use:   "compare [flags] INPUT",
+		Short: "Run the solvers side by side",
+		Long: `Run the solvers from the same start, in the same pixel order and precision, and
+measure them against a minimum that an independent primal-dual solver brackets.
+
+A time step is a number, a multiple of 1/L such as 2/L (L = 1 + 4λ/√ε), or one of
+  auto     the solver's default
+  sqrt-cd  the square root of coordinate descent's default
+  local    for cd only: 1/h at each pixel, for its curvature bound h`,
+		Example: `  tvdenoise compare noisy.png
+  tvdenoise compare --sigma 0.1 --preset epsilon --out-dir report clean.png`,
+		Args: needArgs(1, "one input"),
+		RunE: c.run,
+	}
+	f, s := cmd.Flags(), &c.flags
+	f.SortFlags = false
+	choiceFlag(cmd, "preset", compare.PresetNames(), func(i int) { c.preset = compare.Preset(i) }, "one of the paper's studies: %s")
+	f.StringSliceVar(&s.Solvers, "solver", nil, "`list` of "+strings.Join(compare.SolverNames(), ", ")+" (default: all)")
+	numberFlag(f, &c.lambda, "lambda", parsePositive, "strength λ (default 0.08)")
+	listFlag(f, &s.Epsilons, "epsilon", parsePositive, "values of ε (default 1e-2,1e-4,1e-8)")
+	for i, help := range []string{"time steps of Itoh–Abe (default auto,0.1)", "time steps of coordinate descent (default auto,local)", "first steps of Armijo (default auto)"} {
+		name := compare.SolverNames()[i]
+		listFlag(f, &s.Steps[i], name+"-tau", func(text string) (stepValue, error) { return compare.ParseStep(name, text, parsePositive) }, help)
+	}
+	countFlag(f, &s.MaxSweeps, "max-sweeps", math.MaxInt32, "sweeps for each run (default 100)")
+	f.DurationVar(&s.MaxTime, "max-time", 0, "time for each run, such as 2s, in place of the default sweeps")
+	choiceFlag(cmd, "order", []string{"red-black", "rows"}, func(i int) { c.indexOrder = new(i == 1) }, "pixel order: %s, which is serial (default red-black)")
+	threadsFlag(f, &s.Threads)
+	numberFlag(f, &c.sigma, "sigma", parseIntensity, "take INPUT as clean, and add this much noise")
+	f.Uint64Var(&c.seed, "seed", 1, "seed of that noise")
+	f.StringVar(&c.reference, "reference", "", "clean `file`, for PSNR and SSIM")
+	f.StringVar(&c.outDir, "out-dir", "", "write traces, plots, a contact sheet and report.html to this `folder`")
+	maxPixelsFlag(f, &c.read)
+	f.BoolVar(&c.json, "json", false, "print one JSON object a line for each solver and ε")
+	quietFlag(f, ui)
+	return cmd
+}
+
+// study lays the flags over the preset.
+func (c *compareCommand) study() (compare.Study, error) {
+	s, f := c.preset, c.flags
+	for _, name := range f.Solvers {
+		if !slices.Contains(compare.SolverNames(), name) {
+			return s, usage(fmt.Sprintf("unknown --solver %q: choose from %s", name, strings.Join(compare.SolverNames(), ", ")))
+		}
+	}
+	switch {
+	case f.MaxTime < 0:
+		return s, usage("--max-time must not be negative")
+	case c.sigma != nil && c.reference != "":
+		return s, usage("with --sigma the input is the reference: leave out --reference")
+	case f.MaxTime > 0:
+		s.MaxSweeps = math.MaxInt32
+	}
+	if len(f.Solvers) > 0 {
+		s.Solvers = f.Solvers
+	}
+	if f.Epsilons != nil {
+		s.Epsilons = f.Epsilons
+	}
+	for i, steps := range f.Steps {
+		if steps != nil {
+			s.Steps[i] = steps
+		}
+	}
+	s.Lambda, s.IndexOrder = *cmp.Or(c.lambda, &s.Lambda), *cmp.Or(c.indexOrder, &s.IndexOrder)
+	s.MaxSweeps, s.MaxTime, s.Threads = cmp.Or(f.MaxSweeps, s.MaxSweeps), f.MaxTime, f.Threads
+	if s.Lambda < 1e-9 || s.Lambda > 1e9 || slices.Min(s.Epsilons) < 1e-100 || slices.Max(s.Epsilons) > 1e9 {
+		return s, usage("compare takes --lambda from 1e-9 to 1e9, and --epsilon from 1e-100 to 1e9")
+	}
+	return s, nil
+}
+
+func (c *compareCommand) load(s *compare.Study, input string) error {
+	picture, err := readPicture(c.ui, input, &c.read)
+	if err != nil {
+		return err
+	}
+	if picture.Alpha {
+		c.ui.warn(displayName(input), "compare ignores alpha")
+	}
+	clean := picture
+	switch {
+	case c.sigma != nil:
+		picture, err = images.AddNoise(clean, *c.sigma, c.seed)
+	case c.reference != "":
+		clean, err = readPicture(c.ui, c.reference, &c.read)
+	default:
+		clean = new(images.Picture)
+	}
+	if err == nil {
+		s.Name, s.Input, s.Clean = printable(displayName(input)), picture.Image, clean.Image
+	}
+	return err
+}
+
+func (c *compareCommand) run(cmd *cobra.Command, args []string) error {
+	study, err := c.study()
+	if err != nil {
+		return err
+	}
+	if err := c.load(&study, args[0]); err != nil {
+		return err
+	}
+	if c.outDir != "" {
+		if err := compare.PrepareFolder(c.outDir, args[0], c.reference); err != nil {
+			return err
+		}
+	}
+	logged := time.Now()
+	study.Progress = func(done float64, label string) {
+		c.ui.progress(done, label)
+		if !c.ui.terminal && time.Since(logged) > 10*time.Second {
+			c.ui.say(os.Stderr, fmt.Sprintf("tvdenoise: %.0f%%, %s", 100*done, label))
+			logged = time.Now()
+		}
+	}
+	results, err := study.Run(cmd.Context())
+	if err != nil {
+		return fmt.Errorf("%s: %w", displayName(args[0]), err)
+	}
+	if err := c.print(results); err != nil || c.outDir == "" {
+		return err
+	}
+	return results.Save(cmd.Context(), c.outDir, shellQuote(append([]string{"tvdenoise"}, os.Args[1:]...)))
+}
+
+func (c *compareCommand) print(results *compare.Results) error {
+	if !c.json {
+		return c.ui.write(os.Stdout, results.Text())
+	}
+	for _, group := range results.Groups {
+		for _, row := range group.Rows {
+			if err := printJSON(c.ui, os.Stdout, row); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// shellQuote joins words so that a POSIX shell reads them back as they are.
+func shellQuote(words []string) string {
+	plain := regexp.MustCompile(`^[\w./,=+:@-]+$`)
+	for i, word := range words {
+		if !plain.MatchString(word) {
+			words[i] = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
+		}
+	}
+	return strings.Join(words, " ")
+}

@@ -1,0 +1,109 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"os"
+	"strconv"
+	"strings"
+	"sync"
+	"time"
+	"unicode"
+
+	"golang.org/x/term"
+)
+
+// redrawInterval also keeps the bar from flashing up for quick work.
+const redrawInterval = 100 * time.Millisecond
+
+// console writes messages, and on a terminal a progress bar beneath them. It
+// is safe for concurrent use.
+type console struct {
+	quiet bool
+
+	mu       sync.Mutex
+	stderr   *os.File
+	terminal bool
+	barWidth int // of the bar now showing
+	drawn    time.Time
+}
+
+func newConsole(stderr *os.File) *console {
+	return &console{stderr: stderr, terminal: isTerminal(stderr), drawn: time.Now()}
+}
+
+func isTerminal(f *os.File) bool { return term.IsTerminal(int(f.Fd())) }
+
+// printable escapes what a terminal would obey, so that a file name stays text
+// and a message stays on one line.
+func printable(s string) string {
+	var b strings.Builder
+	for _, r := range s {
+		if unicode.IsControl(r) {
+			b.WriteString(strings.Trim(strconv.QuoteRune(r), "'"))
+		} else {
+			b.WriteRune(r)
+		}
+	}
+	return b.String()
+}
+
+func (c *console) write(w io.Writer, text string) error {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.barWidth > 0 {
+		fmt.Fprintf(c.stderr, "\r%*s\r", c.barWidth, "")
+		c.barWidth = 0
+	}
+	if text == "" {
+		return nil
+	}
+	_, err := io.WriteString(w, text)
+	return err
+}
+
+func (c *console) clearProgress() { c.write(c.stderr, "") }
+
+func (c *console) fail(err error) { c.write(c.stderr, "tvdenoise: "+printable(err.Error())+"\n") }
+
+// warn is not silenced by --quiet: a warning says that something was lost.
+func (c *console) warn(about string, warnings ...string) {
+	for _, w := range warnings {
+		c.write(c.stderr, "tvdenoise: "+printable(about+": warning: "+w)+"\n")
+	}
+}
+
+func (c *console) say(w io.Writer, line string) {
+	if !c.quiet {
+		c.write(w, printable(line)+"\n")
+	}
+}
+
+// printJSON writes v on one line.
+func printJSON[T fileReport | skipReport | errorReport | metricsReport | rowReport](c *console, w io.Writer, v T) error {
+	var line strings.Builder
+	encoder := json.NewEncoder(&line)
+	encoder.SetEscapeHTML(false)
+	if err := encoder.Encode(v); err != nil {
+		return err
+	}
+	return c.write(w, line.String())
+}
+
+// progress draws the bar, with done from 0 to 1.
+func (c *console) progress(done float64, label string) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.quiet || !c.terminal || time.Since(c.drawn) < redrawInterval {
+		return
+	}
+	const cells = 24
+	filled := min(max(int(done*cells), 0), cells)
+	line := []rune(fmt.Sprintf("[%-*s] %3.0f%% %s", cells, strings.Repeat("#", filled), 100*done, printable(label)))
+	if columns, _, err := term.GetSize(int(c.stderr.Fd())); err == nil && columns > 1 {
+		line = line[:min(len(line), columns-1)]
+	}
+	c.barWidth, c.drawn = max(c.barWidth, len(line)), time.Now()
+	fmt.Fprintf(c.stderr, "\r%-*s", c.barWidth, string(line))
+}

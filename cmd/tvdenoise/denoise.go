@@ -1,0 +1,98 @@
+package main
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/spf13/cobra"
+
+	"github.com/tvdenoise/tvdenoise/cmd/tvdenoise/internal/batch"
+	"github.com/tvdenoise/tvdenoise/denoise"
+	"github.com/tvdenoise/tvdenoise/images"
+)
+
+// denoiseCommand holds the flags of the main command.
+type denoiseCommand struct {
+	ui      *console
+	naming  batch.Naming
+	options denoise.Options
+	read    images.ReadOptions
+	write   images.WriteOptions
+	json    bool
+}
+
+func newDenoiseCommand(ui *console) *cobra.Command {
+	c := &denoiseCommand{ui: ui}
+	cmd := &cobra.Command{
+		Use:   "tvdenoise [flags] INPUT...",
+		Short: "Remove noise from images",
+		Long: `tvdenoise removes noise from images by minimising total variation. With no flags
+it measures the noise, chooses a strength, and writes NAME-denoised.png beside
+each input, with the input's depth, alpha and metadata.
+
+An INPUT is a PNG, JPEG, TIFF, WebP, BMP or GIF file, a folder, or - for standard
+input. Intensities run from 0 to 1, and fractions such as 25/255 are accepted.
+
+Exit status: 0 all written, 1 an input failed, 2 wrong usage, 130 interrupted.`,
+		Example: `  tvdenoise photo.png
+  tvdenoise photo.jpg -o clean.png --strength 1.5
+  tvdenoise --recursive --out-dir clean --skip-existing scans`,
+		Args: cobra.ArbitraryArgs,
+		RunE: c.run,
+		// Without this, having subcommands would stop file names being completed.
+		ValidArgsFunction: cobra.FixedCompletions(nil, cobra.ShellCompDirectiveDefault),
+	}
+	f, o := cmd.Flags(), &c.options
+	f.SortFlags = false
+	f.StringVarP(&c.naming.Output, "output", "o", "", "write this `file`; - is standard output")
+	f.StringVar(&c.naming.Dir, "out-dir", "", "write into this `folder`, keeping the names and the tree")
+	f.BoolVarP(&c.naming.Recursive, "recursive", "r", false, "look inside the subfolders of a folder")
+	f.BoolVar(&c.naming.Force, "force", false, "replace earlier outputs, and the input if it is the output")
+	f.BoolVar(&c.naming.SkipExisting, "skip-existing", false, "leave out inputs whose output exists")
+
+	numberFlag(f, &o.Strength, "strength", parseNumber, "scale the automatic strength (default 1)")
+	numberFlag(f, &o.Sigma, "sigma", parseIntensity, "standard deviation of the noise (default: estimated)")
+	listFlag(f, &o.Lambda, "lambda", parseNumber, "strength λ, or one for each colour plane (default: automatic)")
+	enumFlag(cmd, &o.Color, "color", denoise.Separate, "planes of a colour image: %s (default luma-chroma)")
+
+	choiceFlag(cmd, "format", []string{"png", "jpeg", "tiff", "bmp"}, func(i int) { c.naming.Format = new(images.Format(i)) },
+		"output format: %s (default: by the name, or png)")
+	choiceFlag(cmd, "compression", []string{"default", "none", "fast", "best"}, func(i int) { c.write.Compression = images.Compression(i) },
+		"effort for PNG and TIFF: %s")
+	countFlag(f, &c.write.Quality, "quality", 100, "JPEG quality (default 95)")
+	f.BoolVar(&c.write.Strip, "strip", false, "drop all metadata, and turn the pixels upright")
+	maxPixelsFlag(f, &c.read)
+
+	numberFlag(f, &o.Epsilon, "epsilon", parsePositive, "smoothing ε (default (λ/25)²)")
+	numberFlag(f, &o.Tolerance, "tol", parseIntensity, "stop at this proven RMS error; 0 runs all sweeps (default λ/40)")
+	countFlag(f, &o.MaxSweeps, "max-sweeps", math.MaxInt32, "most sweeps over each plane (default 10000)")
+	enumFlag(cmd, &o.Solver, "solver", denoise.Armijo, "%s (default itoh-abe)")
+	numberFlag(f, &o.Tau, "tau", parsePositive, "fixed time step τ (default: the solver's own)")
+	enumFlag(cmd, &o.Kernel, "kernel", denoise.Float64, "implementation: %s")
+	threadsFlag(f, &o.Threads)
+
+	f.BoolVar(&c.json, "json", false, "print one JSON object a line for each input")
+	quietFlag(f, ui)
+	return cmd
+}
+
+func (c *denoiseCommand) run(cmd *cobra.Command, inputs []string) error {
+	if len(inputs) == 0 {
+		return usage("name an image to denoise, as in: tvdenoise photo.png")
+	}
+	if err := c.options.Validate(); err != nil {
+		return usageError{err}
+	}
+	if l := c.options.Lambda; len(l) == 1 && l[0] > 1 {
+		c.ui.warn("--lambda", fmt.Sprintf("%g will flatten the picture, whose intensities run from 0 to 1: did you mean %[1]g/255?", l[0]))
+	}
+	plan, err := planBatch(inputs, c.naming)
+	if err != nil {
+		return err
+	}
+	if n := plan.EarlierOutputs; n > 0 {
+		c.ui.say(c.ui.stderr, fmt.Sprintf("tvdenoise: leaving out earlier outputs (%d named *%s.*)", n, batch.Suffix))
+	}
+	c.write.Threads = c.options.Threads
+	return c.process(cmd.Context(), plan.Jobs)
+}

@@ -1,0 +1,144 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/tvdenoise/tvdenoise/images"
+)
+
+// flagValue makes a pflag.Value of a parsing function.
+type flagValue struct {
+	kind, text string
+	parse      func(string) error
+}
+
+func (v *flagValue) Type() string   { return v.kind }
+func (v *flagValue) String() string { return v.text }
+func (v *flagValue) Set(s string) error {
+	v.text = s
+	return v.parse(s)
+}
+
+// parseNumber reads a decimal number or a fraction, finite and not negative.
+func parseNumber(s string) (float64, error) {
+	top, bottom, isFraction := strings.Cut(s, "/")
+	if !isFraction {
+		bottom = "1"
+	}
+	a, errTop := strconv.ParseFloat(strings.TrimSpace(top), 64)
+	b, errBottom := strconv.ParseFloat(strings.TrimSpace(bottom), 64)
+	switch v := a / b; {
+	case errTop != nil || errBottom != nil:
+		return 0, errors.New("write a number such as 0.1, or a fraction such as 25/255")
+	case math.IsNaN(v) || math.IsInf(v, 0):
+		return 0, errors.New("it must be finite")
+	case v < 0:
+		return 0, errors.New("it must not be negative")
+	default:
+		return math.Abs(v), nil // −0 is 0.
+	}
+}
+
+func parsePositive(s string) (float64, error) {
+	v, err := parseNumber(s)
+	if err == nil && v == 0 {
+		err = errors.New("it must be positive")
+	}
+	return v, err
+}
+
+// parseIntensity catches a value given in levels.
+func parseIntensity(s string) (float64, error) {
+	v, err := parseNumber(s)
+	if err == nil && v > 1 {
+		levels := 255
+		if v > 255 {
+			levels = 65535
+		}
+		err = fmt.Errorf("intensities run from 0 to 1: did you mean %g/%d?", v, levels)
+	}
+	return v, err
+}
+
+// numberFlag leaves *target nil unless the flag is given.
+func numberFlag(f *pflag.FlagSet, target **float64, name string, parse func(string) (float64, error), help string) {
+	f.Var(&flagValue{kind: "number", parse: func(s string) error {
+		v, err := parse(s)
+		*target = &v
+		return err
+	}}, name, help)
+}
+
+// listFlag reads comma-separated values.
+func listFlag[T float64 | stepValue](f *pflag.FlagSet, target *[]T, name string, parse func(string) (T, error), help string) {
+	f.Var(&flagValue{kind: "list", parse: func(s string) error {
+		*target = nil
+		for item := range strings.SplitSeq(s, ",") {
+			v, err := parse(strings.TrimSpace(item))
+			if err != nil {
+				return err
+			}
+			*target = append(*target, v)
+		}
+		return nil
+	}}, name, help)
+}
+
+// countFlag reads a whole number from 1 to most, and leaves *target alone by default.
+func countFlag[T int | int64](f *pflag.FlagSet, target *T, name string, most T, help string) {
+	f.Var(&flagValue{kind: "int", parse: func(s string) error {
+		v, err := strconv.ParseFloat(s, 64) // So that 4e8 works.
+		if err != nil || !(v >= 1 && v <= float64(most)) || v != math.Floor(v) {
+			return fmt.Errorf("write a whole number from 1 to %d", most)
+		}
+		*target = T(v)
+		return nil
+	}}, name, help)
+}
+
+// choiceFlag calls choose with the index of the name given.
+func choiceFlag(cmd *cobra.Command, name string, names []string, choose func(int), help string) {
+	list := strings.Join(names, ", ")
+	cmd.Flags().Var(&flagValue{kind: "name", parse: func(s string) error {
+		i := slices.Index(names, strings.ToLower(s))
+		if i < 0 {
+			return errors.New("choose from " + list)
+		}
+		choose(i)
+		return nil
+	}}, name, strings.Replace(help, "%s", list, 1))
+	// This fails only if the flag does not exist.
+	_ = cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(names, cobra.ShellCompDirectiveNoFileComp))
+}
+
+// enumFlag chooses among the values from 0 to last by their names.
+func enumFlag[T interface {
+	~int
+	fmt.Stringer
+}](cmd *cobra.Command, target *T, name string, last T, help string) {
+	var names []string
+	for v := T(0); v <= last; v++ {
+		names = append(names, strings.ToLower(v.String()))
+	}
+	choiceFlag(cmd, name, names, func(i int) { *target = T(i) }, help)
+}
+
+func threadsFlag(f *pflag.FlagSet, target *int) {
+	countFlag(f, target, "threads", 4096, "number of threads (default: all cores)")
+}
+
+func maxPixelsFlag(f *pflag.FlagSet, target *images.ReadOptions) {
+	countFlag(f, &target.MaxPixels, "max-pixels", 1<<40, "refuse larger images (default 400000000)")
+}
+
+func quietFlag(f *pflag.FlagSet, ui *console) {
+	f.BoolVarP(&ui.quiet, "quiet", "q", false, "print no progress or summary; warnings and errors remain")
+}

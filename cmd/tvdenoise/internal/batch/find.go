@@ -1,0 +1,123 @@
+package batch
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strings"
+
+	"github.com/tvdenoise/tvdenoise/images"
+)
+
+// source is a file to read, and its place under --out-dir.
+type source struct {
+	path, relative string
+	err            error
+}
+
+// unreadable are the extensions of images that a folder's owner would expect
+// to be denoised. They are tried, so that they are refused aloud.
+var unreadable = []string{".heic", ".heif", ".avif", ".jxl"}
+
+func looksLikeImage(name string) bool {
+	_, ok := images.FormatOf(name)
+	return ok || slices.Contains(unreadable, strings.ToLower(filepath.Ext(name)))
+}
+
+// find expands folders, and counts the earlier outputs that it leaves out.
+func (n Naming) find(args []string, earlier *int) []source {
+	var sources []source
+	for _, arg := range args {
+		if !isDir(arg) {
+			sources = append(sources, source{path: arg, relative: filepath.Base(arg)})
+			continue
+		}
+		earlierBefore := *earlier
+		found := n.scan(arg, "", earlier)
+		if len(found) == 0 && *earlier == earlierBefore {
+			hint := "; add --recursive to look in its subfolders"
+			if n.Recursive {
+				hint = ""
+			}
+			found = []source{{path: arg, err: fmt.Errorf("%s: the folder holds no images%s", arg, hint)}}
+		}
+		sources = append(sources, found...)
+	}
+	return sources
+}
+
+// scan passes over hidden names, the output folder and links to folders.
+func (n Naming) scan(root, relative string, earlier *int) (sources []source) {
+	dir := filepath.Join(root, relative)
+	entries, err := os.ReadDir(dir)
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		sources = append(sources, source{path: dir, err: fmt.Errorf("%s: %w", dir, pathErr.Err)})
+	}
+	for _, entry := range entries {
+		name := entry.Name()
+		path := filepath.Join(dir, name)
+		switch {
+		case strings.HasPrefix(name, "."):
+		case entry.IsDir():
+			if n.Recursive && !SameFile(path, n.Dir) {
+				sources = append(sources, n.scan(root, filepath.Join(relative, name), earlier)...)
+			}
+		case !looksLikeImage(name) || entry.Type()&^fs.ModeSymlink&^fs.ModeIrregular != 0:
+		case strings.HasSuffix(stem(name), Suffix):
+			*earlier++
+		default:
+			sources = append(sources, source{path: path, relative: filepath.Join(relative, name)})
+		}
+	}
+	return sources
+}
+
+// SameFile reports whether both paths exist and are one file.
+func SameFile(a, b string) bool {
+	infoA, errA := os.Stat(a)
+	infoB, errB := os.Stat(b)
+	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
+}
+
+// canonicalNames gives all the paths to one file, whether or not it exists
+// yet, the same name. It remembers folders, to spare the file system.
+type canonicalNames struct {
+	folders map[string]string
+}
+
+func (c *canonicalNames) of(path string) string {
+	if info, err := os.Lstat(path); err == nil && info.Mode()&fs.ModeSymlink != 0 {
+		if target, err := filepath.EvalSymlinks(path); err == nil {
+			path = target
+		}
+	}
+	dir := filepath.Dir(path)
+	if _, known := c.folders[dir]; !known {
+		if c.folders == nil {
+			c.folders = map[string]string{}
+		}
+		c.folders[dir] = resolveFolder(dir)
+	}
+	path = filepath.Join(c.folders[dir], filepath.Base(path))
+	if runtime.GOOS == "darwin" || runtime.GOOS == "windows" {
+		return strings.ToLower(path) // Their usual file systems ignore case.
+	}
+	return path
+}
+
+func resolveFolder(dir string) string {
+	if absolute, err := filepath.Abs(dir); err == nil {
+		dir = absolute
+	}
+	if real, err := filepath.EvalSymlinks(dir); err == nil {
+		return real
+	}
+	if parent := filepath.Dir(dir); parent != dir {
+		return filepath.Join(resolveFolder(parent), filepath.Base(dir))
+	}
+	return dir
+}

@@ -1,0 +1,196 @@
+// Package batch decides, before any work is done, which files to read and
+// where each result goes.
+package batch
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/tvdenoise/tvdenoise/images"
+)
+
+const (
+	// Stdio stands for standard input or output.
+	Stdio = "-"
+	// Suffix marks an output that is written beside its input.
+	Suffix = "-denoised"
+)
+
+// Naming holds the flags that decide the outputs.
+type Naming struct {
+	Output, Dir                    string
+	Format                         *images.Format
+	Recursive, Force, SkipExisting bool
+}
+
+// Job is one input.
+type Job struct {
+	Input, Output string
+	Format        images.Format
+	// Stdout says that Output is standard output, and MakeDir that its folder
+	// is to be created.
+	Stdout, MakeDir bool
+	// Skip or Err is set if there is nothing to do.
+	Skip bool
+	Err  error
+}
+
+// Plan is the jobs in order.
+type Plan struct {
+	Jobs []Job
+	// EarlierOutputs counts the files left out because a run made them.
+	EarlierOutputs int
+}
+
+// NewPlan returns an error for a command line that cannot work. A problem
+// with a single input is left in its Job.
+func NewPlan(args []string, n Naming) (Plan, error) {
+	if err := n.check(args); err != nil {
+		return Plan{}, err
+	}
+	var plan Plan
+	for _, source := range n.find(args, &plan.EarlierOutputs) {
+		job := Job{Input: source.path, Err: source.err}
+		if job.Err == nil {
+			if err := n.name(&job, source.relative); err != nil {
+				return Plan{}, err
+			}
+		}
+		plan.Jobs = append(plan.Jobs, job)
+	}
+	if err := plan.resolveClashes(n.Dir == ""); err != nil {
+		return Plan{}, err
+	}
+	for i := range plan.Jobs {
+		n.guard(&plan.Jobs[i])
+	}
+	return plan, nil
+}
+
+func isDir(path string) bool {
+	info, err := os.Stat(path)
+	return path != Stdio && err == nil && info.IsDir()
+}
+
+func (n Naming) check(args []string) error {
+	switch {
+	case n.Force && n.SkipExisting:
+		return errors.New("--force and --skip-existing contradict each other: give one")
+	case n.Output != "" && n.Dir != "":
+		return errors.New("give -o for one file or --out-dir for many, not both")
+	case n.Output != "" && (len(args) > 1 || isDir(args[0])):
+		return errors.New("-o names one file: for several inputs or a folder, use --out-dir")
+	case n.Output != "" && (isDir(n.Output) || os.IsPathSeparator(n.Output[len(n.Output)-1])):
+		return fmt.Errorf("%s is a folder: use --out-dir", n.Output)
+	case slices.Contains(args, Stdio) && (len(args) > 1 || n.Dir != ""):
+		return errors.New("standard input has no name: give it alone, with -o")
+	}
+	return nil
+}
+
+var extensions = map[images.Format]string{images.PNG: ".png", images.JPEG: ".jpg", images.TIFF: ".tif", images.BMP: ".bmp"}
+
+func stem(path string) string { return strings.TrimSuffix(path, filepath.Ext(path)) }
+
+// name sets the output and its format.
+func (n Naming) name(job *Job, relative string) error {
+	job.Format = *cmp.Or(n.Format, new(images.PNG))
+	switch {
+	case n.Dir != "":
+		job.Output, job.MakeDir = filepath.Join(n.Dir, relative), true
+		if own, ok := images.FormatOf(relative); ok && own.Writable() && (n.Format == nil || own == job.Format) {
+			job.Format = own
+		} else if ok {
+			job.Output = stem(job.Output) + extensions[job.Format]
+		} else {
+			job.Output += extensions[job.Format] // What follows the dot may be a frame number.
+		}
+		return nil
+	case n.Output == "" && job.Input != Stdio:
+		job.Output = stem(job.Input) + Suffix + extensions[job.Format]
+		return nil
+	}
+	job.Output = cmp.Or(n.Output, Stdio)
+	info, err := os.Stat(job.Output)
+	stream := job.Output == Stdio || err == nil && !info.Mode().IsRegular()
+	job.Stdout = job.Output == Stdio || err == nil && isOpenFile(info, os.Stdout)
+	switch named, ok := images.FormatOf(job.Output); {
+	case ok && !named.Writable():
+		return fmt.Errorf("%s: %v can be read but not written: end the name in .png, .tif, .jpg or .bmp", job.Output, named)
+	case ok && n.Format != nil && named != job.Format:
+		return fmt.Errorf("%s is named as a %v, but --format asks for %v", job.Output, named, job.Format)
+	case ok:
+		job.Format = named
+	case n.Format == nil && !stream && !job.Stdout:
+		return fmt.Errorf("%s: end the name in .png, .tif, .jpg or .bmp, or give --format", job.Output)
+	}
+	return nil
+}
+
+func isOpenFile(info fs.FileInfo, f *os.File) bool {
+	open, err := f.Stat()
+	return err == nil && os.SameFile(info, open)
+}
+
+// resolveClashes drops repeated inputs, and refuses to lose a file to another's output.
+func (p *Plan) resolveClashes(beside bool) error {
+	if len(p.Jobs) < 2 {
+		return nil
+	}
+	var names canonicalNames
+	writer := map[string]string{} // from an output to its input
+	var jobs []Job
+	for _, job := range p.Jobs {
+		if job.Err == nil {
+			output := names.of(job.Output)
+			if other, taken := writer[output]; taken && names.of(other) == names.of(job.Input) {
+				continue
+			} else if taken {
+				return fmt.Errorf("%s and %s would both be written to %s: rename one, or run them apart", other, job.Input, job.Output)
+			}
+			writer[output] = job.Input
+		}
+		jobs = append(jobs, job)
+	}
+	p.Jobs = nil
+	for _, job := range jobs {
+		switch other, taken := writer[names.of(job.Input)]; {
+		case !taken || other == job.Input:
+			p.Jobs = append(p.Jobs, job)
+		case beside && strings.HasSuffix(stem(job.Input), Suffix): // As when *.png is run twice.
+			p.EarlierOutputs++
+		default:
+			return fmt.Errorf("the output for %s would replace the input %s: choose another --out-dir", other, job.Input)
+		}
+	}
+	return nil
+}
+
+// guard applies --force and --skip-existing.
+func (n Naming) guard(job *Job) {
+	if job.Err != nil || job.Output == Stdio || n.Force {
+		return
+	}
+	output, err := os.Stat(job.Output)
+	if err != nil || !output.Mode().IsRegular() {
+		return
+	}
+	input, err := os.Stat(job.Input)
+	if job.Input == Stdio {
+		input, err = os.Stdin.Stat()
+	}
+	switch {
+	case n.SkipExisting && !job.Stdout:
+		job.Skip = true
+	case err == nil && os.SameFile(input, output):
+		job.Err = fmt.Errorf("%s: the output is the input; add --force to replace it", job.Output)
+	case n.Output == "":
+		job.Err = fmt.Errorf("%s: %s exists; add --force to replace it, or --skip-existing to keep it", job.Input, job.Output)
+	}
+}

@@ -1,0 +1,145 @@
+package compare
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/tvdenoise/tvdenoise/cd"
+	"github.com/tvdenoise/tvdenoise/denoise"
+	"github.com/tvdenoise/tvdenoise/dg"
+)
+
+// point is the state of a run after some sweeps.
+type point struct {
+	evaluations     int
+	seconds, energy float64
+}
+
+// trial is one run on one channel.
+type trial struct {
+	data            denoise.Plane[float64]
+	objective       *denoise.Objective
+	lambda, epsilon float64
+	sweeps          int
+	limit           time.Duration // 0 for none
+	threads         int
+	indexOrder      bool
+	onSweep         func()
+
+	// trace has the start and a point for each sweep. It ends early if the
+	// energy overflows.
+	trace    []point
+	solution []float64
+	diverged bool
+}
+
+func (t *trial) record(p point) {
+	t.trace = append(t.trace, p)
+	t.onSweep()
+}
+
+func (t *trial) outOfTime(elapsed time.Duration) bool { return t.limit > 0 && elapsed >= t.limit }
+
+// contender is a row of the comparison.
+type contender struct {
+	label string
+	tau   float64
+	// precision is the relative rounding in the energies that it reports.
+	precision float64
+	run       func(context.Context, *trial) error
+}
+
+const (
+	float64Precision = 1e-13
+	float32Precision = 2e-7
+	// scalarTolerance is how closely Itoh–Abe solves its equation here. Solving
+	// it more closely costs evaluations and saves no sweeps.
+	scalarTolerance = 1e-2
+)
+
+func (s *Study) contenders(epsilon float64) []contender {
+	var all []contender
+	for i, name := range SolverNames() {
+		switch {
+		case !slices.Contains(s.Solvers, name):
+		case name == primalDualName:
+			all = append(all, contender{label: name, precision: float64Precision, run: runPrimalDual})
+		case name == vectorName:
+			all = append(all, contender{label: "vector itoh-abe (float32)", precision: float32Precision, run: runVector})
+		default:
+			for _, step := range s.Steps[i] {
+				solver := denoise.Solver(i)
+				all = append(all, contender{step.label(solver), step.tau(s.Lambda, epsilon), float64Precision, generalRunner(solver, step)})
+			}
+		}
+	}
+	return all
+}
+
+func generalRunner(solver denoise.Solver, step Step) func(context.Context, *trial) error {
+	return func(ctx context.Context, t *trial) error {
+		method := solver.Method(t.objective, step.tau(t.lambda, t.epsilon))
+		if m, ok := method.(dg.ItohAbe); ok {
+			m.Tolerance = scalarTolerance
+			method = m
+		} else if step.kind == local {
+			method = cd.Cyclic{Step: cd.Scaled(1)}
+		}
+		res, err := dg.Minimize(ctx, t.objective, t.data.Pix, &dg.Settings{
+			GradientTolerance: -1, MaxIterations: t.sweeps, MaxTime: t.limit, Threads: t.threads, IndexOrder: t.indexOrder,
+			Observe: func(r dg.Record, x []float64) {
+				if r.F < 1e100 {
+					t.solution = append(t.solution[:0], x...) // The last iterate, not the best.
+					t.record(point{r.Evaluations(), r.Runtime.Seconds(), r.F})
+				}
+			},
+		}, method)
+		t.diverged = res.Status != dg.IterationLimit && res.Status != dg.TimeLimit
+		return err
+	}
+}
+
+func runPrimalDual(ctx context.Context, t *trial) error {
+	s := newPrimalDual(t.data.Pix, t.data.Width, t.lambda, t.epsilon, t.threads)
+	t.solution = s.u
+	var elapsed time.Duration
+	for k := 0; ctx.Err() == nil; k++ {
+		t.record(point{k * len(s.u), elapsed.Seconds(), t.objective.Func(s.u)})
+		if k == t.sweeps || t.outOfTime(elapsed) {
+			break
+		}
+		start := time.Now()
+		s.iterate()
+		elapsed += time.Since(start)
+	}
+	return ctx.Err()
+}
+
+func runVector(ctx context.Context, t *trial) error {
+	inner, stop := context.WithCancel(ctx)
+	defer stop()
+	result := t.data
+	result.Pix = make([]float64, len(t.data.Pix))
+	t.solution = result.Pix
+	t.record(point{energy: t.objective.Func(t.data.Pix)})
+	options := denoise.Options{
+		Lambda: []float64{t.lambda}, Epsilon: &t.epsilon, Tolerance: new(0.0), MaxSweeps: t.sweeps, Threads: t.threads,
+		Progress: func(p denoise.Progress) {
+			t.record(point{p.Evaluations, p.Elapsed.Seconds(), p.Energy})
+			if t.outOfTime(p.Elapsed) {
+				stop()
+			}
+		},
+	}
+	_, err := denoise.Floats(inner, result, t.data, &options)
+	if inner.Err() != nil && ctx.Err() == nil {
+		// A cancelled call gives no image. The same sweeps give the same one.
+		options.MaxSweeps, options.Progress = len(t.trace)-1, nil
+		_, err = denoise.Floats(ctx, result, t.data, &options)
+	}
+	if err == nil {
+		t.trace[len(t.trace)-1].energy = t.objective.Func(result.Pix)
+	}
+	return err
+}

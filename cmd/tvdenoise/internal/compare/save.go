@@ -1,0 +1,128 @@
+package compare
+
+import (
+	"bytes"
+	"context"
+	_ "embed"
+	"encoding/base64"
+	"fmt"
+	"html/template"
+	"maps"
+	"os"
+	"path/filepath"
+	"regexp"
+	"runtime"
+	"slices"
+
+	"github.com/tvdenoise/tvdenoise/cmd/tvdenoise/internal/batch"
+	"github.com/tvdenoise/tvdenoise/denoise"
+	"github.com/tvdenoise/tvdenoise/images"
+)
+
+const (
+	reportFile = "report.html"
+	sheetFile  = "sheet.png"
+	tracesFile = "traces.csv"
+)
+
+//go:embed report.html
+var reportTemplate string
+
+// PrepareFolder finds out before the runs whether their results can be saved
+// in dir without replacing an input.
+func PrepareFolder(dir string, inputs ...string) error {
+	if err := os.MkdirAll(dir, 0o777); err != nil {
+		return err
+	}
+	names := []string{reportFile, sheetFile, tracesFile}
+	for _, a := range axes {
+		names = append(names, a.name+".png", a.name+".svg")
+	}
+	for _, name := range names {
+		path := filepath.Join(dir, name)
+		if slices.ContainsFunc(inputs, func(input string) bool { return batch.SameFile(input, path) }) {
+			return fmt.Errorf("%s is an input, and would be replaced: choose another --out-dir", path)
+		}
+		out, err := images.Create(path)
+		if err != nil {
+			return err
+		}
+		out.Discard()
+	}
+	return nil
+}
+
+// Save writes the traces, the plots, the contact sheet and the report.
+func (r *Results) Save(ctx context.Context, dir, command string) (err error) {
+	files := map[string][]byte{}
+	if files[tracesFile], err = r.traces(); err != nil {
+		return err
+	}
+	for _, a := range axes {
+		for _, format := range []string{"png", "svg"} {
+			if files[a.name+"."+format], err = r.figure(a).Render(format); err != nil {
+				return err
+			}
+		}
+	}
+	sheet, err := r.sheet()
+	if err != nil {
+		return err
+	}
+	var encoded bytes.Buffer
+	if _, err := images.Write(ctx, &encoded, &images.Picture{Image: sheet}, images.PNG, nil); err != nil {
+		return err
+	}
+	files[sheetFile] = encoded.Bytes()
+	if files[reportFile], err = r.report(files, command); err != nil {
+		return err
+	}
+	for _, name := range slices.Sorted(maps.Keys(files)) {
+		if err := writeFile(filepath.Join(dir, name), files[name]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func writeFile(path string, data []byte) error {
+	out, err := images.Create(path)
+	if err != nil {
+		return err
+	}
+	defer out.Discard()
+	if _, err := out.Write(data); err != nil {
+		return fmt.Errorf("%s: %w", path, err)
+	}
+	return out.Commit()
+}
+
+func (r *Results) report(files map[string][]byte, command string) ([]byte, error) {
+	page, err := template.New("").Funcs(template.FuncMap{
+		"embed": func(name string) template.URL {
+			return template.URL("data:image/png;base64," + base64.StdEncoding.EncodeToString(files[name]))
+		},
+	}).Parse(reportTemplate)
+	if err != nil {
+		return nil, err
+	}
+	var out bytes.Buffer
+	err = page.Execute(&out, struct {
+		*Results
+		Command, Machine string
+	}{r, command, machine()})
+	return out.Bytes(), err
+}
+
+func machine() string {
+	cpu := runtime.GOARCH
+	info, _ := os.ReadFile("/proc/cpuinfo") // Elsewhere the architecture has to do.
+	if match := regexp.MustCompile(`(?m)^model name\s*: (.+)$`).FindSubmatch(info); match != nil {
+		cpu = string(match[1])
+	}
+	kernel := denoise.AVX512
+	for !kernel.Available() {
+		kernel++
+	}
+	return fmt.Sprintf("%s, %d cores, %v kernel, %s/%s, %s", cpu, runtime.NumCPU(), kernel, runtime.GOOS, runtime.GOARCH, runtime.Version())
+}

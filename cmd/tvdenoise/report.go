@@ -1,0 +1,106 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"strconv"
+	"strings"
+)
+
+type fileReport struct {
+	Input        string        `json:"input"`
+	Output       string        `json:"output"`
+	Width        int           `json:"width"`
+	Height       int           `json:"height"`
+	Sigma        float64       `json:"sigma"`
+	Lambda       float64       `json:"lambda"`
+	Epsilon      float64       `json:"epsilon"`
+	Replay       string        `json:"replay"`
+	Sweeps       int           `json:"sweeps"`
+	Energy       float64       `json:"energy"`
+	ErrorBound   float64       `json:"error_bound"`
+	Converged    bool          `json:"converged"`
+	SolveSeconds float64       `json:"solve_seconds"`
+	Solver       string        `json:"solver"`
+	Kernel       string        `json:"kernel"`
+	Planes       []planeReport `json:"planes"`
+}
+
+type planeReport struct {
+	Name        string  `json:"name"`
+	Sigma       float64 `json:"sigma"`
+	CoarseSigma float64 `json:"coarse_sigma"`
+	Lambda      float64 `json:"lambda"`
+	Epsilon     float64 `json:"epsilon"`
+	Sweeps      int     `json:"sweeps"`
+}
+
+type skipReport struct {
+	Input   string `json:"input"`
+	Output  string `json:"output"`
+	Skipped bool   `json:"skipped"`
+}
+
+type errorReport struct {
+	Input string `json:"input"`
+	Error string `json:"error"`
+}
+
+// report prints the outcome of a task, and returns its error.
+func (c *denoiseCommand) report(t *task) error {
+	results := os.Stdout
+	if t.Stdout {
+		results = os.Stderr // The image has standard output to itself.
+	}
+	switch {
+	case t.Err != nil && c.json:
+		printJSON(c.ui, results, errorReport{t.Input, t.Err.Error()})
+		return t.Err
+	case t.Err != nil:
+		return t.Err
+	case t.Skip && c.json:
+		return printJSON(c.ui, results, skipReport{t.Input, t.Output, true})
+	case t.Skip:
+		c.ui.say(results, fmt.Sprintf("%s: skipped, as %s exists", displayName(t.Input), t.Output))
+		return nil
+	}
+	r := c.newFileReport(t)
+	if tol := c.options.Tolerance; !r.Converged && (tol == nil || *tol > 0) {
+		c.ui.warn(displayName(t.Input), fmt.Sprintf("not converged after %d sweeps (%v), with an error bound of %.2g: raise --max-sweeps or --tol",
+			r.Sweeps, t.result.Status, r.ErrorBound))
+	}
+	if c.json {
+		return printJSON(c.ui, results, r)
+	}
+	c.ui.say(results, r.summary(c.options.Lambda == nil))
+	return nil
+}
+
+func (c *denoiseCommand) newFileReport(t *task) fileReport {
+	res, first, size := t.result, t.result.Planes[0], t.picture.Image.Bounds().Size()
+	r := fileReport{
+		Input: t.Input, Output: t.Output, Width: size.X, Height: size.Y,
+		Sigma: first.Noise.Sigma, Lambda: first.Lambda, Epsilon: first.Epsilon,
+		Sweeps: res.Sweeps, Energy: res.Energy, ErrorBound: res.ErrorBound, Converged: res.Status.Converged(),
+		SolveSeconds: t.elapsed.Seconds(), Solver: c.options.Solver.String(), Kernel: res.Kernel.String(),
+	}
+	var lambdas []string
+	for _, p := range res.Planes {
+		r.Planes = append(r.Planes, planeReport{p.Name, p.Noise.Sigma, p.Noise.Coarse, p.Lambda, p.Epsilon, p.Sweeps})
+		lambdas = append(lambdas, strconv.FormatFloat(p.Lambda, 'g', -1, 64))
+	}
+	r.Replay = "--lambda " + strings.Join(lambdas, ",")
+	return r
+}
+
+func (r fileReport) summary(automatic bool) string {
+	noise := ""
+	switch {
+	case automatic && r.Sigma == 0 && r.Sweeps == 0:
+		noise = "no noise found, "
+	case automatic:
+		noise = fmt.Sprintf("noise %.3g/255, ", 255*r.Sigma)
+	}
+	return fmt.Sprintf("%s -> %s: %d×%d, %s%s, %d sweeps, %.3f s",
+		displayName(r.Input), r.Output, r.Width, r.Height, noise, r.Replay, r.Sweeps, r.SolveSeconds)
+}
