@@ -32,7 +32,7 @@ func (d *Denoiser) solveFast(ctx context.Context, j *job, k Kernel, u *fast.Grid
 	for {
 		before := out.ErrorBound
 		block = min(block, j.options.MaxSweeps-out.Sweeps)
-		if err := j.advance(ctx, s, block, true); err != nil {
+		if err := j.advance(ctx, s, block, fast.SettleAndMeasure); err != nil {
 			return err
 		}
 		j.record(s)
@@ -69,15 +69,17 @@ func sweepsToGo(before, now, tolerance float64, block int) int {
 func (j *job) sweepToLimit(ctx context.Context, s *fast.Solver) error {
 	watched := j.options.Progress != nil
 	for left := j.options.MaxSweeps; left > 0; left = j.options.MaxSweeps - j.outcome.Sweeps {
-		block := min(left, fast.MaxBlock)
+		block, finish := min(left, fast.MaxBlock), fast.Plain
 		if watched {
 			block = 1
+		} else if block == left {
+			finish = fast.Measure
 		}
-		if err := j.advance(ctx, s, block, !watched && block == left); err != nil {
+		if err := j.advance(ctx, s, block, finish); err != nil {
 			return err
 		}
 		if watched {
-			if err := s.Advance(ctx, 0, true); err != nil {
+			if err := s.Advance(ctx, 0, fast.Measure); err != nil {
 				return err
 			}
 		}
@@ -89,9 +91,9 @@ func (j *job) sweepToLimit(ctx context.Context, s *fast.Solver) error {
 	return nil
 }
 
-func (j *job) advance(ctx context.Context, s *fast.Solver, sweeps int, measure bool) error {
+func (j *job) advance(ctx context.Context, s *fast.Solver, sweeps int, finish fast.Finish) error {
 	start := time.Now()
-	err := s.Advance(ctx, sweeps, measure)
+	err := s.Advance(ctx, sweeps, finish)
 	j.progress.Elapsed += time.Since(start)
 	j.outcome.Sweeps += sweeps
 	return err

@@ -18,7 +18,7 @@ type band struct {
 }
 
 // packer fills in a band. Each worker has its own.
-type packer func(*band) error
+type packer func(*band)
 
 func (e *encoder) rowBytes() int { return e.width * e.layout.channels() * e.depth }
 
@@ -41,7 +41,7 @@ func (e *encoder) eachBand(ctx context.Context, newPacker func() packer, use fun
 				b := band{from: i * rows, to: min((i+1)*rows, e.height)}
 				func() {
 					defer recoverInto(&b.err)
-					b.err = pack(&b)
+					pack(&b)
 				}()
 				select {
 				case queues[worker] <- b:

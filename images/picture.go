@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"image"
 	"path/filepath"
+	"slices"
 	"strings"
 )
 
@@ -32,7 +33,7 @@ type Picture struct {
 
 func (p *Picture) warn(message string) {
 	// A damaged file can repeat a fault without end.
-	if len(p.Warnings) < 8 {
+	if len(p.Warnings) < 8 && !slices.Contains(p.Warnings, message) {
 		p.Warnings = append(p.Warnings, message)
 	}
 }

@@ -13,8 +13,7 @@ import (
 	"github.com/klauspost/compress/zlib"
 )
 
-// maxDeflateRatio is the most that deflate can expand its input.
-const maxDeflateRatio = 1032
+const warningSurplus = "surplus data after the last row is ignored"
 
 // rawSize is the length of the inflated image data.
 func (f *pngFile) rawSize() int64 {
@@ -49,27 +48,26 @@ func (d *decoder) decodePNG(f *pngFile) (image.Image, error) {
 	if _, err := png.DecodeConfig(bytes.NewReader(appendChunk(head, "IDAT", nil))); err != nil {
 		return nil, err
 	}
-	if f.rawSize() > maxDeflateRatio*f.imageBytes {
-		return nil, io.ErrUnexpectedEOF
-	}
+	d.Gray = f.colourType()&pngColour == 0
+	d.Alpha = f.colourType()&pngAlpha != 0 || f.transparency != nil
 
-	pieces, quit := make(pieceQueue, 4), make(chan struct{})
+	pipe := newIDATPipe()
 	var surplus bool
 	var inflateErr error
 	go func() {
-		defer close(pieces)
+		defer close(pipe.full)
 		defer recoverInto(&inflateErr)
-		surplus, inflateErr = f.inflate(idatWriter{pieces, quit})
+		surplus, inflateErr = f.inflate(pipe)
 	}()
-	img, err := png.Decode(io.MultiReader(bytes.NewReader(head), &pieceReader{queue: pieces}, bytes.NewReader(appendChunk(nil, "IEND", nil))))
-	close(quit)
-	for range pieces {
+	img, err := png.Decode(io.MultiReader(bytes.NewReader(head), pipe, bytes.NewReader(appendChunk(nil, "IEND", nil))))
+	close(pipe.quit)
+	for range pipe.full {
 	}
 	if inflateErr != nil && inflateErr != io.ErrClosedPipe {
 		return nil, inflateErr
 	}
 	if surplus {
-		d.warn("surplus data after the last row is ignored")
+		d.warn(warningSurplus)
 	}
 	return img, err
 }
@@ -82,7 +80,7 @@ func recoverInto(err *error) {
 
 // inflate writes the image data to w as a zlib stream with no compression.
 func (f *pngFile) inflate(w io.Writer) (surplus bool, err error) {
-	compressed := bufio.NewReaderSize(io.MultiReader(f.imageData...), 1<<16)
+	compressed := bufio.NewReaderSize(f, 1<<16)
 	raw, err := zlib.NewReader(compressed)
 	if err != nil {
 		return false, err
@@ -99,40 +97,50 @@ func (f *pngFile) inflate(w io.Writer) (surplus bool, err error) {
 	if errors.Is(err, zlib.ErrChecksum) {
 		return false, errors.New("the image data has a bad checksum")
 	}
-	_, restErr := compressed.ReadByte()
-	return n > 0 || restErr == nil, buffered.Flush()
+	rest, _ := io.Copy(io.Discard, compressed) // This checks the last chunk's checksum.
+	if f.err != nil && f.err != io.ErrUnexpectedEOF {
+		return false, f.err
+	}
+	return n > 0 || rest > 0, buffered.Flush()
 }
 
-// pieceQueue is a pipe that lets its writer run ahead, as io.Pipe does not.
-type pieceQueue chan []byte
-
-// idatWriter queues each write as an IDAT chunk.
-type idatWriter struct {
-	queue pieceQueue
-	quit  <-chan struct{}
+// idatPipe turns each write into an IDAT chunk. Unlike io.Pipe it lets the
+// writer run ahead, by a few buffers that go round.
+type idatPipe struct {
+	full, empty     chan []byte
+	quit            chan struct{}
+	current, unread []byte
 }
 
-func (w idatWriter) Write(p []byte) (int, error) {
+func newIDATPipe() *idatPipe {
+	const buffers = 6
+	p := &idatPipe{full: make(chan []byte, buffers), empty: make(chan []byte, buffers), quit: make(chan struct{})}
+	for range buffers {
+		p.empty <- nil
+	}
+	return p
+}
+
+func (p *idatPipe) Write(data []byte) (int, error) {
 	select {
-	case w.queue <- appendChunk(make([]byte, 0, len(p)+12), "IDAT", p):
-		return len(p), nil
-	case <-w.quit:
+	case buffer := <-p.empty:
+		p.full <- appendChunk(buffer[:0], "IDAT", data)
+		return len(data), nil
+	case <-p.quit:
 		return 0, io.ErrClosedPipe
 	}
 }
 
-type pieceReader struct {
-	queue pieceQueue
-	piece []byte
-}
-
-func (r *pieceReader) Read(p []byte) (int, error) {
-	if len(r.piece) == 0 {
-		if r.piece = <-r.queue; r.piece == nil {
+func (p *idatPipe) Read(dst []byte) (int, error) {
+	if len(p.unread) == 0 {
+		if p.current = <-p.full; p.current == nil {
 			return 0, io.EOF
 		}
+		p.unread = p.current
 	}
-	n := copy(p, r.piece)
-	r.piece = r.piece[n:]
+	n := copy(dst, p.unread)
+	if p.unread = p.unread[n:]; len(p.unread) == 0 {
+		p.empty <- p.current
+	}
 	return n, nil
 }

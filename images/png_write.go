@@ -6,8 +6,6 @@ import (
 	"encoding/binary"
 	"hash/adler32"
 	"io"
-
-	"github.com/klauspost/compress/flate"
 )
 
 // writePNG deflates bands of rows apart, each ending on a byte boundary, so
@@ -53,13 +51,12 @@ func (e *encoder) writePNG(ctx context.Context, w io.Writer) error {
 }
 
 func (e *encoder) newPNGPacker() packer {
-	const zlibHeader = "\x78\x9c"
 	n, step := e.rowBytes(), e.layout.channels()*e.depth
 	// Zeros in front of each row stand for the pixel to the left of the first.
 	row, above := make([]byte, step+n), make([]byte, step+n)
 	var filtered []byte
-	deflate, _ := flate.NewWriter(nil, e.Compression.level()) // The level is valid.
-	return func(b *band) error {
+	deflater := newDeflater(e.Compression)
+	return func(b *band) {
 		if clear(above); b.from > 0 {
 			e.pack(above[step:], b.from-1, e.layout)
 		}
@@ -71,21 +68,12 @@ func (e *encoder) newPNGPacker() packer {
 			filterRow(filtered[(y-b.from)*(1+n):][:1+n], row, above, step)
 			row, above = above, row
 		}
-		out := bytes.NewBuffer(make([]byte, 0, len(filtered)/2))
+		out := bytes.NewBuffer(make([]byte, 0, len(filtered)*2/3))
 		if b.from == 0 {
 			out.WriteString(zlibHeader)
 		}
-		deflate.Reset(out)
-		finish := deflate.Flush
-		if b.to == e.height {
-			finish = deflate.Close
-		}
-		if _, err := deflate.Write(filtered); err != nil {
-			return err
-		}
-		err := finish()
+		deflater.deflate(out, filtered, b.to == e.height)
 		b.data, b.checksum = out.Bytes(), adler32.Checksum(filtered)
-		return err
 	}
 }
 

@@ -65,15 +65,19 @@ func Read(r io.Reader, opts *ReadOptions) (p *Picture, err error) {
 	if d.Format, err = sniff(data.Bytes()); err != nil {
 		return nil, err
 	}
-	if err := d.readRest(&data, r); err != nil {
-		return nil, err
-	}
 	defer func() {
 		if cause := recover(); cause != nil {
 			p, err = nil, d.damaged(fmt.Errorf("its decoder failed: %v", cause))
 		}
 	}()
-	return d.decode(data.Bytes())
+	if d.Format == PNG {
+		return d.finish(d.readPNG(io.MultiReader(&data, r)))
+	}
+	if err := d.readRest(&data, r); err != nil {
+		return nil, err
+	}
+	read := [...]func([]byte) (image.Image, error){JPEG: d.readJPEG, TIFF: d.readTIFF, BMP: d.readBMP, WebP: d.readWebP, GIF: d.readGIF}
+	return d.finish(read[d.Format](data.Bytes()))
 }
 
 // decoder is a Picture being read.
@@ -98,13 +102,9 @@ func (d *decoder) readRest(data *bytes.Buffer, r io.Reader) error {
 	return err
 }
 
-func (d *decoder) decode(data []byte) (*Picture, error) {
-	read := [...]func([]byte) (image.Image, error){
-		PNG: d.readPNG, JPEG: d.readJPEG, TIFF: d.readTIFF, BMP: d.readBMP, WebP: d.readWebP, GIF: d.readGIF,
-	}[d.Format]
-	img, err := read(data)
+func (d *decoder) finish(img image.Image, err error) (*Picture, error) {
 	switch {
-	case errors.Is(err, ErrUnsupported), errors.Is(err, ErrTooLarge):
+	case errors.Is(err, ErrUnsupported), errors.Is(err, ErrTooLarge), errors.As(err, new(*fs.PathError)):
 		return nil, err
 	case err != nil:
 		return nil, d.damaged(err)

@@ -5,11 +5,10 @@ import (
 	"context"
 	"encoding/binary"
 	"errors"
+	"hash/adler32"
 	"io"
 	"math"
 	"slices"
-
-	"github.com/klauspost/compress/zlib"
 )
 
 const (
@@ -84,30 +83,22 @@ func (e *encoder) tiffFields() []field {
 }
 
 func (e *encoder) newTIFFPacker() packer {
-	channels, row := e.layout.channels(), make([]byte, e.rowBytes())
-	deflate, _ := zlib.NewWriterLevel(nil, e.Compression.level()) // The level is valid.
-	return func(b *band) error {
-		var out bytes.Buffer
-		deflate.Reset(&out)
+	channels, n, deflater := e.layout.channels(), e.rowBytes(), newDeflater(e.Compression)
+	return func(b *band) {
+		b.data = make([]byte, (b.to-b.from)*n)
 		for y := b.from; y < b.to; y++ {
-			e.pack(row, y, e.layout)
-			if e.Compression == NoCompression {
-				out.Write(row)
-				continue
-			}
+			e.pack(b.data[(y-b.from)*n:][:n], y, e.layout)
+		}
+		if e.Compression == NoCompression {
+			return
+		}
+		for row := range slices.Chunk(b.data, n) { // The horizontal predictor.
 			for i := e.width*channels - 1; i >= channels; i-- {
 				e.set(row, i, e.at(row, i)-e.at(row, i-channels))
 			}
-			if _, err := deflate.Write(row); err != nil {
-				return err
-			}
 		}
-		if e.Compression != NoCompression {
-			if err := deflate.Close(); err != nil {
-				return err
-			}
-		}
-		b.data = out.Bytes()
-		return nil
+		out := bytes.NewBufferString(zlibHeader)
+		deflater.deflate(out, b.data, true)
+		b.data = binary.BigEndian.AppendUint32(out.Bytes(), adler32.Checksum(b.data))
 	}
 }

@@ -23,7 +23,7 @@ const (
 	BestCompression
 )
 
-func (c Compression) level() int { return [...]int{5, 0, 1, 9}[c] }
+func (c Compression) level() int { return [...]int{7, 0, 1, 9}[c] }
 
 // WriteOptions control writing. The zero value works.
 type WriteOptions struct {

@@ -16,7 +16,7 @@ const (
 	weightRoot    // three of them: own, left, up
 	weightHasDown = iota + 2
 	weightHasRight
-	weightBytes = 64 * 4
+	weightBytes = 128 * 4
 )
 
 // slots is the number of values that a kernel may keep on the stack for each vector.

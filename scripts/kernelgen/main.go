@@ -74,7 +74,7 @@ func sweep(f *frame) {
 		build.MOVL(operand.U32(maxEvaluations), remaining)
 
 		build.Label("evaluate")
-		build.ADDQ(operand.U8(vectorsPerGroup*f.bytes/4), field(f.run, "quotients"))
+		build.ADDQ(operand.U32(vectorsPerGroup*f.bytes/4), field(f.run, "quotients"))
 		unsolved := build.GP32()
 		build.XORL(unsolved, unsolved)
 		f.eachBundle(func() { f.evaluate(unsolved) })

@@ -19,7 +19,7 @@ type isa struct {
 }
 
 // vectorsPerGroup vectors share the decision to stop iterating.
-const vectorsPerGroup = 4
+const vectorsPerGroup = 8
 
 // bundle is width operands that go through the same instructions.
 type bundle []operand.Op

@@ -40,6 +40,7 @@ func (g *Grid) reshape(l layout) {
 	g.layout = l
 	if len(g.store) < l.size()+gap {
 		g.store = make([]float32, l.size()+gap)
+		preferHugePages(g.store)
 	} else {
 		clear(g.store[:l.size()+gap])
 	}

@@ -47,11 +47,12 @@ func Fits(tier *kernel.Tier, width, height int) bool {
 
 // Solver holds the data of one problem, and keeps its memory for the next.
 type Solver struct {
-	tier    *kernel.Tier
-	threads int
-	problem Problem
-	data    Grid
-	u       *Grid
+	tier       *kernel.Tier
+	threads    int
+	problem    Problem
+	rootFactor float32
+	data       Grid
+	u          *Grid
 	// weights is indexed by the kind of row, the column parity, and the
 	// first, middle or last group.
 	weights [4][2][3]kernel.Weights
@@ -105,10 +106,11 @@ func (s *Solver) Pose(p Problem) {
 	}
 	run := kernel.Run{
 		U: s.u.values, F: s.data.values, Stride: 2 * s.data.half, Groups: s.data.groups,
-		Epsilon: float32(p.Epsilon), RootFactor: 0.5,
+		Epsilon: float32(p.Epsilon),
 	}
+	s.rootFactor = 0.5
 	if p.Tau != 0 {
-		run.InverseTau, run.RootFactor = float32(1/p.Tau), 0
+		run.InverseTau, s.rootFactor = float32(1/p.Tau), 0
 	}
 	for i := range s.workers {
 		s.workers[i].run = run

@@ -23,13 +23,24 @@ const MaxBlock = 4
 // answer a cancellation, large enough to pay for a goroutine.
 const bandPixels = 1 << 15
 
-// Advance makes up to MaxBlock sweeps in one pass over memory, and measures the
-// result in the same pass if asked.
+// Finish is what Advance does at the end of its sweeps.
+type Finish int
+
+const (
+	Plain Finish = iota
+	Measure
+	// SettleAndMeasure also takes the last sweep with a quarter of the default
+	// time step. Long steps overshoot, which adds little to the error but much
+	// to the gradient that bounds it, and a short one clears that away.
+	SettleAndMeasure
+)
+
+// Advance makes up to MaxBlock sweeps, and finishes, in one pass over memory.
 //
 // The rows are cut into bands. First every band does all it can without its
 // neighbours, which is one row less at each end for each stage. Then the
 // triangles left over the seams are filled in.
-func (s *Solver) Advance(ctx context.Context, sweeps int, measure bool) error {
+func (s *Solver) Advance(ctx context.Context, sweeps int, finish Finish) error {
 	height, stages := s.data.height, stagesPerSweep*sweeps
 	rows := max(2*stages+2, (bandPixels/s.data.width+1)&^1)
 	bands := max(1, height/rows)
@@ -45,14 +56,14 @@ func (s *Solver) Advance(ctx context.Context, sweeps int, measure bool) error {
 		if band == bands-1 {
 			r.hi, r.hiSlope = height, 0
 		}
-		s.wavefront(ctx, &s.workers[w].run, r, stages, measure)
+		s.wavefront(ctx, &s.workers[w].run, r, stages, finish)
 	})
 	if err != nil {
 		return err
 	}
 	return parallel.For(ctx, s.threads, bands-1, func(w, seam int) {
 		y := edge(seam + 1)
-		s.wavefront(ctx, &s.workers[w].run, region{y, y, -1, 1}, stages, measure)
+		s.wavefront(ctx, &s.workers[w].run, region{y, y, -1, 1}, stages, finish)
 	})
 }
 
@@ -65,14 +76,18 @@ func (r region) holds(y, stage int) bool {
 
 // wavefront moves down the region with each stage one row behind the last,
 // and the measurement behind them all.
-func (s *Solver) wavefront(ctx context.Context, run *kernel.Run, r region, stages int, measure bool) {
+func (s *Solver) wavefront(ctx context.Context, run *kernel.Run, r region, stages int, finish Finish) {
 	for front := r.lo; front < r.hi+2*stages && ctx.Err() == nil; front += 2 {
+		run.RootFactor = s.rootFactor
 		for stage := range stages {
+			if finish == SettleAndMeasure && stage == stages-stagesPerSweep {
+				run.RootFactor *= 4
+			}
 			if y := front - stage; r.holds(y, stage) && !s.rows[y].resting {
 				s.rows[y].evaluations += s.tier.Sweep(s.aim(run, y, stageColumnParity[stage%stagesPerSweep]))
 			}
 		}
-		for y := front - stages; measure && y < front-stages+2; y++ {
+		for y := front - stages; finish != Plain && y < front-stages+2; y++ {
 			if r.holds(y, stages) {
 				g0, e0 := s.tier.Measure(s.aim(run, y, 0))
 				g1, e1 := s.tier.Measure(s.aim(run, y, 1))

@@ -21,7 +21,7 @@ type Tier struct {
 var Portable = &Tier{Group: portableGroup, sweep: sweepPortable, measure: measurePortable}
 
 // MaxGroup is the largest Group of any tier.
-const MaxGroup = 64
+const MaxGroup = 128
 
 // Weights describe the three square roots of each pixel in a group. Each root
 // has the form weight·sqrt((a+δ)² + c). Borders and padding differ from the

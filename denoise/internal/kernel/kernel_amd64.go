@@ -6,8 +6,8 @@ import "golang.org/x/sys/cpu"
 
 // The vector tiers are nil where the CPU cannot run them.
 var (
-	AVX512 = tierIf(cpu.X86.HasAVX512F && cpu.X86.HasAVX512DQ, &Tier{Group: 64, sweep: sweepAVX512, measure: measureAVX512})
-	AVX2   = tierIf(cpu.X86.HasAVX2 && cpu.X86.HasFMA, &Tier{Group: 32, sweep: sweepAVX2, measure: measureAVX2})
+	AVX512 = tierIf(cpu.X86.HasAVX512F && cpu.X86.HasAVX512DQ, &Tier{Group: 128, sweep: sweepAVX512, measure: measureAVX512})
+	AVX2   = tierIf(cpu.X86.HasAVX2 && cpu.X86.HasFMA, &Tier{Group: 64, sweep: sweepAVX2, measure: measureAVX2})
 )
 
 func tierIf(supported bool, t *Tier) *Tier {

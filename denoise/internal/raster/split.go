@@ -3,8 +3,6 @@ package raster
 import (
 	"context"
 	"math"
-
-	"github.com/tvdenoise/tvdenoise/denoise/internal/parallel"
 )
 
 // axis is a direction in RGB space. The axes of a basis are orthogonal.
@@ -126,76 +124,5 @@ func (p *Picture) flags(dst []Flag, a axis, x, y int) {
 		if src.sample(row, 4*(x+i)+3) == 0 {
 			dst[i] = Hidden
 		}
-	}
-}
-
-// Merge writes new values of the planes to dst, rounded and clamped. Alpha,
-// and the colour under transparent pixels, come from the original. dst has
-// the original's format, and may be the original.
-func (p *Picture) Merge(ctx context.Context, loop *parallel.Rows, dst Raster, planes []RowReader) error {
-	// mix[c][k] is the share of plane k in channel c.
-	var mix [3][3]float64
-	for k, a := range p.basis {
-		for c, weight := range [3]int{a.r, a.g, a.b} {
-			mix[c][k] = float64(weight) / a.squaredLength()
-		}
-	}
-	if len(planes) == 1 {
-		mix[1], mix[2] = mix[0], mix[0]
-	}
-	width := dst.Width
-	return loop.Each(ctx, dst.Height, len(planes)*width, func(y int, scratch []float64) {
-		var rows [3][]float64
-		for k := range rows {
-			rows[k] = scratch[k%len(planes)*width:][:width]
-		}
-		for k, read := range planes {
-			read(rows[k], y)
-		}
-		if dst.channels == 1 {
-			p.storeGray(dst, y, rows[0])
-		} else {
-			p.storeColour(dst, y, &mix, rows[0], rows[1], rows[2])
-		}
-	})
-}
-
-// quantize expects v to hold the ½ that makes truncation round.
-func quantize(v float64, top int) int { return min(max(int(v), 0), top) }
-
-func (p *Picture) storeGray(dst Raster, y int, values []float64) {
-	row, offset := dst.row(y), float64(p.mean[0])+0.5
-	if dst.depth == 1 {
-		for i, v := range values {
-			row[i] = byte(quantize(v+offset, 255))
-		}
-		return
-	}
-	for i, v := range values {
-		dst.setSample(row, i, quantize(v+offset, 65535))
-	}
-}
-
-func (p *Picture) storeColour(dst Raster, y int, mix *[3][3]float64, p0, p1, p2 []float64) {
-	row, from, top := dst.row(y), p.original.row(y), dst.maxValue()
-	or, og, ob := float64(p.mean[0])+0.5, float64(p.mean[1])+0.5, float64(p.mean[2])+0.5
-	p1, p2 = p1[:len(p0)], p2[:len(p0)]
-	for i, v := range p0 {
-		r := quantize(or+mix[0][0]*v+mix[0][1]*p1[i]+mix[0][2]*p2[i], top)
-		g := quantize(og+mix[1][0]*v+mix[1][1]*p1[i]+mix[1][2]*p2[i], top)
-		b := quantize(ob+mix[2][0]*v+mix[2][1]*p1[i]+mix[2][2]*p2[i], top)
-		if dst.depth == 1 {
-			s := [4]byte(from[4*i:])
-			if s[3] != 0 {
-				s = [4]byte{byte(r), byte(g), byte(b), s[3]}
-			}
-			*(*[4]byte)(row[4*i:]) = s
-			continue
-		}
-		s := [8]byte(from[8*i:])
-		if s[6]|s[7] != 0 {
-			s = [8]byte{byte(r >> 8), byte(r), byte(g >> 8), byte(g), byte(b >> 8), byte(b), s[6], s[7]}
-		}
-		*(*[8]byte)(row[8*i:]) = s
 	}
 }

@@ -102,7 +102,7 @@ func (c *Chooser) risk(ctx context.Context, loop *parallel.Rows, lambda float64)
 	for i := range c.solvers {
 		c.solvers[i].Pose(fast.NewProblem(lambda))
 		for range blocks {
-			if err := c.solvers[i].Advance(ctx, fast.MaxBlock, false); err != nil {
+			if err := c.solvers[i].Advance(ctx, fast.MaxBlock, fast.Plain); err != nil {
 				return 0, err
 			}
 		}

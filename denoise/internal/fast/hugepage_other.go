@@ -1,0 +1,5 @@
+//go:build !linux
+
+package fast
+
+func preferHugePages([]float32) {}
