@@ -36,10 +36,10 @@ func (d *decoder) readBMP(data []byte) (img image.Image, err error) {
 	le := binary.LittleEndian
 	word := func(at int) int64 { return int64(int32(le.Uint32(data[at:]))) }
 	bits, compression := le.Uint16(data[bmpBits:]), word(bmpCompression)
-	if word(bmpInfoSize) >= 40 {
-		x, y := word(bmpDensity), word(bmpDensity+4)
-		d.meta.density = density{float64(x) * metresPerInch, float64(y) * metresPerInch, true}
+	if word(bmpInfoSize) < 40 {
+		return nil, unsupported("OS/2 BMP", adviceConvert)
 	}
+	d.meta.density = density{float64(word(bmpDensity)) * metresPerInch, float64(word(bmpDensity+4)) * metresPerInch, true}
 	if word(bmpInfoSize) == 124 && len(data) >= 138 && matches(data[bmpColourSpace:], "DEBM") {
 		if at, n := 14+word(bmpProfile), word(bmpProfile+4); at > 0 && n > 0 && at+n <= int64(len(data)) {
 			d.meta.icc = d.keep("the colour profile", data[at:at+n])

@@ -35,6 +35,7 @@ func TestWavefrontEqualsPlainHalfPasses(t *testing.T) {
 	for name, tier := range tiers() {
 		for _, size := range [][2]int{{1, 1}, {5, 2}, {131, 7}, {1001, 139}} {
 			plain := loadNoise(t, tier, 1, size[0], size[1])
+			plain.workers[0].run.RootFactor = plain.rootFactor
 			for stage := range 5 * stagesPerSweep {
 				for y := stage % 2; y < size[1]; y += 2 {
 					tier.Sweep(plain.aim(&plain.workers[0].run, y, stageColumnParity[stage%stagesPerSweep]))

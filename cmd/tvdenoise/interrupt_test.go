@@ -1,0 +1,85 @@
+//go:build unix
+
+package main
+
+import (
+	"bufio"
+	"fmt"
+	"maps"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"syscall"
+	"testing"
+)
+
+func contents(t *testing.T, dir string) map[string]string {
+	t.Helper()
+	files := map[string]string{}
+	entries, err := os.ReadDir(dir)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, entry := range entries {
+		data, _ := os.ReadFile(filepath.Join(dir, entry.Name()))
+		files[entry.Name()] = string(data)
+	}
+	return files
+}
+
+func TestStoppedBatchResumesToTheSameBytes(t *testing.T) {
+	dir, count := t.TempDir(), 1000
+	if testing.Short() {
+		count = 200
+	}
+	command := func(args ...string) *exec.Cmd {
+		cmd := exec.Command("tvdenoise", args...)
+		cmd.Dir = dir
+		return cmd
+	}
+	if err := makeInputs(dir); err != nil {
+		t.Fatal(err)
+	}
+	os.Mkdir(filepath.Join(dir, "in"), 0o777)
+	for i := range count {
+		if err := os.Link(filepath.Join(dir, []string{"gray.png", "colour.png"}[i%2]), filepath.Join(dir, "in", fmt.Sprintf("%04d.png", i))); err != nil {
+			t.Fatal(err)
+		}
+	}
+	// The JSON of the files still to come overfills the pipe, so the batch
+	// cannot end before the signal.
+	batch := func(out string) *exec.Cmd {
+		return command("--json", "--max-sweeps", "4", "--tol", "0", "--skip-existing", "--out-dir", out, "in")
+	}
+	if err := batch("unbroken").Run(); err != nil {
+		t.Fatal(err)
+	}
+	want := contents(t, filepath.Join(dir, "unbroken"))
+
+	for signal, status := range map[syscall.Signal]int{syscall.SIGKILL: -1, syscall.SIGINT: exitInterrupted} {
+		cmd := batch(signal.String())
+		stdout, _ := cmd.StdoutPipe()
+		if err := cmd.Start(); err != nil {
+			t.Fatal(err)
+		}
+		lines := bufio.NewScanner(stdout)
+		for n := 1; lines.Scan(); n++ {
+			if n == count/10 {
+				cmd.Process.Signal(signal)
+			}
+		}
+		cmd.Wait()
+		partial := contents(t, filepath.Join(dir, signal.String()))
+		if cmd.ProcessState.ExitCode() != status || len(partial) < count/10 || len(partial) >= count {
+			t.Errorf("%v: %v with %d files", signal, cmd.ProcessState, len(partial))
+		}
+		for name, data := range partial {
+			if data != want[name] && (name[0] != '.' || signal == syscall.SIGINT) {
+				t.Errorf("%v left %s incomplete", signal, name)
+			}
+		}
+		if err := batch(signal.String()).Run(); err != nil || !maps.Equal(contents(t, filepath.Join(dir, signal.String())), want) {
+			t.Errorf("after %v, resuming gave other files (%v)", signal, err)
+		}
+	}
+}

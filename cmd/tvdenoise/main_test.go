@@ -1,0 +1,98 @@
+package main
+
+import (
+	"bytes"
+	"encoding/json"
+	"image"
+	"image/color/palette"
+	"image/gif"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/disintegration/imaging"
+	"github.com/rogpeppe/go-internal/testscript"
+)
+
+func TestMain(m *testing.M) {
+	testscript.Main(m, map[string]func(){"tvdenoise": main})
+}
+
+// TestScripts runs the command as a user does. Every script starts with
+// gray.png and colour.png, which are noisy, clean.png, and animated.gif.
+func TestScripts(t *testing.T) {
+	testscript.Run(t, testscript.Params{
+		Dir: "testdata",
+		Setup: func(env *testscript.Env) error {
+			env.Setenv("GORACE", "atexit_sleep_ms=0")
+			return makeInputs(env.WorkDir)
+		},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){"exits": exits, "field": field, "bytes": writeBytes},
+	})
+}
+
+func makeInputs(dir string) error {
+	for name, sample := range map[string]string{"gray": "phantom-noisy", "clean": "phantom", "colour": "scene-noisy"} {
+		img, err := imaging.Open("../../images/samples/" + sample + ".png")
+		if err != nil {
+			return err
+		}
+		crop := img.(interface {
+			SubImage(image.Rectangle) image.Image
+		}).SubImage(image.Rect(40, 100, 104, 148))
+		if err := imaging.Save(crop, filepath.Join(dir, name+".png")); err != nil {
+			return err
+		}
+	}
+	frame := image.NewPaletted(image.Rect(0, 0, 2, 2), palette.Plan9)
+	var animation bytes.Buffer
+	if err := gif.EncodeAll(&animation, &gif.GIF{Image: []*image.Paletted{frame, frame}, Delay: []int{1, 1}}); err != nil {
+		return err
+	}
+	return os.WriteFile(filepath.Join(dir, "animated.gif"), animation.Bytes(), 0o666)
+}
+
+// exits STATUS ARG... runs tvdenoise, and checks its exit status.
+func exits(ts *testscript.TestScript, _ bool, args []string) {
+	status := 0
+	if err := ts.Exec("tvdenoise", args[1:]...); err != nil {
+		exit, ok := err.(*exec.ExitError)
+		if !ok {
+			ts.Fatalf("%v", err)
+		}
+		status = exit.ExitCode()
+	}
+	if strconv.Itoa(status) != args[0] {
+		ts.Fatalf("exit status %d, want %s", status, args[0])
+	}
+}
+
+// field NAME [LOW HIGH] reads a field of the first JSON line on standard output
+// into $NAME, and checks its range.
+func field(ts *testscript.TestScript, _ bool, args []string) {
+	var object map[string]json.RawMessage
+	ts.Check(json.NewDecoder(strings.NewReader(ts.ReadFile("stdout"))).Decode(&object))
+	text := strings.TrimPrefix(strings.Trim(string(object[args[0]]), `"`), "--lambda ")
+	ts.Setenv(args[0], text)
+	var numbers []float64
+	for _, s := range append(args[1:], text) {
+		v, err := strconv.ParseFloat(s, 64)
+		if err != nil && (len(args) > 1 || text == "") {
+			ts.Fatalf("field %s is %q", args[0], text)
+		}
+		numbers = append(numbers, v)
+	}
+	if len(numbers) == 3 && !(numbers[2] >= numbers[0] && numbers[2] <= numbers[1]) {
+		ts.Fatalf("field %s is %s", args[0], text)
+	}
+}
+
+// bytes FILE TEXT writes a file from Go string escapes.
+func writeBytes(ts *testscript.TestScript, _ bool, args []string) {
+	text, err := strconv.Unquote(`"` + args[1] + `"`)
+	ts.Check(err)
+	ts.Check(os.WriteFile(ts.MkAbs(args[0]), []byte(text), 0o666))
+}

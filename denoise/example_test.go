@@ -1,0 +1,62 @@
+package denoise_test
+
+import (
+	"context"
+	"fmt"
+	"image"
+	"log"
+
+	"github.com/tvdenoise/tvdenoise/denoise"
+	"github.com/tvdenoise/tvdenoise/images"
+)
+
+func ExampleImage() {
+	picture, err := images.Open("../images/samples/phantom-noisy.png", nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	clean, res, err := denoise.Image(context.Background(), picture.Image, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%T, noise %.2f, %v\n", clean, res.Planes[0].Noise.Sigma, res.Status)
+	// Output: *image.Gray, noise 0.10, gradient converged
+}
+
+func ExampleFloats() {
+	signal := denoise.Plane[float32]{Pix: []float32{10, 12, 8, 50, 53, 47}, Width: 6, Height: 1}
+	options := &denoise.Options{Lambda: []float64{6}, Epsilon: new(1e-6), Tolerance: new(1e-3)}
+	if _, err := denoise.Floats(context.Background(), signal, signal, options); err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%.1f\n", signal.Pix)
+	// Output: [12.0 12.0 12.0 48.0 48.0 48.0]
+}
+
+// The first frame chooses λ, and the others are treated alike.
+func ExampleDenoiser() {
+	scene, err := images.Open("../images/samples/scene.png", nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	var (
+		denoiser denoise.Denoiser
+		options  denoise.Options
+		clean    image.Image
+	)
+	for seed := range uint64(2) {
+		frame, err := images.AddNoise(scene, 0.05, seed)
+		if err != nil {
+			log.Fatal(err)
+		}
+		var res denoise.Result
+		if clean, res, err = denoiser.Image(context.Background(), clean, frame.Image, &options); err != nil {
+			log.Fatal(err)
+		}
+		options.Lambda = res.Lambda()
+		fmt.Println(clean.Bounds(), len(options.Lambda), "planes")
+	}
+	// Output:
+	// (0,0)-(320,240) 3 planes
+	// (0,0)-(320,240) 3 planes
+}
