@@ -16,7 +16,7 @@ type Options struct {
 	// Lambda replaces the automatic strength. λ = 0 returns the input.
 	//
 	// Give one value, or one for each plane as [Result.Lambda] returns them.
-	// A single value is applied to the chroma planes [ChromaFactor] times as
+	// A single value is applied to the chroma planes 2.5 times as
 	// strongly. A gray image uses the first.
 	Lambda []float64
 	// Sigma replaces the noise estimate by white noise of this standard
@@ -48,9 +48,6 @@ type Options struct {
 	// each one if Tolerance is zero.
 	Progress func(Progress)
 }
-
-// ChromaFactor relates the λ of the chroma planes to a single Options.Lambda.
-const ChromaFactor = 2.5
 
 // Color is a way to split a colour image into planes that are solved apart.
 // An image whose channels are equal everywhere is one gray plane in any case.

@@ -20,7 +20,7 @@ type Outcome struct {
 	// the minimiser of V. For images, both are taken before rounding to the
 	// image's depth.
 	ErrorBound float64
-	// Kernel made the last sweep.
+	// Kernel made the last sweep. It is Auto if there was none.
 	Kernel Kernel
 }
 

@@ -10,6 +10,9 @@ import (
 	"github.com/tvdenoise/tvdenoise/denoise/internal/raster"
 )
 
+// chromaFactor relates the λ of the chroma planes to a single Options.Lambda.
+const chromaFactor = 2.5
+
 // Noise describes the noise in one plane. Both figures are 0 if it has none
 // beyond the rounding to its depth.
 type Noise struct {
@@ -56,7 +59,7 @@ func EstimateNoise(ctx context.Context, img image.Image, opts *Options) (planes 
 func (d *Denoiser) lambdaFor(ctx context.Context, plane *raster.Plane, index int, o *Options) (lambda float64, n Noise, err error) {
 	switch {
 	case len(o.Lambda) == 1 && plane.Chroma:
-		return ChromaFactor * o.Lambda[0], n, nil
+		return chromaFactor * o.Lambda[0], n, nil
 	case len(o.Lambda) > 0:
 		return o.Lambda[index%len(o.Lambda)], n, nil
 	}

@@ -17,6 +17,8 @@ type metadata struct {
 	icc, xmp []byte
 	exif     []byte // a TIFF structure
 	density  density
+	// gray says that all this describes gray pixels.
+	gray bool
 	// chunks and segments have a meaning only in PNG, or in JPEG.
 	chunks   []chunk
 	segments []segment
@@ -108,13 +110,4 @@ func descriptive(dir directory) []field {
 // newEXIF holds big-endian fields and a resolution.
 func newEXIF(fields []field, d density) []byte {
 	return appendDirectory([]byte("MM\x00*\x00\x00\x00\x08"), binary.BigEndian, 0, append(fields, d.fields()...))
-}
-
-// profileFits reports whether an ICC profile describes gray or RGB pixels, as needed.
-func profileFits(icc []byte, gray bool) bool {
-	space := "RGB "
-	if gray {
-		space = "GRAY"
-	}
-	return len(icc) >= 20 && string(icc[16:20]) == space
 }

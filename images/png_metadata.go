@@ -95,7 +95,7 @@ func (e *encoder) pngChunks() []chunk {
 		return slices.DeleteFunc(slices.Clone(m.chunks), func(c chunk) bool {
 			// The caller may have replaced the image by one of another kind.
 			switch {
-			case c.name == "iCCP" && profileFits(m.icc, !e.layout.gray):
+			case c.name == "iCCP" && m.gray != e.layout.gray:
 				e.lose("the colour profile")
 				return true
 			case c.name == "bKGD":

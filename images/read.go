@@ -112,6 +112,7 @@ func (d *decoder) finish(img image.Image, err error) (*Picture, error) {
 	px := pixelsOf(img, false)
 	d.Image = px.image
 	d.Gray = d.Gray || px.channels == 1
+	d.meta.gray = d.Gray
 	d.Alpha = d.Alpha || !px.opaque()
 	return &d.Picture, nil
 }

@@ -133,13 +133,14 @@ func (e *encoder) lose(name string) { e.meta.lose(name) }
 
 // profile returns the ICC profile, if there is one that describes these pixels.
 func (e *encoder) profile() []byte {
-	if profileFits(e.meta.icc, e.layout.gray) {
-		return e.meta.icc
-	}
-	if len(e.meta.icc) > 0 {
+	switch icc := e.meta.icc; {
+	case len(icc) == 0:
+		return nil
+	case e.meta.gray != e.layout.gray, matches(icc, "????????????????CMYK"):
 		e.lose("the colour profile (it is for other channels)")
+		return nil
 	}
-	return nil
+	return e.meta.icc
 }
 
 // flattened returns the image for a format with neither depth nor alpha.

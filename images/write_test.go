@@ -159,3 +159,17 @@ func TestStripTurnsThePixelsAsImagingDoes(t *testing.T) {
 		}
 	}
 }
+
+func TestProfileIsDroppedOnlyIfItNoLongerFits(t *testing.T) {
+	for _, source := range [][]byte{taggedFiles(testProfile)[PNG], taggedFiles(testProfile)[JPEG]} {
+		p := read(t, source)
+		p.Image = randomImage(4, 2, 1, 1).image
+		if file, warnings := write(t, p, PNG, nil); read(t, file).meta.icc != nil || !strings.Contains(warnings, "colour profile") {
+			t.Errorf("an RGB profile on gray pixels: warnings %q", warnings)
+		}
+	}
+	cmyk := read(t, taggedFiles([]byte("0123456789abcdefCMYK"))[JPEG])
+	if file, warnings := write(t, cmyk, JPEG, nil); read(t, file).meta.icc != nil || !strings.Contains(warnings, "colour profile") {
+		t.Errorf("a CMYK profile on RGB pixels: warnings %q", warnings)
+	}
+}

@@ -49,7 +49,7 @@ func TestStoppedBatchResumesToTheSameBytes(t *testing.T) {
 	// The JSON of the files still to come overfills the pipe, so the batch
 	// cannot end before the signal.
 	batch := func(out string) *exec.Cmd {
-		return command("--json", "--max-sweeps", "4", "--tol", "0", "--skip-existing", "--out-dir", out, "in")
+		return command("--json", "--lambda", "0.05", "--skip-existing", "--out-dir", out, "in")
 	}
 	if err := batch("unbroken").Run(); err != nil {
 		t.Fatal(err)

@@ -34,10 +34,6 @@ type usageError struct{ error }
 func usage(message string) error { return usageError{errors.New(message)} }
 
 func main() {
-	// Nearly all memory is a few large blocks of pixels. They cost the
-	// collector nothing to scan, and much to leave lying.
-	debug.SetGCPercent(20)
-
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, func() {
 		stop()

@@ -3,7 +3,9 @@ package main
 import (
 	"context"
 	"fmt"
+	"image"
 	"math"
+	"runtime/debug"
 	"time"
 
 	"github.com/tvdenoise/tvdenoise/cmd/tvdenoise/internal/batch"
@@ -42,7 +44,9 @@ func (c *denoiseCommand) process(ctx context.Context, jobs []batch.Job) error {
 		for i, job := range jobs {
 			t := &task{Job: job, index: i}
 			t.step(func() (err error) {
-				t.picture, err = readPicture(c.ui, t.Input, &c.read)
+				if t.picture, err = readPicture(c.ui, t.Input, &c.read); err == nil {
+					paceCollector(t.picture.Image.Bounds())
+				}
 				return err
 			})
 			select {
@@ -89,6 +93,14 @@ func (c *denoiseCommand) process(ctx context.Context, jobs []batch.Job) error {
 		return ctx.Err()
 	}
 	return failure
+}
+
+// paceCollector collects garbage soon once pictures are large: they cost
+// nothing to scan, and much to leave lying.
+func paceCollector(picture image.Rectangle) {
+	if picture.Dx()*picture.Dy() > 2<<20 {
+		debug.SetGCPercent(15)
+	}
 }
 
 func (c *denoiseCommand) solve(ctx context.Context, denoiser *denoise.Denoiser, t *task, total int) error {

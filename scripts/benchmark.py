@@ -1,0 +1,268 @@
+"""Measure tvdenoise beside scikit-image and OpenCV, in one run.
+
+It installs nothing. On Debian it needs the packages python3-skimage,
+python3-opencv and time, and Go.
+"""
+
+import argparse
+import importlib.util
+import itertools
+import json
+import math
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from functools import partial
+from pathlib import Path
+from typing import Callable, NamedTuple, Optional
+
+from common import (Floats, ROOT, build, print_header, print_row, read, rms,
+                    to_bytes)
+
+import exact
+import numpy as np
+from skimage import io
+
+LAMBDA = 0.08
+TARGET = 0.5 / 255
+# This stops glibc from returning NumPy's temporaries to the system, to fault
+# them in again at every iteration. It is the peers' best setting.
+PEER_ENVIRONMENT = {"MALLOC_MMAP_MAX_": "0",
+                    "MALLOC_TRIM_THRESHOLD_": str(2 ** 40)}
+
+
+class Timing(NamedTuple):
+    solve: float
+    total: float
+    megabytes: float
+
+
+Runner = Callable[[], Timing]
+
+
+class Bench:
+    """Runs every solver as a process of its own, from file to file."""
+
+    def __init__(self, folder: Path, repeats: int) -> None:
+        self.folder, self.repeats = folder, repeats
+        self.binary = str(build(folder))
+        self.clean, self.noisy = folder / "clean.tif", folder / "noisy.png"
+        self.output, self.array = folder / "out.png", folder / "out.npy"
+
+    def make_input(self, tiles: list[Path], gray: bool, width: int,
+                   height: int) -> None:
+        """Fill the size with the tiles in turn, and add noise."""
+        images = [read(path) for path in tiles]
+        images = [m if m.ndim == 3 else np.dstack([m] * 3) for m in images]
+        h, w = (min(m.shape[axis] for m in images) for axis in (0, 1))
+        supply = itertools.cycle(
+            to_bytes(m[:h, :w].mean(axis=2) if gray else m[:h, :w])
+            for m in images)
+        mosaic = np.vstack([
+            np.hstack([next(supply) for _ in range(0, width, w)])
+            for _ in range(0, height, h)])
+        io.imsave(self.clean, mosaic[:height, :width], check_contrast=False)
+        subprocess.run([self.binary, "noise", "-q", "--sigma", "0.1", "-o",
+                        self.noisy, self.clean], check=True)
+
+    def timed(self, command: list[str], environment: dict[str, str],
+              solve_seconds: Callable[[str], float]) -> Timing:
+        memory = self.folder / "memory"
+        start = time.perf_counter()
+        printed = subprocess.check_output(
+            ["time", "-f", "%M", "-o", str(memory), *command],
+            env={**os.environ, **environment}, text=True)
+        return Timing(solve_seconds(printed), time.perf_counter() - start,
+                      int(memory.read_text()) * 1024 / 1e6)
+
+    def ours(self, *flags: str) -> Timing:
+        return self.timed(
+            [self.binary, "--json", *flags, "-o", str(self.output),
+             str(self.noisy)], {},
+            lambda printed: float(json.loads(printed)["solve_seconds"]))
+
+    def peer(self, name: str, weight: float, iterations: int = 0,
+             tuned: bool = True) -> Timing:
+        output = self.array if iterations else self.output
+        return self.timed(
+            [sys.executable, str(ROOT / "scripts" / "peer.py"), name,
+             str(weight), str(self.noisy), str(output),
+             f"--iterations={iterations}"],
+            PEER_ENVIRONMENT if tuned else {}, float)
+
+    def psnr(self) -> float:
+        printed = subprocess.check_output(
+            [self.binary, "metrics", "--json", self.clean, self.output])
+        return float(json.loads(printed)["psnr"])
+
+    def best(self, runners: dict[str, Runner], repeats: int,
+             after: Callable[[str], None]) -> dict[str, Timing]:
+        """Take turns, so that all meet the same load, and keep the best."""
+        runs: dict[str, list[Timing]] = {name: [] for name in runners}
+        for turn in range(repeats):
+            for name, runner in runners.items():
+                runs[name].append(runner())
+                if turn == 0:
+                    after(name)
+        return {name: Timing(*map(min, zip(*timings)))
+                for name, timings in runs.items()}
+
+    def variants(self, *flags: str) -> dict[str, Runner]:
+        """Our runs, on each kernel that this CPU has and each thread count."""
+        sample = ROOT / "images" / "samples" / "phantom.png"
+        kernels = [k for k in ("avx512", "avx2", "go") if subprocess.run(
+            [self.binary, "--kernel", k, "-o", os.devnull, sample],
+            capture_output=True).returncode == 0]
+        cores = os.cpu_count() or 1
+        return {f"tvdenoise {kernel} ×{threads}": partial(
+                    self.ours, f"--lambda={LAMBDA}", f"--kernel={kernel}",
+                    f"--threads={threads}", *flags)
+                for kernel in kernels
+                for threads in sorted({1, min(2, cores), cores}, reverse=True)}
+
+
+def fewest(error: Callable[[int], float], limit: int) -> Optional[int]:
+    """The fewest iterations that meet the target, by bisection."""
+    if error(limit) > TARGET:
+        return None
+    low, high = 0, limit
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = ((low, middle) if error(middle) <= TARGET
+                     else (middle, high))
+    return high
+
+
+def equal_accuracy(bench: Bench, tiles: list[Path]) -> None:
+    bench.make_input(tiles, True, 1024, 1024)
+    noisy = read(bench.noisy)
+    truth = exact.minimiser(noisy, LAMBDA, TARGET / 10)
+    # In 16 bits, so that rounding the output adds no error to ours.
+    io.imsave(bench.noisy, to_bytes(noisy).astype(np.uint16) * 257)
+
+    def result(name: str) -> Floats:
+        if name.startswith("tvdenoise"):
+            return read(bench.output)
+        values: Floats = np.load(bench.array)
+        return values
+
+    def our_flags(sweeps: int) -> list[str]:
+        return ["--epsilon=1e-6", "--tol=0", f"--max-sweeps={sweeps}"]
+
+    def needed(name: str, run: Callable[[int], Timing], limit: int) -> int:
+        def error(iterations: int) -> float:
+            run(iterations)
+            return rms(result(name) - truth)
+        return fewest(error, limit) or limit
+
+    sweeps = needed("tvdenoise", lambda n: bench.ours(
+        f"--lambda={LAMBDA}", *our_flags(n)), 64)
+    runners = bench.variants(*our_flags(sweeps))
+    counts = dict.fromkeys(runners, sweeps)
+    for name, weight in (("chambolle", LAMBDA), ("bregman", 1 / LAMBDA)):
+        label = f"scikit-image {name}"
+        counts[label] = needed(label, partial(bench.peer, name, weight), 256)
+        runners[label] = partial(bench.peer, name, weight, counts[label])
+    errors: dict[str, float] = {}
+    timings = bench.best(runners, bench.repeats, lambda name: errors.update(
+        {name: rms(result(name) - truth)}))
+
+    print("\n## Equal accuracy: 1024×1024 gray, 0.5/255 from the minimiser")
+    print_header("Solver", "Iterations", "RMS error × 255", "Solve, s",
+                 "Speed-up")
+    baseline = timings["scikit-image chambolle"].solve
+    for name, t in timings.items():
+        speedup = (f"{baseline / t.solve:.1f}" if errors[name] <= TARGET
+                   else "not reached")
+        print_row(name, str(counts[name]), f"{255 * errors[name]:.3f}",
+                  f"{t.solve:.4f}", speedup)
+
+
+def sizes(bench: Bench, tiles: list[Path], megapixels: list[float]) -> None:
+    def tvl1_psnr(weight: float) -> float:
+        bench.peer("tvl1", weight)
+        return bench.psnr()
+
+    bench.make_input(tiles, True, 512, 512)
+    tvl1_weight = max([0.5, 0.7, 1, 1.4, 2], key=tvl1_psnr)
+    runners = bench.variants() | {
+        "scikit-image chambolle": partial(bench.peer, "chambolle", LAMBDA),
+        "scikit-image bregman": partial(bench.peer, "bregman", 1 / LAMBDA),
+        "OpenCV TVL1 (another model)": partial(bench.peer, "tvl1",
+                                               tvl1_weight)}
+
+    print("\n## Sizes: gray, λ = 0.08, each solver's own stopping rule")
+    print_header("Megapixels", "Solver", "Solve, s", "File to file, s",
+                 "Peak MB", "PSNR, dB")
+    for size in megapixels:
+        height = round(math.sqrt(size * 1e6 * 3 / 4))
+        bench.make_input(tiles, True, height * 4 // 3, height)
+        scores: dict[str, float] = {}
+        timings = bench.best(runners, bench.repeats if size < 50 else 1,
+                             lambda name: scores.update({name: bench.psnr()}))
+        for name, t in timings.items():
+            print_row(f"{size:g}", name, f"{t.solve:.3f}", f"{t.total:.2f}",
+                      f"{t.megabytes:.0f}", f"{scores[name]:.2f}")
+
+
+def file_to_file(bench: Bench, tiles: list[Path]) -> None:
+    bench.make_input(tiles, False, 4000, 3000)
+    script = partial(bench.peer, "chambolle", 0.1)
+    runners: dict[str, Runner] = {
+        "scikit-image script": partial(script, tuned=False),
+        "scikit-image script, malloc tuned": script,
+        "tvdenoise": bench.ours}
+    cells: dict[str, list[str]] = {}
+    timings = bench.best(runners, bench.repeats, lambda name: cells.update({
+        name: [f"{bench.psnr():.2f}",
+               f"{bench.output.stat().st_size / 1e6:.1f}"]}))
+
+    print("\n## File to file: 12 megapixels of RGB, default settings")
+    print_header("Program", "Solve, s", "File to file, s", "Times ours",
+                 "Peak MB", "PSNR, dB", "Output, MB")
+    for name, t in timings.items():
+        print_row(name, f"{t.solve:.2f}", f"{t.total:.2f}",
+                  f"{t.total / timings['tvdenoise'].total:.1f}",
+                  f"{t.megabytes:.0f}", *cells[name])
+    written = bench.output.read_bytes()
+    by_go = subprocess.check_output(["go", "run", "./scripts/gopng"],
+                                    cwd=ROOT, input=written)
+    print(f"\nOur file is {len(written) / len(by_go):.3f} times the size "
+          "that Go's default encoder gives.")
+
+
+def main() -> None:
+    samples = ROOT / "images" / "samples"
+    sections = ["accuracy", "sizes", "file"]
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--gray", nargs="+", type=Path, metavar="IMAGE",
+                        default=[samples / "scene.png"],
+                        help="clean images to tile for the gray tests")
+    parser.add_argument("--colour", nargs="+", type=Path, metavar="IMAGE",
+                        default=[samples / "scene.png"],
+                        help="clean images to tile for the colour test")
+    parser.add_argument("--megapixels", nargs="+", type=float,
+                        default=[0.25, 1, 12, 120])
+    parser.add_argument("--only", nargs="+", choices=sections,
+                        default=sections)
+    parser.add_argument("--repeats", type=int, default=5)
+    args = parser.parse_args()
+    if not shutil.which("time") or not importlib.util.find_spec("cv2"):
+        sys.exit("GNU time or OpenCV is missing. "
+                 "On Debian: apt-get install time python3-opencv")
+
+    with tempfile.TemporaryDirectory() as folder:
+        bench = Bench(Path(folder), args.repeats)
+        if "accuracy" in args.only:
+            equal_accuracy(bench, args.gray)
+        if "file" in args.only:
+            file_to_file(bench, args.colour)
+        if "sizes" in args.only:
+            sizes(bench, args.gray, args.megapixels)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,24 @@
+#!/usr/bin/env bash
+# Remakes the pictures in docs/figures, and prints the tables that go with them.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+go build -o "$work/" ./cmd/...
+
+"$work/tvdenoise" images/samples/scene-noisy.png -o docs/figures/scene-denoised.png
+"$work/tvdenoise" metrics images/samples/scene.png docs/figures/scene-denoised.png
+
+"$work/dgpaper" "$work/paper" >/dev/null
+for plot in "$work"/paper/*.png; do
+  cp "$plot" "docs/figures/paper-${plot##*/}"
+done
+cat "$work/paper/inner-solvers.csv"
+
+# Each study, and the axis on which the paper plots it.
+for study in itoh-abe-steps:sweeps epsilon:sweeps cd-steps:sweeps line-search:evaluations; do
+  "$work/tvdenoise" compare --preset "${study%:*}" --sigma 0.1 --out-dir "$work/study" images/samples/phantom.png
+  cp "$work/study/${study#*:}.png" "docs/figures/study-${study%:*}.png"
+done
+"$work/tvdenoise" compare --sigma 0.1 --out-dir "$work/study" images/samples/phantom.png
+cp "$work/study/seconds.png" docs/figures/study-default.png

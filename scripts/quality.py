@@ -1,0 +1,121 @@
+"""Compare tvdenoise, given no flags, with a tuned scikit-image.
+
+scikit-image's denoise_tv_chambolle gets the best weight for each image,
+found with the clean original. Noisy inputs and both results are clipped and
+rounded to 8 bits. Gray and colour images are reported apart.
+"""
+
+import argparse
+import math
+import tempfile
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import NamedTuple
+
+from common import (Floats, build, denoise, print_header, print_row, read,
+                    rms, to_bytes, write)
+
+import numpy as np
+from scipy.ndimage import gaussian_filter
+from scipy.optimize import minimize_scalar
+from skimage.restoration import denoise_tv_chambolle
+
+
+class Noise(NamedTuple):
+    sigma: float  # of 255
+    blur: float = 0  # pixels
+
+
+GRAY_NOISE = [Noise(5), Noise(15), Noise(25), Noise(50), Noise(15, 0.7)]
+COLOUR_NOISE = [Noise(10), Noise(25)]
+
+
+def psnr(clean: Floats, image: Floats) -> float:
+    error = rms(to_bytes(image) / 255 - clean)
+    return -20 * math.log10(error) if error else math.inf
+
+
+def add_noise(clean: Floats, noise: Noise, seed: list[int]) -> Floats:
+    field = np.random.default_rng(seed).standard_normal(clean.shape)
+    if noise.blur:
+        field = gaussian_filter(field, (noise.blur, noise.blur, 0)[:clean.ndim])
+        field /= field.std()
+    return to_bytes(clean + field * noise.sigma / 255) / 255
+
+
+def tuned_psnr(clean: Floats, noisy: Floats, noise: Noise) -> float:
+    def loss(log_weight: float) -> float:
+        return -psnr(clean, denoise_tv_chambolle(
+            noisy.astype(np.float32), weight=math.exp(log_weight),
+            channel_axis=-1 if noisy.ndim == 3 else None))
+
+    centre = math.log(noise.sigma / 255)
+    best = minimize_scalar(loss, bounds=(centre - 3, centre + 1.5),
+                           method="bounded", options={"xatol": 0.02})
+    return -float(best.fun)
+
+
+def our_psnr(binary: Path, clean: Floats, noisy: Floats) -> float:
+    with tempfile.TemporaryDirectory() as folder:
+        source, target = Path(folder, "in.png"), Path(folder, "out.png")
+        write(source, noisy)
+        denoise(binary, source, target)
+        return psnr(clean, read(target))
+
+
+def compare(binary: Path, kind: str, images: list[Floats], noise: Noise,
+            seed: int) -> None:
+    noisy = [add_noise(image, noise, [seed, i])
+             for i, image in enumerate(images)]
+    ours = np.array([our_psnr(binary, *pair) for pair in zip(images, noisy)])
+    with ProcessPoolExecutor() as pool:
+        theirs = np.array(list(
+            pool.map(tuned_psnr, images, noisy, [noise] * len(images))))
+    blur = f", blurred by {noise.blur} pixel" if noise.blur else ""
+    print_row(f"{len(images)} {kind}", f"σ = {noise.sigma}{blur}",
+              f"{ours.mean():.2f}", f"{theirs.mean():.2f}",
+              f"{(ours - theirs).mean():+.2f}",
+              f"{(ours - theirs).min():+.2f}")
+
+
+def report_clean(binary: Path, kind: str, images: list[Floats]) -> None:
+    scores = [our_psnr(binary, image, image) for image in images]
+    changed = [score for score in scores if score < math.inf] or [math.inf]
+    print_row(f"{len(images)} {kind}", str(scores.count(math.inf)),
+              f"{np.mean(changed):.1f}", f"{min(changed):.1f}")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folders", nargs="+", type=Path,
+                        help="folders of clean images")
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--clean-only", action="store_true",
+                        help="only measure what happens with no noise added")
+    args = parser.parse_args()
+    suffixes = {".png", ".tif", ".tiff", ".bmp", ".jpg", ".jpeg"}
+    images = [read(path) for folder in args.folders
+              for path in sorted(folder.glob("*"))
+              if path.suffix.lower() in suffixes]
+    if not images:
+        parser.error("the folders hold no images")
+    groups = [("gray", [m for m in images if m.ndim == 2], GRAY_NOISE),
+              ("colour", [m for m in images if m.ndim == 3], COLOUR_NOISE)]
+    groups = [group for group in groups if group[1]]
+
+    with tempfile.TemporaryDirectory() as folder:
+        binary = build(Path(folder))
+        if not args.clean_only:
+            print_header("Images", "Noise", "tvdenoise, dB",
+                         "scikit-image, dB", "Difference", "Worst image")
+            for kind, members, noises in groups:
+                for noise in noises:
+                    compare(binary, kind, members, noise, args.seed)
+        print_header("Clean images", "Unchanged", "Mean of the others, dB",
+                     "Worst, dB")
+        for kind, members, _ in groups:
+            report_clean(binary, kind, members)
+
+
+if __name__ == "__main__":
+    main()
