@@ -77,14 +77,14 @@ func (f *frame) end() {
 
 func (f *frame) read(name string) reg.Register {
 	r := build.GP64()
-	build.MOVQ(field(f.run, name), r)
+	build.MOVQ(field(f.run, "Run_"+name), r)
 	return r
 }
 
 // spread broadcasts a float32 field of the run into the slot of the same name.
 func (f *frame) spread(name string) {
 	v := f.register()
-	build.VBROADCASTSS(field(f.run, name), v)
+	build.VBROADCASTSS(field(f.run, "Run_"+name), v)
 	f.eachBundle(func() { store(f.slot(name), f.same(v)) })
 }
 
@@ -93,12 +93,12 @@ func (f *frame) eachGroup(body func()) {
 	f.weights = f.read("First")
 	build.Label("group")
 	build.CMPQ(left, operand.U8(1))
-	build.CMOVQEQ(field(f.run, "Last"), f.weights)
+	build.CMOVQEQ(field(f.run, "Run_Last"), f.weights)
 	body()
 	for _, p := range []reg.Register{f.at, f.side, f.data} {
 		build.ADDQ(operand.U32(vectorsPerGroup*f.bytes), p)
 	}
-	build.MOVQ(field(f.run, "Middle"), f.weights)
+	build.MOVQ(field(f.run, "Run_Middle"), f.weights)
 	build.DECQ(left)
 	build.JNZ(operand.LabelRef("group"))
 }

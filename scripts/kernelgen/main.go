@@ -1,6 +1,6 @@
 // Command kernelgen writes the AVX-512 and AVX2 kernels of package
-// denoise/internal/kernel. They follow portable.go there, step for step and
-// with its names. Run it with go generate in that package.
+// denoise/internal/kernel. They follow portable.go there, with its names,
+// except that a group stops together. Run it with go generate in that package.
 package main
 
 import (
@@ -12,9 +12,9 @@ import (
 )
 
 const (
-	stepTolerance  = 1.0 / 8
-	minDamping     = 1.0 / 512
-	maxEvaluations = 10
+	stepTolerance = 1.0 / 8
+	minDamping    = 1.0 / 512
+	maxSteps      = 10
 )
 
 func main() {
@@ -70,19 +70,22 @@ func sweep(f *frame) {
 	f.spread("RootFactor")
 	f.eachGroup(func() {
 		f.eachBundle(f.prepare)
-		remaining := build.GP32()
-		build.MOVL(operand.U32(maxEvaluations), remaining)
+		f.countEvaluation()
+		f.eachBundle(f.firstNewton)
+		// Most groups are now solved, and need no tangent to show it.
+		f.moveIfSolved(false)
 
-		build.Label("evaluate")
-		build.ADDQ(operand.U32(vectorsPerGroup*f.bytes/4), field(f.run, "quotients"))
-		unsolved := build.GP32()
-		build.XORL(unsolved, unsolved)
-		f.eachBundle(func() { f.evaluate(unsolved) })
-		build.TESTL(unsolved, unsolved)
-		build.JZ(operand.LabelRef("move"))
+		f.eachBundle(func() {
+			hi := f.reciprocal(f.slot("base"))
+			store(f.slot("hi"), f.add(hi, hi))
+		})
+		remaining := build.GP32()
+		build.MOVL(operand.U32(maxSteps), remaining)
+		build.Label("iterate")
+		f.moveIfSolved(true)
 		f.eachBundle(f.newton)
 		build.DECL(remaining)
-		build.JNZ(operand.LabelRef("evaluate"))
+		build.JNZ(operand.LabelRef("iterate"))
 
 		build.Label("move")
 		f.eachBundle(func() {
@@ -117,49 +120,85 @@ func (f *frame) prepare() {
 
 	inverseTau := mulAdd(f.reciprocalRoot(bound), f.mul(bound, f.slot("RootFactor")), f.slot("InverseTau"))
 	inverseTau = store(f.slot("inverseTau"), f.max(inverseTau, f.mul(bound, f.constant("minDamping", minDamping))))
-	hi := f.reciprocal(store(f.slot("base"), f.add(inverseTau, f.half())))
-	store(f.slot("hi"), f.add(hi, hi))
+	store(f.slot("base"), f.add(inverseTau, f.half()))
 	curvature := addProduct(inverseTau, bound, f.half())
 	store(f.slot("keep"), store(f.slot("lo"), f.reciprocal(curvature)))
 	store(f.slot("x"), f.reciprocal(subProduct(curvature, slack, f.constant("quarter", 0.25))))
 }
 
-// evaluate finds the residual and tangent at x, and flags unsolved lanes.
-func (f *frame) evaluate(unsolved reg.GPVirtual) {
+func (f *frame) countEvaluation() {
+	build.ADDQ(operand.U32(vectorsPerGroup*f.bytes/4), field(f.run, "Run_quotients"))
+}
+
+// evaluate returns the residual at x and, if asked, the tangent.
+func (f *frame) evaluate(withTangent bool) (residual, tangent bundle) {
 	one := f.register()
 	build.VMOVUPS(f.one()[0], one)
 	minusDelta := f.mul(f.load(f.slot("x")), f.slot("gradient"))
-	secant, tangent := f.load(f.slot("base")), f.load(f.slot("base"))
+	secant := f.load(f.slot("base"))
+	if withTangent {
+		tangent = f.load(f.slot("base"))
+	}
 	for k := range 3 {
 		b := f.sub(f.load(f.rootSlot("a", k)), minusDelta)
 		square := addProduct(f.load(f.rootSlot("c", k)), b, b)
 		estimate := f.reciprocalRoot(square)
 		inverse := f.reciprocal(mulAdd(square, estimate, f.rootSlot("s", k)))
-		slope := f.mul(b, estimate)
+		var slope bundle
+		if withTangent {
+			slope = f.mul(b, estimate)
+		}
 		quotient := f.mul(f.add(b, f.rootSlot("a", k)), inverse)
 		scaled := f.mul(inverse, f.weight(weightRoot+k))
-		addProduct(tangent, scaled, mulSubFrom(slope, quotient, f.same(one)))
+		if withTangent {
+			addProduct(tangent, scaled, mulSubFrom(slope, quotient, f.same(one)))
+		}
 		addProduct(secant, scaled, mulSubFrom(quotient, f.rootSlot("n", k), f.same(one)))
 	}
-	store(f.slot("tangent"), tangent)
-	x := f.load(f.slot("x"))
-	residual := store(f.slot("residual"), mulSubFrom(secant, x, f.same(one)))
-	promised := f.mul(x, f.slot("inverseTau"))
-	excess := store(f.slot("excess"), subProduct(f.abs(residual), promised, f.constant("stepTolerance", stepTolerance)))
-	f.collect(unsolved, f.compare(excess, greater, f.constant("zero", 0)))
-	lowers := f.compare(addProduct(residual, promised, f.half()), atLeast, f.constant("zero", 0))
-	store(f.slot("keep"), f.choose(lowers, x, f.load(f.slot("keep"))))
+	if withTangent {
+		tangent = f.max(tangent, f.slot("base"))
+	}
+	return mulSubFrom(secant, f.slot("x"), f.same(one)), tangent
 }
 
-// newton moves x in the unsolved lanes only, so that no pixel's step depends
-// on the others in its group.
+func (f *frame) firstNewton() {
+	residual, tangent := f.evaluate(true)
+	x := mulAdd(f.reciprocal(tangent), residual, f.slot("x"))
+	store(f.slot("x"), f.max(x, f.slot("lo")))
+}
+
+// moveIfSolved evaluates at x, keeps it where it lowers the energy, and jumps
+// to the move unless too many lanes are unsolved.
+func (f *frame) moveIfSolved(withTangent bool) {
+	f.countEvaluation()
+	unsolved, zero := build.GP32(), f.constant("zero", 0)
+	build.XORL(unsolved, unsolved)
+	f.eachBundle(func() {
+		residual, tangent := f.evaluate(withTangent)
+		x := f.load(f.slot("x"))
+		promised := f.mul(x, f.slot("inverseTau"))
+		excess := subProduct(f.abs(residual), promised, f.constant("stepTolerance", stepTolerance))
+		if withTangent {
+			store(f.slot("tangent"), tangent)
+			store(f.slot("residual"), residual)
+			store(f.slot("excess"), excess)
+		}
+		f.count(unsolved, f.compare(excess, greater, zero))
+		lowers := f.compare(addProduct(residual, promised, f.half()), atLeast, zero)
+		store(f.slot("keep"), f.choose(lowers, x, f.load(f.slot("keep"))))
+	})
+	build.CMPL(unsolved, field(f.weights, "Weights_Stragglers"))
+	build.JLS(operand.LabelRef("move"))
+}
+
+// newton moves x in the unsolved lanes only.
 func (f *frame) newton() {
 	zero := f.constant("zero", 0)
 	x, residual := f.load(f.slot("x")), f.load(f.slot("residual"))
 	short := f.compare(residual, greater, zero)
 	lo := store(f.slot("lo"), f.choose(short, x, f.load(f.slot("lo"))))
 	hi := store(f.slot("hi"), f.choose(short, f.slot("hi"), f.load(x)))
-	next := f.reciprocal(f.max(f.load(f.slot("tangent")), f.slot("base")))
+	next := f.reciprocal(f.slot("tangent"))
 	next = f.max(mulAdd(next, residual, x), lo)
 	next = f.choose(f.compare(next, atLeast, hi), f.mul(f.add(lo, hi), f.half()), next)
 	store(f.slot("x"), f.choose(f.compare(f.load(f.slot("excess")), greater, zero), next, x))
@@ -201,6 +240,6 @@ func (f *frame) accumulate(name string, b bundle) {
 	build.VCVTPS2PD(lower, wide)
 	build.VCVTPS2PD(upperHalf, upper)
 	build.VADDPD(upper, wide, wide)
-	build.VADDPD(field(f.run, name), wide, wide)
-	build.VMOVUPD(wide, field(f.run, name))
+	build.VADDPD(field(f.run, "Run_"+name), wide, wide)
+	build.VMOVUPD(wide, field(f.run, "Run_"+name))
 }

@@ -124,8 +124,8 @@ func (s isa) choose(mask, yes, no bundle) bundle {
 	return emit(func(o ...operand.Op) { build.VBLENDVPS(o[0], o[1], o[2], o[3]) }, mask, yes, no, no)
 }
 
-// collect ors the bits of the masks into flags.
-func (s isa) collect(flags reg.GPVirtual, masks bundle) {
+// count adds the number of lanes set in the masks to total.
+func (s isa) count(total reg.GPVirtual, masks bundle) {
 	for _, mask := range masks {
 		bits := build.GP32()
 		if s.is512() {
@@ -133,7 +133,8 @@ func (s isa) collect(flags reg.GPVirtual, masks bundle) {
 		} else {
 			build.VMOVMSKPS(mask, bits)
 		}
-		build.ORL(bits, flags)
+		build.POPCNTL(bits, bits)
+		build.ADDL(bits, total)
 	}
 }
 
@@ -156,7 +157,7 @@ func (s isa) constantBits(name string, bits uint32) bundle {
 	return s.same(m)
 }
 
-// field addresses a field of kernel.Run by the name that go_asm.h gives its offset.
-func field(run reg.Register, name string) operand.Op {
-	return operand.Mem{Base: run, Symbol: operand.Symbol{Name: "Run_" + name}}
+// field addresses a field of a struct by the name that go_asm.h gives its offset.
+func field(base reg.Register, name string) operand.Op {
+	return operand.Mem{Base: base, Symbol: operand.Symbol{Name: name}}
 }

@@ -68,8 +68,8 @@ func TestKernelsWriteOnlyPixels(t *testing.T) {
 			for y := range 3 {
 				s.u.setRow(make([]float64, width), y)
 			}
-			if i := slices.IndexFunc(s.u.store, func(v float32) bool { return v != 0 }); i >= 0 {
-				t.Fatalf("%s, width %d: padding element %d is %v", name, width, i, s.u.store[i])
+			if i := slices.IndexFunc(s.u.values, func(v float32) bool { return v != 0 }); i >= 0 {
+				t.Fatalf("%s, width %d: padding element %d is %v", name, width, i, s.u.values[i])
 			}
 		}
 	}

@@ -29,7 +29,7 @@ func (l layout) start(y, parity int) int { return gap + l.half*(2*(y+1)+parity) 
 // Grid is an image in the kernels' layout. The zero value is empty.
 type Grid struct {
 	layout
-	store, values []float32
+	values []float32
 }
 
 // reshape reuses the memory if it can. It keeps the padding zero.
@@ -38,14 +38,29 @@ func (g *Grid) reshape(l layout) {
 		return
 	}
 	g.layout = l
-	if len(g.store) < l.size()+gap {
-		g.store = make([]float32, l.size()+gap)
-		preferHugePages(g.store)
+	if cap(g.values) < l.size() {
+		g.values = allocate(l.size())
 	} else {
-		clear(g.store[:l.size()+gap])
+		g.values = g.values[:l.size()]
+		clear(g.values)
 	}
-	skip := -uintptr(unsafe.Pointer(&g.store[0])) % 64 / 4 // Align to a cache line.
-	g.values = g.store[skip:][:l.size()]
+}
+
+// allocate aligns to a cache line or, for a large grid, to whole huge pages,
+// which spare it page faults that can cost as much as several sweeps.
+func allocate(n int) []float32 {
+	const cacheLine, hugePage = 64 / 4, 2 << 20 / 4
+	unit := cacheLine
+	if n >= hugePage/2 {
+		unit = hugePage
+	}
+	rounded := (n + unit - 1) / unit * unit
+	store := make([]float32, rounded+unit)
+	skip := -uintptr(unsafe.Pointer(&store[0])) / 4 % uintptr(unit)
+	if store = store[skip:][:rounded]; unit == hugePage {
+		preferHugePages(store)
+	}
+	return store[:n]
 }
 
 func (g *Grid) halves(y int) (even, odd []float32) {

@@ -55,7 +55,7 @@ type Solver struct {
 	u          *Grid
 	// weights is indexed by the kind of row, the column parity, and the
 	// first, middle or last group.
-	weights [4][2][3]kernel.Weights
+	weights *[4][2][3]kernel.Weights
 	workers []worker
 	rows    []rowState
 }
@@ -90,16 +90,25 @@ func (s *Solver) Load(ctx context.Context, tier *kernel.Tier, loop *parallel.Row
 // Pose sets the parameters. It follows Load, and leaves u as it is.
 func (s *Solver) Pose(p Problem) {
 	s.problem = p
+	if s.weights == nil {
+		s.weights = new([4][2][3]kernel.Weights) // On its own it starts a page, so vectors are aligned.
+	}
 	width, group := s.data.width, s.tier.Group
 	for kind := range s.weights {
 		for parity := range 2 {
 			for place, index := range [3]int{0, 1, s.data.groups - 1} {
+				w, pixels := &s.weights[kind][parity][place], uint32(0)
 				for lane := range group {
 					var n kernel.Neighbours
 					if x := 2*(index*group+lane) + parity; x < width {
+						pixels++
 						n = kernel.Neighbours{Left: x > 0, Right: x < width-1, Up: kind&1 != 0, Down: kind&2 != 0}
 					}
-					s.weights[kind][parity][place].Set(lane, n, p.Lambda, p.Epsilon)
+					w.Set(lane, n, p.Lambda, p.Epsilon)
+				}
+				// The default step is a rule of thumb; one that was asked for is kept to.
+				if w.Stragglers = 0; p.Tau == 0 {
+					w.Stragglers = pixels / 6
 				}
 			}
 		}

@@ -2,7 +2,8 @@
 //
 // A row is stored as its even columns followed by its odd columns, so the
 // pixels of one colour and each of their six neighbours are contiguous runs.
-// portable.go defines what the kernels do; the assembly equals it up to rounding.
+// portable.go defines what the kernels do; the assembly differs in rounding,
+// and in leaving [Weights.Stragglers] behind.
 package kernel
 
 //go:generate go run -C ../../../scripts/kernelgen . -out ../../denoise/internal/kernel/kernel_amd64.s
@@ -34,6 +35,12 @@ type Weights struct {
 	own, left, up [MaxGroup]float32
 	// hasDown and hasRight switch the neighbours' other differences on.
 	hasDown, hasRight [MaxGroup]float32
+
+	// Stragglers is how many pixels may be left with a step that lowers the
+	// energy but misses the equation's tolerance, so that the others of the
+	// group need not wait for them.
+	Stragglers uint32
+	_          [60]byte // The next Weights stays aligned.
 }
 
 // Neighbours says on which sides a pixel has one. Padding has none.

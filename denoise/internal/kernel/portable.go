@@ -8,8 +8,8 @@ const (
 	stepTolerance = 1.0 / 8
 	// minDamping keeps 1/τ above h/512, so that the decrease outweighs the
 	// error of the hardware's reciprocal estimates.
-	minDamping     = 1.0 / 512
-	maxEvaluations = 10
+	minDamping = 1.0 / 512
+	maxSteps   = 10
 )
 
 // root is one term weight·sqrt((a+δ)² + c), whose value at δ = 0 is weight·s
@@ -52,34 +52,45 @@ func (p *pixel) add(k int, a, c, weight float32) {
 	p.slack += weight * inverse * n * n
 }
 
-// step solves the Itoh–Abe equation F(δ) = 0 by safeguarded Newton. It writes
-// F(δ) = g + δ·S(δ), which does not cancel as δ → 0, and δ = −g·x, so that
-// the equation is 1 − x·S = 0 with x > 0 whatever the sign of g.
+// evaluate writes the Itoh–Abe equation F(δ) = 0 as g + δ·S(δ) = 0, which does
+// not cancel as δ → 0, and puts δ = −g·x, so that x > 0 whatever the sign of g.
+// It returns 1 − x·S and F′. base is 1/τ + ½.
+func (p *pixel) evaluate(x, base float32) (residual, tangent float32) {
+	delta, secant, tangent := -p.gradient*x, base, base
+	for k := range p.roots {
+		t := &p.roots[k]
+		b := t.a + delta
+		s := sqrt32(b*b + t.c)
+		inverse := 1 / (s + t.s)
+		quotient := (t.a + b) * inverse
+		secant += t.weight * inverse * (1 - quotient*t.n)
+		tangent += t.weight * inverse * (1 - quotient*b/s)
+	}
+	if tangent < base {
+		tangent = base
+	}
+	return 1 - x*secant, tangent
+}
+
+// step solves the equation by safeguarded Newton, and returns δ.
 func (p *pixel) step(r *Run) float32 {
 	inverseTau := max(r.InverseTau+r.RootFactor*sqrt32(p.bound), minDamping*p.bound)
 	base := inverseTau + 0.5
 	lo, hi := 1/(inverseTau+p.bound/2), 2/base
+	keep := lo // The step for the bounding quadratic always lowers the energy.
 	x := 1 / (inverseTau + p.bound/2 - p.slack/4)
-	keep := lo // The minimum of the bounding quadratic always lowers the energy.
-	for range maxEvaluations {
+	residual, tangent := p.evaluate(x, base)
+	x = max(x+residual/tangent, lo)
+	r.quotients++
+	for range maxSteps {
 		r.quotients++
-		delta := -p.gradient * x
-		secant, tangent := base, base
-		for k := range p.roots {
-			t := &p.roots[k]
-			b := t.a + delta
-			s := sqrt32(b*b + t.c)
-			inverse := 1 / (s + t.s)
-			quotient := (t.a + b) * inverse
-			secant += t.weight * inverse * (1 - quotient*t.n)
-			tangent += t.weight * inverse * (1 - quotient*b/s)
-		}
+		residual, tangent = p.evaluate(x, base)
 		// The energy falls by g²·x·(residual + promised).
-		residual, promised := 1-x*secant, x*inverseTau
+		promised := x * inverseTau
 		if residual+promised/2 >= 0 {
 			keep = x
 		}
-		if residual <= stepTolerance*promised && -residual <= stepTolerance*promised {
+		if residual*residual <= stepTolerance*stepTolerance*promised*promised {
 			break
 		}
 		if residual > 0 {
@@ -87,7 +98,7 @@ func (p *pixel) step(r *Run) float32 {
 		} else {
 			hi = x
 		}
-		if x = max(x+residual/max(tangent, base), lo); x >= hi {
+		if x = max(x+residual/tangent, lo); x >= hi {
 			x = (lo + hi) / 2
 		}
 	}

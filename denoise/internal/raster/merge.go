@@ -63,7 +63,7 @@ func (p *Picture) storeGray(dst Raster, y int, values []float64) {
 		return
 	}
 	for i, v := range values {
-		dst.setSample(row, i, quantize(v+offset, 0xffff))
+		binary.BigEndian.PutUint16(row[2*i:2*i+2], uint16(quantize(v+offset, 0xffff)))
 	}
 }
 

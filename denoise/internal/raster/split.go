@@ -87,7 +87,7 @@ func (p *Picture) project(dst []float64, a axis, x, y int) {
 		}
 	case 2:
 		for i := range dst {
-			dst[i] = float64(deep(row[2*i:]) - offset)
+			dst[i] = float64(deep(row[2*i:2*i+2:2*i+2]) - offset)
 		}
 	case 4:
 		for i := range dst {
