@@ -166,19 +166,24 @@ def equal_accuracy(bench: Bench, tiles: list[Path]) -> None:
         label = f"scikit-image {name}"
         counts[label] = needed(label, partial(bench.peer, name, weight), 256)
         runners[label] = partial(bench.peer, name, weight, counts[label])
+    tuned = "scikit-image chambolle"
+    plain = f"{tuned}, malloc as installed"
+    counts[plain] = counts[tuned]
+    runners[plain] = partial(bench.peer, "chambolle", LAMBDA, counts[plain],
+                             tuned=False)
     errors: dict[str, float] = {}
     timings = bench.best(runners, bench.repeats, lambda name: errors.update(
         {name: rms(result(name) - truth)}))
 
     print("\n## Equal accuracy: 1024×1024 gray, 0.5/255 from the minimiser")
     print_header("Solver", "Iterations", "RMS error × 255", "Solve, s",
-                 "Speed-up")
-    baseline = timings["scikit-image chambolle"].solve
+                 "Speed-up", "Over Chambolle as installed")
     for name, t in timings.items():
-        speedup = (f"{baseline / t.solve:.1f}" if errors[name] <= TARGET
-                   else "not reached")
+        speedups = [f"{timings[baseline].solve / t.solve:.1f}"
+                    if errors[name] <= TARGET else "not reached"
+                    for baseline in (tuned, plain)]
         print_row(name, str(counts[name]), f"{255 * errors[name]:.3f}",
-                  f"{t.solve:.4f}", speedup)
+                  f"{t.solve:.4f}", *speedups)
 
 
 def sizes(bench: Bench, tiles: list[Path], megapixels: list[float]) -> None:

@@ -96,7 +96,7 @@ func sweep(f *frame) {
 	f.end()
 }
 
-// prepare is pixel.load and the start of pixel.step.
+// prepare is pixel.load and pixel.prepare.
 func (f *frame) prepare() {
 	gradient, bound := f.misfit(), f.load(f.one())
 	var slack bundle

@@ -108,7 +108,7 @@ func (s *Solver) Pose(p Problem) {
 				}
 				// The default step is a rule of thumb; one that was asked for is kept to.
 				if w.Stragglers = 0; p.Tau == 0 {
-					w.Stragglers = pixels / 6
+					w.Stragglers = pixels / 4
 				}
 			}
 		}

@@ -2,6 +2,7 @@ package fast
 
 import (
 	"context"
+	"sync"
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/kernel"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/parallel"
@@ -46,24 +47,26 @@ func (s *Solver) Advance(ctx context.Context, sweeps int, finish Finish) error {
 	bands := max(1, height/rows)
 	// Many bands a thread would only add seams, which are read from memory twice.
 	bands = min(bands, 8*s.threads)
-	if bands > s.threads {
-		bands -= bands % s.threads
-	}
 	edge := func(band int) int { return (band * (height / 2) / bands) * 2 }
 
-	err := parallel.For(ctx, s.threads, bands, func(w, band int) {
-		r := region{lo: edge(band), hi: edge(band + 1), loSlope: min(band, 1), hiSlope: -1}
-		if band == bands-1 {
-			r.hi, r.hiSlope = height, 0
+	// Tasks are claimed in order, so a seam waits only for bands under way.
+	finished := make([]sync.WaitGroup, bands)
+	for band := range finished {
+		finished[band].Add(1)
+	}
+	return parallel.For(ctx, s.threads, 2*bands-1, func(w, task int) {
+		var r region
+		if seam := task - bands; seam >= 0 {
+			finished[seam].Wait()
+			finished[seam+1].Wait()
+			r = region{edge(seam + 1), edge(seam + 1), -1, 1}
+		} else {
+			defer finished[task].Done()
+			if r = (region{edge(task), edge(task + 1), min(task, 1), -1}); task == bands-1 {
+				r.hi, r.hiSlope = height, 0
+			}
 		}
 		s.wavefront(ctx, &s.workers[w].run, r, stages, finish)
-	})
-	if err != nil {
-		return err
-	}
-	return parallel.For(ctx, s.threads, bands-1, func(w, seam int) {
-		y := edge(seam + 1)
-		s.wavefront(ctx, &s.workers[w].run, region{y, y, -1, 1}, stages, finish)
 	})
 }
 

@@ -24,6 +24,9 @@ type pixel struct {
 	// bound is the curvature h of a quadratic that lies above the objective.
 	// slack is how far the true curvature is below it.
 	bound, slack float32
+
+	// The state of the solve.
+	inverseTau, x, lo float32
 }
 
 func sqrt32(v float32) float32 { return float32(math.Sqrt(float64(v))) }
@@ -72,19 +75,27 @@ func (p *pixel) evaluate(x, base float32) (residual, tangent float32) {
 	return 1 - x*secant, tangent
 }
 
-// step solves the equation by safeguarded Newton, and returns δ.
-func (p *pixel) step(r *Run) float32 {
-	inverseTau := max(r.InverseTau+r.RootFactor*sqrt32(p.bound), minDamping*p.bound)
-	base := inverseTau + 0.5
-	lo, hi := 1/(inverseTau+p.bound/2), 2/base
-	keep := lo // The step for the bounding quadratic always lowers the energy.
-	x := 1 / (inverseTau + p.bound/2 - p.slack/4)
-	residual, tangent := p.evaluate(x, base)
-	x = max(x+residual/tangent, lo)
+// prepare starts x between the steps for the bounding and the true curvature.
+func (p *pixel) prepare(r *Run) {
+	p.inverseTau = max(r.InverseTau+r.RootFactor*sqrt32(p.bound), minDamping*p.bound)
+	p.lo = 1 / (p.inverseTau + p.bound/2)
+	p.x = 1 / (p.inverseTau + p.bound/2 - p.slack/4)
+}
+
+func (p *pixel) firstNewton(r *Run) {
 	r.quotients++
+	residual, tangent := p.evaluate(p.x, p.inverseTau+0.5)
+	p.x = max(p.x+residual/tangent, p.lo)
+}
+
+// finish goes on by safeguarded Newton, and returns δ.
+func (p *pixel) finish(r *Run) float32 {
+	inverseTau, base := p.inverseTau, p.inverseTau+0.5
+	x, lo, hi := p.x, p.lo, 2/base
+	keep := lo // The step for the bounding quadratic always lowers the energy.
 	for range maxSteps {
 		r.quotients++
-		residual, tangent = p.evaluate(x, base)
+		residual, tangent := p.evaluate(x, base)
 		// The energy falls by g²·x·(residual + promised).
 		promised := x * inverseTau
 		if residual+promised/2 >= 0 {
@@ -117,6 +128,8 @@ func (r *Run) weights(group int) *Weights {
 
 const portableGroup = 8
 
+// sweepPortable takes each stage over several pixels, so that the CPU can
+// overlap their divisions and square roots.
 func sweepPortable(r *Run) {
 	var pixels [portableGroup]pixel
 	for group := range r.Groups {
@@ -125,7 +138,13 @@ func sweepPortable(r *Run) {
 			pixels[lane].load(r, k+lane, w, lane)
 		}
 		for lane := range pixels {
-			r.U[r.Start+k+lane] += pixels[lane].step(r)
+			pixels[lane].prepare(r)
+		}
+		for lane := range pixels {
+			pixels[lane].firstNewton(r)
+		}
+		for lane := range pixels {
+			r.U[r.Start+k+lane] += pixels[lane].finish(r)
 		}
 	}
 }

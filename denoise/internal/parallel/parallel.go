@@ -57,7 +57,11 @@ func (r *Rows) Each(ctx context.Context, height, size int, row func(y int, scrat
 			r.scratch[w] = make([]float64, size)
 		}
 	}
-	return For(ctx, r.Threads, bands, func(worker, i int) {
+	// Workers start far apart, or they would all wait for the same fresh page.
+	parts := min(r.Threads, bands)
+	perPart := (bands + parts - 1) / parts
+	return For(ctx, parts, parts*perPart, func(worker, task int) {
+		i := task%parts*perPart + task/parts
 		for y := i * band; y < min(height, (i+1)*band); y++ {
 			row(y, r.scratch[worker][:size])
 		}
