@@ -36,10 +36,12 @@ func TestEstimateIsNotFooled(t *testing.T) {
 			"on the floor":        func(x, y int) float64 { return 0.3*sigma + noise() },
 			"wide flat border":    func(x, y int) float64 { return 90 + float64(min(x/150, y/150, 1))*(40+noise()) },
 		} {
+			rng = newRand(1) // Whatever the order of the map.
 			if n := estimate(t, paint(256, 256, level)); math.Abs(255*n.Sigma/sigma-1) > 0.12 || n.Coarse > 1.25*n.Sigma {
 				t.Errorf("%s, σ = %g: estimated %.3g, coarse %.3g", name, sigma, 255*n.Sigma, 255*n.Coarse)
 			}
 		}
+		rng = newRand(1)
 		if n := estimate(t, paint(3, 900, func(x, y int) float64 { return 128 + noise() })); math.Abs(255*n.Sigma/sigma-1) > 0.15 {
 			t.Errorf("narrow, σ = %g: estimated %.3g", sigma, 255*n.Sigma)
 		}
@@ -79,6 +81,7 @@ func TestAutomaticLambdaIsNearlyTheBest(t *testing.T) {
 		"σ = 50":     func(x, y int) float64 { return 50 * rng.NormFloat64() },
 		"correlated": func(x, y int) float64 { return 15 * blurred(x, y) },
 	} {
+		rng = newRand(3) // Whatever the order of the map.
 		noisy := paint(256, 256, func(x, y int) float64 { return float64(clean.GrayAt(x, y).Y) + noise(x, y) })
 		out, res := run(t, noisy, nil)
 		for _, factor := range []float64{0.5, 0.8, 1.25, 2} {

@@ -15,6 +15,8 @@ const (
 	maxPatches = 1500
 	// The noise is measured on the smoothest few of the blocks.
 	smoothShare, minSmooth = 0.03, 40
+	// Clipped noise is not Gaussian, and its smoothest few would read low.
+	clippedShare = 0.3
 	// roundingLevel is the σ, in steps between levels, up to which the noise
 	// is only that of rounding (0.29) and cannot be removed at this depth.
 	roundingLevel = 0.45
@@ -27,6 +29,7 @@ type Estimator struct {
 	order          []*patch
 	blocks         []energies
 	scores, sorted []float32
+	share          float64
 }
 
 // Estimate returns the spectrum of the noise in p, in working units.
@@ -71,8 +74,9 @@ func (e *Estimator) gatherBlocks() bool {
 		return false
 	}
 	least := natural
+	e.share = smoothShare
 	if count[clipped] > 4*count[natural] {
-		least = clipped
+		least, e.share = clipped, clippedShare
 	}
 	e.order, e.blocks = e.order[:0], e.blocks[:0]
 	for i := range e.patches {
@@ -160,7 +164,7 @@ func (e *Estimator) rank(blocks []energies, weights *energies) float32 {
 		e.sorted = append(e.sorted, e.scores[i])
 	}
 	slices.Sort(e.sorted)
-	return e.sorted[min(max(int(smoothShare*float64(len(e.sorted))), minSmooth/stride), len(e.sorted)/2)]
+	return e.sorted[min(max(int(e.share*float64(len(e.sorted))), minSmooth/stride), len(e.sorted)/2)]
 }
 
 // withoutTexture separates correlated noise from what is left of the picture
@@ -179,33 +183,4 @@ func (s Spectrum) withoutTexture() Spectrum {
 		s[b] = white * math.Pow(v/white, trust)
 	}
 	return s
-}
-
-// narrowSigma is for planes too narrow for a patch. It is the scaled median
-// of the second differences along the longer side.
-func narrowSigma(p *raster.Plane) float64 {
-	const maxSamples = 4096
-	var sizes []float64
-	across, along := min(p.Width, p.Height), max(p.Width, p.Height)-2
-	for i := 0; i < across*along; i += across*along/maxSamples + 1 {
-		var values [3]float64
-		var flags [3]raster.Flag
-		for k := range values {
-			x, y := i%along+k, i/along
-			if p.Height > p.Width {
-				x, y = y, x
-			}
-			p.Read(values[k:k+1], x, y)
-			p.ReadFlags(flags[k:k+1], x, y)
-		}
-		if (flags[0]|flags[1]|flags[2])&raster.Hidden == 0 {
-			sizes = append(sizes, math.Abs(values[0]-2*values[1]+values[2]))
-		}
-	}
-	if len(sizes) < 16 {
-		return 0
-	}
-	slices.Sort(sizes)
-	const gaussianMedian = 0.6745
-	return sizes[len(sizes)/2] / (gaussianMedian * math.Sqrt(6))
 }

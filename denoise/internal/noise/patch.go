@@ -42,17 +42,20 @@ func (r *patchReader) read(p *raster.Plane, x, y int) (result patch) {
 		p.Read(r.values[row][:], x, y+row)
 		p.ReadFlags(r.flags[row][:], x, y+row)
 	}
-	var clipping float64
-	if result.kind, clipping = r.classify(p); result.kind < clipped {
+	if result.kind = r.classify(p); result.kind < clipped {
 		return result
 	}
-	// Clipping a share q of a Gaussian leaves close to (1 − q)^1.55 of its variance.
-	gain := math.Pow(1-min(clipping, 0.7), -1.55)
 	for k, at := range blockOffsets {
 		var b block
+		var clipping float64
 		for row := range side {
 			copy(b[row*side:], r.values[at[1]+row][at[0]:][:side])
+			for _, flag := range r.flags[at[1]+row][at[0]:][:side] {
+				clipping += p.Clippings[flag].Share / (side * side)
+			}
 		}
+		// Clipping a share q of a Gaussian leaves close to (1 − q)^1.55 of its variance.
+		gain := math.Pow(1-min(clipping, 0.8), -1.55)
 		b.forward()
 		result.level += b[0]
 		for i := 1; i < len(b); i++ {
@@ -64,8 +67,7 @@ func (r *patchReader) read(p *raster.Plane, x, y int) (result patch) {
 
 func halfOf(i int) int { return (i + i/side) & 1 }
 
-// classify also returns the share of the patch that is clipped.
-func (r *patchReader) classify(p *raster.Plane) (patchKind, float64) {
+func (r *patchReader) classify(p *raster.Plane) patchKind {
 	const pixels = (patchSide - 2) * (patchSide - 2)
 	var flat, flatClipped, clipping, squares float64
 	for y := 1; y < patchSide-1; y++ {
@@ -73,7 +75,7 @@ func (r *patchReader) classify(p *raster.Plane) (patchKind, float64) {
 		for x := 1; x < patchSide-1; x++ {
 			v, flag := row[x], r.flags[y][x]
 			if flag&raster.Hidden != 0 {
-				return blank, 0
+				return blank
 			}
 			dx, dy := row[x+1]-v, below[x]-v
 			squares += dx*dx + dy*dy
@@ -94,11 +96,11 @@ func (r *patchReader) classify(p *raster.Plane) (patchKind, float64) {
 	byClipping := min(1.5*math.Pow(clipping, 5), 0.2)
 	switch {
 	case squares == 0:
-		return blank, 0
+		return blank
 	case flat > pixels*(0.06+byGrain), flatClipped > pixels*(0.06+byClipping):
-		return drawn, 0
+		return drawn
 	case clipping > 0.15:
-		return clipped, clipping
+		return clipped
 	}
-	return natural, clipping
+	return natural
 }
