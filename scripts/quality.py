@@ -38,7 +38,8 @@ def psnr(clean: Floats, image: Floats) -> float:
 def add_noise(clean: Floats, noise: Noise, seed: list[int]) -> Floats:
     field = np.random.default_rng(seed).standard_normal(clean.shape)
     if noise.blur:
-        field = gaussian_filter(field, (noise.blur, noise.blur, 0)[:clean.ndim])
+        widths = (noise.blur, noise.blur, 0)[:clean.ndim]
+        field = gaussian_filter(field, widths)
         field /= field.std()
     return to_bytes(clean + field * noise.sigma / 255) / 255
 
