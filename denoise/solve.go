@@ -36,6 +36,9 @@ func (d *Denoiser) solvePlanes(ctx context.Context, planes []raster.Plane, o Opt
 		if res.Lambda, res.Noise, err = d.lambdaFor(ctx, plane, i, &o); err != nil {
 			return nil, Result{}, err
 		}
+		if plane.Chroma {
+			res.Lambda = max(res.Lambda, leastChromaLambda(results[0], res.Noise))
+		}
 		j, err := newJob(plane, res.Lambda, &o)
 		if err != nil {
 			return nil, Result{}, err

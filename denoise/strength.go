@@ -81,3 +81,13 @@ func (d *Denoiser) lambdaFor(ctx context.Context, plane *raster.Plane, index int
 	lambda, _ = strconv.ParseFloat(strconv.FormatFloat(lambda*plane.Unit*valueOr(o.Strength, 1), 'e', 2, 64), 64)
 	return lambda, n, err
 }
+
+// leastChromaLambda is for chroma that is far quieter than luma, as after JPEG
+// or video coding. Its noise has then become blotches too coarse to measure,
+// and luma's λ is about right for them.
+func leastChromaLambda(luma PlaneResult, chroma Noise) float64 {
+	if chroma.Sigma < luma.Noise.Sigma/2 {
+		return luma.Lambda
+	}
+	return 0
+}

@@ -1,8 +1,10 @@
 package denoise_test
 
 import (
+	"bytes"
 	"image"
 	"image/color"
+	"image/jpeg"
 	"math"
 	"reflect"
 	"strings"
@@ -14,6 +16,7 @@ import (
 	"golang.org/x/image/math/fixed"
 
 	"github.com/tvdenoise/tvdenoise/denoise"
+	"github.com/tvdenoise/tvdenoise/images"
 )
 
 func estimate(t *testing.T, img image.Image) denoise.Noise {
@@ -102,6 +105,22 @@ func TestLumaChromaBeatsSeparateChannels(t *testing.T) {
 	separate, _ := run(t, noisy, &denoise.Options{Color: denoise.Separate})
 	if a, b := psnr(t, clean, joint), psnr(t, clean, separate); a < b || b < psnr(t, clean, noisy)+10 {
 		t.Errorf("luma-chroma %.2f dB, separate %.2f dB", a, b)
+	}
+}
+
+func TestColourBlotchesFromJPEGAreSmoothed(t *testing.T) {
+	var file bytes.Buffer
+	if err := jpeg.Encode(&file, sample(t, "scene-noisy"), nil); err != nil {
+		t.Fatal(err)
+	}
+	p, err := images.Read(&file, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	auto, res := run(t, p.Image, nil)
+	lumaOnly, _ := run(t, p.Image, &denoise.Options{Lambda: []float64{res.Planes[0].Lambda, 0, 0}})
+	if gain := psnr(t, sample(t, "scene"), auto) - psnr(t, sample(t, "scene"), lumaOnly); gain < 0.5 {
+		t.Errorf("treating chroma gained %.2f dB: %+v", gain, res.Planes)
 	}
 }
 

@@ -107,7 +107,7 @@ class Bench:
                 runs[name].append(runner())
                 if turn == 0:
                     after(name)
-        return {name: Timing(*map(min, zip(*timings)))
+        return {name: Timing(*np.min(timings, axis=0))
                 for name, timings in runs.items()}
 
     def variants(self, *flags: str) -> dict[str, Runner]:
