@@ -48,7 +48,7 @@ func (s Spectrum) Coarse() float64 { return math.Sqrt(s[0]) }
 
 // Synthesize fills an image with noise of this spectrum, the same every time.
 // Random signs, rather than Gaussian draws, give every block the exact spectrum.
-func (s Spectrum) Synthesize(dst []float64, width int) {
+func (s Spectrum) Synthesize(dst []float32, width int) {
 	rng := rand.NewPCG(1, 1)
 	var sizes block
 	for i, b := range bandOf {
@@ -67,7 +67,9 @@ func (s Spectrum) Synthesize(dst []float64, width int) {
 				b.inverse()
 			}
 			for row := range min(side, height-y) {
-				copy(dst[(y+row)*width+x:][:min(side, width-x)], b[row*side:])
+				for column := range min(side, width-x) {
+					dst[(y+row)*width+x+column] = float32(b[row*side+column])
+				}
 			}
 		}
 	}

@@ -25,7 +25,7 @@ func (r Raster) row(y int) []byte {
 func (r Raster) maxValue() int { return 1<<(8*r.depth) - 1 }
 
 // sample returns the i-th sample of a row. It is for code that is not hot.
-func (r Raster) sample(row []byte, i int) int {
+func (r *Raster) sample(row []byte, i int) int {
 	if r.depth == 1 {
 		return int(row[i])
 	}

@@ -105,17 +105,18 @@ func (p *Picture) project(dst []float64, a axis, x, y int) {
 func deep(b []byte) int { return int(b[0])<<8 | int(b[1]) }
 
 func (p *Picture) flags(dst []Flag, a axis, x, y int) {
-	src := p.visible
+	src := &p.visible
 	row := src.row(y)
 	clear(dst)
 	for c, weight := range [3]int{a.r, a.g, a.b} {
 		if weight == 0 || p.lo[c] == p.hi[c] {
 			continue
 		}
+		lo, hi, at := p.lo[c], p.hi[c], x*src.channels+c
 		for i := range dst {
-			if v := src.sample(row, (x+i)*src.channels+c); v <= p.lo[c] {
+			if v := src.sample(row, at+i*src.channels); v <= lo {
 				dst[i] |= Low << (2 * c)
-			} else if v >= p.hi[c] {
+			} else if v >= hi {
 				dst[i] |= High << (2 * c)
 			}
 		}

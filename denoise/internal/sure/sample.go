@@ -14,7 +14,7 @@ import (
 const (
 	tileWidth, tileHeight = 64, 32
 	tilesAcross           = 4
-	maxTiles              = 96
+	maxTiles              = 64
 	// margin keeps the false edges between tiles out of the risk.
 	margin = 3
 	// minPixels is the fewest pixels on which the risk says more than a rule of thumb.
@@ -24,7 +24,7 @@ const (
 // sample is a small plane as a whole, or a mosaic of tiles from a large one.
 type sample struct {
 	width, height int
-	values, probe []float64
+	values, probe []float32
 	flags         []raster.Flag
 	// counts marks the pixels that enter the risk.
 	counts []bool
@@ -49,17 +49,18 @@ func (s *sample) take(ctx context.Context, loop *parallel.Rows, plane *raster.Pl
 	s.values, s.probe, s.flags, s.counts = resize(s.values, n), resize(s.probe, n), resize(s.flags, n), resize(s.counts, n)
 	spectrum.Synthesize(s.probe, s.width)
 
-	err := loop.Each(ctx, s.height, s.width, func(y int, _ []float64) {
+	err := loop.Each(ctx, s.height, s.width, func(y int, scratch []float64) {
 		row := y % size.Y
 		for k, tile := range s.tiles[y/size.Y*across:][:across] {
 			at := y*s.width + k*size.X
-			values, flags := s.values[at:][:size.X], s.flags[at:][:size.X]
+			values, flags := scratch[:size.X], s.flags[at:][:size.X]
 			plane.Read(values, tile.X, tile.Y+row)
 			plane.ReadFlags(flags, tile.X, tile.Y+row)
 			for x, flag := range flags {
+				s.values[at+x] = float32(values[x])
 				// Clipped channels and constant regions do not answer to the noise.
 				if flag != 0 {
-					s.probe[at+x] *= math.Sqrt(max(0, 1-plane.Clippings[flag].Share))
+					s.probe[at+x] *= float32(math.Sqrt(max(0, 1-plane.Clippings[flag].Share)))
 				}
 				if flag&raster.Hidden != 0 || isFlat(values, x) {
 					s.probe[at+x] = 0
@@ -90,14 +91,14 @@ func isFlat(values []float64, x int) bool {
 // chooseTiles spreads tiles evenly over the part of the plane that is visible
 // and not constant.
 func (s *sample) chooseTiles(plane *raster.Plane, size image.Point) {
-	s.values, s.flags = resize(s.values, size.X), resize(s.flags, size.X)
+	values, flags := make([]float64, size.X), make([]raster.Flag, size.X)
 	lattice := raster.NewLattice(plane.Width-size.X, plane.Height-size.Y, tileHeight, 4*maxTiles)
 	s.tiles = s.tiles[:0]
 	for i := range lattice.Len() {
 		tile := lattice.At(i)
-		plane.Read(s.values, tile.X, tile.Y+size.Y/2)
-		plane.ReadFlags(s.flags, tile.X, tile.Y+size.Y/2)
-		if s.flags[size.X/2]&raster.Hidden == 0 && (size.X == 1 || slices.Min(s.values) < slices.Max(s.values)) {
+		plane.Read(values, tile.X, tile.Y+size.Y/2)
+		plane.ReadFlags(flags, tile.X, tile.Y+size.Y/2)
+		if flags[size.X/2]&raster.Hidden == 0 && (size.X == 1 || slices.Min(values) < slices.Max(values)) {
 			s.tiles = append(s.tiles, tile)
 		}
 	}
@@ -114,4 +115,4 @@ func (s *sample) chooseTiles(plane *raster.Plane, size image.Point) {
 	s.tiles = kept
 }
 
-func resize[T float64 | bool | raster.Flag](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
+func resize[T float32 | bool | raster.Flag](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }

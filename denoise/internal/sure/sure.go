@@ -59,7 +59,7 @@ func (c *Chooser) Choose(ctx context.Context, tier *kernel.Tier, loop *parallel.
 	for i := range c.solvers {
 		err := c.solvers[i].Load(ctx, tier, loop, &c.solutions[i], c.width, c.height, func(dst []float64, y int) {
 			for x := range dst {
-				dst[x] = c.values[y*c.width+x] + float64(i)*probeSize*c.probe[y*c.width+x]
+				dst[x] = float64(c.values[y*c.width+x] + float32(i)*probeSize*c.probe[y*c.width+x])
 			}
 		})
 		if err != nil {
@@ -115,8 +115,8 @@ func (c *Chooser) risk(ctx context.Context, loop *parallel.Rows, lambda float64)
 		var risk float64
 		for x, u := range plain {
 			if i := y*c.width + x; c.counts[i] {
-				change, clippedOff := u-c.values[i], c.overshoot*c.clippings[c.flags[i]].Push
-				risk += change*(change+2*clippedOff) + 2/probeSize*c.probe[i]*(probed[x]-u)
+				change, clippedOff := u-float64(c.values[i]), c.overshoot*c.clippings[c.flags[i]].Push
+				risk += change*(change+2*clippedOff) + 2/probeSize*float64(c.probe[i])*(probed[x]-u)
 			}
 		}
 		c.rowRisks[y] = risk
