@@ -51,7 +51,7 @@ func (g *Grid) reshape(l layout) {
 func allocate(n int) []float32 {
 	const cacheLine, hugePage = 64 / 4, 2 << 20 / 4
 	unit := cacheLine
-	if n >= hugePage/8 {
+	if n >= hugePage/2 {
 		unit = hugePage
 	}
 	rounded := (n + unit - 1) / unit * unit

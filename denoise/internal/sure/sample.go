@@ -14,7 +14,7 @@ import (
 const (
 	tileWidth, tileHeight = 64, 32
 	tilesAcross           = 4
-	maxTiles              = 64
+	maxTiles              = 48
 	// margin keeps the false edges between tiles out of the risk.
 	margin = 3
 	// minPixels is the fewest pixels on which the risk says more than a rule of thumb.
