@@ -88,18 +88,18 @@ def report_clean(binary: Path, kind: str, images: list[Floats]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folders", nargs="+", type=Path,
-                        help="folders of clean images")
+    parser.add_argument("sources", nargs="+", type=Path,
+                        help="clean images, or folders of them")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--clean-only", action="store_true",
                         help="only measure what happens with no noise added")
     args = parser.parse_args()
     suffixes = {".png", ".tif", ".tiff", ".bmp", ".jpg", ".jpeg"}
-    images = [read(path) for folder in args.folders
-              for path in sorted(folder.glob("*"))
+    images = [read(path) for source in args.sources
+              for path in sorted(source.glob("*")) or [source]
               if path.suffix.lower() in suffixes]
     if not images:
-        parser.error("the folders hold no images")
+        parser.error("no images were found")
     groups = [("gray", [m for m in images if m.ndim == 2], GRAY_NOISE),
               ("colour", [m for m in images if m.ndim == 3], COLOUR_NOISE)]
     groups = [group for group in groups if group[1]]
