@@ -27,6 +27,8 @@ import numpy as np
 from skimage import io
 
 LAMBDA = 0.08
+# It weighs the data term, which has no factor of a half.
+BREGMAN_WEIGHT = 1 / (2 * LAMBDA)
 TARGET = 0.5 / 255
 # This stops glibc from returning NumPy's temporaries to the system, to fault
 # them in again at every iteration. It is the peers' best setting.
@@ -162,7 +164,7 @@ def equal_accuracy(bench: Bench, tiles: list[Path]) -> None:
         f"--lambda={LAMBDA}", *our_flags(n)), 64)
     runners = bench.variants(*our_flags(sweeps))
     counts = dict.fromkeys(runners, sweeps)
-    for name, weight in (("chambolle", LAMBDA), ("bregman", 1 / LAMBDA)):
+    for name, weight in (("chambolle", LAMBDA), ("bregman", BREGMAN_WEIGHT)):
         label = f"scikit-image {name}"
         counts[label] = needed(label, partial(bench.peer, name, weight), 256)
         runners[label] = partial(bench.peer, name, weight, counts[label])
@@ -195,7 +197,8 @@ def sizes(bench: Bench, tiles: list[Path], megapixels: list[float]) -> None:
     tvl1_weight = max([0.5, 0.7, 1, 1.4, 2], key=tvl1_psnr)
     runners = bench.variants() | {
         "scikit-image chambolle": partial(bench.peer, "chambolle", LAMBDA),
-        "scikit-image bregman": partial(bench.peer, "bregman", 1 / LAMBDA),
+        "scikit-image bregman": partial(bench.peer, "bregman",
+                                        BREGMAN_WEIGHT),
         "OpenCV TVL1 (another model)": partial(bench.peer, "tvl1",
                                                tvl1_weight)}
 
@@ -253,7 +256,7 @@ def main() -> None:
                         default=[0.25, 1, 12, 120])
     parser.add_argument("--only", nargs="+", choices=sections,
                         default=sections)
-    parser.add_argument("--repeats", type=int, default=5)
+    parser.add_argument("--repeats", type=int, default=3)
     args = parser.parse_args()
     if not shutil.which("time") or not importlib.util.find_spec("cv2"):
         sys.exit("GNU time or OpenCV is missing. "
