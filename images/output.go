@@ -25,7 +25,7 @@ func Create(path string) (*Output, error) {
 	o := &Output{path: path}
 	if err := o.open(); err != nil {
 		o.Discard()
-		return nil, named(path, fmt.Errorf("cannot write: %w", errors.Unwrap(named("", err))))
+		return nil, named(path, fmt.Errorf("cannot write: %w", systemCause(err)))
 	}
 	return o, nil
 }

@@ -16,11 +16,6 @@ import (
 	"github.com/tvdenoise/tvdenoise/images"
 )
 
-type (
-	stepValue = compare.Step
-	rowReport = *compare.Row
-)
-
 // compareCommand holds the flags of compare. Those left unset come from the preset.
 type compareCommand struct {
 	ui                *console
@@ -59,7 +54,9 @@ A time step is a number, a multiple of 1/L such as 2/L (L = 1 + 4λ/√ε), or o
 	listFlag(f, &s.Epsilons, "epsilon", parsePositive, "values of ε (default 1e-2,1e-4,1e-8)")
 	for i, help := range []string{"time steps of Itoh–Abe (default auto,0.1)", "time steps of coordinate descent (default auto,local)", "first steps of Armijo (default auto)"} {
 		name := compare.SolverNames()[i]
-		listFlag(f, &s.Steps[i], name+"-tau", func(text string) (stepValue, error) { return compare.ParseStep(name, text, parsePositive) }, help)
+		listFlag(f, &s.Steps[i], name+"-tau", func(text string) (compare.Step, error) {
+			return compare.ParseStep(name, text, parsePositive)
+		}, help)
 	}
 	countFlag(f, &s.MaxSweeps, "max-sweeps", math.MaxInt32, "sweeps for each run (default 100)")
 	f.DurationVar(&s.MaxTime, "max-time", 0, "time for each run, such as 2s, in place of the default sweeps")

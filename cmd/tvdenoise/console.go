@@ -12,6 +12,8 @@ import (
 	"unicode"
 
 	"golang.org/x/term"
+
+	"github.com/tvdenoise/tvdenoise/cmd/tvdenoise/internal/compare"
 )
 
 // redrawInterval also keeps the bar from flashing up for quick work.
@@ -81,7 +83,7 @@ func (c *console) say(w io.Writer, line string) {
 }
 
 // printJSON writes v on one line.
-func printJSON[T fileReport | skipReport | errorReport | metricsReport | rowReport](c *console, w io.Writer, v T) error {
+func printJSON[T fileReport | skipReport | errorReport | metricsReport | *compare.Row](c *console, w io.Writer, v T) error {
 	var line strings.Builder
 	encoder := json.NewEncoder(&line)
 	encoder.SetEscapeHTML(false)

@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/tvdenoise/tvdenoise/cmd/tvdenoise/internal/compare"
 	"github.com/tvdenoise/tvdenoise/images"
 )
 
@@ -78,7 +79,7 @@ func numberFlag(f *pflag.FlagSet, target **float64, name string, parse func(stri
 }
 
 // listFlag reads comma-separated values.
-func listFlag[T float64 | stepValue](f *pflag.FlagSet, target *[]T, name string, parse func(string) (T, error), help string) {
+func listFlag[T float64 | compare.Step](f *pflag.FlagSet, target *[]T, name string, parse func(string) (T, error), help string) {
 	f.Var(&flagValue{kind: "list", parse: func(s string) error {
 		*target = nil
 		for item := range strings.SplitSeq(s, ",") {
@@ -136,7 +137,7 @@ func threadsFlag(f *pflag.FlagSet, target *int) {
 }
 
 func maxPixelsFlag(f *pflag.FlagSet, target *images.ReadOptions) {
-	countFlag(f, &target.MaxPixels, "max-pixels", 1<<40, "refuse larger images (default 400000000)")
+	countFlag(f, &target.MaxPixels, "max-pixels", 1<<40, fmt.Sprintf("refuse larger images (default %d)", images.DefaultMaxPixels))
 }
 
 func quietFlag(f *pflag.FlagSet, ui *console) {

@@ -115,4 +115,6 @@ func (s *sample) chooseTiles(plane *raster.Plane, size image.Point) {
 	s.tiles = kept
 }
 
-func resize[T float32 | bool | raster.Flag](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
+func resize[T float32 | float64 | bool | raster.Flag](s []T, n int) []T {
+	return slices.Grow(s[:0], n)[:n]
+}

@@ -11,7 +11,6 @@ import (
 	"cmp"
 	"context"
 	"math"
-	"slices"
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/fast"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/kernel"
@@ -41,8 +40,6 @@ type Chooser struct {
 	solvers   [2]fast.Solver
 	solutions [2]fast.Grid
 	rowRisks  []float64
-	clippings *raster.Clippings
-	overshoot float64
 }
 
 // Choose returns the λ of least estimated risk, in working units.
@@ -55,7 +52,6 @@ func (c *Chooser) Choose(ctx context.Context, tier *kernel.Tier, loop *parallel.
 	if err := c.take(ctx, loop, plane, spectrum); err != nil || c.width == 0 || !fast.NewProblem(start).InRange() {
 		return start, err
 	}
-	c.clippings, c.overshoot = plane.Clippings, meanOvershoot*spectrum.Sigma()
 	for i := range c.solvers {
 		err := c.solvers[i].Load(ctx, tier, loop, &c.solutions[i], c.width, c.height, func(dst []float64, y int) {
 			for x := range dst {
@@ -68,7 +64,7 @@ func (c *Chooser) Choose(ctx context.Context, tier *kernel.Tier, loop *parallel.
 	}
 	var err error
 	position := descend(func(k int) float64 {
-		risk, riskErr := c.risk(ctx, loop, start*math.Pow(ratio, float64(k)))
+		risk, riskErr := c.risk(ctx, loop, start*math.Pow(ratio, float64(k)), plane.Clippings, meanOvershoot*spectrum.Sigma())
 		err = cmp.Or(err, riskErr)
 		return risk
 	})
@@ -98,7 +94,7 @@ func descend(f func(k int) float64) float64 {
 
 // risk returns the estimate, less its constant term. Each call starts from the
 // last one's solutions.
-func (c *Chooser) risk(ctx context.Context, loop *parallel.Rows, lambda float64) (float64, error) {
+func (c *Chooser) risk(ctx context.Context, loop *parallel.Rows, lambda float64, clippings *raster.Clippings, overshoot float64) (float64, error) {
 	for i := range c.solvers {
 		c.solvers[i].Pose(fast.NewProblem(lambda))
 		for range blocks {
@@ -107,7 +103,7 @@ func (c *Chooser) risk(ctx context.Context, loop *parallel.Rows, lambda float64)
 			}
 		}
 	}
-	c.rowRisks = slices.Grow(c.rowRisks[:0], c.height)[:c.height]
+	c.rowRisks = resize(c.rowRisks, c.height)
 	err := loop.Each(ctx, c.height, 2*c.width, func(y int, scratch []float64) {
 		plain, probed := scratch[:c.width], scratch[c.width:]
 		c.solutions[0].Row(plain, y)
@@ -115,7 +111,7 @@ func (c *Chooser) risk(ctx context.Context, loop *parallel.Rows, lambda float64)
 		var risk float64
 		for x, u := range plain {
 			if i := y*c.width + x; c.counts[i] {
-				change, clippedOff := u-float64(c.values[i]), c.overshoot*c.clippings[c.flags[i]].Push
+				change, clippedOff := u-float64(c.values[i]), overshoot*clippings[c.flags[i]].Push
 				risk += change*(change+2*clippedOff) + 2/probeSize*float64(c.probe[i])*(probed[x]-u)
 			}
 		}
