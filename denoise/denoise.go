@@ -34,6 +34,7 @@ type Denoiser struct {
 	loop      parallel.Rows
 	solver    fast.Solver
 	solutions [3]fast.Grid
+	models    models
 	converted draw.Image
 	estimator noise.Estimator
 	chooser   sure.Chooser
@@ -58,7 +59,7 @@ func (d *Denoiser) Image(ctx context.Context, dst, src image.Image, opts *Option
 	if dst != nil && !raster.SameType(dst, normal) {
 		return nil, res, fmt.Errorf("the destination is %T but the result is %T", dst, normal)
 	}
-	solutions, res, err := d.solvePlanes(ctx, picture.Planes, o)
+	solutions, res, err := d.solvePlanes(ctx, picture.Basis, picture.Planes, o)
 	if err != nil {
 		return nil, res, err
 	}
@@ -88,7 +89,7 @@ func (d *Denoiser) split(ctx context.Context, src image.Image, o Options) (image
 	if err != nil {
 		return nil, nil, err
 	}
-	picture, err := raster.Split(ctx, pixels, o.Color == Separate)
+	picture, err := raster.Split(ctx, pixels, o.separate())
 	return normal, picture, err
 }
 

@@ -21,13 +21,13 @@ func (d *Denoiser) solveFast(ctx context.Context, j *job, k Kernel, u *fast.Grid
 	if err := s.Load(ctx, k.tier(), &d.loop, u, j.plane.Width, j.plane.Height, j.plane.Row); err != nil {
 		return err
 	}
-	s.Pose(j.Problem)
+	s.Pose(j.model, j.tau)
 	j.solution, out.Kernel = u.Row, k
 	if j.tolerance == 0 {
 		return j.sweepToLimit(ctx, s)
 	}
 
-	floor := j.Floor(j.plane.Magnitude)
+	floor := j.model.Traits().Floor(j.plane.Magnitude)
 	block, lowest, lowestAt := fast.MaxBlock, math.Inf(1), 0
 	for {
 		before := out.ErrorBound
@@ -100,9 +100,10 @@ func (j *job) advance(ctx context.Context, s *fast.Solver, sweeps int, finish fa
 }
 
 func (j *job) record(s *fast.Solver) {
-	j.outcome.Energy, j.outcome.ErrorBound = s.Measured()
+	energy, gradient := s.Measured()
+	traits := j.model.Traits()
 	// The minimiser moves no farther than the data does.
-	j.outcome.ErrorBound += j.plane.LoadError
+	j.outcome.Energy, j.outcome.ErrorBound = energy+traits.Constant, traits.Bound(gradient)+j.plane.LoadError
 	j.progress.Evaluations = s.Evaluations()
 	j.report()
 }

@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"github.com/tvdenoise/tvdenoise/cd"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/model"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/raster"
 	"github.com/tvdenoise/tvdenoise/dg"
 	"github.com/tvdenoise/tvdenoise/linesearch"
@@ -24,7 +25,7 @@ func (s Solver) Method(v *Objective, tau float64) dg.Method {
 		}
 		return dg.ItohAbe{Step: step}
 	case CoordinateDescent:
-		return cd.Cyclic{Step: dg.Constant(cmp.Or(tau, 1/(2*v.lambda/math.Sqrt(v.epsilon)+1)))}
+		return cd.Cyclic{Step: dg.Constant(cmp.Or(tau, 1/(v.v.Model.Traits().Stiffness/2+1)))}
 	case Armijo:
 		return linesearch.Coordinate{Search: linesearch.Armijo{Initial: tau}}
 	}
@@ -41,8 +42,8 @@ func (j *job) solveGeneral(ctx context.Context) error {
 		}
 		return values
 	}
-	v := &Objective{data: gather(j.plane.Row), width: width, height: height, lambda: j.Lambda, epsilon: j.Epsilon}
-	rootN, rounding := math.Sqrt(float64(width*height)), 1e-14*j.Lambda
+	v := &Objective{model.Objective{Model: j.model, Data: gather(j.plane.Row)}}
+	rootN, rounding := math.Sqrt(float64(width*height)), j.model.Traits().Float64Error()
 	sweepsBefore, before := j.outcome.Sweeps, j.progress
 	record := func(r dg.Record) {
 		j.outcome = Outcome{Sweeps: sweepsBefore + r.Iterations, Energy: r.F, ErrorBound: r.GradientNorm/rootN + rounding, Kernel: Float64}
@@ -62,7 +63,7 @@ func (j *job) solveGeneral(ctx context.Context) error {
 	if j.tolerance == 0 {
 		settings.GradientTolerance = -1
 	}
-	res, err := dg.Minimize(ctx, v, gather(j.solution), &settings, j.options.Solver.Method(v, j.Tau))
+	res, err := dg.Minimize(ctx, &v.v, gather(j.solution), &settings, j.options.Solver.Method(v, j.tau))
 	if err != nil {
 		return err
 	}

@@ -93,11 +93,13 @@ func grayPlane(img *image.Gray) plane {
 	return p
 }
 
+func level8(v float64) uint8 { return uint8(min(max(math.Round(v), 0), 255)) }
+
 // paint rounds and clips levels to an 8-bit image.
 func paint(width, height int, level func(x, y int) float64) *image.Gray {
 	img := image.NewGray(image.Rect(0, 0, width, height))
 	for i := range img.Pix {
-		img.Pix[i] = uint8(min(max(math.Round(level(i%width, i/width)), 0), 255))
+		img.Pix[i] = level8(level(i%width, i/width))
 	}
 	return img
 }

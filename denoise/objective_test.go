@@ -23,26 +23,30 @@ func TestEnergyOfASquare(t *testing.T) {
 }
 
 func TestDerivativesAgreeWithTheEnergy(t *testing.T) {
-	for _, size := range [][2]int{{1, 1}, {1, 4}, {4, 1}, {5, 4}} {
-		f := noisySteps(size[0], size[1])
-		v, u, grad := objective(t, f, 0.2, 1e-3), slices.Clone(f.Pix), make([]float64, len(f.Pix))
-		slices.Reverse(u)
-		v.Grad(grad, u)
-		if want := fd.Gradient(nil, v.Func, u, &fd.Settings{Formula: fd.Central}); !floats.EqualApprox(grad, want, 1e-7) {
-			t.Errorf("%v: gradient %v, finite differences %v", size, grad, want)
-		}
-		cursor := v.Cursors(u, 1)[0]
-		for i := range u {
+	eachModel(t, func(t *testing.T, base denoise.Options) {
+		for _, size := range [][2]int{{1, 4}, {4, 1}, {2, 2}, {5, 4}} {
+			f := unitSteps(size[0], size[1])
+			base.Epsilon = new(1e-3)
+			v, _ := objectiveFor(t, f, base)
+			u, grad := slices.Clone(f.Pix), make([]float64, len(f.Pix))
+			slices.Reverse(u)
 			v.Grad(grad, u)
-			before, delta := v.Func(u), 0.3*math.Cos(float64(i))
-			partial, curvature := cursor.Select(i)
-			got := []float64{partial, cursor.Quotient(1e-15), cursor.Quotient(delta)}
-			cursor.Move(delta)
-			if want := []float64{grad[i], grad[i], (v.Func(u) - before) / delta}; !floats.EqualApprox(got, want, 1e-11) || (got[2]-partial)/delta > curvature/2+1e-12 {
-				t.Errorf("%v, pixel %d: got %v with curvature %g, want %v", size, i, got, curvature, want)
+			if want := fd.Gradient(nil, v.Func, u, &fd.Settings{Formula: fd.Central}); !floats.EqualApprox(grad, want, 1e-7) {
+				t.Errorf("%v: gradient %v, finite differences %v", size, grad, want)
+			}
+			cursor := v.Cursors(u, 1)[0]
+			for i := range u {
+				v.Grad(grad, u)
+				before, delta := v.Func(u), 0.3*math.Cos(float64(i))
+				partial, curvature := cursor.Select(i)
+				got := []float64{partial, cursor.Quotient(1e-15), cursor.Quotient(delta)}
+				cursor.Move(delta)
+				if want := []float64{grad[i], grad[i], (v.Func(u) - before) / delta}; !floats.EqualApprox(got, want, 1e-11) || (got[2]-partial)/delta > curvature/2+1e-12 {
+					t.Errorf("%v, pixel %d: got %v with curvature %g, want %v", size, i, got, curvature, want)
+				}
 			}
 		}
-	}
+	})
 }
 
 // coupled reports whether moving pixel j changes the derivative at pixel i.
@@ -55,25 +59,27 @@ func coupled(v *denoise.Objective, u []float64, i, j int) bool {
 }
 
 func TestCheckerboardIsNotIndependentButOurSetsAre(t *testing.T) {
-	const width = 6
-	f := noisySteps(width, 5)
-	v := objective(t, f, 0.2, 1e-8)
-	// (3, 1) and (2, 2) are both red, and share the square root of (2, 1).
-	if !coupled(v, f.Pix, 1*width+3, 2*width+2) {
-		t.Error("diagonal neighbours of one colour are independent")
-	}
-	for k, set := range v.IndependentSets() {
-		for _, i := range set {
-			if (i%width+i/width)%2 != k/2 {
-				t.Errorf("pixel %d of set %d has the wrong colour", i, k)
-			}
-			for _, j := range set {
-				if i != j && coupled(v, f.Pix, i, j) {
-					t.Errorf("pixels %d and %d of set %d are coupled", i, j, k)
+	eachModel(t, func(t *testing.T, base denoise.Options) {
+		const width = 6
+		f := unitSteps(width, 5)
+		v, _ := objectiveFor(t, f, base)
+		// (3, 1) and (2, 2) are both red, and share the square root of (2, 1).
+		if !coupled(v, f.Pix, 1*width+3, 2*width+2) {
+			t.Error("diagonal neighbours of one colour are independent")
+		}
+		for k, set := range v.IndependentSets() {
+			for _, i := range set {
+				if (i%width+i/width)%2 != k/2 {
+					t.Errorf("pixel %d of set %d has the wrong colour", i, k)
+				}
+				for _, j := range set {
+					if i != j && coupled(v, f.Pix, i, j) {
+						t.Errorf("pixels %d and %d of set %d are coupled", i, j, k)
+					}
 				}
 			}
 		}
-	}
+	})
 }
 
 // oneSweep works in place.
@@ -100,24 +106,27 @@ func (o inOrder) IndependentSets() (sets [][]int) {
 }
 
 func TestGeneralSweepDissipatesAndEqualsASerialOne(t *testing.T) {
-	f := noisySteps(67, 37)
-	for _, epsilon := range []float64{1e-2, 1e-4, 1e-8, 1e-12} {
-		v := objective(t, f, 0.2, epsilon)
-		serial := inOrder{v, slices.Concat(v.IndependentSets()...)}
-		for exponent := -4; exponent <= 4; exponent += 2 {
-			tau, u := math.Pow10(exponent), slices.Clone(f.Pix)
-			method := denoise.ItohAbe.Method(v, tau)
-			for sweep := range 3 {
-				before, want := slices.Clone(u), slices.Clone(u)
-				oneSweep(t, v, u, method, dg.Settings{Threads: 3})
-				oneSweep(t, serial, want, method, dg.Settings{Threads: 1})
-				fall, dissipated := v.Func(before)-v.Func(u), math.Pow(floats.Distance(before, u, 2), 2)/tau
-				if !(fall > 0) || math.Abs(fall-dissipated) > 1e-8*fall+1e-12 || !slices.Equal(u, want) {
-					t.Errorf("ε = %g, τ = %g, sweep %d: V fell by %g, Σδ²/τ = %g, equal to serial: %v", epsilon, tau, sweep, fall, dissipated, slices.Equal(u, want))
+	eachModel(t, func(t *testing.T, base denoise.Options) {
+		f := unitSteps(67, 37)
+		for _, epsilon := range []float64{1e-2, 1e-4, 1e-8, 1e-12} {
+			base.Lambda, base.Epsilon = []float64{0.2}, &epsilon
+			v, _ := objectiveFor(t, f, base)
+			serial := inOrder{v, slices.Concat(v.IndependentSets()...)}
+			for exponent := -4; exponent <= 4; exponent += 2 {
+				tau, u := math.Pow10(exponent), slices.Clone(f.Pix)
+				method := denoise.ItohAbe.Method(v, tau)
+				for sweep := range 3 {
+					before, want := slices.Clone(u), slices.Clone(u)
+					oneSweep(t, v, u, method, dg.Settings{Threads: 3})
+					oneSweep(t, serial, want, method, dg.Settings{Threads: 1})
+					fall, dissipated := v.Func(before)-v.Func(u), math.Pow(floats.Distance(before, u, 2), 2)/tau
+					if !(fall > 0) || math.Abs(fall-dissipated) > 1e-8*fall+1e-12 || !slices.Equal(u, want) {
+						t.Errorf("ε = %g, τ = %g, sweep %d: V fell by %g, Σδ²/τ = %g, equal to serial: %v", epsilon, tau, sweep, fall, dissipated, slices.Equal(u, want))
+					}
 				}
 			}
 		}
-	}
+	})
 }
 
 type brokenSets struct {

@@ -8,11 +8,22 @@ import (
 	"slices"
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/kernel"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/raster"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/recipe"
 )
 
-// Options control denoising. The zero value chooses everything. Options for
-// which zero has a meaning of its own are pointers: write new(0.01).
+// Recommended returns the options that give the best pictures, which are those
+// of the command with no flags. A later release may recommend others.
+func Recommended() *Options { return &Options{Model: Steered} }
+
+// Options control denoising. The zero value is plain TV at an automatic
+// strength; start from [Recommended] for better pictures. Options for which
+// zero has a meaning of its own are pointers: write new(0.01).
 type Options struct {
+	Model Model
+	// Recipe replaces every automatic choice by an earlier one, as in
+	// [Result.Options]. Lambda and Strength still apply to it.
+	Recipe *Recipe
 	// Lambda replaces the automatic strength. λ = 0 returns the input.
 	//
 	// Give one value, or one for each plane as [Result.Lambda] returns them.
@@ -20,17 +31,19 @@ type Options struct {
 	// strongly. A gray image uses the first.
 	Lambda []float64
 	// Sigma replaces the noise estimate by white noise of this standard
-	// deviation in each channel. λ is still chosen for the picture.
+	// deviation in each channel. How far the channels share it is still
+	// measured, and λ is still chosen for the picture.
 	Sigma *float64
 	// Strength scales the automatic λ. The default is 1.
 	Strength *float64
 	// Color is the way a colour image is split into planes.
 	Color Color
 
-	// Epsilon is the smoothing ε. The default is (λ/25)².
+	// Epsilon is the smoothing ε. For plain TV the default is (λ/25)². For the
+	// steered model it is about (λ/25)² too, and follows the noise level.
 	Epsilon *float64
-	// Tolerance is the error bound at which to stop. The default is λ/40.
-	// Zero runs all MaxSweeps.
+	// Tolerance is the error bound at which to stop. The default is λ/40, or λ/10
+	// for the steered model. Zero runs all MaxSweeps.
 	Tolerance *float64
 	// MaxSweeps limits the sweeps over each plane. The default is 10000.
 	MaxSweeps int
@@ -48,6 +61,16 @@ type Options struct {
 	// each one if Tolerance is zero.
 	Progress func(Progress)
 }
+
+// Model is the objective that is minimised. All take λ on about the same scale.
+type Model int
+
+const (
+	// TV is plain smoothed total variation.
+	TV Model = iota
+	// Steered smooths along edges and not across them, and follows uneven noise.
+	Steered
+)
 
 // Color is a way to split a colour image into planes that are solved apart.
 // An image whose channels are equal everywhere is one gray plane in any case.
@@ -87,6 +110,7 @@ const (
 )
 
 var (
+	modelNames  = []string{"tv", "steered"}
 	colorNames  = []string{"luma-chroma", "separate"}
 	solverNames = []string{"itoh-abe", "cd", "armijo"}
 	kernelNames = []string{"auto", "avx512", "avx2", "go", "float64"}
@@ -99,6 +123,7 @@ func enumName(names []string, v int) string {
 	return names[v]
 }
 
+func (m Model) String() string  { return enumName(modelNames, int(m)) }
 func (c Color) String() string  { return enumName(colorNames, int(c)) }
 func (s Solver) String() string { return enumName(solverNames, int(s)) }
 func (k Kernel) String() string { return enumName(kernelNames, int(k)) }
@@ -140,6 +165,14 @@ func (o *Options) Validate() error {
 	switch {
 	case len(o.Lambda) > 0 && o.Strength != nil:
 		return fmt.Errorf("strength scales the automatic lambda: give one or the other")
+	case o.Model < TV || int(o.Model) >= len(modelNames):
+		return fmt.Errorf("the model is %v", o.Model)
+	case o.Recipe != nil && len(o.Recipe.r.Lambda) == 0:
+		return fmt.Errorf("the recipe is empty")
+	case o.Recipe != nil && o.Sigma != nil:
+		return fmt.Errorf("a recipe has settled the noise: give it or sigma")
+	case o.Recipe != nil && o.Model == Steered && len(o.Recipe.r.Steering) == 0:
+		return fmt.Errorf("the recipe was not made for the steered model")
 	case o.MaxSweeps < 0:
 		return fmt.Errorf("the sweep limit is %d: it must not be negative", o.MaxSweeps)
 	case o.Threads < 0:
@@ -185,6 +218,21 @@ func (o *Options) resolve() (Options, error) {
 	r.MaxSweeps = cmp.Or(r.MaxSweeps, 10000)
 	r.Threads = cmp.Or(r.Threads, runtime.GOMAXPROCS(0))
 	return r, o.Validate()
+}
+
+// separate reports whether colour is to be split into red, green and blue.
+func (o *Options) separate() bool {
+	if o.Recipe != nil && o.Recipe.r.Basis != raster.Gray {
+		return o.Recipe.r.Basis == raster.Separate
+	}
+	return o.Color == Separate
+}
+
+// replaying returns o with r in place of all that chooses.
+func (o Options) replaying(r recipe.Recipe) Options {
+	o.Recipe, o.Lambda, o.Sigma, o.Strength = &Recipe{r}, nil, nil, nil
+	o.Threads, o.Progress = 0, nil
+	return o
 }
 
 func valueOr(v *float64, fallback float64) float64 {

@@ -55,8 +55,8 @@ func denoiseFloats[T Float](ctx context.Context, d *Denoiser, dst, src Plane[T],
 	if err := dst.checkShape(); err != nil {
 		return res, fmt.Errorf("destination: %w", err)
 	}
-	plane, centre := src.working(s)
-	solutions, res, err := d.solvePlanes(ctx, []raster.Plane{plane}, o)
+	plane := src.working(s)
+	solutions, res, err := d.solvePlanes(ctx, raster.Gray, []raster.Plane{plane}, o)
 	if err != nil {
 		return res, err
 	}
@@ -72,11 +72,12 @@ func denoiseFloats[T Float](ctx context.Context, d *Denoiser, dst, src Plane[T],
 		rounding = 0x1p-24
 	}
 	res.Planes[0].ErrorBound += rounding * max(-s.lo, s.hi)
-	return newResult(res.Planes), d.loop.Each(ctx, dst.Height, dst.Width, func(y int, values []float64) {
+	res.summarise()
+	return res, d.loop.Each(ctx, dst.Height, dst.Width, func(y int, values []float64) {
 		solutions[0](values, y)
 		row := dst.row(y)
 		for x, v := range values {
-			row[x] = T((v + centre) * plane.Unit)
+			row[x] = T((v + plane.Centre) * plane.Unit)
 		}
 	})
 }
@@ -123,15 +124,15 @@ func (p Plane[T]) scan() (spread, error) {
 
 // working scales the samples by a power of two and subtracts centre, to
 // bring them to a magnitude near 1.
-func (p Plane[T]) working(s spread) (plane raster.Plane, centre float64) {
+func (p Plane[T]) working(s spread) raster.Plane {
 	_, exponent := math.Frexp(s.hi/2 - s.lo/2)
 	unit := math.Ldexp(1, min(max(exponent, -1000), 1000))
 	scale := 1 / unit
-	centre = s.mean * scale
+	centre := s.mean * scale
 	magnitude := max(s.hi*scale-centre, centre-s.lo*scale)
 	return raster.Plane{
 		Name: "gray", Width: p.Width, Height: p.Height,
-		Unit: unit, Magnitude: magnitude, LoadError: 0x1p-24 * magnitude,
+		Unit: unit, Centre: centre, Magnitude: magnitude, LoadError: 0x1p-24 * magnitude,
 		Clippings: raster.GrayClippings,
 		Read: func(dst []float64, x, y int) {
 			for i, v := range p.row(y)[x:][:len(dst)] {
@@ -150,5 +151,5 @@ func (p Plane[T]) working(s spread) (plane raster.Plane, centre float64) {
 				}
 			}
 		},
-	}, centre
+	}
 }

@@ -29,20 +29,30 @@ type Outcome struct {
 type Result struct {
 	Outcome
 	Planes []PlaneResult
+	// Model is the one that was minimised. A picture one pixel wide or high has
+	// nothing to steer by, and gets [TV].
+	Model Model
+
+	replay Options
 }
+
+// Options returns options that give the same output again, or treat the next
+// frame of a sequence alike. Threads and Progress are left unset.
+func (r Result) Options() *Options { return new(r.replay) }
 
 // PlaneResult describes one plane.
 type PlaneResult struct {
 	// Name is gray; luma, red-blue or magenta-green; or red, green or blue.
 	Name string
-	// Noise is what λ was chosen for. It is not estimated if λ was given.
+	// Noise is what λ was chosen for. It is not estimated if a recipe was
+	// given, or λ for any model but the steered one.
 	Noise           Noise
 	Lambda, Epsilon float64
 	Outcome
 }
 
-// Lambda returns the λ of each plane. As Options.Lambda it gives the same
-// output again, or treats the next frame of a sequence alike.
+// Lambda returns the λ of each plane. For plain TV, as Options.Lambda it gives
+// the same output again. [Result.Options] does that for any model.
 func (r Result) Lambda() []float64 {
 	lambda := make([]float64, len(r.Planes))
 	for i, p := range r.Planes {
@@ -51,9 +61,10 @@ func (r Result) Lambda() []float64 {
 	return lambda
 }
 
-func newResult(planes []PlaneResult) Result {
-	r := Result{Outcome{Status: dg.GradientConverged}, planes}
-	for _, p := range planes {
+// summarise sets the outcome from those of the planes.
+func (r *Result) summarise() {
+	r.Outcome = Outcome{Status: dg.GradientConverged}
+	for _, p := range r.Planes {
 		if !p.Status.Converged() {
 			r.Status = p.Status
 		}
@@ -61,8 +72,7 @@ func newResult(planes []PlaneResult) Result {
 		r.Energy += p.Energy
 		r.ErrorBound = math.Hypot(r.ErrorBound, p.ErrorBound)
 	}
-	r.ErrorBound /= math.Sqrt(float64(len(planes)))
-	return r
+	r.ErrorBound /= math.Sqrt(float64(len(r.Planes)))
 }
 
 // Progress describes the plane being solved.

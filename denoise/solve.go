@@ -2,20 +2,24 @@ package denoise
 
 import (
 	"context"
-	"fmt"
+	"slices"
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/fast"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/model"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/raster"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/steering"
 	"github.com/tvdenoise/tvdenoise/dg"
 )
 
-// tolerancePerLambda scales the default tolerance with λ, so that dim data
-// behaves like bright data. It is half an 8-bit level at λ = 0.08.
-const tolerancePerLambda = 1.0 / 40
+// The default tolerance is a share of λ, so that dim data behaves like bright
+// data. For plain TV it is half an 8-bit level at λ = 0.08. The steered model's
+// bound lags about twenty times behind its true error, so it gets more room.
+const plainTolerance, steeredTolerance = 1.0 / 40, 1.0 / 10
 
 // job is the minimisation of one plane, in its working units.
 type job struct {
-	fast.Problem
+	model     model.Model
+	tau       float64
 	plane     *raster.Plane
 	options   *Options
 	tolerance float64
@@ -26,58 +30,62 @@ type job struct {
 }
 
 // solvePlanes returns the solutions, valid until the Denoiser's next call.
-func (d *Denoiser) solvePlanes(ctx context.Context, planes []raster.Plane, o Options) ([]raster.RowReader, Result, error) {
+func (d *Denoiser) solvePlanes(ctx context.Context, basis raster.Basis, planes []raster.Plane, o Options) ([]raster.RowReader, Result, error) {
 	d.loop.Threads = o.Threads
+	if o.Model == Steered && min(planes[0].Width, planes[0].Height) == 1 {
+		o.Model = TV // A single row has no cells, and no direction to steer by.
+	}
 	solutions, results := make([]raster.RowReader, len(planes)), make([]PlaneResult, len(planes))
+	r, err := d.choose(ctx, basis, planes, &o, results)
+	if err != nil {
+		return nil, Result{}, err
+	}
+	size := basis.FamilySize()
 	for i := range planes {
-		plane, res := &planes[i], &results[i]
-		var err error
-		res.Name = plane.Name
-		if res.Lambda, res.Noise, err = d.lambdaFor(ctx, plane, i, &o); err != nil {
-			return nil, Result{}, err
+		var settings *steering.Settings
+		if o.Model == Steered {
+			settings = &r.Steering[i/size]
 		}
-		if plane.Chroma {
-			res.Lambda = max(res.Lambda, leastChromaLambda(results[0], res.Noise))
+		if settings != nil && i%size == 0 && slices.Max(r.Lambda[i:][:size]) > 0 {
+			if err := d.models.steer(ctx, planes[i:][:size], settings, &o); err != nil {
+				return nil, Result{}, err
+			}
 		}
-		j, err := newJob(plane, res.Lambda, &o)
-		if err != nil {
-			return nil, Result{}, err
-		}
+		j, res := newJob(&planes[i], r.Lambda[i], &o), &results[i]
 		j.progress.Plane, j.progress.Planes = i, len(planes)
+		if j.model, res.Epsilon, err = d.models.pose(j.plane, r.Lambda[i], settings, &o); err != nil {
+			return nil, Result{}, err
+		}
 		if err := d.solve(ctx, j, &d.solutions[i]); err != nil {
 			return nil, Result{}, err
 		}
-		res.Epsilon = valueOr(o.Epsilon, fast.NewProblem(res.Lambda).Epsilon)
-		res.Outcome, solutions[i] = j.scaledOutcome(), j.solution
+		res.Name, res.Lambda, res.Outcome, solutions[i] = j.plane.Name, r.Lambda[i], j.scaledOutcome(), j.solution
 	}
-	return solutions, newResult(results), ctx.Err()
+	res := Result{Planes: results, Model: o.Model, replay: o.replaying(r)}
+	res.summarise()
+	return solutions, res, ctx.Err()
 }
 
-func newJob(plane *raster.Plane, lambda float64, o *Options) (*job, error) {
-	unit, tolerance := plane.Unit, valueOr(o.Tolerance, lambda*tolerancePerLambda)
-	j := &job{
-		Problem: fast.NewProblem(lambda / unit), plane: plane, options: o, tolerance: tolerance / unit,
+func newJob(plane *raster.Plane, lambda float64, o *Options) *job {
+	tolerance := lambda * plainTolerance
+	if o.Model == Steered {
+		tolerance = lambda * steeredTolerance
+	}
+	tolerance = valueOr(o.Tolerance, tolerance)
+	return &job{
+		tau: valueOr(o.Tau, 0), plane: plane, options: o, tolerance: tolerance / plane.Unit,
 		progress: Progress{Tolerance: tolerance, MaxSweeps: o.MaxSweeps}, solution: plane.Row,
 	}
-	j.Tau = valueOr(o.Tau, 0)
-	if o.Epsilon != nil {
-		j.Epsilon = *o.Epsilon / unit / unit
-	}
-	if j.Lambda > 1e100 || j.Epsilon > 1e200 {
-		return nil, fmt.Errorf("lambda (%g) or epsilon is too large for the range of the data", lambda)
-	}
-	j.Epsilon = max(j.Epsilon, 1e-300) // The square roots must not vanish.
-	return j, nil
 }
 
 // solve sweeps in float32 for as long as that helps, and then in float64.
 func (d *Denoiser) solve(ctx context.Context, j *job, u *fast.Grid) error {
-	if j.Lambda == 0 {
+	if j.model.Traits().Lambda == 0 {
 		j.outcome.Status = dg.GradientConverged
 		return nil
 	}
 	o, k := j.options, j.options.Kernel.float32Kernel()
-	if o.Solver == ItohAbe && o.Kernel != Float64 && j.InRange() && fast.Fits(k.tier(), j.plane.Width, j.plane.Height) {
+	if o.Solver == ItohAbe && o.Kernel != Float64 && j.model.Traits().InRange(j.tau) && fast.Fits(k.tier(), j.plane.Width, j.plane.Height) {
 		if err := d.solveFast(ctx, j, k, u); err != nil || j.outcome.Status != dg.NotTerminated {
 			return err
 		}

@@ -83,89 +83,102 @@ func TestBoundIsNeverBelowTheTrueError(t *testing.T) {
 }
 
 func TestFastPathNeverRaisesTheEnergy(t *testing.T) {
-	f := noisySteps(40, 21)
-	for _, k := range fastKernels() {
-		for _, epsilon := range []float64{1e-2, 1e-5, 1e-8, 1e-12} {
-			for _, tau := range []*float64{nil, new(1e-4), new(0.1), new(10.0), new(1e4)} {
-				v := objective(t, f, 0.2, epsilon)
-				last := v.Func(f.Pix)
-				u, _ := solve(t, f, denoise.Options{
-					Lambda: []float64{0.2}, Epsilon: &epsilon, Tau: tau, Kernel: k, Tolerance: new(0.0), MaxSweeps: 40,
-					Progress: func(p denoise.Progress) {
-						if p.Energy > last*(1+1e-7) {
-							t.Errorf("%v, ε = %g, sweep %d: V rose from %v to %v", k, epsilon, p.Sweeps, last, p.Energy)
-						}
-						last = p.Energy
-					},
-				})
-				if math.Abs(v.Func(u)/last-1) > 1e-6 || last >= v.Func(f.Pix) {
-					t.Errorf("%v, ε = %g: reported %v, but V went from %v to %v", k, epsilon, last, v.Func(f.Pix), v.Func(u))
+	eachModel(t, func(t *testing.T, base denoise.Options) {
+		f := unitSteps(40, 21)
+		for _, k := range fastKernels() {
+			for _, epsilon := range []float64{1e-2, 1e-5, 1e-8, 1e-12} {
+				for _, tau := range []*float64{nil, new(1e-4), new(0.1), new(10.0), new(1e4)} {
+					base.Lambda, base.Epsilon, base.Kernel = []float64{0.2}, &epsilon, k
+					v, _ := objectiveFor(t, f, base)
+					last := v.Func(f.Pix)
+					u, _ := solve(t, f, denoise.Options{
+						Model: base.Model, Sigma: base.Sigma, Lambda: base.Lambda, Epsilon: &epsilon, Tau: tau, Kernel: k, Tolerance: new(0.0), MaxSweeps: 40,
+						Progress: func(p denoise.Progress) {
+							if p.Energy > last*(1+1e-7) {
+								t.Errorf("%v, ε = %g, sweep %d: V rose from %v to %v", k, epsilon, p.Sweeps, last, p.Energy)
+							}
+							last = p.Energy
+						},
+					})
+					if math.Abs(v.Func(u)/last-1) > 1e-6 || last >= v.Func(f.Pix) {
+						t.Errorf("%v, ε = %g: reported %v, but V went from %v to %v", k, epsilon, last, v.Func(f.Pix), v.Func(u))
+					}
 				}
 			}
 		}
-	}
+	})
 }
 
 func TestFastSweepSolvesTheItohAbeEquation(t *testing.T) {
-	f := noisySteps(40, 21)
-	for _, epsilon := range []float64{1e-2, 1e-5, 1e-8} {
-		o := denoise.Options{Lambda: []float64{0.08}, Epsilon: &epsilon, Tau: new(0.1), Tolerance: new(0.0), MaxSweeps: 1, Kernel: denoise.Float64}
-		want, _ := solve(t, f, o)
-		for _, o.Kernel = range fastKernels() {
-			if u, _ := solve(t, f, o); rmsDistance(u, want) > 0.05*rmsDistance(f.Pix, want) {
-				t.Errorf("%v, ε = %g: %g from the exact sweep, which moves %g", o.Kernel, epsilon, rmsDistance(u, want), rmsDistance(f.Pix, want))
+	eachModel(t, func(t *testing.T, base denoise.Options) {
+		f := noisySteps(40, 21)
+		for _, epsilon := range []float64{1e-2, 1e-5, 1e-8} {
+			o := denoise.Options{Model: base.Model, Lambda: []float64{0.08}, Epsilon: &epsilon, Tau: new(0.1), Tolerance: new(0.0), MaxSweeps: 1, Kernel: denoise.Float64}
+			want, _ := solve(t, f, o)
+			for _, o.Kernel = range fastKernels() {
+				if u, _ := solve(t, f, o); rmsDistance(u, want) > 0.05*rmsDistance(f.Pix, want) {
+					t.Errorf("%v, ε = %g: %g from the exact sweep, which moves %g", o.Kernel, epsilon, rmsDistance(u, want), rmsDistance(f.Pix, want))
+				}
 			}
 		}
-	}
+	})
 }
 
 func TestKernelsAgreeAtEverySize(t *testing.T) {
-	var planes []plane
-	for i := range 70 * 5 {
-		planes = append(planes, noisySteps(i%70+1, i/70+1))
-	}
-	for _, n := range []int{127, 128, 129, 255, 256, 257, 258, 513, 771} {
-		planes = append(planes, noisySteps(n, 1), noisySteps(1, n), noisySteps(n, 3))
-	}
-	saturated := noisySteps(33, 9)
-	for i, v := range saturated.Pix {
-		saturated.Pix[i] = math.Round(v)
-	}
-	planes = append(planes, saturated)
-	for _, level := range []float64{0, 0.37, 1} {
-		planes = append(planes, plane{Pix: slices.Repeat([]float64{level}, 35), Width: 7, Height: 5})
-	}
-	for _, f := range planes {
-		o := denoise.Options{Lambda: []float64{0.1}, Tolerance: new(1e-6), Kernel: denoise.Float64}
-		want, exact := solve(t, f, o)
-		o.Tolerance = new(2e-4)
-		for _, o.Kernel = range fastKernels() {
-			u, res := solve(t, f, o)
-			if res.Kernel != o.Kernel || rmsDistance(u, want) > 2e-4 || math.Abs(res.Energy/exact.Energy-1) > 1e-4 {
-				t.Errorf("%v, %d×%d: %g from float64, %+v, want %+v", o.Kernel, f.Width, f.Height, rmsDistance(u, want), res.Outcome, exact.Outcome)
+	eachModel(t, func(t *testing.T, base denoise.Options) {
+		var planes []plane
+		for i := range 70 * 5 {
+			planes = append(planes, noisySteps(i%70+1, i/70+1))
+		}
+		for _, n := range []int{127, 128, 129, 255, 256, 257, 258, 513, 771} {
+			planes = append(planes, noisySteps(n, 1), noisySteps(1, n), noisySteps(n, 3))
+		}
+		saturated := noisySteps(33, 9)
+		for i, v := range saturated.Pix {
+			saturated.Pix[i] = math.Round(v)
+		}
+		planes = append(planes, saturated)
+		for _, level := range []float64{0, 0.37, 1} {
+			planes = append(planes, plane{Pix: slices.Repeat([]float64{level}, 35), Width: 7, Height: 5})
+		}
+		for _, f := range planes {
+			o := denoise.Options{Model: base.Model, Lambda: []float64{0.1}, Tolerance: new(1e-6), Kernel: denoise.Float64}
+			want, exact := solve(t, f, o)
+			// The tiers round the metric apart, and the steered bound allows more for rounding.
+			tolerance := map[denoise.Model]float64{denoise.TV: 2e-4, denoise.Steered: 1e-3}[base.Model]
+			o.Tolerance = &tolerance
+			for _, o.Kernel = range fastKernels() {
+				u, res := solve(t, f, o)
+				// Steps as sharp as the saturated ones are slow to certify in the steered model.
+			handedOver := res.Kernel != o.Kernel && (base.Model == denoise.TV || f.Width != saturated.Width)
+			if handedOver || rmsDistance(u, want) > tolerance || math.Abs(res.Energy/exact.Energy-1) > tolerance/2 {
+					t.Errorf("%v, %d×%d: %g from float64, %+v, want %+v", o.Kernel, f.Width, f.Height, rmsDistance(u, want), res.Outcome, exact.Outcome)
+				}
 			}
 		}
-	}
+	})
 }
 
 func TestThreadsDoNotChangeABit(t *testing.T) {
-	f := noisySteps(515, 200)
-	variants := []denoise.Options{{}, {Solver: denoise.CoordinateDescent, MaxSweeps: 2}, {Solver: denoise.Armijo, MaxSweeps: 2}}
-	for _, k := range allKernels() {
-		variants = append(variants, denoise.Options{Kernel: k, MaxSweeps: 5})
-	}
-	for i, o := range variants {
-		if i > 0 {
-			o.Lambda = []float64{0.1}
+	eachModel(t, func(t *testing.T, base denoise.Options) {
+		f := noisySteps(515, 200)
+		variants := []denoise.Options{{}, {Solver: denoise.CoordinateDescent, MaxSweeps: 2}, {Solver: denoise.Armijo, MaxSweeps: 2}}
+		for _, k := range allKernels() {
+			variants = append(variants, denoise.Options{Kernel: k, MaxSweeps: 5})
 		}
-		o.Threads = 1
-		want, wantResult := solve(t, f, o)
-		for _, o.Threads = range []int{2, 3, 16} {
-			if u, res := solve(t, f, o); !slices.Equal(u, want) || !reflect.DeepEqual(res, wantResult) {
-				t.Errorf("%+v: differs from one thread", o)
+		for i, o := range variants {
+			if i > 0 {
+				o.Lambda = []float64{0.1}
+			}
+			o.Model, o.Threads = base.Model, 1
+			want, wantResult := solve(t, f, o)
+			for _, o.Threads = range []int{2, 3, 16} {
+				if u, res := solve(t, f, o); !slices.Equal(u, want) || !reflect.DeepEqual(res, wantResult) {
+					t.Errorf("%+v: differs from one thread", o)
+				}
 			}
 		}
-	}
+	})
 }
 
 func TestConvergedRowsRest(t *testing.T) {
@@ -205,17 +218,19 @@ func TestFloatsOfAnyRange(t *testing.T) {
 }
 
 func TestExtremeParametersStayFinite(t *testing.T) {
-	f := noisySteps(9, 7)
-	for _, lambda := range []float64{1e-300, 1e-12, 1e-9, 1, 1e9, 1e50} {
-		for _, epsilon := range []*float64{nil, new(1e-300), new(1e-19), new(1e19), new(1e100)} {
-			for _, tau := range []*float64{nil, new(1e-300), new(1e-19), new(1e19), new(1e300)} {
-				u, res := solve(t, f, denoise.Options{Lambda: []float64{lambda}, Epsilon: epsilon, Tau: tau, MaxSweeps: 6})
-				if !(rmsDistance(u, f.Pix) < 1) || math.IsNaN(res.Energy+res.ErrorBound) {
-					t.Errorf("λ = %g: moved by %g, %+v", lambda, rmsDistance(u, f.Pix), res)
+	eachModel(t, func(t *testing.T, base denoise.Options) {
+		f := noisySteps(9, 7)
+		for _, lambda := range []float64{1e-300, 1e-12, 1e-9, 1, 1e9, 1e50} {
+			for _, epsilon := range []*float64{nil, new(1e-300), new(1e-19), new(1e19), new(1e100)} {
+				for _, tau := range []*float64{nil, new(1e-300), new(1e-19), new(1e19), new(1e300)} {
+					u, res := solve(t, f, denoise.Options{Model: base.Model, Lambda: []float64{lambda}, Epsilon: epsilon, Tau: tau, MaxSweeps: 6})
+					if !(rmsDistance(u, f.Pix) < 1) || math.IsNaN(res.Energy+res.ErrorBound) {
+						t.Errorf("λ = %g: moved by %g, %+v", lambda, rmsDistance(u, f.Pix), res)
+					}
 				}
 			}
 		}
-	}
+	})
 }
 
 func TestSweepLimitIsNotConvergence(t *testing.T) {

@@ -182,8 +182,10 @@ func TestNoiseFreeGraphicsAreUnchanged(t *testing.T) {
 		}
 	}
 	for i, img := range pictures {
-		if out, res := run(t, img, nil); !math.IsInf(psnr(t, img, out), 1) {
-			t.Errorf("picture %d changed: %+v", i, res.Planes)
+		for _, o := range []*denoise.Options{nil, denoise.Recommended()} {
+			if out, res := run(t, img, o); !math.IsInf(psnr(t, img, out), 1) {
+				t.Errorf("picture %d changed: %+v", i, res.Planes)
+			}
 		}
 	}
 }

@@ -3,8 +3,11 @@ package main
 import (
 	"fmt"
 	"math"
+	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/tvdenoise/tvdenoise/cmd/tvdenoise/internal/batch"
 	"github.com/tvdenoise/tvdenoise/denoise"
@@ -19,6 +22,10 @@ type denoiseCommand struct {
 	read    images.ReadOptions
 	write   images.WriteOptions
 	json    bool
+	// plain says that the flags are those of plain TV, with no --model.
+	plain bool
+	// repeated holds the flags that a replay must have too.
+	repeated []string
 }
 
 func newDenoiseCommand(ui *console) *cobra.Command {
@@ -50,9 +57,14 @@ Exit status: 0 all written, 1 an input failed, 2 wrong usage, 130 interrupted.`,
 	f.BoolVar(&c.naming.Force, "force", false, "replace earlier outputs, and the input if it is the output")
 	f.BoolVar(&c.naming.SkipExisting, "skip-existing", false, "leave out inputs whose output exists")
 
+	enumFlag(cmd, &o.Model, "model", denoise.Steered, "%s (default steered; tv with --lambda, --epsilon, --solver or --tau)")
 	numberFlag(f, &o.Strength, "strength", parseNumber, "scale the automatic strength (default 1)")
 	numberFlag(f, &o.Sigma, "sigma", parseIntensity, "standard deviation of the noise (default: estimated)")
 	listFlag(f, &o.Lambda, "lambda", parseNumber, "strength λ, or one for each colour plane (default: automatic)")
+	f.Var(&flagValue{kind: "text", parse: func(s string) error {
+		o.Recipe = new(denoise.Recipe)
+		return o.Recipe.UnmarshalText([]byte(s))
+	}}, "recipe", "repeat the choices for an earlier picture, from \"replay\" in its JSON")
 	enumFlag(cmd, &o.Color, "color", denoise.Separate, "planes of a colour image: %s (default luma-chroma)")
 
 	choiceFlag(cmd, "format", []string{"png", "jpeg", "tiff", "bmp"}, func(i int) { c.naming.Format = new(images.Format(i)) },
@@ -63,8 +75,8 @@ Exit status: 0 all written, 1 an input failed, 2 wrong usage, 130 interrupted.`,
 	f.BoolVar(&c.write.Strip, "strip", false, "drop all metadata, and turn the pixels upright")
 	maxPixelsFlag(f, &c.read)
 
-	numberFlag(f, &o.Epsilon, "epsilon", parsePositive, "smoothing ε (default (λ/25)²)")
-	numberFlag(f, &o.Tolerance, "tol", parseIntensity, "stop at this proven RMS error; 0 runs all sweeps (default λ/40)")
+	numberFlag(f, &o.Epsilon, "epsilon", parsePositive, "smoothing ε (default about (λ/25)²)")
+	numberFlag(f, &o.Tolerance, "tol", parseIntensity, "stop at this proven RMS error; 0 runs all sweeps (default λ/40; steered λ/10)")
 	countFlag(f, &o.MaxSweeps, "max-sweeps", math.MaxInt32, "most sweeps over each plane (default 10000)")
 	enumFlag(cmd, &o.Solver, "solver", denoise.Armijo, "%s (default itoh-abe)")
 	numberFlag(f, &o.Tau, "tau", parsePositive, "fixed time step τ (default: the solver's own)")
@@ -80,6 +92,7 @@ func (c *denoiseCommand) run(cmd *cobra.Command, inputs []string) error {
 	if len(inputs) == 0 {
 		return usage("name an image to denoise, as in: tvdenoise photo.png")
 	}
+	c.applyDefaults(cmd.Flags())
 	if err := c.options.Validate(); err != nil {
 		return usageError{err}
 	}
@@ -95,4 +108,18 @@ func (c *denoiseCommand) run(cmd *cobra.Command, inputs []string) error {
 	}
 	c.write.Threads = c.options.Threads
 	return c.process(cmd.Context(), plan.Jobs)
+}
+
+// applyDefaults fills in the recommended options. The flags that set up plain TV
+// mean plain TV and nothing more, unless a model is named.
+func (c *denoiseCommand) applyDefaults(f *pflag.FlagSet) {
+	c.plain = !f.Changed("model") && !f.Changed("recipe") && slices.ContainsFunc([]string{"lambda", "epsilon", "solver", "tau"}, f.Changed)
+	if !c.plain && !f.Changed("model") {
+		c.options.Model = denoise.Recommended().Model
+	}
+	for _, name := range []string{"color", "epsilon", "tol", "max-sweeps", "solver", "tau", "kernel"} {
+		if f.Changed(name) {
+			c.repeated = append(c.repeated, "--"+name, strings.ReplaceAll(f.Lookup(name).Value.String(), " ", ""))
+		}
+	}
 }

@@ -30,7 +30,7 @@ func TestScripts(t *testing.T) {
 			env.Setenv("GORACE", "atexit_sleep_ms=0")
 			return makeInputs(env.WorkDir)
 		},
-		Cmds: map[string]func(*testscript.TestScript, bool, []string){"exits": exits, "field": field, "bytes": writeBytes},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){"exits": exits, "field": field, "replay": replay, "bytes": writeBytes},
 	})
 }
 
@@ -75,7 +75,7 @@ func exits(ts *testscript.TestScript, _ bool, args []string) {
 func field(ts *testscript.TestScript, _ bool, args []string) {
 	var object map[string]json.RawMessage
 	ts.Check(json.NewDecoder(strings.NewReader(ts.ReadFile("stdout"))).Decode(&object))
-	text := strings.TrimPrefix(strings.Trim(string(object[args[0]]), `"`), "--lambda ")
+	text := strings.Trim(string(object[args[0]]), `"`)
 	ts.Setenv(args[0], text)
 	var numbers []float64
 	for _, s := range append(args[1:], text) {
@@ -88,6 +88,12 @@ func field(ts *testscript.TestScript, _ bool, args []string) {
 	if len(numbers) == 3 && !(numbers[2] >= numbers[0] && numbers[2] <= numbers[1]) {
 		ts.Fatalf("field %s is %s", args[0], text)
 	}
+}
+
+// replay ARG... runs tvdenoise with the replay flags in the last JSON.
+func replay(ts *testscript.TestScript, _ bool, args []string) {
+	field(ts, false, []string{"replay"})
+	ts.Check(ts.Exec("tvdenoise", append(strings.Fields(ts.Getenv("replay")), args...)...))
 }
 
 // bytes FILE TEXT writes a file from Go string escapes.

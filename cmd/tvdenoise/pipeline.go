@@ -115,7 +115,7 @@ func (c *denoiseCommand) solve(ctx context.Context, denoiser *denoise.Denoiser, 
 	}
 	// The JSON always has the noise, even where the solve does not need it.
 	var noise []denoise.Noise
-	if c.json && options.Lambda != nil && options.Sigma == nil {
+	if c.json && options.Sigma == nil && (options.Recipe != nil || options.Lambda != nil && options.Model != denoise.Steered) {
 		noise, err = denoise.EstimateNoise(ctx, img, &options)
 	}
 	if err == nil {

@@ -12,6 +12,7 @@ type fileReport struct {
 	Output       string        `json:"output"`
 	Width        int           `json:"width"`
 	Height       int           `json:"height"`
+	Model        string        `json:"model"`
 	Sigma        float64       `json:"sigma"`
 	Lambda       float64       `json:"lambda"`
 	Epsilon      float64       `json:"epsilon"`
@@ -24,6 +25,9 @@ type fileReport struct {
 	Solver       string        `json:"solver"`
 	Kernel       string        `json:"kernel"`
 	Planes       []planeReport `json:"planes"`
+
+	// strength is the flags that say how strong the denoising was.
+	strength string
 }
 
 type planeReport struct {
@@ -72,14 +76,14 @@ func (c *denoiseCommand) report(t *task) error {
 	if c.json {
 		return printJSON(c.ui, results, r)
 	}
-	c.ui.say(results, r.summary(c.options.Lambda == nil))
+	c.ui.say(results, r.summary(c.options.Lambda == nil && c.options.Recipe == nil))
 	return nil
 }
 
 func (c *denoiseCommand) newFileReport(t *task) fileReport {
 	res, first, size := t.result, t.result.Planes[0], t.picture.Image.Bounds().Size()
 	r := fileReport{
-		Input: t.Input, Output: t.Output, Width: size.X, Height: size.Y,
+		Input: t.Input, Output: t.Output, Width: size.X, Height: size.Y, Model: res.Model.String(),
 		Sigma: first.Noise.Sigma, Lambda: first.Lambda, Epsilon: first.Epsilon,
 		Sweeps: res.Sweeps, Energy: res.Energy, ErrorBound: res.ErrorBound, Converged: res.Status.Converged(),
 		SolveSeconds: t.elapsed.Seconds(), Solver: c.options.Solver.String(), Kernel: res.Kernel.String(),
@@ -89,7 +93,13 @@ func (c *denoiseCommand) newFileReport(t *task) fileReport {
 		r.Planes = append(r.Planes, planeReport{p.Name, p.Noise.Sigma, p.Noise.Coarse, p.Lambda, p.Epsilon, p.Sweeps})
 		lambdas = append(lambdas, strconv.FormatFloat(p.Lambda, 'g', -1, 64))
 	}
-	r.Replay = "--lambda " + strings.Join(lambdas, ",")
+	r.strength = "--lambda " + strings.Join(lambdas, ",")
+	replay := []string{r.strength}
+	if !c.plain {
+		r.strength = fmt.Sprintf("--model %v %s", res.Model, r.strength)
+		replay = []string{"--model", r.Model, "--recipe", res.Options().Recipe.String()}
+	}
+	r.Replay = strings.Join(append(replay, c.repeated...), " ")
 	return r
 }
 
@@ -102,5 +112,5 @@ func (r fileReport) summary(automatic bool) string {
 		noise = fmt.Sprintf("noise %.3g/255, ", 255*r.Sigma)
 	}
 	return fmt.Sprintf("%s -> %s: %d×%d, %s%s, %d sweeps, %.3f s",
-		displayName(r.Input), r.Output, r.Width, r.Height, noise, r.Replay, r.Sweeps, r.SolveSeconds)
+		displayName(r.Input), r.Output, r.Width, r.Height, noise, r.strength, r.Sweeps, r.SolveSeconds)
 }

@@ -1,106 +1,97 @@
 package main
 
 import (
-	"github.com/mmcloughlin/avo/attr"
+	"strconv"
+
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// The arrays of kernel.Weights, in order.
-const (
-	weightRight = iota
-	weightDown
-	weightCross
-	weightOwnEpsilon
-	weightRoot    // three of them: own, left, up
-	weightHasDown = iota + 2
-	weightHasRight
-	weightBytes = 128 * 4
-)
+// A kernel may keep this many values on the stack for each vector.
+const commonSlots, slotsPerRoot = 15, 5
 
-// slots is the number of values that a kernel may keep on the stack for each vector.
-const slots = 28
-
-// flushDenormals is the usual MXCSR with FTZ and DAZ set. Flat regions decay
-// into denormals, which some CPUs handle a hundred times slower.
-const flushDenormals = 0x9fc0
-
-// frame is a kernel function in the making: its pointers into the run and its
-// aligned scratch space.
+// frame is a sweep or a measurement in the making: its pointers into the run
+// and its aligned scratch space.
 type frame struct {
-	isa
-	run, scratch, weights reg.Register
+	function
+	stencil stencil
+	scratch reg.Register
 	// at points to the pixels, side to their left neighbours, and data to f.
 	at, side, data reg.Register
+	// These are nil unless the stencil uses them.
+	weights, ownField, sideField reg.Register
 	// up and down are the distances to the adjacent rows, in bytes.
 	up, down reg.Register
+	// groupsLeft includes the current one.
+	groupsLeft reg.Register
 	// first is the index, within the group, of the current bundle's first vector.
 	first     int
 	usedSlots map[string]int
-	csr       operand.Mem
+	// rootWeights is where the weight of each root of each bundle can be read.
+	rootWeights map[[2]int]bundle
 }
 
-func begin(name string, s isa) *frame {
-	build.TEXT(name+s.name, attr.Attribute(0), "func(r *struct{})")
-	f := &frame{isa: s, usedSlots: map[string]int{}}
-	f.run = build.Load(build.Param("r"), build.GP64())
-
-	f.csr = build.AllocLocal(8)
-	build.VSTMXCSR(f.csr)
-	build.MOVL(operand.U32(flushDenormals), f.csr.Offset(4))
-	build.VLDMXCSR(f.csr.Offset(4))
-
-	f.scratch = build.GP64()
-	build.LEAQ(build.AllocLocal(slots*vectorsPerGroup*s.bytes+64).Offset(63), f.scratch)
+func begin(task string, st stencil, s isa) *frame {
+	f := &frame{
+		function: newFunction(task+st.name+s.name, s), stencil: st, scratch: build.GP64(),
+		usedSlots: map[string]int{}, rootWeights: map[[2]int]bundle{},
+	}
+	build.LEAQ(build.AllocLocal(f.slots()*vectorsPerGroup*s.bytes+64).Offset(63), f.scratch)
 	build.ANDQ(operand.I8(-64), f.scratch)
 
-	pointer := func(slice, index string) reg.Register {
-		p := f.read(slice)
-		build.LEAQ(operand.Mem{Base: p, Index: f.read(index), Scale: 4}, p)
-		return p
-	}
-	f.at, f.side, f.data = pointer("U", "Start"), pointer("U", "Left"), pointer("F", "Start")
-	f.down, f.up = f.read("Stride"), build.GP64()
+	f.at, f.side, f.data = f.pointer("Run_U", "Run_Start"), f.pointer("Run_U", "Run_Left"), f.pointer("Run_F", "Run_Start")
+	f.down, f.up = f.read("Run_Stride"), build.GP64()
 	build.SHLQ(operand.U8(2), f.down)
 	build.MOVQ(f.down, f.up)
 	build.NEGQ(f.up)
-	f.spread("Epsilon")
+	st.begin(f)
 	return f
 }
 
-func (f *frame) end() {
-	build.VLDMXCSR(f.csr)
-	build.VZEROUPPER()
-	build.RET()
+func (f *frame) slots() int { return commonSlots + slotsPerRoot*f.stencil.roots }
+
+func (f *frame) pointer(slice, index string) reg.Register {
+	p := f.read(slice)
+	build.LEAQ(operand.Mem{Base: p, Index: f.read(index), Scale: 4}, p)
+	return p
 }
 
-func (f *frame) read(name string) reg.Register {
-	r := build.GP64()
-	build.MOVQ(field(f.run, "Run_"+name), r)
-	return r
+func (f *frame) useWeights() { f.weights = f.read("Terms_First") }
+
+func (f *frame) useField() {
+	f.ownField, f.sideField = f.pointer("Terms_Field", "Terms_FieldStart"), f.pointer("Terms_Field", "Terms_FieldLeft")
 }
 
 // spread broadcasts a float32 field of the run into the slot of the same name.
 func (f *frame) spread(name string) {
-	v := f.register()
-	build.VBROADCASTSS(field(f.run, "Run_"+name), v)
-	f.eachBundle(func() { store(f.slot(name), f.same(v)) })
+	v := f.broadcast(field(f.argument, name))
+	f.eachBundle(func() { store(f.slot(name), v) })
 }
 
 func (f *frame) eachGroup(body func()) {
-	left := f.read("Groups")
-	f.weights = f.read("First")
+	f.groupsLeft = f.read("Run_Groups")
 	build.Label("group")
-	build.CMPQ(left, operand.U8(1))
-	build.CMOVQEQ(field(f.run, "Run_Last"), f.weights)
-	body()
-	for _, p := range []reg.Register{f.at, f.side, f.data} {
-		build.ADDQ(operand.U32(vectorsPerGroup*f.bytes), p)
+	if f.weights != nil {
+		f.ifLastGroup("Terms_Last", f.weights)
 	}
-	build.MOVQ(field(f.run, "Run_Middle"), f.weights)
-	build.DECQ(left)
+	body()
+	for _, p := range []reg.Register{f.at, f.side, f.data, f.ownField, f.sideField} {
+		if p != nil {
+			build.ADDQ(operand.U32(vectorsPerGroup*f.bytes), p)
+		}
+	}
+	if f.weights != nil {
+		build.MOVQ(field(f.argument, "Terms_Middle"), f.weights)
+	}
+	build.DECQ(f.groupsLeft)
 	build.JNZ(operand.LabelRef("group"))
+}
+
+// ifLastGroup loads a field of the run into dst, in the last group only.
+func (f *frame) ifLastGroup(name string, dst reg.Register) {
+	build.CMPQ(f.groupsLeft, operand.U8(1))
+	build.CMOVQEQ(field(f.argument, name), dst)
 }
 
 func (f *frame) eachBundle(body func()) {
@@ -117,7 +108,7 @@ func (f *frame) vectors(m operand.Mem) bundle {
 func (f *frame) slot(name string) bundle {
 	index, ok := f.usedSlots[name]
 	if !ok {
-		if index = len(f.usedSlots); index == slots {
+		if index = len(f.usedSlots); index == f.slots() {
 			panic("out of slots")
 		}
 		f.usedSlots[name] = index
@@ -125,15 +116,33 @@ func (f *frame) slot(name string) bundle {
 	return f.vectors(operand.Mem{Base: f.scratch, Disp: index * vectorsPerGroup * f.bytes})
 }
 
-func (f *frame) weight(index int) bundle {
-	return f.vectors(operand.Mem{Base: f.weights, Disp: index * weightBytes})
+func (f *frame) rootSlot(name string, k int) bundle { return f.slot(name + strconv.Itoa(k)) }
+
+// keep moves a root's computed weight to memory, where the solve expects it.
+func (f *frame) keep(weight bundle, k int) bundle {
+	store(f.rootSlot("weight", k), weight)
+	return f.rootSlot("weight", k)
 }
 
-// pixels addresses base, in the row that row (f.up, f.down or nil) leads to.
-func (f *frame) pixels(base, row reg.Register, shift int) bundle {
-	m := operand.Mem{Base: base, Disp: 4 * shift}
-	if row != nil {
-		m = m.Idx(row, 1)
+// weight addresses an array of kernel.Weights.
+func (f *frame) weight(name string) bundle { return f.vectors(field(f.weights, "Weights_"+name)) }
+
+// neighbour addresses the pixels dx to the right and dy down, each from −1 to 1.
+func (f *frame) neighbour(dx, dy int) bundle { return f.offset(f.at, f.side, dx, dy) }
+
+// fieldAt is like neighbour for the run's Field.
+func (f *frame) fieldAt(dx, dy int) bundle { return f.offset(f.ownField, f.sideField, dx, dy) }
+
+func (f *frame) offset(own, side reg.Register, dx, dy int) bundle {
+	m := operand.Mem{Base: own}
+	if dx != 0 {
+		m = operand.Mem{Base: side, Disp: 4 * max(dx, 0)}
+	}
+	switch {
+	case dy < 0:
+		m = m.Idx(f.up, uint8(-dy))
+	case dy > 0:
+		m = m.Idx(f.down, uint8(dy))
 	}
 	return f.vectors(m)
 }

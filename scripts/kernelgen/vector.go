@@ -26,6 +26,9 @@ type bundle []operand.Op
 
 func (s isa) is512() bool { return s.bytes == 64 }
 
+// group is the number of pixels in a group.
+func (s isa) group() int { return vectorsPerGroup * s.bytes / 4 }
+
 func (s isa) each(f func(i int) operand.Op) bundle {
 	b := make(bundle, s.width)
 	for i := range b {
@@ -64,7 +67,14 @@ func (s isa) add(a, b bundle) bundle { return emit(build.VADDPS, b, a, s.fresh()
 func (s isa) sub(a, b bundle) bundle { return emit(build.VSUBPS, b, a, s.fresh()) }
 func (s isa) mul(a, b bundle) bundle { return emit(build.VMULPS, b, a, s.fresh()) }
 func (s isa) max(a, b bundle) bundle { return emit(build.VMAXPS, b, a, s.fresh()) }
+func (s isa) min(a, b bundle) bundle { return emit(build.VMINPS, b, a, s.fresh()) }
 func (s isa) load(m bundle) bundle   { return emit(build.VMOVUPS, m, s.fresh()) }
+
+func (s isa) broadcast(m operand.Mem) bundle {
+	v := s.register()
+	build.VBROADCASTSS(m, v)
+	return s.same(v)
+}
 
 func store(m, v bundle) bundle {
 	emit(build.VMOVUPS, v, m)
@@ -96,6 +106,35 @@ func (s isa) reciprocalRoot(a bundle) bundle {
 		return emit(build.VRSQRT14PS, a, s.fresh())
 	}
 	return emit(func(o ...operand.Op) { build.VRSQRTPS(o[0], o[1]) }, a, s.fresh())
+}
+
+// squareRoot returns √q and its reciprocal to full precision, by one Newton
+// step from the estimate. It overwrites nothing.
+func (s isa) squareRoot(q bundle) (root, inverse bundle) {
+	inverse = s.reciprocalRoot(q)
+	root = s.mul(q, inverse)
+	half := s.register()
+	build.VMOVUPS(s.half()[0], half)
+	correction := mulSubFrom(s.mul(inverse, s.same(half)), root, s.same(half))
+	return addProduct(root, root, correction), addProduct(inverse, inverse, correction)
+}
+
+// upperHalf and lowerHalf widen the two 16-bit numbers of a word, which may be
+// in memory.
+func (s isa) upperHalf(word bundle) bundle {
+	return emit(build.VANDPS, s.constantBits("upperHalf", 0xffff0000), s.load(word), s.fresh())
+}
+
+func (s isa) lowerHalf(word bundle) bundle {
+	return emit(build.VPSLLD, s.same(operand.U8(16)), s.load(word), s.fresh())
+}
+
+// packHalves rounds two numbers to one word.
+func (s isa) packHalves(upper, lower bundle) bundle {
+	halfStep := s.constantBits("halfStep", 0x8000)
+	upper = s.upperHalf(emit(build.VPADDD, halfStep, upper, s.fresh()))
+	lower = emit(build.VPSRLD, s.same(operand.U8(16)), emit(build.VPADDD, halfStep, lower, s.fresh()), s.fresh())
+	return emit(build.VORPS, lower, upper, s.fresh())
 }
 
 func (s isa) abs(a bundle) bundle {
@@ -141,6 +180,9 @@ func (s isa) count(total reg.GPVirtual, masks bundle) {
 // constants holds the read-only vectors defined so far.
 var constants = map[string]operand.Mem{}
 
+func (s isa) half() bundle { return s.constant("half", 0.5) }
+func (s isa) one() bundle  { return s.constant("one", 1) }
+
 func (s isa) constant(name string, v float32) bundle {
 	return s.constantBits(name, math.Float32bits(v))
 }
@@ -155,9 +197,4 @@ func (s isa) constantBits(name string, bits uint32) bundle {
 		constants[name] = m
 	}
 	return s.same(m)
-}
-
-// field addresses a field of a struct by the name that go_asm.h gives its offset.
-func field(base reg.Register, name string) operand.Op {
-	return operand.Mem{Base: base, Symbol: operand.Symbol{Name: name}}
 }

@@ -24,7 +24,7 @@ func BenchmarkKernels(b *testing.B) {
 			if err != nil {
 				b.Fatal(err)
 			}
-			s.Pose(NewProblem(0.08))
+			s.Pose(NewTestModel(b, name, tier, width, height, 0.08), 0)
 		}
 		b.Run("sweep/"+name, func(b *testing.B) {
 			for b.Loop() {

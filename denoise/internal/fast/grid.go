@@ -1,4 +1,4 @@
-// Package fast minimises smoothed total variation in float32, by red-black
+// Package fast minimises a model in float32, by red-black
 // Itoh–Abe sweeps that give the same bits on any number of threads.
 package fast
 
@@ -26,11 +26,28 @@ func (l layout) size() int { return gap + 2*l.half*(l.height+2) }
 // start is the index of the pixel in row y and column parity.
 func (l layout) start(y, parity int) int { return gap + l.half*(2*(y+1)+parity) }
 
+func (l layout) stride() int { return 2 * l.half }
+
+// Place returns the indices of the first pixel of a column parity in row y,
+// and of its left neighbour.
+func (l layout) Place(y, parity int) (start, left int) {
+	return l.start(y, parity), l.start(y, 1-parity) + parity - 1
+}
+
 // Grid is an image in the kernels' layout. The zero value is empty.
 type Grid struct {
 	layout
 	values []float32
 }
+
+// Reshape makes g a grid for a tier's group. Only its padding is sure to be zero.
+func (g *Grid) Reshape(width, height, group int) { g.reshape(newLayout(width, height, group)) }
+
+// Values returns the memory, which Place indexes.
+func (g *Grid) Values() []float32 { return g.values }
+
+// At returns the value at (x, y).
+func (g *Grid) At(x, y int) float32 { return g.values[g.start(y, x&1)+x>>1] }
 
 // reshape reuses the memory if it can. It keeps the padding zero.
 func (g *Grid) reshape(l layout) {
@@ -78,7 +95,8 @@ func (g *Grid) Row(dst []float64, y int) {
 	}
 }
 
-func (g *Grid) setRow(src []float64, y int) {
+// SetRow stores src in row y of g.
+func SetRow[T float32 | float64](g *Grid, src []T, y int) {
 	even, odd := g.halves(y)
 	even[len(even)-1] = float32(src[2*len(even)-2])
 	even = even[:len(odd)]

@@ -9,35 +9,13 @@ import (
 	"github.com/tvdenoise/tvdenoise/denoise/internal/parallel"
 )
 
-// Problem holds the parameters, in the units of the loaded values.
-type Problem struct {
-	Lambda, Epsilon float64
-	// Tau is the time step, or 0 for 2/√h at each pixel.
-	Tau float64
+// Model is an objective as the kernels see it.
+type Model interface {
+	// Bind fills in the terms that all rows share. group is the tier's.
+	Bind(terms *kernel.Terms, group int)
+	// Aim points the terms at one column parity of row y.
+	Aim(terms *kernel.Terms, y, parity int)
 }
-
-// NewProblem has the default ε = (λ/25)². Less smoothing costs sweeps and
-// gains no PSNR; more loses PSNR on very noisy pictures.
-func NewProblem(lambda float64) Problem {
-	return Problem{Lambda: lambda, Epsilon: (lambda / 25) * (lambda / 25)}
-}
-
-// InRange reports whether the kernels' intermediate values fit in float32,
-// for data of magnitude below a million.
-func (p Problem) InRange() bool {
-	within := func(v, limit float64) bool { return v >= 1/limit && v <= limit }
-	return within(p.Lambda, 1e10) && within(p.Epsilon, 1e20) && (p.Tau == 0 || within(p.Tau, 1e20))
-}
-
-// Floor estimates the lowest error bound that float32 can reach on data of
-// the given magnitude: rounding a pixel moves its gradient by the curvature.
-func (p Problem) Floor(magnitude float64) float64 {
-	return 0x1p-24*magnitude*(4+4*p.Lambda/math.Sqrt(p.Epsilon)) + 4*p.gradientError()
-}
-
-// gradientError bounds the rounding in one computed partial derivative, whose
-// terms add up to at most 7λ and are each good to a few float32 ulps.
-func (p Problem) gradientError() float64 { return 5e-6 * p.Lambda }
 
 // Fits reports whether padding costs little, in proportion or in bytes. It
 // fails for images a few pixels wide and very tall.
@@ -49,15 +27,14 @@ func Fits(tier *kernel.Tier, width, height int) bool {
 type Solver struct {
 	tier       *kernel.Tier
 	threads    int
-	problem    Problem
+	model      Model
 	rootFactor float32
 	data       Grid
 	u          *Grid
-	// weights is indexed by the kind of row, the column parity, and the
-	// first, middle or last group.
-	weights *[4][2][3]kernel.Weights
-	workers []worker
-	rows    []rowState
+	// stragglers is indexed by the column parity, and then for the last group.
+	stragglers [2][2]int
+	workers    []worker
+	rows       []rowState
 }
 
 type worker struct {
@@ -82,70 +59,50 @@ func (s *Solver) Load(ctx context.Context, tier *kernel.Tier, loop *parallel.Row
 	clear(s.rows)
 	return loop.Each(ctx, height, width, func(y int, row []float64) {
 		read(row, y)
-		s.data.setRow(row, y)
+		SetRow(&s.data, row, y)
 		u.copyRow(&s.data, y)
 	})
 }
 
-// Pose sets the parameters. It follows Load, and leaves u as it is.
-func (s *Solver) Pose(p Problem) {
-	s.problem = p
-	if s.weights == nil {
-		s.weights = new([4][2][3]kernel.Weights) // On its own it starts a page, so vectors are aligned.
-	}
-	width, group := s.data.width, s.tier.Group
-	for kind := range s.weights {
-		for parity := range 2 {
-			for place, index := range [3]int{0, 1, s.data.groups - 1} {
-				w, pixels := &s.weights[kind][parity][place], uint32(0)
-				for lane := range group {
-					var n kernel.Neighbours
-					if x := 2*(index*group+lane) + parity; x < width {
-						pixels++
-						n = kernel.Neighbours{Left: x > 0, Right: x < width-1, Up: kind&1 != 0, Down: kind&2 != 0}
-					}
-					w.Set(lane, n, p.Lambda, p.Epsilon)
-				}
-				// The default step is a rule of thumb; one that was asked for is kept to.
-				if w.Stragglers = 0; p.Tau == 0 {
-					w.Stragglers = pixels / 4
-				}
-			}
+// Pose sets the model, and the time step: tau, or for 0, 2/√h at each pixel.
+// It follows Load, and leaves u as it is.
+func (s *Solver) Pose(m Model, tau float64) {
+	run := &s.workers[0].run
+	*run = kernel.Run{U: s.u.values, F: s.data.values, Stride: s.data.stride(), Groups: s.data.groups}
+	m.Bind(&run.Terms, s.tier.Group)
+	s.model, s.rootFactor, s.stragglers = m, 0, [2][2]int{}
+	// The default step is a rule of thumb; one that was asked for is kept to.
+	if tau != 0 {
+		run.InverseTau = float32(1 / tau)
+	} else {
+		s.rootFactor = 0.5
+		for parity := range s.stragglers {
+			inLast := (s.data.width+1-parity)/2 - (s.data.groups-1)*s.tier.Group
+			s.stragglers[parity] = [2]int{s.tier.Group / 4, inLast / 4}
 		}
 	}
-	run := kernel.Run{
-		U: s.u.values, F: s.data.values, Stride: 2 * s.data.half, Groups: s.data.groups,
-		Epsilon: float32(p.Epsilon),
-	}
-	s.rootFactor = 0.5
-	if p.Tau != 0 {
-		run.InverseTau, s.rootFactor = float32(1/p.Tau), 0
-	}
 	for i := range s.workers {
-		s.workers[i].run = run
+		s.workers[i].run = *run
 	}
 }
 
 // aim points run at one column parity of row y.
 func (s *Solver) aim(run *kernel.Run, y, parity int) *kernel.Run {
-	kind := min(y, 1) | min(s.data.height-1-y, 1)<<1
-	w := &s.weights[kind][parity]
-	run.First, run.Middle, run.Last = &w[0], &w[1], &w[2]
-	run.Start, run.Left = s.data.start(y, parity), s.data.start(y, 1-parity)+parity-1
+	run.Start, run.Left = s.data.Place(y, parity)
+	run.Stragglers, run.LastStragglers = s.stragglers[parity][0], s.stragglers[parity][1]
+	s.model.Aim(&run.Terms, y, parity)
 	return run
 }
 
-// Measured returns the energy and a bound on the RMS distance to the
-// minimiser, as of the last Advance that measured.
-func (s *Solver) Measured() (energy, bound float64) {
+// Measured returns the sum of the pixels' energy terms and the RMS gradient, as
+// of the last Advance that measured.
+func (s *Solver) Measured() (energy, gradient float64) {
 	var squares float64
 	for _, row := range s.rows {
 		squares += row.squaredGradient
 		energy += row.energy
 	}
-	p := s.problem
-	rms := math.Sqrt(squares / float64(s.data.width*s.data.height))
-	return energy + p.Lambda*math.Sqrt(p.Epsilon), rms*(1+1e-6) + p.gradientError()
+	return energy, math.Sqrt(squares / float64(s.data.width*s.data.height))
 }
 
 // Evaluations counts the kernels' work since Load.

@@ -1,68 +1,53 @@
-// Package kernel updates and measures one colour of one image row, in float32.
+// Package kernel holds the float32 loops, each in Go and in assembly for every
+// instruction set. The Go defines them. The assembly differs in rounding, and
+// in leaving [Run.Stragglers] behind.
 //
-// A row is stored as its even columns followed by its odd columns, so the
-// pixels of one colour and each of their six neighbours are contiguous runs.
-// portable.go defines what the kernels do; the assembly differs in rounding,
-// and in leaving [Weights.Stragglers] behind.
+// A sweep updates one colour of one image row. A row is stored as its even
+// columns followed by its odd columns, so the pixels of one colour and each of
+// their eight neighbours are contiguous runs. As a function of one pixel, every
+// model is a quadratic plus a few square roots. A [Stencil] loads those roots,
+// and the rest is shared.
 package kernel
 
-//go:generate go run -C ../../../scripts/kernelgen . -out ../../denoise/internal/kernel/kernel_amd64.s
+import "maps"
 
-import "math"
+//go:generate go run -C ../../../scripts/kernelgen . -package ../../denoise/internal/kernel
+
+// Stencil is the way a model's pixels load their roots.
+type Stencil int
+
+// The stencils. Each has a file here and one in the generator.
+const (
+	TV Stencil = iota
+	Steered
+	stencils
+)
+
+var loaders = [stencils]func(r *Run, group int){TV: loadTV, Steered: loadSteered}
 
 // Tier is a set of kernels for one instruction set.
 type Tier struct {
 	// Group is the number of pixels that are solved together. Runs are padded
 	// to a multiple of it.
 	Group          int
-	sweep, measure func(*Run)
+	sweep, measure [stencils]func(*Run)
+	rows           [rowOperations]func(*Rows)
 }
 
 // Portable runs everywhere.
-var Portable = &Tier{Group: portableGroup, sweep: sweepPortable, measure: measurePortable}
-
-// MaxGroup is the largest Group of any tier.
-const MaxGroup = 128
-
-// Weights describe the three square roots of each pixel in a group. Each root
-// has the form weight·sqrt((a+δ)² + c). Borders and padding differ from the
-// interior only in these numbers, so the kernels need no special cases.
-type Weights struct {
-	// The pixel's own root has a = right·(u−R) + down·(u−D) and
-	// c = (cross·(R−D))² + ownEpsilon.
-	right, down, cross, ownEpsilon [MaxGroup]float32
-	// own, left and up are the weights of the three roots.
-	own, left, up [MaxGroup]float32
-	// hasDown and hasRight switch the neighbours' other differences on.
-	hasDown, hasRight [MaxGroup]float32
-
-	// Stragglers is how many pixels may be left with a step that lowers the
-	// energy but misses the equation's tolerance, so that the others of the
-	// group need not wait for them.
-	Stragglers uint32
-	_          [60]byte // The next Weights stays aligned.
-}
-
-// Neighbours says on which sides a pixel has one. Padding has none.
-type Neighbours struct{ Left, Right, Up, Down bool }
-
-// Set describes the pixel in one lane.
-func (w *Weights) Set(lane int, n Neighbours, lambda, epsilon float64) {
-	right, down := indicator(n.Right), indicator(n.Down)
-	// (u−R)² + (u−D)² = 2·((u − (R+D)/2)² + ((R−D)/2)²).
-	count := max(right+down, 1)
-	w.right[lane], w.down[lane] = float32(right/count), float32(down/count)
-	w.cross[lane], w.ownEpsilon[lane] = float32(right*down/2), float32(epsilon/count)
-	w.own[lane] = float32(lambda * math.Sqrt(right+down))
-	w.left[lane], w.up[lane] = float32(lambda*indicator(n.Left)), float32(lambda*indicator(n.Up))
-	w.hasDown[lane], w.hasRight[lane] = float32(down), float32(right)
-}
-
-func indicator(b bool) float64 {
-	if b {
-		return 1
+var Portable = func() *Tier {
+	t := &Tier{Group: portableGroup, rows: portableRows}
+	for s := range stencils {
+		t.sweep[s], t.measure[s] = sweepPortable, measurePortable
 	}
-	return 0
+	return t
+}()
+
+// Tiers returns those that this CPU and build can run, by name.
+func Tiers() map[string]*Tier {
+	all := map[string]*Tier{"avx512": AVX512, "avx2": AVX2, "go": Portable}
+	maps.DeleteFunc(all, func(_ string, t *Tier) bool { return t == nil })
+	return all
 }
 
 // Run is the pixels of one colour in one row.
@@ -73,18 +58,36 @@ type Run struct {
 	// neighbour. Stride is the distance between rows.
 	Start, Left, Stride int
 	Groups              int
-	// First and Last describe the groups at the ends, and Middle the rest. A
-	// single group is described by Last.
-	First, Middle, Last *Weights
-
-	Epsilon float32
+	// Stragglers is how many pixels of a group may be left with a step that
+	// lowers the energy but misses the equation's tolerance, so that the others
+	// need not wait for them. The last group has its own number.
+	Stragglers, LastStragglers int
 	// The time step is 1/τ = InverseTau + RootFactor·√h.
 	InverseTau, RootFactor float32
+	Terms
 
 	// Sweep adds the number of difference quotients that it evaluates.
 	quotients int
 	// Measure adds to these, spread over lanes.
 	squaredGradient, energy [8]float64
+	// pixels is the Go kernel's scratch space.
+	pixels [portableGroup]pixel
+}
+
+// Terms is the part of a run that its model fills in. Each stencil says which
+// fields it reads.
+type Terms struct {
+	Stencil Stencil
+	// First and Last describe the groups at the ends, and Middle the rest. A
+	// single group is described by Last.
+	First, Middle, Last *Weights
+	// Field holds numbers that vary from pixel to pixel, in rows laid out like
+	// those of U. FieldStart and FieldLeft are like Start and Left. A stencil
+	// may read two rows up and one down.
+	Field                 []float32
+	FieldStart, FieldLeft int
+
+	Lambda, Epsilon, EpsilonPerWeight float32
 }
 
 // Sweep takes the Itoh–Abe step at every pixel of r. It returns the number of
@@ -92,17 +95,17 @@ type Run struct {
 func (t *Tier) Sweep(r *Run) (evaluations int) {
 	t.checkBounds(r)
 	r.quotients = 0
-	t.sweep(r)
+	t.sweep[r.Stencil](r)
 	return r.Groups*t.Group + r.quotients
 }
 
 // Measure returns the sums of the squared partial derivatives and of the
-// energy terms of the pixels of r. The root of a pixel with no right or lower
-// neighbour is a constant, and is left out.
+// energy terms of the pixels of r. A pixel's terms are its quadratic and its
+// first root.
 func (t *Tier) Measure(r *Run) (squaredGradient, energy float64) {
 	t.checkBounds(r)
 	r.squaredGradient, r.energy = [8]float64{}, [8]float64{}
-	t.measure(r)
+	t.measure[r.Stencil](r)
 	for i := range r.energy {
 		squaredGradient += r.squaredGradient[i]
 		energy += r.energy[i]
@@ -113,9 +116,14 @@ func (t *Tier) Measure(r *Run) (squaredGradient, energy float64) {
 // checkBounds makes the checks that assembly would skip.
 func (t *Tier) checkBounds(r *Run) {
 	n := r.Groups * t.Group
-	if r.Groups < 1 || r.Stride < 0 || min(r.Start, r.Left) < r.Stride ||
-		max(r.Start, r.Left)+r.Stride+n > len(r.U) || r.Start+n > len(r.F) ||
-		r.First == nil || r.Middle == nil || r.Last == nil {
+	holds := func(values []float32, start, left, rowsUp int) bool {
+		return min(start, left) >= rowsUp*r.Stride && max(start, left+1)+r.Stride+n <= len(values)
+	}
+	hasTerms := r.First != nil && r.Middle != nil && r.Last != nil
+	if r.Stencil != TV {
+		hasTerms = holds(r.Field, r.FieldStart, r.FieldLeft, 2)
+	}
+	if r.Groups < 1 || r.Stride < 0 || !holds(r.U, r.Start, r.Left, 1) || r.Start+n > len(r.F) || !hasTerms {
 		panic("kernel: run out of bounds")
 	}
 }

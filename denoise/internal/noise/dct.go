@@ -1,6 +1,10 @@
 package noise
 
-import "math"
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
 
 // side is the side of a block.
 const side = 8
@@ -8,12 +12,21 @@ const side = 8
 // block holds pixels or their orthonormal DCT coefficients, row by row.
 type block [side * side]float64
 
-// basis[u][x] is the u-th cosine at pixel x.
+// basis[u][x] is the u-th cosine at pixel x, except that the first is a straight
+// ramp and the other odd ones are made orthogonal to it. Even shading then shows
+// in two coefficients only.
 var basis = func() (b [side][side]float64) {
 	for u := range side {
 		for x := range side {
-			b[u][x] = math.Cos(math.Pi*float64(u*(2*x+1))/(2*side)) * math.Sqrt(float64(min(u, 1)+1)/side)
+			b[u][x] = math.Cos(math.Pi * float64(u*(2*x+1)) / (2 * side))
+			if u == 1 {
+				b[u][x] = float64(side - 1 - 2*x)
+			}
 		}
+		for earlier := range u {
+			floats.AddScaled(b[u][:], -floats.Dot(b[u][:], b[earlier][:]), b[earlier][:])
+		}
+		floats.Scale(1/floats.Norm(b[u][:], 2), b[u][:])
 	}
 	return b
 }()

@@ -1,11 +1,11 @@
 package noise
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"slices"
 
+	"github.com/tvdenoise/tvdenoise/denoise/internal/noisemap"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/parallel"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/raster"
 )
@@ -13,174 +13,210 @@ import (
 const (
 	// maxPatches makes the cost independent of the size of the picture.
 	maxPatches = 1500
-	// The noise is measured on the smoothest few of the blocks.
-	smoothShare, minSmooth = 0.03, 40
-	// Clipped noise is not Gaussian, and its smoothest few would read low.
-	clippedShare = 0.3
+	// patchSpacing is odd, so as not to fall in with JPEG's blocks.
+	patchSpacing = 11
 	// roundingLevel is the σ, in steps between levels, up to which the noise
 	// is only that of rounding (0.29) and cannot be removed at this depth.
 	roundingLevel = 0.45
 )
 
+// Estimate describes the noise in one plane, or in luma and the two of chroma.
+type Estimate struct {
+	// Spectra are in working units, and zero for a plane without noise.
+	Spectra [MaxPlanes]Spectrum
+	// Map is for all the planes. Its brightness is the first's working value.
+	Map noisemap.Map
+	// Doubt is the share of the picture whose smoothest parts do not look like
+	// noise alone.
+	Doubt float64
+}
+
 // Estimator keeps its memory between calls. The zero value is ready.
 type Estimator struct {
-	patches        []patch
-	readers        []patchReader
-	order          []*patch
-	blocks         []energies
-	scores, sorted []float32
-	share          float64
+	ranker
+	width, height int
+	// leastVariance keeps logarithms finite, and rounding out of ratios.
+	leastVariance float64
+	// middle is the logarithm of the level that a map is fitted relative to.
+	middle        float64
+	patches       []patch
+	kinds         [natural + 1]int
+	readers       []patchReader
+	usable, calm  []*patch
+	groups, cells []group
+	// These serve groupBlocksByBrightness.
+	byBrightness []blockOf
+	blockPatches []*patch
+	blockGroups  []group
+	errors       []residual
 }
 
-// Estimate returns the spectrum of the noise in p, in working units.
-func (e *Estimator) Estimate(ctx context.Context, threads int, p *raster.Plane) (s Spectrum, err error) {
-	if min(p.Width, p.Height) < patchSide {
-		s = White(narrowSigma(p))
-	} else if err = e.readPatches(ctx, threads, p); err == nil && e.gatherBlocks() {
-		smoothest := e.measure(e.blocks)
-		gain := e.typicalGain(smoothest)
-		s = smoothest.withoutTexture()
-		for b := range s {
-			s[b] *= gain
+// Estimate measures the noise in the planes.
+func (e *Estimator) Estimate(ctx context.Context, threads int, planes []raster.Plane) (est Estimate, err error) {
+	if err := e.read(ctx, threads, planes); err != nil {
+		return est, err
+	}
+	switch {
+	case len(e.patches) == 0:
+		for k := range planes {
+			est.Spectra[k] = White(narrowSigma(&planes[k]))
+		}
+	case len(e.usable) > 0:
+		if est, err = e.analyse(ctx, threads, planes); err != nil {
+			return est, err
 		}
 	}
-	if !(s.Sigma() > roundingLevel*p.Grain) {
-		return Spectrum{}, err
+	_, highest := est.Map.Range()
+	found := false
+	for k := range planes {
+		// Blotches can be visible although no single pixel is off by much.
+		const blotchShare = 0.25
+		s := &est.Spectra[k]
+		if highest*max(s.Sigma(), blotchShare*s.Blotches()) > roundingLevel*planes[k].Grain {
+			found = true
+		} else {
+			*s = Spectrum{}
+		}
 	}
-	return s, err
+	if !found {
+		return Estimate{}, nil
+	}
+	return est, nil
 }
 
-func (e *Estimator) readPatches(ctx context.Context, threads int, p *raster.Plane) error {
-	lattice := raster.NewLattice(p.Width-patchSide, p.Height-patchSide, side, maxPatches)
+// read samples the planes. It finds no patches in very narrow ones.
+func (e *Estimator) read(ctx context.Context, threads int, planes []raster.Plane) error {
+	e.width, e.height = planes[0].Width, planes[0].Height
+	e.patches, e.usable = e.patches[:0], e.usable[:0]
+	if min(e.width, e.height) < patchSide {
+		return nil
+	}
+	lattice := raster.NewLattice(e.width-patchSide, e.height-patchSide, patchSpacing, maxPatches)
 	threads = min(threads, lattice.Len())
-	e.patches = slices.Grow(e.patches[:0], lattice.Len())[:lattice.Len()]
+	e.patches = slices.Grow(e.patches, lattice.Len())[:lattice.Len()]
 	e.readers = slices.Grow(e.readers[:0], threads)[:threads]
-	return parallel.For(ctx, threads, lattice.Len(), func(worker, i int) {
-		at := lattice.At(i)
-		e.patches[i] = e.readers[worker].read(p, at.X, at.Y)
+	err := parallel.For(ctx, threads, lattice.Len(), func(worker, i int) {
+		e.readers[worker].read(&e.patches[i], planes, lattice.At(i))
 	})
+	if err == nil {
+		e.chooseUsable()
+	}
+	return err
 }
 
-// gatherBlocks lists the usable blocks from dark to bright, and reports whether
-// the picture may be noisy at all.
-func (e *Estimator) gatherBlocks() bool {
-	var count [natural + 1]int
+// chooseUsable lists the patches that show the noise.
+func (e *Estimator) chooseUsable() {
+	e.kinds = [natural + 1]int{}
 	for i := range e.patches {
-		count[e.patches[i].kind]++
+		e.kinds[e.patches[i].kind]++
 	}
-	// A flat border or a blown highlight has few drawn patches, along its
-	// edge. In graphics they are most, and the rest is detail, not noise.
-	if count[drawn] >= count[clipped]+count[natural] {
-		return false
+	shows := func(*patch) bool { return true }
+	// A flat border or a blown highlight has few drawn patches, along its edge.
+	// In graphics they are most, and the rest is detail, except in an inset.
+	if e.isGraphic() {
+		shows = e.insets()
 	}
+	// Mostly clipped patches read low, and count only if they are most of the picture.
 	least := natural
-	e.share = smoothShare
-	if count[clipped] > 4*count[natural] {
-		least, e.share = clipped, clippedShare
+	if e.kinds[clipped] > e.kinds[natural] {
+		least = clipped
 	}
-	e.order, e.blocks = e.order[:0], e.blocks[:0]
 	for i := range e.patches {
-		if e.patches[i].kind >= least {
-			e.order = append(e.order, &e.patches[i])
+		if p := &e.patches[i]; p.kind >= least && shows(p) {
+			e.usable = append(e.usable, p)
 		}
 	}
-	slices.SortFunc(e.order, func(a, b *patch) int { return cmp.Compare(a.level, b.level) })
-	for _, p := range e.order {
-		e.blocks = append(e.blocks, p.blocks[:]...)
-	}
-	return true
 }
 
-// typicalGain is the variance of typical noise over that in the smoothest
-// blocks. A camera's noise depends on brightness, and the smoothest blocks
-// are where it is weakest, so each range of brightness is measured apart.
-func (e *Estimator) typicalGain(smoothest Spectrum) float64 {
-	const ranges = 6
-	if len(e.blocks) < 4*ranges*minSmooth {
-		return 1
-	}
-	var gains []float64
-	for i := range ranges {
-		ratios := e.measure(e.blocks[i*len(e.blocks)/ranges : (i+1)*len(e.blocks)/ranges])
-		for b := range ratios {
-			ratios[b] /= smoothest[b]
-		}
-		// Stronger noise raises all rings alike. Texture does not, and says nothing.
-		gain := slices.Min(ratios[:])
-		if !(slices.Max(ratios[:]) < 2*gain) {
-			gain = 1
-		}
-		gains = append(gains, gain)
-	}
-	slices.Sort(gains)
-	gain := min(math.Sqrt(gains[ranges/2]*gains[ranges/2+1]), 4)
-	// A small excess is faint texture or chance.
-	return math.Pow(gain, min(max((gain-1.35)/0.4, 0), 1))
+func (e *Estimator) isGraphic() bool {
+	return e.kinds[faded]+e.kinds[drawn] >= e.kinds[clipped]+e.kinds[natural]
 }
 
-// measure averages each half of each ring over the blocks that are smoothest
-// in all their other coefficients. As the coefficients of Gaussian noise are
-// nearly independent, that choice avoids texture without favouring weak noise.
-func (e *Estimator) measure(blocks []energies) (s Spectrum) {
-	var coefficients [bands]float64
-	for _, b := range bandOf[1:] {
-		coefficients[b]++
-	}
-	for b := range bands {
-		for half := range 2 {
-			// Pictures are mostly coarse, so the coarse rings tell most.
-			weights := energies{{1, 1, 0.5, 0.5}, {1, 1, 0.5, 0.5}}
-			weights[half][b] = 0
-			limit := e.rank(blocks, &weights)
-			var sum, count float64
-			for i, score := range e.scores {
-				if score <= limit {
-					sum += float64(blocks[i][half][b])
-					count++
-				}
-			}
-			s[b] += sum / count / coefficients[b]
+// insets finds the patches in or beside a cell of the grid that has nothing flat.
+func (e *Estimator) insets() func(*patch) bool {
+	grid := e.newGrid()
+	flat, noisy := make([]int, len(grid.Cells)), make([]int, len(grid.Cells))
+	for i := range e.patches {
+		switch p := &e.patches[i]; {
+		case p.kind == hidden:
+		case p.kind < clipped || p.tied:
+			flat[e.cellOf(grid, p)]++
+		default:
+			noisy[e.cellOf(grid, p)]++
 		}
 	}
-	return s
+	return func(p *patch) (near bool) {
+		grid.Around(e.cellOf(grid, p), func(i int) { near = near || flat[i] == 0 && noisy[i] >= minGroup })
+		return near
+	}
 }
 
-// rank scores the blocks, and returns the highest score that counts as smooth.
-func (e *Estimator) rank(blocks []energies, weights *energies) float32 {
-	e.scores = e.scores[:0]
-	for i := range blocks {
-		var score float32
-		for half := range weights {
-			for b, weight := range &weights[half] {
-				score += weight * blocks[i][half][b]
-			}
+func (e *Estimator) analyse(ctx context.Context, threads int, planes []raster.Plane) (est Estimate, err error) {
+	e.setLeastVariance(&planes[0], 0)
+	all := e.envelope(e.usable, 0, sharesFor(e.usable))
+	c := characterOf(e.groupByBrightness(), &all)
+	c.rate(e.groups)
+	e.summarisePatches(&c)
+	if est.Map = e.fitMap(&c); !est.Map.IsEven() {
+		c.rate(e.groupByBrightness())
+		all = e.envelope(e.usable, 0, sharesFor(e.usable))
+	}
+	if e.isGraphic() && !isConvincing(e.groups) {
+		return Estimate{}, nil
+	}
+	if err := e.readCalm(ctx, threads, planes); err != nil {
+		return est, err
+	}
+
+	level := mean(e.groups, func(g *group) float64 { return g.colouredLevel() })
+	for _, g := range e.groups {
+		est.Doubt += (1 - g.weight) * float64(len(g.patches)) / float64(len(e.usable))
+	}
+	// The groups are less steady than the whole, but can leave out white patterns.
+	const chance = 0.03
+	white := min(all.white(), e.quietestFrequencies()+chance)
+	if isConvincing(e.groups) {
+		white = min(white, mean(e.groups, func(g *group) float64 { return g.white() })+chance)
+	}
+	var luma logSpectrum
+	for b := range luma {
+		luma[b] = c.blend(white, level+c.shape[b])
+	}
+	luma[period32] = max(min(luma[period32], e.coarsest(0)), luma[period16])
+	est.Spectra[0] = luma.spectrum()
+	for k := 1; k < len(planes); k++ {
+		e.setLeastVariance(&planes[k], k)
+		est.Spectra[k] = e.chroma(k, luma, c.coloured, planes[0].Unit/planes[k].Unit)
+	}
+	return est, nil
+}
+
+// isConvincing reports whether any group looks like nothing but noise.
+func isConvincing(groups []group) bool {
+	const sure = 0.8
+	return slices.ContainsFunc(groups, func(g group) bool { return g.weight > sure })
+}
+
+func (e *Estimator) setLeastVariance(p *raster.Plane, k int) {
+	var variance float64
+	for _, patch := range e.usable {
+		variance += patch.planes[k].variance(0) / float64(len(e.usable))
+	}
+	const belowRounding = 1.0 / 50
+	e.leastVariance = max(belowRounding*p.Grain*p.Grain, 1e-12*variance, 1e-30)
+}
+
+// summarisePatches sets what the fit of a map needs to know of each patch.
+func (e *Estimator) summarisePatches(c *character) {
+	e.middle = mean(e.groups, func(g *group) float64 { return g.level })
+	for _, p := range e.usable {
+		var l logSpectrum
+		for ring := range rings {
+			l[period8+ring] = e.logDeviation(p.planes[0].variance(ring))
 		}
-		e.scores = append(e.scores, score)
+		white := l.floor()
+		coloured := (l[period5] - c.shape[period5] + l[period3] - c.shape[period3]) / 2
+		p.tilt, p.shown = l.tilt(), math.Exp(c.blend(white, coloured)-e.middle)
+		p.ceiling = math.Exp(c.blend(l[period2], coloured) - e.middle)
 	}
-	// A subset places the limit well enough, and is quicker to sort.
-	stride := len(e.scores)/300 | 1
-	e.sorted = e.sorted[:0]
-	for i := 0; i < len(e.scores); i += stride {
-		e.sorted = append(e.sorted, e.scores[i])
-	}
-	slices.Sort(e.sorted)
-	return e.sorted[min(max(int(e.share*float64(len(e.sorted))), minSmooth/stride), len(e.sorted)/2)]
-}
-
-// withoutTexture separates correlated noise from what is left of the picture
-// in the smoothest blocks. Both rise towards coarse scales, but noise levels
-// off there and pictures keep rising. Without that sign the noise is taken to
-// be white, at the level of the fine rings.
-func (s Spectrum) withoutTexture() Spectrum {
-	white := min(s[3], (s[2]+s[3])/2, (s[1]+s[2])/2)
-	if !(white > 0) {
-		return Spectrum{}
-	}
-	evidence := math.Log(s[1]/s[3]) - 0.6*max(0, math.Log(s[0]/s[1]))
-	trust := min(max((evidence-0.1)/0.4, 0), 1)
-	s[0] = min(s[0], s[1]*min(max(s[1]/s[2], 1), 3))
-	for b, v := range s {
-		s[b] = white * math.Pow(v/white, trust)
-	}
-	return s
 }

@@ -1,106 +1,134 @@
 package noise
 
 import (
+	"image"
 	"math"
-
-	"github.com/tvdenoise/tvdenoise/denoise/internal/raster"
 )
 
 // patchSide is large enough that text and drawings show some flat background.
 const patchSide = 16
 
-// blockOffsets place four blocks in a patch, off JPEG's grid.
-var blockOffsets = [...][2]int{{2, 2}, {6, 2}, {2, 6}, {6, 6}}
+// blockOffsets place four blocks in a patch. No two have the same place in
+// JPEG's grid.
+var blockOffsets = [...][2]int{{1, 1}, {7, 1}, {1, 7}, {7, 7}}
 
 type patchKind uint8
 
 const (
-	blank   patchKind = iota // constant or transparent: evidence of nothing
-	drawn                    // exactly flat in places, so free of noise
-	clipped                  // noisy, but less so than the rest of the picture
+	hidden   patchKind = iota // transparent or without data: evidence of nothing
+	constant                  // a border or a blown highlight
+	faded                     // flat in places and faint elsewhere, as JPEG leaves weak noise
+	drawn                     // exactly flat in places, so free of noise
+	clipped                   // noisy, but mostly cut off
 	natural
 )
 
 // energies holds the sums of the squared coefficients of a block by ring, for
 // the even and the odd squares of a checkerboard over the frequencies.
-type energies [2][bands]float32
+type energies [2][rings]float32
 
+// newEnergies overwrites b. gain multiplies the energies.
+func newEnergies(b *block, gain float64) (e energies) {
+	b.forward()
+	for i, v := range b {
+		if ring := bandOf[i] - period8; ring >= 0 {
+			e[(i+i/side)&1][ring] += float32(gain * v * v)
+		}
+	}
+	return e
+}
+
+func fineKurtosis(coefficients *block) float64 {
+	var squares, fourths float64
+	for i, v := range coefficients {
+		if bandOf[i] >= period3 {
+			squares, fourths = squares+v*v, fourths+v*v*v*v
+		}
+	}
+	return (bandSizes[period3] + bandSizes[period2]) * fourths / (squares*squares + math.SmallestNonzeroFloat64)
+}
+
+// gaussian says how far a kurtosis is that of white noise.
+func gaussian(peaked float64) float64 {
+	const usual, doubtful = 3, 0.6
+	return closeness(peaked-usual, doubtful)
+}
+
+func (e *energies) variance(ring int) float64 {
+	return float64(e[0][ring]+e[1][ring]) / bandSizes[period8+ring]
+}
+
+func (e *energies) scale(factor float32) {
+	for ring := range rings {
+		e[0][ring] *= factor
+		e[1][ring] *= factor
+	}
+}
+
+// MaxPlanes is the number in a colour picture.
+const MaxPlanes = 3
+
+// patch is a sample of a picture's planes. The first of them decides its kind.
 type patch struct {
-	kind   patchKind
-	level  float64 // the brightness, in any scale
+	at   image.Point
+	kind patchKind
+	// tied says that far more pixels equal a neighbour than noise would allow.
+	tied bool
+	// peaked is the kurtosis of the first plane's fine coefficients. It is about
+	// 3 for white noise, and far more for edges and regular patterns.
+	peaked float64
+	// squares are those of the first plane's coefficients, summed over the blocks.
+	squares [side * side]float32
+	// gain makes up for the variance that clipping took.
+	gain float64
+	// brightness is the mean of the first plane, and blockBrightness that in each block.
+	brightness      float64
+	blockBrightness [len(blockOffsets)]float64
+	// level is the noise level that the energies have been divided by.
+	level float64
+	// shown is the level that the patch shows by itself, and tilt that of its spectrum.
+	// The level cannot be above ceiling.
+	shown, ceiling, tilt float64
+	planes               [MaxPlanes]patchPlane
+}
+
+type patchPlane struct {
 	blocks [len(blockOffsets)]energies
+	// halved is the whole patch at half size, and quartered is twice its
+	// side, around it, at a quarter.
+	halved, quartered energies
 }
 
-// patchReader is one worker's scratch space.
-type patchReader struct {
-	values [patchSide][patchSide]float64
-	flags  [patchSide][patchSide]raster.Flag
+// meanLevel is the root mean square over the blocks of a level, given by brightness.
+func (p *patch) meanLevel(levelAt func(brightness float64) float64) float64 {
+	var variance float64
+	for _, brightness := range p.blockBrightness {
+		level := levelAt(brightness)
+		variance += level * level / float64(len(blockOffsets))
+	}
+	return math.Sqrt(variance)
 }
 
-func (r *patchReader) read(p *raster.Plane, x, y int) (result patch) {
-	for row := range patchSide {
-		p.Read(r.values[row][:], x, y+row)
-		p.ReadFlags(r.flags[row][:], x, y+row)
-	}
-	if result.kind = r.classify(p); result.kind < clipped {
-		return result
-	}
-	for k, at := range blockOffsets {
-		var b block
-		var clipping float64
-		for row := range side {
-			copy(b[row*side:], r.values[at[1]+row][at[0]:][:side])
-			for _, flag := range r.flags[at[1]+row][at[0]:][:side] {
-				clipping += p.Clippings[flag].Share / (side * side)
-			}
-		}
-		// Clipping a share q of a Gaussian leaves close to (1 − q)^1.55 of its variance.
-		gain := math.Pow(1-min(clipping, 0.8), -1.55)
-		b.forward()
-		result.level += b[0]
-		for i := 1; i < len(b); i++ {
-			result.blocks[k][halfOf(i)][bandOf[i]] += float32(gain * b[i] * b[i])
+// divide takes out a noise level, given by brightness.
+func (p *patch) divide(levelAt func(brightness float64) float64) {
+	var variance float64
+	for i, brightness := range p.blockBrightness {
+		level := levelAt(brightness)
+		variance += level * level / float64(len(blockOffsets))
+		for k := range p.planes {
+			p.planes[k].blocks[i].scale(float32(1 / (level * level)))
 		}
 	}
-	return result
+	p.level *= math.Sqrt(variance)
+	for k := range p.planes {
+		p.planes[k].halved.scale(float32(1 / variance))
+	}
 }
 
-func halfOf(i int) int { return (i + i/side) & 1 }
-
-func (r *patchReader) classify(p *raster.Plane) patchKind {
-	const pixels = (patchSide - 2) * (patchSide - 2)
-	var flat, flatClipped, clipping, squares float64
-	for y := 1; y < patchSide-1; y++ {
-		above, row, below := &r.values[y-1], &r.values[y], &r.values[y+1]
-		for x := 1; x < patchSide-1; x++ {
-			v, flag := row[x], r.flags[y][x]
-			if flag&raster.Hidden != 0 {
-				return blank
-			}
-			dx, dy := row[x+1]-v, below[x]-v
-			squares += dx*dx + dy*dy
-			clipping += p.Clippings[flag].Share
-			if dx == 0 && dy == 0 && row[x-1] == v && above[x] == v {
-				if flag == 0 {
-					flat++
-				} else {
-					flatClipped++
-				}
-			}
-		}
+// variance is the mean square of the coefficients of one ring of the blocks.
+func (p *patchPlane) variance(ring int) (mean float64) {
+	for i := range p.blocks {
+		mean += p.blocks[i].variance(ring) / float64(len(p.blocks))
 	}
-	clipping /= pixels
-	// Chance makes a pixel equal its four neighbours if the noise is weak
-	// beside the spacing of the levels, or is clipped. Much more is design.
-	byGrain := math.Pow(p.Grain*p.Grain/(squares/(4*pixels)), 2) / 8
-	byClipping := min(1.5*math.Pow(clipping, 5), 0.2)
-	switch {
-	case squares == 0:
-		return blank
-	case flat > pixels*(0.06+byGrain), flatClipped > pixels*(0.06+byClipping):
-		return drawn
-	case clipping > 0.15:
-		return clipped
-	}
-	return natural
+	return mean
 }

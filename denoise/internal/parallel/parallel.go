@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 	"sync"
 	"sync/atomic"
 )
@@ -66,4 +67,13 @@ func (r *Rows) Each(ctx context.Context, height, size int, row func(y int, scrat
 			row(y, r.scratch[worker][:size])
 		}
 	})
+}
+
+// Bands cuts rows into bands of at least minRows, and calls band for each with
+// a worker of its own from *workers, which it keeps for the next call.
+func Bands[Worker any](ctx context.Context, threads, rows, minRows int, workers *[]Worker, band func(w *Worker, first, end int)) error {
+	bands := min(max(rows/minRows, 1), 2*threads)
+	threads = min(threads, bands)
+	*workers = slices.Grow((*workers)[:0], threads)[:threads]
+	return For(ctx, threads, bands, func(worker, i int) { band(&(*workers)[worker], i*rows/bands, (i+1)*rows/bands) })
 }

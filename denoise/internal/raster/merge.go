@@ -20,7 +20,7 @@ func (p *Picture) Merge(ctx context.Context, loop *parallel.Rows, dst Raster, pl
 		for k, read := range planes {
 			read(rows[k], y)
 		}
-		if p.Planes[len(planes)-1].Chroma {
+		if p.Basis == LumaChroma {
 			toRGB(rows[0], rows[1], rows[2])
 		}
 		switch {
@@ -34,7 +34,7 @@ func (p *Picture) Merge(ctx context.Context, loop *parallel.Rows, dst Raster, pl
 	})
 }
 
-// toRGB inverts lumaChromaBasis, in place.
+// toRGB inverts the LumaChroma basis, in place.
 func toRGB(luma, redBlue, magentaGreen []float64) {
 	redBlue, magentaGreen = redBlue[:len(luma)], magentaGreen[:len(luma)]
 	for i := range luma {

@@ -25,7 +25,7 @@ type Clipping struct {
 type Clippings [2 * Hidden]Clipping
 
 // GrayClippings is for a plane that is one channel.
-var GrayClippings = grayBasis[0].clippings()
+var GrayClippings = axes[Gray][0].clippings()
 
 func (a axis) clippings() *Clippings {
 	var table Clippings
@@ -54,6 +54,10 @@ type Plane struct {
 	Width, Height int
 	// Unit is the intensity of one working unit.
 	Unit float64
+	// Centre has been subtracted: the intensity is (value + Centre)·Unit.
+	Centre float64
+	// Step is the intensity between the levels of a channel. It is 0 for floats.
+	Step float64
 	// Magnitude estimates the largest absolute working value.
 	Magnitude float64
 	// LoadError bounds the rounding of a working value to float32.

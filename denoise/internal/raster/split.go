@@ -5,28 +5,14 @@ import (
 	"math"
 )
 
-// axis is a direction in RGB space. The axes of a basis are orthogonal.
-type axis struct {
-	name    string
-	r, g, b int
-}
-
-func (a axis) squaredLength() float64 { return float64(a.r*a.r + a.g*a.g + a.b*a.b) }
-
-var (
-	grayBasis       = []axis{{"gray", 1, 0, 0}}
-	separateBasis   = []axis{{"red", 1, 0, 0}, {"green", 0, 1, 0}, {"blue", 0, 0, 1}}
-	lumaChromaBasis = []axis{{"luma", 1, 1, 1}, {"red-blue", 1, 0, -1}, {"magenta-green", 1, -2, 1}}
-)
-
 // Picture is an image split into planes.
 type Picture struct {
+	Basis  Basis
 	Planes []Plane
 
 	original Raster
 	// visible is original with the colour under transparent pixels replaced.
 	visible Raster
-	basis   []axis
 	survey
 }
 
@@ -37,14 +23,14 @@ func Split(ctx context.Context, src Raster, separate bool) (*Picture, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &Picture{original: src, visible: visible, basis: lumaChromaBasis, survey: newSurvey(visible)}
+	p := &Picture{original: src, visible: visible, Basis: LumaChroma, survey: newSurvey(visible)}
 	if separate {
-		p.basis = separateBasis
+		p.Basis = Separate
 	}
 	if visible.isGray() {
-		p.basis = grayBasis
+		p.Basis = Gray
 	}
-	for _, a := range p.basis {
+	for _, a := range axes[p.Basis] {
 		length := math.Sqrt(a.squaredLength())
 		var magnitude int
 		for c, weight := range [3]int{a.r, a.g, a.b} {
@@ -53,6 +39,8 @@ func Split(ctx context.Context, src Raster, separate bool) (*Picture, error) {
 		p.Planes = append(p.Planes, Plane{
 			Name: a.name, Width: src.Width, Height: src.Height,
 			Unit:      1 / (length * float64(src.maxValue())),
+			Centre:    float64(a.r*p.mean[0] + a.g*p.mean[1] + a.b*p.mean[2]),
+			Step:      float64(p.grain) / float64(src.maxValue()),
 			Magnitude: float64(magnitude), Grain: float64(p.grain) * length,
 			Chroma:    a.r+a.g+a.b == 0,
 			Read:      func(dst []float64, x, y int) { p.project(dst, a, x, y) },

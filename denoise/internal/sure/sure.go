@@ -14,6 +14,7 @@ import (
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/fast"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/kernel"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/model"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/noise"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/parallel"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/raster"
@@ -39,6 +40,7 @@ type Chooser struct {
 	// Index 0 is for the sample, and 1 for the sample plus the probe.
 	solvers   [2]fast.Solver
 	solutions [2]fast.Grid
+	tv        model.TV
 	rowRisks  []float64
 }
 
@@ -49,7 +51,7 @@ func (c *Chooser) Choose(ctx context.Context, tier *kernel.Tier, loop *parallel.
 	if plane.Chroma {
 		start *= 2
 	}
-	if err := c.take(ctx, loop, plane, spectrum); err != nil || c.width == 0 || !fast.NewProblem(start).InRange() {
+	if err := c.take(ctx, loop, plane, spectrum); err != nil || c.width == 0 || !c.pose(start).Traits().InRange(0) {
 		return start, err
 	}
 	for i := range c.solvers {
@@ -69,6 +71,10 @@ func (c *Chooser) Choose(ctx context.Context, tier *kernel.Tier, loop *parallel.
 		return risk
 	})
 	return start * math.Pow(ratio, position), err
+}
+
+func (c *Chooser) pose(lambda float64) model.Model {
+	return c.tv.Reset(c.width, c.height, lambda, model.DefaultEpsilon(lambda))
 }
 
 // descend walks downhill from 0 over the integers until it has passed a
@@ -95,8 +101,9 @@ func descend(f func(k int) float64) float64 {
 // risk returns the estimate, less its constant term. Each call starts from the
 // last one's solutions.
 func (c *Chooser) risk(ctx context.Context, loop *parallel.Rows, lambda float64, clippings *raster.Clippings, overshoot float64) (float64, error) {
+	m := c.pose(lambda)
 	for i := range c.solvers {
-		c.solvers[i].Pose(fast.NewProblem(lambda))
+		c.solvers[i].Pose(m, 0)
 		for range blocks {
 			if err := c.solvers[i].Advance(ctx, fast.MaxBlock, fast.Plain); err != nil {
 				return 0, err

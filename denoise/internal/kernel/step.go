@@ -2,15 +2,8 @@ package kernel
 
 import "math"
 
-// The assembly generator has the same constants.
-const (
-	// stepTolerance is the relative error allowed in the decrease δ²/τ.
-	stepTolerance = 1.0 / 8
-	// minDamping keeps 1/τ above h/512, so that the decrease outweighs the
-	// error of the hardware's reciprocal estimates.
-	minDamping = 1.0 / 512
-	maxSteps   = 10
-)
+// maxRoots is the most roots that any stencil loads for a pixel.
+const maxRoots = 4
 
 // root is one term weight·sqrt((a+δ)² + c), whose value at δ = 0 is weight·s
 // and whose slope there is weight·n.
@@ -18,7 +11,8 @@ type root struct{ a, c, weight, s, n float32 }
 
 // pixel is the objective as a function of one pixel.
 type pixel struct {
-	roots    [3]root
+	roots    [maxRoots]root
+	count    int
 	misfit   float32 // u − f
 	gradient float32
 	// bound is the curvature h of a quadratic that lies above the objective.
@@ -31,17 +25,10 @@ type pixel struct {
 
 func sqrt32(v float32) float32 { return float32(math.Sqrt(float64(v))) }
 
-func (p *pixel) load(r *Run, k int, w *Weights, lane int) {
-	at, side := r.Start+k, r.Left+k
-	u, left, right, up, down := r.U[at], r.U[side], r.U[side+1], r.U[at-r.Stride], r.U[at+r.Stride]
-	cross := w.cross[lane] * (right - down)
-	leftDown := w.hasDown[lane] * (r.U[side+r.Stride] - left)
-	upRight := w.hasRight[lane] * (r.U[side+1-r.Stride] - up)
-	p.misfit = u - r.F[at]
-	p.gradient, p.bound, p.slack = p.misfit, 1, 0
-	p.add(0, w.right[lane]*(u-right)+w.down[lane]*(u-down), cross*cross+w.ownEpsilon[lane], w.own[lane])
-	p.add(1, u-left, leftDown*leftDown+r.Epsilon, w.left[lane])
-	p.add(2, u-up, upRight*upRight+r.Epsilon, w.up[lane])
+// start begins with the quadratic. The stencil then adds count roots.
+func (p *pixel) start(misfit float32, count int) {
+	p.misfit, p.count = misfit, count
+	p.gradient, p.bound, p.slack = misfit, 1, 0
 }
 
 func (p *pixel) add(k int, a, c, weight float32) {
@@ -60,8 +47,9 @@ func (p *pixel) add(k int, a, c, weight float32) {
 // It returns 1 − x·S and F′. base is 1/τ + ½.
 func (p *pixel) evaluate(x, base float32) (residual, tangent float32) {
 	delta, secant, tangent := -p.gradient*x, base, base
-	for k := range p.roots {
-		t := &p.roots[k]
+	roots := p.roots[:p.count]
+	for k := range roots {
+		t := &roots[k]
 		b := t.a + delta
 		s := sqrt32(b*b + t.c)
 		inverse := 1 / (s + t.s)
@@ -116,27 +104,14 @@ func (p *pixel) finish(r *Run) float32 {
 	return -p.gradient * keep
 }
 
-func (r *Run) weights(group int) *Weights {
-	switch group {
-	case r.Groups - 1:
-		return r.Last
-	case 0:
-		return r.First
-	}
-	return r.Middle
-}
-
 const portableGroup = 8
 
 // sweepPortable takes each stage over several pixels, so that the CPU can
 // overlap their divisions and square roots.
 func sweepPortable(r *Run) {
-	var pixels [portableGroup]pixel
+	pixels, load := &r.pixels, loaders[r.Stencil]
 	for group := range r.Groups {
-		w, k := r.weights(group), group*portableGroup
-		for lane := range pixels {
-			pixels[lane].load(r, k+lane, w, lane)
-		}
+		load(r, group)
 		for lane := range pixels {
 			pixels[lane].prepare(r)
 		}
@@ -144,16 +119,18 @@ func sweepPortable(r *Run) {
 			pixels[lane].firstNewton(r)
 		}
 		for lane := range pixels {
-			r.U[r.Start+k+lane] += pixels[lane].finish(r)
+			r.U[r.Start+group*portableGroup+lane] += pixels[lane].finish(r)
 		}
 	}
 }
 
 func measurePortable(r *Run) {
-	var p pixel
-	for k := range r.Groups * portableGroup {
-		p.load(r, k, r.weights(k/portableGroup), k%portableGroup)
-		r.squaredGradient[0] += float64(p.gradient * p.gradient)
-		r.energy[0] += float64(p.misfit*p.misfit/2 + p.roots[0].weight*p.roots[0].s)
+	for group := range r.Groups {
+		loaders[r.Stencil](r, group)
+		for lane := range r.pixels {
+			p := &r.pixels[lane]
+			r.squaredGradient[0] += float64(p.gradient * p.gradient)
+			r.energy[0] += float64(p.misfit*p.misfit/2 + p.roots[0].weight*p.roots[0].s)
+		}
 	}
 }

@@ -1,0 +1,32 @@
+package kernel
+
+// The assembly generator reads this file, which therefore imports nothing.
+
+// MaxGroup is the largest Group of any tier.
+const MaxGroup = 128
+
+// RowUnit divides the length of every row that a row operation is given.
+const RowUnit = 64
+
+// The Itoh–Abe step.
+const (
+	// stepTolerance is the relative error allowed in the decrease δ²/τ.
+	stepTolerance = 1.0 / 8
+	// minDamping keeps 1/τ above h/512, so that the decrease outweighs the
+	// error of the hardware's reciprocal estimates.
+	minDamping = 1.0 / 512
+	maxSteps   = 10
+)
+
+// The steered model. A cell's twist p + e − r − d is squared and weighted by
+// TwistPerArea·det M, kept between MinTwist and MaxTwist.
+const (
+	TwistPerArea = 1.125
+	MaxTwist     = 0.36
+	// MinTwist gives even a cell of zeros some curvature to divide by.
+	MinTwist = 1e-12
+	// MaxStretch limits the ratio of M's eigenvalues to what 16 bits can hold.
+	MaxStretch = 64
+	// tiny keeps a square away from zero, and its reciprocal root in range.
+	tiny = 1e-30
+)

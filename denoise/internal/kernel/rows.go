@@ -1,0 +1,88 @@
+package kernel
+
+// RowOperation is a loop over rows of numbers in their natural order.
+type RowOperation int
+
+const (
+	// Combine stores the sum of Numbers[k]·In[k] in Out[0].
+	Combine RowOperation = iota
+	// AddTensor adds Numbers[0]·ggᵀ to Out[0], Out[1] and Out[2], as the two
+	// squares and the product. g is the falling and the rising difference of
+	// each cell between the rows In[0] and In[1]. In[2] and In[3] are those rows
+	// from their second element on.
+	AddTensor
+	// Steer stores the two words of each [Cell] in Out[0] and Out[1]. In[0] to
+	// In[2] is the tensor, In[3] the noise level, by whose square it is divided,
+	// and In[4] the weight. For the tensor's eigenvalues μ₁ ≥ μ₂, and Numbers a
+	// and b, M has the eigenvalues (1 + bμ₂ + a(μ₁ − μ₂))^−½ and (1 + bμ₂)^−½,
+	// over √2 as diagonal differences are that much longer than the gradient.
+	Steer
+	rowOperations
+)
+
+var portableRows = [rowOperations]func(*Rows){Combine: combine, AddTensor: addTensor, Steer: steer}
+
+// Rows are the arguments of a row operation.
+type Rows struct {
+	Out, In [][]float32
+	Numbers []float32
+	// Length is a positive multiple of RowUnit.
+	Length int
+}
+
+// Apply performs the operation on the first r.Length elements of each row.
+func (t *Tier) Apply(op RowOperation, r *Rows) {
+	terms := max(len(r.In), 1)
+	want := [rowOperations][3]int{Combine: {1, terms, terms}, AddTensor: {3, 4, 1}, Steer: {2, 5, 2}}[op]
+	ok := want == [3]int{len(r.Out), len(r.In), len(r.Numbers)} && r.Length > 0 && r.Length%RowUnit == 0
+	for _, rows := range [2][][]float32{r.Out, r.In} {
+		for _, row := range rows {
+			ok = ok && len(row) >= r.Length
+		}
+	}
+	if !ok {
+		panic("kernel: rows out of bounds")
+	}
+	t.rows[op](r)
+}
+
+func combine(r *Rows) {
+	const lanes = 4 // Sums that stay in registers.
+	numbers := r.Numbers[:len(r.In)]
+	for i := 0; i < r.Length; i += lanes {
+		var a, b, c, d float32
+		for k, row := range r.In {
+			in, number := (*[lanes]float32)(row[i:]), numbers[k]
+			a, b, c, d = a+number*in[0], b+number*in[1], c+number*in[2], d+number*in[3]
+		}
+		*(*[lanes]float32)(r.Out[0][i:]) = [lanes]float32{a, b, c, d}
+	}
+}
+
+func addTensor(r *Rows) {
+	above, below, aboveNext, belowNext, gain := r.In[0], r.In[1], r.In[2], r.In[3], r.Numbers[0]
+	fallingSquares, risingSquares, products := r.Out[0], r.Out[1], r.Out[2]
+	for i := range r.Length {
+		falling, rising := belowNext[i]-above[i], below[i]-aboveNext[i]
+		fallingSquares[i] += gain * falling * falling
+		risingSquares[i] += gain * rising * rising
+		products[i] += gain * falling * rising
+	}
+}
+
+func steer(r *Rows) {
+	a, b := r.Numbers[0], r.Numbers[1]
+	for i := range r.Length {
+		level := r.In[3][i]
+		scale := 1 / (level * level)
+		falling, rising, product := r.In[0][i]*scale, r.In[1][i]*scale, r.In[2][i]*scale
+		skew := (falling - rising) / 2
+		spread := sqrt32(skew*skew + product*product + tiny) // (μ₁ − μ₂)/2
+		texture := 1 + b*atLeast32((falling+rising)/2-spread, 0)
+		// Each is half an eigenvalue of M.
+		along := 1 / sqrt32(8*texture)
+		across := atLeast32(1/sqrt32(8*(texture+2*a*spread)), along/MaxStretch)
+		mean, turn := across+along, (across-along)/spread
+		r.Out[0][i], r.Out[1][i] = Cell{mean + turn*skew, mean - turn*skew, turn * product, r.In[4][i]}.Pack()
+	}
+}

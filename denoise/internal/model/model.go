@@ -1,0 +1,69 @@
+// Package model defines the objectives, one to a file. Each is
+// ½ Σ (u − f)² plus a penalty that is a sum of square roots.
+package model
+
+import (
+	"math"
+
+	"github.com/tvdenoise/tvdenoise/denoise/internal/fast"
+)
+
+// Model is the penalty on one plane, in float64 and for the float32 kernels.
+// Its variables are the pixels, row by row.
+type Model interface {
+	fast.Model
+	Size() (width, height int)
+	Traits() Traits
+	// Penalty returns the sum of the roots that belong to row y.
+	Penalty(u []float64, y int) float64
+	// AddGradient adds the penalty's gradient to grad.
+	AddGradient(grad, u []float64)
+	// Load adds the roots that hold pixel (x, y) to p.
+	Load(p *Pixel, u []float64, x, y int)
+}
+
+// Traits are the magnitudes that a solver must know about a model.
+type Traits struct {
+	// Lambda is the largest weight of a root, and Epsilon its smoothing.
+	Lambda, Epsilon float64
+	// Stiffness bounds the penalty's curvature at a pixel.
+	Stiffness float64
+	// GradientError bounds the rounding in a partial derivative in float32.
+	GradientError float64
+	// Constant is the part of the energy that the kernels leave out.
+	Constant float64
+}
+
+// InRange reports whether the kernels' intermediate values fit in float32,
+// for data of magnitude below a million and the time step tau, or 0.
+func (t Traits) InRange(tau float64) bool {
+	within := func(v, limit float64) bool { return v >= 1/limit && v <= limit }
+	return within(t.Lambda, 1e10) && within(t.Epsilon, 1e20) && (tau == 0 || within(tau, 1e20))
+}
+
+// Floor estimates the lowest error bound that float32 can reach on data of
+// the given magnitude: rounding a pixel moves its gradient by the curvature.
+func (t Traits) Floor(magnitude float64) float64 {
+	return 0x1p-24*magnitude*(4+t.Stiffness) + 4*t.GradientError
+}
+
+// Bound turns an RMS gradient measured in float32 into a bound on the RMS
+// distance to the minimiser, which holds as V is 1-strongly convex.
+func (t Traits) Bound(gradient float64) float64 { return gradient*(1+1e-6) + t.GradientError }
+
+// Float64Error is GradientError for float64, with its 29 more bits.
+func (t Traits) Float64Error() float64 { return t.GradientError * 2e-9 }
+
+// root is a term weight·sqrt(q·(a+δ)² + c), whose square root is s at δ = 0.
+type root struct{ weight, q, a, c, s float64 }
+
+// Pixel is the penalty as a function of one pixel's move δ.
+type Pixel struct {
+	roots [4]root
+	count int
+}
+
+func (p *Pixel) add(weight, q, a, c float64) {
+	p.roots[p.count] = root{weight, q, a, c, math.Sqrt(q*a*a + c)}
+	p.count++
+}

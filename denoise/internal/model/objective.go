@@ -1,0 +1,103 @@
+package model
+
+import (
+	"math"
+
+	"github.com/tvdenoise/tvdenoise/dg"
+)
+
+// Objective is V for a model and its data, as a dg.Partitioned and
+// dg.Differentiable objective.
+type Objective struct {
+	Model Model
+	Data  []float64
+}
+
+// Dim returns the number of pixels.
+func (v *Objective) Dim() int { return len(v.Data) }
+
+// Func returns V(u).
+func (v *Objective) Func(u []float64) float64 {
+	width, height := v.Model.Size()
+	var total float64
+	for y := range height {
+		var misfit float64 // Summing by rows keeps rounding small.
+		for i := y * width; i < (y+1)*width; i++ {
+			misfit += (u[i] - v.Data[i]) * (u[i] - v.Data[i])
+		}
+		total += misfit/2 + v.Model.Penalty(u, y)
+	}
+	return total
+}
+
+// Grad stores ∇V(u) in grad.
+func (v *Objective) Grad(grad, u []float64) {
+	for i, f := range v.Data {
+		grad[i] = u[i] - f
+	}
+	v.Model.AddGradient(grad, u)
+}
+
+// IndependentSets returns the four classes of pixels by the parity of x and y,
+// in the order of the float32 sweep.
+func (v *Objective) IndependentSets() [][]int {
+	width, height := v.Model.Size()
+	order := make([]int, 0, len(v.Data))
+	var sets [][]int
+	for _, first := range [][2]int{{0, 0}, {1, 1}, {1, 0}, {0, 1}} {
+		start := len(order)
+		for y := first[1]; y < height; y += 2 {
+			for x := first[0]; x < width; x += 2 {
+				order = append(order, y*width+x)
+			}
+		}
+		sets = append(sets, order[start:len(order):len(order)])
+	}
+	return sets
+}
+
+// Cursors implements dg.CoordinateWise. The curvature that they report is
+// h = 1 + Σ weight·q/s over a pixel's roots.
+func (v *Objective) Cursors(u []float64, n int) []dg.Cursor {
+	width, _ := v.Model.Size()
+	cursors := make([]dg.Cursor, n)
+	for i := range cursors {
+		cursors[i] = &cursor{v: v, u: u, width: width}
+	}
+	return cursors
+}
+
+type cursor struct {
+	v        *Objective
+	u        []float64
+	width, i int
+	misfit   float64
+	pixel    Pixel
+	_        [64]byte // Workers' cursors must not share a cache line.
+}
+
+func (c *cursor) Select(i int) (partial, curvature float64) {
+	p := &c.pixel
+	c.i, c.misfit, p.count = i, c.u[i]-c.v.Data[i], 0
+	c.v.Model.Load(p, c.u, i%c.width, i/c.width)
+	for k := range p.count {
+		r := &p.roots[k]
+		scaled := r.weight * r.q / r.s
+		partial += scaled * r.a
+		curvature += scaled
+	}
+	return c.misfit + partial, 1 + curvature
+}
+
+// Quotient uses (s′ − s)/δ = q·(a + a′)/(s + s′), which does not cancel.
+func (c *cursor) Quotient(delta float64) float64 {
+	var sum float64
+	for k := range c.pixel.count {
+		r := &c.pixel.roots[k]
+		b := r.a + delta
+		sum += r.weight * r.q * (r.a + b) / (r.s + math.Sqrt(r.q*b*b+r.c))
+	}
+	return c.misfit + delta/2 + sum
+}
+
+func (c *cursor) Move(delta float64) { c.u[c.i] += delta }

@@ -1,0 +1,124 @@
+package model
+
+import (
+	"math"
+
+	"github.com/tvdenoise/tvdenoise/denoise/internal/kernel"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/metric"
+)
+
+// Steered is the sum over 2×2 cells of the roots that [kernel.Cell] describes.
+// A cell's ε is Epsilon + EpsilonPerWeight·Weight².
+type Steered struct {
+	Metric                            *metric.Field
+	Lambda, Epsilon, EpsilonPerWeight float64
+}
+
+// leastEpsilon keeps the root of a cell of weight 0 from vanishing.
+const leastEpsilon = 1e-20
+
+// NewSteered returns the model whose ε is epsilon in a cell of weight 1. With
+// follow, ε goes with the square of the weight, which keeps the stiffness even.
+func NewSteered(field *metric.Field, lambda, epsilon float64, follow bool) Steered {
+	if follow {
+		return Steered{field, lambda, min(leastEpsilon, epsilon), epsilon}
+	}
+	return Steered{field, lambda, epsilon, 0}
+}
+
+func (m *Steered) Size() (width, height int) { return m.Metric.Width, m.Metric.Height }
+
+func (m *Steered) Traits() Traits {
+	// The most that q can be, as M's eigenvalues are at most 1/√2.
+	const curvature = 0.51 + kernel.MaxTwist
+	weight := m.Metric.MaxWeight
+	lambda, epsilon := m.Lambda*weight, m.Epsilon+m.EpsilonPerWeight*weight*weight
+	return Traits{
+		Lambda: lambda, Epsilon: epsilon, Stiffness: 4 * curvature * lambda / math.Sqrt(epsilon),
+		// Across an edge M·g cancels, which magnifies rounding by M's stretch.
+		GradientError: (1e-5 + 1.5e-6*kernel.MaxStretch) * lambda,
+	}
+}
+
+// cell is a kernel.Cell in float64.
+type cell struct{ falling, rising, cross, twist, weight, epsilon float64 }
+
+func (m *Steered) cell(x, y int) cell {
+	stored := m.Metric.At(x, y)
+	c := cell{falling: float64(stored.Falling), rising: float64(stored.Rising), cross: float64(stored.Cross)}
+	c.twist = min(max(kernel.TwistPerArea*(c.falling*c.rising-c.cross*c.cross), kernel.MinTwist), kernel.MaxTwist)
+	weight := float64(stored.Weight)
+	c.weight, c.epsilon = m.Lambda*weight, m.Epsilon+m.EpsilonPerWeight*weight*weight
+	return c
+}
+
+// measure returns M·g, the twist and the square root, for the cell whose upper
+// left pixel is u[i].
+func (c *cell) measure(u []float64, i, width int) (v1, v2, twisted, s float64) {
+	p, r, d, e := u[i], u[i+1], u[i+width], u[i+width+1]
+	v1, v2 = c.falling*(e-p)+c.cross*(d-r), c.cross*(e-p)+c.rising*(d-r)
+	twisted = (p - r) + (e - d)
+	return v1, v2, twisted, math.Sqrt(v1*v1 + v2*v2 + c.twist*twisted*twisted + c.epsilon)
+}
+
+func (m *Steered) Penalty(u []float64, y int) (sum float64) {
+	width, height := m.Size()
+	for x := 0; x < width-1 && y < height-1; x++ {
+		c := m.cell(x, y)
+		_, _, _, s := c.measure(u, y*width+x, width)
+		sum += c.weight * s
+	}
+	return sum
+}
+
+func (m *Steered) AddGradient(grad, u []float64) {
+	width, height := m.Size()
+	for y := range height - 1 {
+		for x := range width - 1 {
+			c, i := m.cell(x, y), y*width+x
+			v1, v2, twisted, s := c.measure(u, i, width)
+			scale := c.weight / s
+			falling, rising, twist := scale*(c.falling*v1+c.cross*v2), scale*(c.cross*v1+c.rising*v2), scale*c.twist*twisted
+			grad[i] += twist - falling
+			grad[i+width+1] += twist + falling
+			grad[i+1] += -twist - rising
+			grad[i+width] += -twist + rising
+		}
+	}
+}
+
+func (m *Steered) Load(p *Pixel, u []float64, x, y int) {
+	width, height := m.Size()
+	for corner := range 4 {
+		left, up := corner&1, corner>>1
+		if x < left || y < up || x-left >= width-1 || y-up >= height-1 {
+			continue
+		}
+		c := m.cell(x-left, y-up)
+		v1, v2, twisted, _ := c.measure(u, (y-up)*width+x-left, width)
+		// How v1, v2 and the twist change with the pixel.
+		d1, d2, turn := c.falling, c.cross, 1.0
+		if left != up {
+			d1, d2, turn = c.cross, c.rising, -1
+		}
+		if up == 0 {
+			d1, d2 = -d1, -d2
+		}
+		q := d1*d1 + d2*d2 + c.twist
+		a := (d1*v1 + d2*v2 + c.twist*turn*twisted) / q
+		// What is left where the root is least.
+		v1, v2, twisted = v1-a*d1, v2-a*d2, twisted-a*turn
+		p.add(c.weight, q, a, v1*v1+v2*v2+c.twist*twisted*twisted+c.epsilon)
+	}
+}
+
+func (m *Steered) Bind(terms *kernel.Terms, _ int) {
+	*terms = kernel.Terms{
+		Stencil: kernel.Steered, Field: m.Metric.Words(),
+		Lambda: float32(m.Lambda), Epsilon: float32(m.Epsilon), EpsilonPerWeight: float32(m.EpsilonPerWeight),
+	}
+}
+
+func (m *Steered) Aim(terms *kernel.Terms, y, parity int) {
+	terms.FieldStart, terms.FieldLeft = m.Metric.Place(y, parity)
+}

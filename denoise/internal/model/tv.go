@@ -1,0 +1,124 @@
+package model
+
+import (
+	"math"
+
+	"github.com/tvdenoise/tvdenoise/denoise/internal/kernel"
+)
+
+// TV is λ Σ sqrt(dx² + dy² + ε), with forward differences that are zero across
+// the last column and row.
+type TV struct {
+	Width, Height   int
+	Lambda, Epsilon float64
+	// weights is indexed by the kind of row, the column parity, and the
+	// first, middle or last group.
+	weights *[4][2][3]kernel.Weights
+}
+
+// DefaultEpsilon is (λ/25)². Less smoothing costs sweeps and gains no PSNR;
+// more loses PSNR on very noisy pictures.
+func DefaultEpsilon(lambda float64) float64 { return (lambda / 25) * (lambda / 25) }
+
+// Reset poses a new problem, and keeps the memory of the last.
+func (m *TV) Reset(width, height int, lambda, epsilon float64) *TV {
+	*m = TV{width, height, lambda, epsilon, m.weights}
+	return m
+}
+
+func (m *TV) Size() (width, height int) { return m.Width, m.Height }
+
+func (m *TV) Traits() Traits {
+	return Traits{
+		Lambda: m.Lambda, Epsilon: m.Epsilon, Stiffness: 4 * m.Lambda / math.Sqrt(m.Epsilon),
+		// A derivative's terms add up to at most 7λ, and are each good to a few ulps.
+		GradientError: 5e-6 * m.Lambda,
+		// The root of the last pixel, which has no differences.
+		Constant: m.Lambda * math.Sqrt(m.Epsilon),
+	}
+}
+
+// differences returns the forward differences at pixel i = (x, y).
+func (m *TV) differences(u []float64, i, x, y int) (dx, dy float64) {
+	if x < m.Width-1 {
+		dx = u[i+1] - u[i]
+	}
+	if y < m.Height-1 {
+		dy = u[i+m.Width] - u[i]
+	}
+	return dx, dy
+}
+
+func (m *TV) Penalty(u []float64, y int) float64 {
+	var variation float64
+	for x := range m.Width {
+		dx, dy := m.differences(u, y*m.Width+x, x, y)
+		variation += math.Sqrt(dx*dx + dy*dy + m.Epsilon)
+	}
+	return m.Lambda * variation
+}
+
+func (m *TV) AddGradient(grad, u []float64) {
+	for y := range m.Height {
+		for x := range m.Width {
+			i := y*m.Width + x
+			dx, dy := m.differences(u, i, x, y)
+			scale := m.Lambda / math.Sqrt(dx*dx+dy*dy+m.Epsilon)
+			grad[i] -= scale * (dx + dy)
+			if x < m.Width-1 {
+				grad[i+1] += scale * dx
+			}
+			if y < m.Height-1 {
+				grad[i+m.Width] += scale * dy
+			}
+		}
+	}
+}
+
+func (m *TV) Load(p *Pixel, u []float64, x, y int) {
+	i := y*m.Width + x
+	switch dx, dy := m.differences(u, i, x, y); {
+	case x < m.Width-1 && y < m.Height-1:
+		p.add(m.Lambda, 2, -(dx+dy)/2, (dx-dy)*(dx-dy)/2+m.Epsilon)
+	case x < m.Width-1 || y < m.Height-1:
+		p.add(m.Lambda, 1, -(dx + dy), m.Epsilon)
+	}
+	if x > 0 {
+		dx, dy := m.differences(u, i-1, x-1, y)
+		p.add(m.Lambda, 1, dx, dy*dy+m.Epsilon)
+	}
+	if y > 0 {
+		dx, dy := m.differences(u, i-m.Width, x, y-1)
+		p.add(m.Lambda, 1, dy, dx*dx+m.Epsilon)
+	}
+}
+
+// The bits of a kind of row.
+const hasUp, hasDown = 1, 2
+
+func (m *TV) Bind(terms *kernel.Terms, group int) {
+	terms.Stencil, terms.Epsilon = kernel.TV, float32(m.Epsilon)
+	if m.weights == nil {
+		m.weights = new([4][2][3]kernel.Weights) // On its own it starts a page, so vectors are aligned.
+	}
+	lastGroup := (m.Width - 1) / 2 / group
+	for kind := range m.weights {
+		for parity := range 2 {
+			for place, index := range [3]int{0, 1, lastGroup} {
+				for lane := range group {
+					var n kernel.Neighbours
+					if x := 2*(index*group+lane) + parity; x < m.Width {
+						n = kernel.Neighbours{Left: x > 0, Right: x < m.Width-1, Up: kind&hasUp != 0, Down: kind&hasDown != 0}
+					}
+					m.weights[kind][parity][place].Set(lane, n, m.Lambda, m.Epsilon)
+				}
+			}
+		}
+	}
+}
+
+func (m *TV) Aim(terms *kernel.Terms, y, parity int) {
+	kind := min(y, 1)*hasUp | min(m.Height-1-y, 1)*hasDown
+	w := &m.weights[kind][parity]
+	terms.First, terms.Middle, terms.Last = &w[0], &w[1], &w[2]
+}

@@ -1,0 +1,29 @@
+package denoise
+
+import (
+	"fmt"
+
+	"github.com/tvdenoise/tvdenoise/denoise/internal/recipe"
+)
+
+// Recipe is all that was chosen for a picture: its planes, their strengths, and
+// what steers the metric. Given as [Options.Recipe], it repeats a result, or
+// treats the next frame of a sequence alike. Its text is one word to a shell,
+// and stays valid in later releases.
+type Recipe struct{ r recipe.Recipe }
+
+// String returns the text.
+func (r Recipe) String() string { return r.r.String() }
+
+// MarshalText implements [encoding.TextMarshaler].
+func (r Recipe) MarshalText() ([]byte, error) { return []byte(r.String()), nil }
+
+// UnmarshalText implements [encoding.TextUnmarshaler].
+func (r *Recipe) UnmarshalText(text []byte) error {
+	parsed, err := recipe.Parse(string(text))
+	if err != nil {
+		return fmt.Errorf("not a recipe: %w", err)
+	}
+	r.r = parsed
+	return nil
+}

@@ -1,0 +1,106 @@
+package main
+
+import (
+	"github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// rowOperation is the work on one bundle of a kernel.RowOperation.
+type rowOperation struct {
+	name string
+	// narrow halves the bundle, for a body that needs many registers.
+	narrow bool
+	body   func(r *rowFrame)
+}
+
+var rowOperations = []rowOperation{{"Combine", false, combine}, {"AddTensor", false, addTensor}, {"Steer", true, steer}}
+
+// sliceBytes is the size of a slice's header, which starts with its pointer.
+const sliceBytes = 24
+
+// rowFrame is a row operation in the making.
+type rowFrame struct {
+	function
+	outs, ins, numbers reg.Register
+	index              reg.GPVirtual
+}
+
+func (op rowOperation) function(s isa) string { return "rows" + op.name + s.name }
+
+func (op rowOperation) emit(s isa) {
+	if op.narrow {
+		s.width /= 2
+	}
+	r := &rowFrame{function: newFunction(op.function(s), s), index: build.GP64()}
+	r.outs, r.ins, r.numbers = r.read("Rows_Out"), r.read("Rows_In"), r.read("Rows_Numbers")
+	build.XORQ(r.index, r.index)
+	build.Label("bundle")
+	op.body(r)
+	build.ADDQ(operand.U8(s.width*s.bytes/4), r.index)
+	build.CMPQ(r.index, field(r.argument, "Rows_Length"))
+	build.JLT(operand.LabelRef("bundle"))
+	r.end()
+}
+
+// row addresses the current bundle in row k of a list.
+func (r *rowFrame) row(list reg.Register, k int) bundle {
+	start := build.GP64()
+	build.MOVQ(operand.Mem{Base: list, Disp: k * sliceBytes}, start)
+	return r.each(func(i int) operand.Op {
+		return operand.Mem{Base: start, Index: r.index, Scale: 4, Disp: i * r.bytes}
+	})
+}
+
+func (r *rowFrame) in(k int) bundle  { return r.row(r.ins, k) }
+func (r *rowFrame) out(k int) bundle { return r.row(r.outs, k) }
+
+func (r *rowFrame) number(k int) bundle {
+	return r.broadcast(operand.Mem{Base: r.numbers, Disp: 4 * k})
+}
+
+// eachInput repeats body for every input row and its number.
+func (r *rowFrame) eachInput(body func(row, number bundle)) {
+	list, numbers, left := r.read("Rows_In"), r.read("Rows_Numbers"), r.read("Rows_In+8")
+	build.Label("input")
+	body(r.row(list, 0), r.broadcast(operand.Mem{Base: numbers}))
+	build.ADDQ(operand.U8(sliceBytes), list)
+	build.ADDQ(operand.U8(4), numbers)
+	build.DECQ(left)
+	build.JNZ(operand.LabelRef("input"))
+}
+
+func combine(r *rowFrame) {
+	sum := r.load(r.constant("zero", 0))
+	r.eachInput(func(row, number bundle) { addProduct(sum, number, row) })
+	store(r.out(0), sum)
+}
+
+func addTensor(r *rowFrame) {
+	falling, rising := r.sub(r.load(r.in(3)), r.in(0)), r.sub(r.load(r.in(1)), r.in(2))
+	gain := r.number(0)
+	for k, factors := range [][2]bundle{{falling, falling}, {rising, rising}, {falling, rising}} {
+		out := r.out(k)
+		store(out, mulAdd(r.mul(gain, factors[0]), factors[1], out))
+	}
+}
+
+func steer(r *rowFrame) {
+	level := r.load(r.in(3))
+	_, scale := r.squareRoot(level)
+	scale = r.mul(scale, scale)
+	scale = r.mul(scale, scale)
+	falling, rising, product := r.mul(scale, r.in(0)), r.mul(scale, r.in(1)), r.mul(scale, r.in(2))
+	skew := r.mul(r.sub(falling, rising), r.half())
+	spread, inverseSpread := r.squareRoot(addProduct(addProduct(r.load(r.shared("tiny")), skew, skew), product, product))
+	least := r.max(r.sub(r.mul(r.add(falling, rising), r.half()), spread), r.constant("zero", 0))
+	texture := mulAdd(least, r.number(1), r.one())
+	eight := r.constant("eight", 8)
+	_, along := r.squareRoot(r.mul(texture, eight))
+	_, across := r.squareRoot(r.mul(addProduct(texture, r.add(spread, spread), r.number(0)), eight))
+	across = r.max(across, r.mul(along, r.constant("leastShare", 1/sharedValue("MaxStretch"))))
+	mean, turn := r.add(across, along), r.mul(r.sub(across, along), inverseSpread)
+	skew = r.mul(turn, skew)
+	store(r.out(0), r.packHalves(r.add(mean, skew), r.mul(turn, product)))
+	store(r.out(1), r.packHalves(r.sub(mean, skew), r.load(r.in(4))))
+}

@@ -1,0 +1,49 @@
+package main
+
+var steered = stencil{name: "Steered", roots: 4, load: loadSteered, begin: func(f *frame) {
+	f.useField()
+	f.spread("Terms_Lambda")
+	f.spread("Terms_Epsilon")
+	f.spread("Terms_EpsilonPerWeight")
+}}
+
+// loadSteered does things in the order that needs the fewest registers.
+func loadSteered(f *frame, corner int) (a, c, weight bundle) {
+	dx, dy := 1-2*(corner&1), 1-(corner&2)
+	column, row := min(dx, 0), 2*min(dy, 0)
+	first, second := f.fieldAt(column, row), f.fieldAt(column, row+1)
+	ownWord, otherWord := first, second
+	if dx != dy {
+		ownWord, otherWord = second, first
+	}
+	u, level, upright, opposite := f.neighbour(0, 0), f.neighbour(dx, 0), f.neighbour(0, dy), f.neighbour(dx, dy)
+
+	ownStep, otherStep := f.sub(f.load(u), opposite), f.sub(f.load(level), upright)
+	cross, other := f.lowerHalf(first), f.upperHalf(otherWord)
+	v2 := addProduct(f.mul(other, otherStep), cross, ownStep)
+	own := f.upperHalf(ownWord)
+	v1 := addProduct(f.mul(own, ownStep), cross, otherStep)
+	twist := f.mul(subProduct(f.mul(own, other), cross, cross), f.shared("TwistPerArea"))
+	twist = f.min(f.max(twist, f.shared("MinTwist")), f.shared("MaxTwist"))
+	slope := addProduct(f.mul(own, v1), cross, v2)
+	square := addProduct(mulAdd(v1, v1, f.slot("Terms_Epsilon")), v2, v2)
+	curvature := addProduct(mulAdd(own, own, twist), cross, cross)
+
+	twisted := f.add(f.sub(f.load(u), level), f.sub(f.load(opposite), upright))
+	twist = f.mul(twist, twisted)
+	slope = f.add(slope, twist)
+	addProduct(square, twist, twisted)
+	weight = f.lowerHalf(second)
+	addProduct(square, f.mul(weight, f.slot("Terms_EpsilonPerWeight")), weight)
+	weight = f.mul(weight, f.slot("Terms_Lambda"))
+
+	// The estimate's error cancels in the root's value and slope, provided
+	// that the weight is divided by that same estimate.
+	estimate := f.reciprocalRoot(curvature)
+	root := f.mul(curvature, estimate)
+	inverse := f.mul(estimate, estimate)
+	weight = f.mul(f.mul(weight, root), mulSubFrom(root, estimate, f.load(f.constant("two", 2))))
+	a = f.mul(slope, inverse)
+	c = f.max(subProduct(f.mul(square, inverse), a, a), f.shared("tiny"))
+	return a, c, f.keep(weight, corner)
+}

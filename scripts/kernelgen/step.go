@@ -1,0 +1,204 @@
+package main
+
+import (
+	"github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+func (f *frame) misfit() bundle {
+	return f.sub(f.load(f.neighbour(0, 0)), f.vectors(operand.Mem{Base: f.data}))
+}
+
+func sweep(f *frame) {
+	f.spread("Run_InverseTau")
+	f.spread("Run_RootFactor")
+	f.eachGroup(func() {
+		f.eachBundle(f.prepare)
+		f.countEvaluation()
+		f.eachBundle(f.firstNewton)
+		// Most groups are now solved, and need no tangent to show it.
+		f.moveIfSolved(false)
+
+		f.eachBundle(func() {
+			hi := f.reciprocal(f.slot("base"))
+			store(f.slot("hi"), f.add(hi, hi))
+		})
+		remaining := build.GP32()
+		build.MOVL(operand.U32(sharedValue("maxSteps")), remaining)
+		build.Label("iterate")
+		f.moveIfSolved(true)
+		f.eachBundle(f.newton)
+		build.DECL(remaining)
+		build.JNZ(operand.LabelRef("iterate"))
+
+		build.Label("move")
+		f.eachBundle(func() {
+			u := f.neighbour(0, 0)
+			store(u, subProduct(f.load(u), f.load(f.slot("keep")), f.slot("gradient")))
+		})
+	})
+	f.end()
+}
+
+func (f *frame) loadRoots() {
+	for k := range f.stencil.roots {
+		a, c, weight := f.stencil.load(f, k)
+		store(f.rootSlot("a", k), a)
+		store(f.rootSlot("c", k), c)
+		f.rootWeights[[2]int{f.first, k}] = weight
+	}
+}
+
+func (f *frame) rootWeight(k int) bundle { return f.rootWeights[[2]int{f.first, k}] }
+
+// prepare is the stencil's load and pixel.prepare.
+func (f *frame) prepare() {
+	// All roots are loaded first, so that the stencil has every register.
+	f.loadRoots()
+	gradient, bound := f.misfit(), f.load(f.one())
+	var slack bundle
+	for k := range f.stencil.roots {
+		a, weight := f.load(f.rootSlot("a", k)), f.rootWeight(k)
+		s, inverse := f.squareRoot(addProduct(f.load(f.rootSlot("c", k)), a, a))
+		store(f.rootSlot("s", k), s)
+		n := store(f.rootSlot("n", k), f.mul(a, inverse))
+		addProduct(gradient, n, weight)
+		scaled := f.mul(inverse, weight)
+		bound = f.add(bound, scaled)
+		if scaled = f.mul(scaled, n); k == 0 {
+			slack = f.mul(scaled, n)
+		} else {
+			addProduct(slack, scaled, n)
+		}
+	}
+	store(f.slot("gradient"), gradient)
+
+	inverseTau := mulAdd(f.reciprocalRoot(bound), f.mul(bound, f.slot("Run_RootFactor")), f.slot("Run_InverseTau"))
+	inverseTau = store(f.slot("inverseTau"), f.max(inverseTau, f.mul(bound, f.shared("minDamping"))))
+	store(f.slot("base"), f.add(inverseTau, f.half()))
+	curvature := addProduct(inverseTau, bound, f.half())
+	store(f.slot("keep"), store(f.slot("lo"), f.reciprocal(curvature)))
+	store(f.slot("x"), f.reciprocal(subProduct(curvature, slack, f.constant("quarter", 0.25))))
+}
+
+func (f *frame) countEvaluation() {
+	build.ADDQ(operand.U32(f.group()), field(f.argument, "Run_quotients"))
+}
+
+// evaluate returns the residual at x and, if asked, the tangent.
+func (f *frame) evaluate(withTangent bool) (residual, tangent bundle) {
+	one := f.register()
+	build.VMOVUPS(f.one()[0], one)
+	minusDelta := f.mul(f.load(f.slot("x")), f.slot("gradient"))
+	secant := f.load(f.slot("base"))
+	if withTangent {
+		tangent = f.load(f.slot("base"))
+	}
+	for k := range f.stencil.roots {
+		b := f.sub(f.load(f.rootSlot("a", k)), minusDelta)
+		square := addProduct(f.load(f.rootSlot("c", k)), b, b)
+		estimate := f.reciprocalRoot(square)
+		inverse := f.reciprocal(mulAdd(square, estimate, f.rootSlot("s", k)))
+		var slope bundle
+		if withTangent {
+			slope = f.mul(b, estimate)
+		}
+		quotient := f.mul(f.add(b, f.rootSlot("a", k)), inverse)
+		scaled := f.mul(inverse, f.rootWeight(k))
+		if withTangent {
+			addProduct(tangent, scaled, mulSubFrom(slope, quotient, f.same(one)))
+		}
+		addProduct(secant, scaled, mulSubFrom(quotient, f.rootSlot("n", k), f.same(one)))
+	}
+	if withTangent {
+		tangent = f.max(tangent, f.slot("base"))
+	}
+	return mulSubFrom(secant, f.slot("x"), f.same(one)), tangent
+}
+
+func (f *frame) firstNewton() {
+	residual, tangent := f.evaluate(true)
+	x := mulAdd(f.reciprocal(tangent), residual, f.slot("x"))
+	store(f.slot("x"), f.max(x, f.slot("lo")))
+}
+
+// moveIfSolved evaluates at x, keeps it where it lowers the energy, and jumps
+// to the move unless too many lanes are unsolved.
+func (f *frame) moveIfSolved(withTangent bool) {
+	f.countEvaluation()
+	unsolved, zero := build.GP32(), f.constant("zero", 0)
+	build.XORL(unsolved, unsolved)
+	f.eachBundle(func() {
+		residual, tangent := f.evaluate(withTangent)
+		x := f.load(f.slot("x"))
+		promised := f.mul(x, f.slot("inverseTau"))
+		excess := subProduct(f.abs(residual), promised, f.shared("stepTolerance"))
+		if withTangent {
+			store(f.slot("tangent"), tangent)
+			store(f.slot("residual"), residual)
+			store(f.slot("excess"), excess)
+		}
+		f.count(unsolved, f.compare(excess, greater, zero))
+		lowers := f.compare(addProduct(residual, promised, f.half()), atLeast, zero)
+		store(f.slot("keep"), f.choose(lowers, x, f.load(f.slot("keep"))))
+	})
+	allowed := f.read("Run_Stragglers")
+	f.ifLastGroup("Run_LastStragglers", allowed)
+	build.CMPL(unsolved, allowed.(reg.GPVirtual).As32())
+	build.JLS(operand.LabelRef("move"))
+}
+
+// newton moves x in the unsolved lanes only.
+func (f *frame) newton() {
+	zero := f.constant("zero", 0)
+	x, residual := f.load(f.slot("x")), f.load(f.slot("residual"))
+	short := f.compare(residual, greater, zero)
+	lo := store(f.slot("lo"), f.choose(short, x, f.load(f.slot("lo"))))
+	hi := store(f.slot("hi"), f.choose(short, f.slot("hi"), f.load(x)))
+	next := f.reciprocal(f.slot("tangent"))
+	next = f.max(mulAdd(next, residual, x), lo)
+	next = f.choose(f.compare(next, atLeast, hi), f.mul(f.add(lo, hi), f.half()), next)
+	store(f.slot("x"), f.choose(f.compare(f.load(f.slot("excess")), greater, zero), next, x))
+}
+
+func measure(f *frame) {
+	f.eachGroup(func() {
+		f.eachBundle(func() {
+			f.loadRoots()
+			gradient := f.misfit()
+			energy := f.mul(f.mul(gradient, f.half()), gradient)
+			for k := range f.stencil.roots {
+				a, weight := f.load(f.rootSlot("a", k)), f.rootWeight(k)
+				s, inverse := f.squareRoot(addProduct(f.load(f.rootSlot("c", k)), a, a))
+				if k == 0 {
+					addProduct(energy, s, weight)
+				}
+				addProduct(gradient, f.mul(a, inverse), weight)
+			}
+			f.accumulate("squaredGradient", f.mul(gradient, gradient))
+			f.accumulate("energy", energy)
+		})
+	})
+	f.end()
+}
+
+// accumulate adds a bundle to the float64 lanes of a field of the run.
+func (f *frame) accumulate(name string, b bundle) {
+	sum, upper, wide := b[0].(reg.VecVirtual), f.register(), f.register()
+	for _, v := range b[1:] {
+		build.VADDPS(v, sum, sum)
+	}
+	lower, upperHalf := sum.AsX(), upper.AsX()
+	if f.is512() {
+		lower, upperHalf = sum.AsY(), upper.AsY()
+		build.VEXTRACTF64X4(operand.U8(1), sum, upperHalf)
+	} else {
+		build.VEXTRACTF128(operand.U8(1), sum, upperHalf)
+	}
+	build.VCVTPS2PD(lower, wide)
+	build.VCVTPS2PD(upperHalf, upper)
+	build.VADDPD(upper, wide, wide)
+	build.VADDPD(field(f.argument, "Run_"+name), wide, wide)
+	build.VMOVUPD(wide, field(f.argument, "Run_"+name))
+}

@@ -1,0 +1,23 @@
+package main
+
+var tv = stencil{name: "TV", roots: 3, load: loadTV, begin: func(f *frame) {
+	f.useWeights()
+	f.spread("Terms_Epsilon")
+}}
+
+func loadTV(f *frame, k int) (a, c, weight bundle) {
+	u := f.load(f.neighbour(0, 0))
+	if k == 0 {
+		right, down := f.neighbour(1, 0), f.neighbour(0, 1)
+		a = addProduct(f.mul(f.sub(u, right), f.weight("right")), f.sub(u, down), f.weight("down"))
+		c = f.mul(f.sub(f.load(right), down), f.weight("cross"))
+		return a, mulAdd(c, c, f.weight("ownEpsilon")), f.weight("own")
+	}
+	near, far, present, weight := f.neighbour(-1, 0), f.neighbour(-1, 1), f.weight("hasDown"), f.weight("left")
+	if k == 2 {
+		near, far, present, weight = f.neighbour(0, -1), f.neighbour(1, -1), f.weight("hasRight"), f.weight("up")
+	}
+	near = f.load(near)
+	a, c = f.sub(u, near), f.mul(f.sub(near, far), present)
+	return a, mulAdd(c, c, f.slot("Terms_Epsilon")), weight
+}
