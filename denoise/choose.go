@@ -3,9 +3,10 @@ package denoise
 import (
 	"context"
 	"fmt"
+	"math"
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/noise"
-	"github.com/tvdenoise/tvdenoise/denoise/internal/raster"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/recipe"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/steering"
 )
@@ -14,23 +15,23 @@ import (
 const chromaFactor = 2.5
 
 // choose settles all that the options leave open. It notes the noise, where it
-// had to be measured, in results.
-func (d *Denoiser) choose(ctx context.Context, basis raster.Basis, planes []raster.Plane, o *Options, results []PlaneResult) (recipe.Recipe, error) {
-	r := recipe.Recipe{Basis: basis, Lambda: make([]float64, len(planes))}
+// had to be measured, in res.
+func (d *Denoiser) choose(ctx context.Context, p *planar.Picture, o *Options, res *Result) (recipe.Recipe, error) {
+	r := recipe.Recipe{Basis: p.Basis, Lambda: make([]float64, p.PlaneCount())}
 	if o.Recipe != nil {
-		given := o.Recipe.r.For(basis)
+		given := o.Recipe.r.For(p.Basis, len(r.Lambda))
 		copy(r.Lambda, given.Lambda)
 		r.Steering = given.Steering
 	} else if o.Model == Steered || len(o.Lambda) == 0 {
-		for first, size := 0, basis.FamilySize(); first < len(planes); first += size {
-			if err := d.chooseForFamily(ctx, &r, first, planes[first:][:size], o, results[first:]); err != nil {
+		for first := 0; first < len(r.Lambda); first += p.Basis.FamilySize() {
+			if err := d.chooseForFamily(ctx, &r, p, first, o, res); err != nil {
 				return r, err
 			}
 		}
 	}
 	for k := range r.Lambda {
 		switch {
-		case len(o.Lambda) == 1 && planes[k].Chroma:
+		case len(o.Lambda) == 1 && p.Basis == planar.LumaChroma && k > 0:
 			r.Lambda[k] = chromaFactor * o.Lambda[0]
 		case len(o.Lambda) > 0:
 			r.Lambda[k] = o.Lambda[k%len(o.Lambda)]
@@ -42,10 +43,17 @@ func (d *Denoiser) choose(ctx context.Context, basis raster.Basis, planes []rast
 }
 
 // chooseForFamily adds the choice for the planes from first on to r.
-func (d *Denoiser) chooseForFamily(ctx context.Context, r *recipe.Recipe, first int, planes []raster.Plane, o *Options, results []PlaneResult) error {
-	found, err := d.noiseIn(ctx, planes, o)
+func (d *Denoiser) chooseForFamily(ctx context.Context, r *recipe.Recipe, p *planar.Picture, first int, o *Options, res *Result) error {
+	planes, results := p.Family(first), res.Planes[first:]
+	found, err := d.noiseIn(ctx, p, planes, o)
 	if err != nil {
 		return err
+	}
+	if res.Noise == "" || res.Noise == noise.None {
+		res.Noise = found.Words(planes)
+	}
+	if o.NoiseMap != nil {
+		res.Noise = "white, as in the given map"
 	}
 	for k := range planes {
 		results[k].Noise = newNoise(found.Spectra[k], planes[k].Unit)
@@ -59,7 +67,7 @@ func (d *Denoiser) chooseForFamily(ctx context.Context, r *recipe.Recipe, first 
 		found = d.estimator.Told(o.Lambda[first%len(o.Lambda)], planes, found)
 	}
 	settings, chosen := steering.Choose(&steering.Picture{
-		Planes: planes, Noise: found, Content: d.estimator.Content(found.Spectra[:len(planes)]), Told: o.Sigma != nil,
+		Planes: planes, Noise: found, Content: d.estimator.Content(found.Spectra[:len(planes)]), Told: o.Sigma != nil || o.NoiseMap != nil || !o.NoiseFrom.Empty(),
 	})
 	recipe.RoundSettings(&settings)
 	r.Steering = append(r.Steering, settings)
@@ -68,19 +76,40 @@ func (d *Denoiser) chooseForFamily(ctx context.Context, r *recipe.Recipe, first 
 }
 
 // noiseIn returns the noise in a family of planes, as measured or as told.
-func (d *Denoiser) noiseIn(ctx context.Context, planes []raster.Plane, o *Options) (noise.Estimate, error) {
-	found, err := d.estimator.Estimate(ctx, o.Threads, planes)
-	if err != nil || o.Sigma == nil {
+func (d *Denoiser) noiseIn(ctx context.Context, p *planar.Picture, planes []planar.Plane, o *Options) (found noise.Estimate, err error) {
+	if !o.NoiseFrom.Empty() {
+		return d.estimator.EstimateIn(ctx, o.Threads, planes, o.NoiseFrom)
+	}
+	found, err = d.estimator.Estimate(ctx, o.Threads, planes)
+	if err == nil && p.Mask != nil && p.Mask.Hides && d.estimator.SawLittle() {
+		p.Mask.Hides = false // What the mask leaves is too small to go by.
+		found, err = d.estimator.Estimate(ctx, o.Threads, planes)
+	}
+	sigma := o.Sigma
+	if o.NoiseMap != nil {
+		sigma = new(rootMeanSquare(*o.NoiseMap))
+	}
+	if err != nil || sigma == nil {
 		return found, err
 	}
-	if *o.Sigma/planes[0].Unit > 1e100 {
-		return found, fmt.Errorf("sigma (%g) is too large for the range of the data", *o.Sigma)
+	if *sigma/planes[0].Unit > 1e100 {
+		return found, fmt.Errorf("sigma (%g) is too large for the range of the data", *sigma)
 	}
-	return d.estimator.Told(*o.Sigma, planes, found), nil
+	return d.estimator.Told(*sigma, planes, found), nil
+}
+
+func rootMeanSquare(p Plane[float32]) float64 {
+	var squares float64
+	for y := range p.Height {
+		for _, v := range p.row(y) {
+			squares += float64(v) * float64(v)
+		}
+	}
+	return math.Sqrt(squares / float64(p.Width*p.Height))
 }
 
 // chooseByRisk gives each plane the λ of least estimated risk.
-func (d *Denoiser) chooseByRisk(ctx context.Context, lambdas []float64, planes []raster.Plane, found noise.Estimate, o *Options, results []PlaneResult) error {
+func (d *Denoiser) chooseByRisk(ctx context.Context, lambdas []float64, planes []planar.Plane, found noise.Estimate, o *Options, results []PlaneResult) error {
 	for k := range planes {
 		if found.Spectra[k].Sigma() > 0 {
 			lambda, err := d.chooser.Choose(ctx, o.Kernel.float32Kernel().tier(), &d.loop, &planes[k], found.Spectra[k])

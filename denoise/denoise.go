@@ -2,40 +2,42 @@ package denoise
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"image"
-	"image/draw"
+	"image/color"
+	"reflect"
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/fast"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/impulse"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/noise"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/parallel"
-	"github.com/tvdenoise/tvdenoise/denoise/internal/raster"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/sure"
+	"github.com/tvdenoise/tvdenoise/images/raster"
 )
 
 // Image returns a denoised copy of src, with the same bounds. opts may be nil.
 // It is safe for concurrent use.
 //
-// A Gray, Gray16, NRGBA or NRGBA64 image, and an opaque RGBA or RGBA64, comes
-// back as the same type. YCbCr and CMYK become RGBA, Paletted becomes NRGBA,
-// and premultiplied images with transparency become NRGBA64. Alpha is never
-// changed. Fully transparent pixels keep their colour, and it does not reach
-// the visible ones.
+// A Gray, Gray16, Alpha, Alpha16, NRGBA or NRGBA64 image, and an opaque RGBA or
+// RGBA64, comes back as the same type. YCbCr and CMYK become RGBA, Paletted
+// becomes NRGBA, and premultiplied images with transparency become NRGBA64. The
+// alpha beside a colour is never changed. Fully transparent pixels keep their
+// colour, and it does not reach the visible ones.
 func Image(ctx context.Context, src image.Image, opts *Options) (image.Image, Result, error) {
 	return new(Denoiser).Image(ctx, nil, src, opts)
 }
 
 // Denoiser keeps the solver's memory between calls, so that frames of one
 // size are denoised without reallocating it. (The float64 kernel, and images
-// with fully transparent pixels, still allocate.) The zero value is ready. It
-// serves one call at a time.
+// with holes, impulses or fully transparent pixels, still allocate.) The zero
+// value is ready. It serves one call at a time.
 type Denoiser struct {
 	loop      parallel.Rows
 	solver    fast.Solver
-	solutions [3]fast.Grid
+	solutions [noise.MaxPlanes]fast.Grid
 	models    models
-	converted draw.Image
+	converted raster.Raster
+	remover   impulse.Remover
 	estimator noise.Estimator
 	chooser   sure.Chooser
 }
@@ -49,48 +51,74 @@ func (d *Denoiser) Image(ctx context.Context, dst, src image.Image, opts *Option
 	if err != nil {
 		return nil, res, err
 	}
-	normal, picture, err := d.split(ctx, src, o)
+	samples, shared, err := d.converted.Load(src)
 	if err != nil {
 		return nil, res, err
 	}
-	if dst != nil && dst.Bounds().Size() != src.Bounds().Size() {
-		return nil, res, fmt.Errorf("the destination has size %v but the source has %v", dst.Bounds().Size(), src.Bounds().Size())
-	}
-	if dst != nil && !raster.SameType(dst, normal) {
-		return nil, res, fmt.Errorf("the destination is %T but the result is %T", dst, normal)
-	}
-	solutions, res, err := d.solvePlanes(ctx, picture.Basis, picture.Planes, o)
-	if err != nil {
-		return nil, res, err
+	like := src
+	if !shared {
+		like = typeFor(src, samples)
 	}
 	if dst == nil {
-		dst = raster.NewLike(normal, src.Bounds())
+		dst = newLike(like, src.Bounds())
 	}
-	target, err := raster.View(dst)
-	if err != nil {
-		return nil, res, fmt.Errorf("destination: %w", err)
+	switch {
+	case reflect.ValueOf(dst).Kind() == reflect.Pointer && reflect.ValueOf(dst).IsNil():
+		return nil, res, fmt.Errorf("the destination is a nil %T", dst)
+	case dst.Bounds().Size() != src.Bounds().Size():
+		return nil, res, fmt.Errorf("the destination has size %v but the source has %v", dst.Bounds().Size(), src.Bounds().Size())
+	case reflect.TypeOf(dst) != reflect.TypeOf(like):
+		return nil, res, fmt.Errorf("the destination is %T but the result is %T", dst, like)
 	}
-	if err := picture.Merge(ctx, &d.loop, target, solutions); err != nil {
+	if res, err = d.denoise(ctx, raster.View(dst), samples, o); err != nil {
 		return nil, res, err
 	}
 	return dst, res, nil
 }
 
-// split checks src, and returns it in a plain format and as planes.
-func (d *Denoiser) split(ctx context.Context, src image.Image, o Options) (image.Image, *raster.Picture, error) {
-	if src == nil {
-		return nil, nil, errors.New("the image is nil")
-	}
-	if b := src.Bounds(); b.Empty() {
-		return nil, nil, fmt.Errorf("the image is empty: its bounds are %v", b)
-	}
-	normal := raster.Normalize(src, &d.converted)
-	pixels, err := raster.View(normal)
+// Raster denoises typed samples into dst, which has the same size and bands and
+// may be src itself. opts may be nil. If dst has another type, the result is
+// converted as by [raster.Raster.Convert], but rounded only once.
+//
+// Bands that are not RGB are denoised apart. For signed and floating-point
+// samples λ, σ, √ε, the tolerance and the error bound are in their own units.
+func (d *Denoiser) Raster(ctx context.Context, dst, src *raster.Raster, opts *Options) (res Result, err error) {
+	defer finish(&err)
+	o, err := opts.resolve()
 	if err != nil {
-		return nil, nil, err
+		return res, err
 	}
-	picture, err := raster.Split(ctx, pixels, o.separate())
-	return normal, picture, err
+	return d.denoise(ctx, dst, src, o)
+}
+
+// typeFor returns an image of the type that src comes back as, once converted to samples.
+func typeFor(src image.Image, samples *raster.Raster) image.Image {
+	if _, paletted := src.ColorModel().(color.Palette); !paletted && (src.ColorModel() == color.YCbCrModel || src.ColorModel() == color.CMYKModel) {
+		return (*image.RGBA)(nil)
+	}
+	img, _ := samples.Image() // Converted samples always fit.
+	return img
+}
+
+// newLike returns a blank image of the type of one that raster.View accepts.
+func newLike(img image.Image, bounds image.Rectangle) image.Image {
+	switch img.(type) {
+	case *image.Gray:
+		return image.NewGray(bounds)
+	case *image.Gray16:
+		return image.NewGray16(bounds)
+	case *image.Alpha:
+		return image.NewAlpha(bounds)
+	case *image.Alpha16:
+		return image.NewAlpha16(bounds)
+	case *image.RGBA:
+		return image.NewRGBA(bounds)
+	case *image.NRGBA:
+		return image.NewNRGBA(bounds)
+	case *image.RGBA64:
+		return image.NewRGBA64(bounds)
+	}
+	return image.NewNRGBA64(bounds)
 }
 
 // finish turns a panic into an error, and says where errors come from.

@@ -8,7 +8,7 @@ import (
 
 	"github.com/tvdenoise/tvdenoise/cd"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/model"
-	"github.com/tvdenoise/tvdenoise/denoise/internal/raster"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
 	"github.com/tvdenoise/tvdenoise/dg"
 	"github.com/tvdenoise/tvdenoise/linesearch"
 )
@@ -35,7 +35,7 @@ func (s Solver) Method(v *Objective, tau float64) dg.Method {
 // solveGeneral carries on from j.solution in float64.
 func (j *job) solveGeneral(ctx context.Context) error {
 	width, height := j.plane.Width, j.plane.Height
-	gather := func(read raster.RowReader) []float64 {
+	gather := func(read planar.RowReader) []float64 {
 		values := make([]float64, width*height)
 		for y := range height {
 			read(values[y*width:][:width], y)

@@ -227,12 +227,17 @@ func TestBadInputNamesItsCause(t *testing.T) {
 		"empty": {}, "do not hold": {Pix: []float64{0}, Width: 2, Height: 1}, "stride 1": {Pix: []float64{0, 0}, Width: 2, Height: 1, Stride: 1},
 		"source is 3×3": noisySteps(3, 3),
 	} {
-		res, err := denoise.Floats(t.Context(), noisySteps(2, 1), src, nil)
+		dst := noisySteps(2, 1)
+		if src.Height == 2 {
+			dst = noisySteps(1, 2)
+		}
+		res, err := denoise.Floats(t.Context(), dst, src, nil)
 		check(want, res, err)
 	}
 	square := image.Rect(0, 0, 4, 4)
 	for want, c := range map[string][2]image.Image{
-		"nil": {}, "empty": {nil, &image.Gray{}}, "do not hold": {nil, &image.Gray{Rect: square, Stride: 4}}, "panic": {nil, (*image.Gray)(nil)},
+		"nil": {}, "empty": {nil, &image.Gray{}}, "do not hold": {nil, &image.Gray{Rect: square, Stride: 4}}, "is nil": {nil, (*image.Gray)(nil)},
+		"palette is empty": {nil, image.NewPaletted(square, nil)}, "no real bounds": {nil, image.White}, "a nil *image.Gray": {(*image.Gray)(nil), image.NewGray(square)},
 		"has size": {&image.Gray{}, image.NewGray(square)}, "is *image.RGBA": {image.NewRGBA(square), image.NewGray(square)},
 	} {
 		_, res, err := new(denoise.Denoiser).Image(t.Context(), c[0], c[1], nil)

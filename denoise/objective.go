@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/model"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
 	"github.com/tvdenoise/tvdenoise/dg"
 )
 
@@ -15,7 +16,9 @@ type Objective struct{ v model.Objective }
 // NewObjective returns plain TV's V for a copy of the data f.
 func NewObjective(f Plane[float64], lambda, epsilon float64) (v *Objective, err error) {
 	defer finish(&err)
-	_, err = f.scan()
+	if err = f.checkShape(); err == nil {
+		_, err = planar.NewSurvey(f.raster())
+	}
 	if err := cmp.Or(err, checkNumber("lambda", &lambda, true), checkNumber("epsilon", &epsilon, false)); err != nil {
 		return nil, err
 	}
@@ -23,7 +26,7 @@ func NewObjective(f Plane[float64], lambda, epsilon float64) (v *Objective, err 
 	for y := range f.Height {
 		data = append(data, f.row(y)...)
 	}
-	return &Objective{model.Objective{Model: new(model.TV).Reset(f.Width, f.Height, lambda, epsilon), Data: data}}, nil
+	return &Objective{model.Objective{Model: new(model.TV).Reset(model.Flat{Width: f.Width, Height: f.Height}, lambda, epsilon), Data: data}}, nil
 }
 
 // Dim returns the number of pixels.

@@ -3,18 +3,22 @@ package denoise
 import (
 	"cmp"
 	"fmt"
+	"image"
 	"math"
 	"runtime"
 	"slices"
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/kernel"
-	"github.com/tvdenoise/tvdenoise/denoise/internal/raster"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/recipe"
+	"github.com/tvdenoise/tvdenoise/images/raster"
 )
 
 // Recommended returns the options that give the best pictures, which are those
 // of the command with no flags. A later release may recommend others.
-func Recommended() *Options { return &Options{Model: Steered} }
+func Recommended() *Options {
+	return &Options{Model: Steered, Color: AutoColor, Impulses: ImpulsesAuto}
+}
 
 // Options control denoising. The zero value is plain TV at an automatic
 // strength; start from [Recommended] for better pictures. Options for which
@@ -38,6 +42,22 @@ type Options struct {
 	Strength *float64
 	// Color is the way a colour image is split into planes.
 	Color Color
+
+	// NoiseFrom is a part of the picture that holds little but noise, counted from
+	// its top left pixel. The noise is measured there, and taken to be even.
+	NoiseFrom image.Rectangle
+	// NoiseMap is like Sigma with a value for each pixel, for the steered model.
+	// Pixels where it is 0 are left as they are.
+	NoiseMap *Plane[float32]
+	// Impulses says whether to replace hot pixels and the like first.
+	Impulses Impulses
+	// Mask has the size of the picture. Under its black the picture is left
+	// exactly as it is, under white it is denoised, and under gray in proportion.
+	Mask image.Image
+	// NoData lists stored values, such as 0 or 65535, that mean "no data". Such
+	// pixels are neither changed nor used. In an RGB image all three channels must
+	// have one. NaN stands for any sample that is not finite.
+	NoData []float64
 
 	// Epsilon is the smoothing ε. For plain TV the default is (λ/25)². For the
 	// steered model it is about (λ/25)² too, and follows the noise level.
@@ -81,6 +101,22 @@ const (
 	LumaChroma Color = iota
 	// Separate treats red, green and blue as three gray images.
 	Separate
+	// AutoColor is Separate if the channels show different things, as the stains
+	// of a micrograph do, and otherwise LumaChroma.
+	AutoColor
+)
+
+// Impulses is a way to treat hot and dead pixels, salt and pepper, and fireflies.
+type Impulses int
+
+const (
+	// ImpulsesOff leaves them.
+	ImpulsesOff Impulses = iota
+	// ImpulsesAuto replaces them on strong evidence. It spares what came through a
+	// lens, such as stars and glints, and lone pixels in text and drawings.
+	ImpulsesAuto
+	// ImpulsesOn always looks for them, and also clears specks of up to four pixels.
+	ImpulsesOn
 )
 
 // Solver is a method of minimisation. All of them sweep in red-black order.
@@ -110,10 +146,11 @@ const (
 )
 
 var (
-	modelNames  = []string{"tv", "steered"}
-	colorNames  = []string{"luma-chroma", "separate"}
-	solverNames = []string{"itoh-abe", "cd", "armijo"}
-	kernelNames = []string{"auto", "avx512", "avx2", "go", "float64"}
+	modelNames   = []string{"tv", "steered"}
+	colorNames   = []string{"luma-chroma", "separate", "auto"}
+	impulseNames = []string{"off", "auto", "on"}
+	solverNames  = []string{"itoh-abe", "cd", "armijo"}
+	kernelNames  = []string{"auto", "avx512", "avx2", "go", "float64"}
 )
 
 func enumName(names []string, v int) string {
@@ -123,10 +160,11 @@ func enumName(names []string, v int) string {
 	return names[v]
 }
 
-func (m Model) String() string  { return enumName(modelNames, int(m)) }
-func (c Color) String() string  { return enumName(colorNames, int(c)) }
-func (s Solver) String() string { return enumName(solverNames, int(s)) }
-func (k Kernel) String() string { return enumName(kernelNames, int(k)) }
+func (m Model) String() string    { return enumName(modelNames, int(m)) }
+func (i Impulses) String() string { return enumName(impulseNames, int(i)) }
+func (c Color) String() string    { return enumName(colorNames, int(c)) }
+func (s Solver) String() string   { return enumName(solverNames, int(s)) }
+func (k Kernel) String() string   { return enumName(kernelNames, int(k)) }
 
 // Available reports whether this CPU and build can run k.
 func (k Kernel) Available() bool { return k == Auto || k == Float64 || k.tier() != nil }
@@ -169,16 +207,16 @@ func (o *Options) Validate() error {
 		return fmt.Errorf("the model is %v", o.Model)
 	case o.Recipe != nil && len(o.Recipe.r.Lambda) == 0:
 		return fmt.Errorf("the recipe is empty")
-	case o.Recipe != nil && o.Sigma != nil:
-		return fmt.Errorf("a recipe has settled the noise: give it or sigma")
 	case o.Recipe != nil && o.Model == Steered && len(o.Recipe.r.Steering) == 0:
 		return fmt.Errorf("the recipe was not made for the steered model")
 	case o.MaxSweeps < 0:
 		return fmt.Errorf("the sweep limit is %d: it must not be negative", o.MaxSweeps)
 	case o.Threads < 0:
 		return fmt.Errorf("the number of threads is %d: it must not be negative", o.Threads)
-	case o.Color < LumaChroma || o.Color > Separate:
+	case o.Color < LumaChroma || o.Color > AutoColor:
 		return fmt.Errorf("the colour mode is %v", o.Color)
+	case o.Impulses < ImpulsesOff || o.Impulses > ImpulsesOn:
+		return fmt.Errorf("the impulse mode is %v", o.Impulses)
 	case o.Solver < ItohAbe || o.Solver > Armijo:
 		return fmt.Errorf("the solver is %v", o.Solver)
 	case !o.Kernel.Available():
@@ -187,12 +225,45 @@ func (o *Options) Validate() error {
 		return fmt.Errorf("the %v solver has no %v kernel: it runs in float64", o.Solver, o.Kernel)
 	}
 	return cmp.Or(
+		o.checkNoise(),
 		checkNumber("sigma", o.Sigma, true),
 		checkNumber("strength", o.Strength, true),
 		checkNumber("epsilon", o.Epsilon, false),
 		checkNumber("tolerance", o.Tolerance, true),
 		checkNumber("tau", o.Tau, false),
 	)
+}
+
+// checkNoise checks the options that say where the noise is, or is to be removed.
+func (o *Options) checkNoise() error {
+	const leastRegion = 8
+	hasRegion := o.NoiseFrom != image.Rectangle{}
+	switch {
+	case o.Recipe != nil && (o.Sigma != nil || hasRegion):
+		return fmt.Errorf("a recipe has settled the noise: give it, or sigma or a region to measure")
+	case o.Sigma != nil && hasRegion, o.NoiseMap != nil && (o.Sigma != nil || hasRegion):
+		return fmt.Errorf("give the noise in one way only: as sigma, as a map, or as a region to measure")
+	case hasRegion && min(o.NoiseFrom.Dx(), o.NoiseFrom.Dy()) < leastRegion:
+		return fmt.Errorf("the region to measure the noise in is %d×%d: it must be at least %d×%[3]d", o.NoiseFrom.Dx(), o.NoiseFrom.Dy(), leastRegion)
+	case o.NoiseMap != nil && o.Model != Steered:
+		return fmt.Errorf("the %v model has one strength all over: a noise map needs the steered one", o.Model)
+	}
+	if o.Mask != nil {
+		if err := raster.CheckImage(o.Mask); err != nil {
+			return fmt.Errorf("mask: %w", err)
+		}
+	}
+	if o.NoiseMap == nil {
+		return nil
+	}
+	if err := o.NoiseMap.checkShape(); err != nil {
+		return fmt.Errorf("noise map: %w", err)
+	}
+	survey, err := planar.NewSurvey(o.NoiseMap.raster())
+	if err != nil {
+		return fmt.Errorf("noise map: %w", err)
+	}
+	return checkNumber("the noise map's lowest value", &survey.Bands[0].Lo, true)
 }
 
 func checkNumber(name string, v *float64, zeroAllowed bool) error {
@@ -220,18 +291,10 @@ func (o *Options) resolve() (Options, error) {
 	return r, o.Validate()
 }
 
-// separate reports whether colour is to be split into red, green and blue.
-func (o *Options) separate() bool {
-	if o.Recipe != nil && o.Recipe.r.Basis != raster.Gray {
-		return o.Recipe.r.Basis == raster.Separate
-	}
-	return o.Color == Separate
-}
-
 // replaying returns o with r in place of all that chooses.
 func (o Options) replaying(r recipe.Recipe) Options {
 	o.Recipe, o.Lambda, o.Sigma, o.Strength = &Recipe{r}, nil, nil, nil
-	o.Threads, o.Progress = 0, nil
+	o.NoiseFrom, o.Threads, o.Progress = image.Rectangle{}, 0, nil
 	return o
 }
 

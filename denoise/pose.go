@@ -9,7 +9,7 @@ import (
 	"github.com/tvdenoise/tvdenoise/denoise/internal/metric"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/model"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/noisemap"
-	"github.com/tvdenoise/tvdenoise/denoise/internal/raster"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/steering"
 )
 
@@ -24,26 +24,49 @@ type models struct {
 }
 
 // steer reads the metric of a family of planes.
-func (m *models) steer(ctx context.Context, planes []raster.Plane, s *steering.Settings, o *Options) error {
+func (m *models) steer(ctx context.Context, planes []planar.Plane, s *steering.Settings, o *Options) error {
 	tier := o.Kernel.float32Kernel().tier()
 	if !fast.Fits(tier, planes[0].Width, planes[0].Height) {
 		tier = kernel.Portable // It pads least, and the general path will solve.
 	}
-	var levels *noisemap.Levels
-	if !s.Map.IsEven() {
-		levels = &m.levels
-		working, source := s.WorkingMap(&planes[0])
-		if err := m.renderer.Render(ctx, tier, o.Threads, levels, &working, source); err != nil {
-			return err
-		}
+	levels, err := m.noiseLevels(ctx, tier, &planes[0], s, o)
+	if err != nil {
+		return err
 	}
 	picture := s.Picture(planes, levels)
 	return m.builder.Build(ctx, tier, o.Threads, &m.field, &picture)
 }
 
+// noiseLevels returns the relative level of each pixel, or nil if all are 1.
+func (m *models) noiseLevels(ctx context.Context, tier *kernel.Tier, plane *planar.Plane, s *steering.Settings, o *Options) (*noisemap.Levels, error) {
+	levels := &m.levels
+	switch {
+	case o.NoiseMap != nil:
+		levels.Reshape(plane.Width, plane.Height)
+		typical := rootMeanSquare(*o.NoiseMap)
+		for y := range plane.Height {
+			for x, sigma := range o.NoiseMap.row(plane.Origin.Y + y)[plane.Origin.X:][:plane.Width] {
+				levels.Row(y)[x] = noisemap.Encode(float64(sigma) / typical)
+			}
+		}
+	case !s.Map.IsEven():
+		working, source := s.WorkingMap(plane)
+		if err := m.renderer.Render(ctx, tier, o.Threads, levels, &working, source); err != nil {
+			return nil, err
+		}
+	case plane.Holes != nil:
+		levels.Reshape(plane.Width, plane.Height)
+		levels.Fill()
+	default:
+		return nil, nil
+	}
+	levels.Cut(plane.Holes)
+	return levels, nil
+}
+
 // pose returns the model for a plane in its working units, and ε in intensities.
 // s is nil unless the model is steered, by the last call of steer.
-func (m *models) pose(plane *raster.Plane, lambda float64, s *steering.Settings, o *Options) (model.Model, float64, error) {
+func (m *models) pose(plane *planar.Plane, lambda float64, s *steering.Settings, o *Options) (model.Model, float64, error) {
 	terms := func(lambda float64) (weight, epsilon float64) { return lambda, model.DefaultEpsilon(lambda) }
 	if s != nil {
 		terms = s.Terms
@@ -61,5 +84,5 @@ func (m *models) pose(plane *raster.Plane, lambda float64, s *steering.Settings,
 		m.steered = model.NewSteered(&m.field, weight, epsilon, o.Epsilon == nil)
 		return &m.steered, reported, nil
 	}
-	return m.tv.Reset(plane.Width, plane.Height, weight, epsilon), reported, nil
+	return m.tv.Reset(model.Flat{Width: plane.Width, Height: plane.Height, Holes: plane.Holes}, weight, epsilon), reported, nil
 }

@@ -32,6 +32,11 @@ type Result struct {
 	// Model is the one that was minimised. A picture one pixel wide or high has
 	// nothing to steer by, and gets [TV].
 	Model Model
+	// Noise says in a few words what kind was found: "none", or for example
+	// "white, growing with brightness (4-fold)". It is empty if none was looked for.
+	Noise string
+	// Impulses is the number of pixels that were replaced before the solve.
+	Impulses int
 
 	replay Options
 }

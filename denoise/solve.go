@@ -2,13 +2,16 @@ package denoise
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/fast"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/model"
-	"github.com/tvdenoise/tvdenoise/denoise/internal/raster"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/recipe"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/steering"
 	"github.com/tvdenoise/tvdenoise/dg"
+	"github.com/tvdenoise/tvdenoise/images/raster"
 )
 
 // The default tolerance is a share of λ, so that dim data behaves like bright
@@ -20,53 +23,54 @@ const plainTolerance, steeredTolerance = 1.0 / 40, 1.0 / 10
 type job struct {
 	model     model.Model
 	tau       float64
-	plane     *raster.Plane
+	plane     *planar.Plane
 	options   *Options
 	tolerance float64
 
 	outcome  Outcome
 	progress Progress
-	solution raster.RowReader
+	solution planar.RowReader
 }
 
-// solvePlanes returns the solutions, valid until the Denoiser's next call.
-func (d *Denoiser) solvePlanes(ctx context.Context, basis raster.Basis, planes []raster.Plane, o Options) ([]raster.RowReader, Result, error) {
-	d.loop.Threads = o.Threads
-	if o.Model == Steered && min(planes[0].Width, planes[0].Height) == 1 {
-		o.Model = TV // A single row has no cells, and no direction to steer by.
+// solveFamily denoises the planes from first on that share a metric, into dst.
+func (d *Denoiser) solveFamily(ctx context.Context, dst *raster.Raster, p *planar.Picture, first int, r recipe.Recipe, o *Options, results []PlaneResult) error {
+	planes := p.Family(first)
+	lambdas := r.Lambda[first:][:len(planes)]
+	var settings *steering.Settings
+	if o.Model == Steered {
+		settings = &r.Steering[first/len(planes)]
 	}
-	solutions, results := make([]raster.RowReader, len(planes)), make([]PlaneResult, len(planes))
-	r, err := d.choose(ctx, basis, planes, &o, results)
-	if err != nil {
-		return nil, Result{}, err
+	if settings != nil && slices.Max(lambdas) > 0 {
+		if err := d.models.steer(ctx, planes, settings, o); err != nil {
+			return err
+		}
 	}
-	size := basis.FamilySize()
-	for i := range planes {
-		var settings *steering.Settings
-		if o.Model == Steered {
-			settings = &r.Steering[i/size]
+	solutions := make([]planar.RowReader, len(planes))
+	for k, lambda := range lambdas {
+		j, res := newJob(&planes[k], lambda, o), &results[first+k]
+		j.progress.Plane, j.progress.Planes = first+k, len(results)
+		var err error
+		if j.model, res.Epsilon, err = d.models.pose(j.plane, lambda, settings, o); err != nil {
+			return err
 		}
-		if settings != nil && i%size == 0 && slices.Max(r.Lambda[i:][:size]) > 0 {
-			if err := d.models.steer(ctx, planes[i:][:size], settings, &o); err != nil {
-				return nil, Result{}, err
-			}
+		if err := d.solve(ctx, j, &d.solutions[k]); err != nil {
+			return err
 		}
-		j, res := newJob(&planes[i], r.Lambda[i], &o), &results[i]
-		j.progress.Plane, j.progress.Planes = i, len(planes)
-		if j.model, res.Epsilon, err = d.models.pose(j.plane, r.Lambda[i], settings, &o); err != nil {
-			return nil, Result{}, err
+		if res.Name, res.Lambda, res.Outcome = j.plane.Name, lambda, j.scaledOutcome(); lambda > 0 {
+			solutions[k] = j.solution
+			res.ErrorBound += roundingOf(dst.Type) * (math.Abs(j.plane.Centre) + j.plane.Magnitude) * j.plane.Unit
 		}
-		if err := d.solve(ctx, j, &d.solutions[i]); err != nil {
-			return nil, Result{}, err
-		}
-		res.Name, res.Lambda, res.Outcome, solutions[i] = j.plane.Name, r.Lambda[i], j.scaledOutcome(), j.solution
 	}
-	res := Result{Planes: results, Model: o.Model, replay: o.replaying(r)}
-	res.summarise()
-	return solutions, res, ctx.Err()
+	return p.Merge(ctx, &d.loop, dst, 0, first, solutions)
 }
 
-func newJob(plane *raster.Plane, lambda float64, o *Options) *job {
+// roundingOf is the relative error of storing a result as a float. The bound is
+// taken before any rounding to integers.
+func roundingOf(t raster.Type) float64 {
+	return map[raster.Type]float64{raster.Float16: 0x1p-11, raster.Float32: 0x1p-24, raster.Float64: 0x1p-51}[t]
+}
+
+func newJob(plane *planar.Plane, lambda float64, o *Options) *job {
 	tolerance := lambda * plainTolerance
 	if o.Model == Steered {
 		tolerance = lambda * steeredTolerance

@@ -22,6 +22,7 @@ type denoiseCommand struct {
 	read    images.ReadOptions
 	write   images.WriteOptions
 	json    bool
+	mask    string
 	// plain says that the flags are those of plain TV, with no --model.
 	plain bool
 	// repeated holds the flags that a replay must have too.
@@ -65,7 +66,11 @@ Exit status: 0 all written, 1 an input failed, 2 wrong usage, 130 interrupted.`,
 		o.Recipe = new(denoise.Recipe)
 		return o.Recipe.UnmarshalText([]byte(s))
 	}}, "recipe", "repeat the choices for an earlier picture, from \"replay\" in its JSON")
-	enumFlag(cmd, &o.Color, "color", denoise.Separate, "planes of a colour image: %s (default luma-chroma)")
+	enumFlag(cmd, &o.Color, "color", denoise.AutoColor, "planes of a colour image: %s (default auto)")
+	enumFlag(cmd, &o.Impulses, "impulses", denoise.ImpulsesOn, "replace hot pixels and specks first: %s (default auto)")
+	rectangleFlag(f, &o.NoiseFrom, "noise-from", "measure the noise in this plain part of the picture")
+	f.StringVar(&c.mask, "mask", "", "leave the picture as it is where this image `file` is black")
+	listFlag(f, &o.NoData, "nodata", parseStored, "neither change nor use pixels of this stored value")
 
 	choiceFlag(cmd, "format", []string{"png", "jpeg", "tiff", "bmp"}, func(i int) { c.naming.Format = new(images.Format(i)) },
 		"output format: %s (default: by the name, or png)")
@@ -106,6 +111,13 @@ func (c *denoiseCommand) run(cmd *cobra.Command, inputs []string) error {
 	if n := plan.EarlierOutputs; n > 0 {
 		c.ui.say(c.ui.stderr, fmt.Sprintf("tvdenoise: leaving out earlier outputs (%d named *%s.*)", n, batch.Suffix))
 	}
+	if c.mask != "" {
+		mask, err := readPicture(c.ui, c.mask, &c.read)
+		if err != nil {
+			return fmt.Errorf("--mask: %w", err)
+		}
+		c.options.Mask, c.repeated = mask.Image, append(c.repeated, "--mask", shellQuote([]string{c.mask}))
+	}
 	c.write.Threads = c.options.Threads
 	return c.process(cmd.Context(), plan.Jobs)
 }
@@ -114,10 +126,17 @@ func (c *denoiseCommand) run(cmd *cobra.Command, inputs []string) error {
 // mean plain TV and nothing more, unless a model is named.
 func (c *denoiseCommand) applyDefaults(f *pflag.FlagSet) {
 	c.plain = !f.Changed("model") && !f.Changed("recipe") && slices.ContainsFunc([]string{"lambda", "epsilon", "solver", "tau"}, f.Changed)
+	o, recommended := &c.options, denoise.Recommended()
 	if !c.plain && !f.Changed("model") {
-		c.options.Model = denoise.Recommended().Model
+		o.Model = recommended.Model
 	}
-	for _, name := range []string{"color", "epsilon", "tol", "max-sweeps", "solver", "tau", "kernel"} {
+	if !c.plain && !f.Changed("color") {
+		o.Color = recommended.Color
+	}
+	if !c.plain && !f.Changed("impulses") {
+		o.Impulses = recommended.Impulses
+	}
+	for _, name := range []string{"color", "impulses", "nodata", "epsilon", "tol", "max-sweeps", "solver", "tau", "kernel"} {
 		if f.Changed(name) {
 			c.repeated = append(c.repeated, "--"+name, strings.ReplaceAll(f.Lookup(name).Value.String(), " ", ""))
 		}

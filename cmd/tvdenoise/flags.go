@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"image"
 	"math"
 	"slices"
 	"strconv"
@@ -67,6 +68,45 @@ func parseIntensity(s string) (float64, error) {
 		err = fmt.Errorf("intensities run from 0 to 1: did you mean %g/%d?", v, levels)
 	}
 	return v, err
+}
+
+// parseStored reads a sample's value, which may be negative or NaN.
+func parseStored(s string) (float64, error) {
+	v, err := strconv.ParseFloat(s, 64)
+	if err != nil {
+		return 0, errors.New("write a value as it is stored, such as 0, 65535, -9999 or nan")
+	}
+	return v, nil
+}
+
+// parseWhole reads so many whole numbers, parted by commas.
+func parseWhole(s string, count int, example string) ([]int, error) {
+	var values []int
+	for item := range strings.SplitSeq(s, ",") {
+		v, err := strconv.ParseUint(strings.TrimSpace(item), 10, 30)
+		if err != nil {
+			values = nil
+			break
+		}
+		values = append(values, int(v))
+	}
+	if len(values) != count {
+		return nil, fmt.Errorf("write %d whole numbers, as in %s", count, example)
+	}
+	return values, nil
+}
+
+func rectangleFlag(f *pflag.FlagSet, target *image.Rectangle, name, help string) {
+	f.Var(&flagValue{kind: "X,Y,W,H", parse: func(s string) error {
+		v, err := parseWhole(s, 4, "20,40,100,80")
+		if err != nil {
+			return err
+		}
+		if *target = image.Rect(v[0], v[1], v[0]+v[2], v[1]+v[3]); target.Empty() {
+			return errors.New("its width and height must be positive")
+		}
+		return nil
+	}}, name, help)
 }
 
 // numberFlag leaves *target nil unless the flag is given.

@@ -14,6 +14,8 @@ type fileReport struct {
 	Height       int           `json:"height"`
 	Model        string        `json:"model"`
 	Sigma        float64       `json:"sigma"`
+	Noise        string        `json:"noise"`
+	Impulses     int           `json:"impulses"`
 	Lambda       float64       `json:"lambda"`
 	Epsilon      float64       `json:"epsilon"`
 	Replay       string        `json:"replay"`
@@ -83,7 +85,7 @@ func (c *denoiseCommand) report(t *task) error {
 func (c *denoiseCommand) newFileReport(t *task) fileReport {
 	res, first, size := t.result, t.result.Planes[0], t.picture.Image.Bounds().Size()
 	r := fileReport{
-		Input: t.Input, Output: t.Output, Width: size.X, Height: size.Y, Model: res.Model.String(),
+		Input: t.Input, Output: t.Output, Width: size.X, Height: size.Y, Model: res.Model.String(), Noise: res.Noise, Impulses: res.Impulses,
 		Sigma: first.Noise.Sigma, Lambda: first.Lambda, Epsilon: first.Epsilon,
 		Sweeps: res.Sweeps, Energy: res.Energy, ErrorBound: res.ErrorBound, Converged: res.Status.Converged(),
 		SolveSeconds: t.elapsed.Seconds(), Solver: c.options.Solver.String(), Kernel: res.Kernel.String(),
@@ -109,7 +111,10 @@ func (r fileReport) summary(automatic bool) string {
 	case automatic && r.Sigma == 0 && r.Sweeps == 0:
 		noise = "no noise found, "
 	case automatic:
-		noise = fmt.Sprintf("noise %.3g/255, ", 255*r.Sigma)
+		noise = fmt.Sprintf("noise %.3g/255 (%s), ", 255*r.Sigma, r.Noise)
+	}
+	if r.Impulses > 0 {
+		noise = fmt.Sprintf("%d impulses replaced, %s", r.Impulses, noise)
 	}
 	return fmt.Sprintf("%s -> %s: %d×%d, %s%s, %d sweeps, %.3f s",
 		displayName(r.Input), r.Output, r.Width, r.Height, noise, r.strength, r.Sweeps, r.SolveSeconds)

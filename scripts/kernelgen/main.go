@@ -23,7 +23,7 @@ type stencil struct {
 }
 
 var (
-	stencils = []stencil{tv, steered}
+	stencils = []stencil{tv, linkedTV, steered}
 	isas     = []isa{{"AVX512", 64, 4}, {"AVX2", 32, 2}}
 )
 

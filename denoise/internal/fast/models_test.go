@@ -15,7 +15,7 @@ func init() { fast.NewTestModel = newModel }
 
 func newModel(t testing.TB, name string, tier *kernel.Tier, width, height int, lambda float64) fast.Model {
 	if !strings.HasPrefix(name, "steered") {
-		return new(model.TV).Reset(width, height, lambda, model.DefaultEpsilon(lambda))
+		return new(model.TV).Reset(model.Flat{Width: width, Height: height}, lambda, model.DefaultEpsilon(lambda))
 	}
 	waves := func(dst []float64, y int) {
 		for x := range dst {

@@ -18,6 +18,8 @@ const (
 	maxSteps   = 10
 )
 
+const sqrt2 = 1.41421356237309504880
+
 // The steered model. A cell's twist p + e − r − d is squared and weighted by
 // TwistPerArea·det M, kept between MinTwist and MaxTwist.
 const (

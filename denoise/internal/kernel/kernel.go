@@ -19,11 +19,12 @@ type Stencil int
 // The stencils. Each has a file here and one in the generator.
 const (
 	TV Stencil = iota
+	LinkedTV
 	Steered
 	stencils
 )
 
-var loaders = [stencils]func(r *Run, group int){TV: loadTV, Steered: loadSteered}
+var loaders = [stencils]func(r *Run, group int){TV: loadTV, LinkedTV: loadLinkedTV, Steered: loadSteered}
 
 // Tier is a set of kernels for one instruction set.
 type Tier struct {

@@ -7,12 +7,14 @@ package kernel
 var tierAVX512 = Tier{
 	Group: 128,
 	sweep: [stencils]func(*Run){
-		TV:      sweepTVAVX512,
-		Steered: sweepSteeredAVX512,
+		TV:       sweepTVAVX512,
+		LinkedTV: sweepLinkedTVAVX512,
+		Steered:  sweepSteeredAVX512,
 	},
 	measure: [stencils]func(*Run){
-		TV:      measureTVAVX512,
-		Steered: measureSteeredAVX512,
+		TV:       measureTVAVX512,
+		LinkedTV: measureLinkedTVAVX512,
+		Steered:  measureSteeredAVX512,
 	},
 	rows: [rowOperations]func(*Rows){
 		Combine:   rowsCombineAVX512,
@@ -24,12 +26,14 @@ var tierAVX512 = Tier{
 var tierAVX2 = Tier{
 	Group: 64,
 	sweep: [stencils]func(*Run){
-		TV:      sweepTVAVX2,
-		Steered: sweepSteeredAVX2,
+		TV:       sweepTVAVX2,
+		LinkedTV: sweepLinkedTVAVX2,
+		Steered:  sweepSteeredAVX2,
 	},
 	measure: [stencils]func(*Run){
-		TV:      measureTVAVX2,
-		Steered: measureSteeredAVX2,
+		TV:       measureTVAVX2,
+		LinkedTV: measureLinkedTVAVX2,
+		Steered:  measureSteeredAVX2,
 	},
 	rows: [rowOperations]func(*Rows){
 		Combine:   rowsCombineAVX2,
@@ -42,10 +46,16 @@ var tierAVX2 = Tier{
 func sweepTVAVX512(r *Run)
 
 //go:noescape
+func sweepLinkedTVAVX512(r *Run)
+
+//go:noescape
 func sweepSteeredAVX512(r *Run)
 
 //go:noescape
 func measureTVAVX512(r *Run)
+
+//go:noescape
+func measureLinkedTVAVX512(r *Run)
 
 //go:noescape
 func measureSteeredAVX512(r *Run)
@@ -63,10 +73,16 @@ func rowsSteerAVX512(r *Rows)
 func sweepTVAVX2(r *Run)
 
 //go:noescape
+func sweepLinkedTVAVX2(r *Run)
+
+//go:noescape
 func sweepSteeredAVX2(r *Run)
 
 //go:noescape
 func measureTVAVX2(r *Run)
+
+//go:noescape
+func measureLinkedTVAVX2(r *Run)
 
 //go:noescape
 func measureSteeredAVX2(r *Run)

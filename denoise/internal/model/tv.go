@@ -9,11 +9,15 @@ import (
 // TV is λ Σ sqrt(dx² + dy² + ε), with forward differences that are zero across
 // the last column and row.
 type TV struct {
-	Width, Height   int
+	Flat
 	Lambda, Epsilon float64
+	// ends counts the pixels with data that have no differences, whose roots are constant.
+	ends int
 	// weights is indexed by the kind of row, the column parity, and the
 	// first, middle or last group.
 	weights *[4][2][3]kernel.Weights
+	// presence serves in place of weights if there are holes.
+	presence presence
 }
 
 // DefaultEpsilon is (λ/25)². Less smoothing costs sweeps and gains no PSNR;
@@ -21,39 +25,28 @@ type TV struct {
 func DefaultEpsilon(lambda float64) float64 { return (lambda / 25) * (lambda / 25) }
 
 // Reset poses a new problem, and keeps the memory of the last.
-func (m *TV) Reset(width, height int, lambda, epsilon float64) *TV {
-	*m = TV{width, height, lambda, epsilon, m.weights}
+func (m *TV) Reset(f Flat, lambda, epsilon float64) *TV {
+	m.Flat, m.Lambda, m.Epsilon = f, lambda, epsilon
+	m.ends = f.ends()
 	return m
 }
-
-func (m *TV) Size() (width, height int) { return m.Width, m.Height }
 
 func (m *TV) Traits() Traits {
 	return Traits{
 		Lambda: m.Lambda, Epsilon: m.Epsilon, Stiffness: 4 * m.Lambda / math.Sqrt(m.Epsilon),
 		// A derivative's terms add up to at most 7λ, and are each good to a few ulps.
 		GradientError: 5e-6 * m.Lambda,
-		// The root of the last pixel, which has no differences.
-		Constant: m.Lambda * math.Sqrt(m.Epsilon),
+		Constant:      float64(m.ends) * m.Lambda * math.Sqrt(m.Epsilon),
 	}
-}
-
-// differences returns the forward differences at pixel i = (x, y).
-func (m *TV) differences(u []float64, i, x, y int) (dx, dy float64) {
-	if x < m.Width-1 {
-		dx = u[i+1] - u[i]
-	}
-	if y < m.Height-1 {
-		dy = u[i+m.Width] - u[i]
-	}
-	return dx, dy
 }
 
 func (m *TV) Penalty(u []float64, y int) float64 {
 	var variation float64
 	for x := range m.Width {
 		dx, dy := m.differences(u, y*m.Width+x, x, y)
-		variation += math.Sqrt(dx*dx + dy*dy + m.Epsilon)
+		if m.has(y*m.Width + x) {
+			variation += math.Sqrt(dx*dx + dy*dy + m.Epsilon)
+		}
 	}
 	return m.Lambda * variation
 }
@@ -65,10 +58,10 @@ func (m *TV) AddGradient(grad, u []float64) {
 			dx, dy := m.differences(u, i, x, y)
 			scale := m.Lambda / math.Sqrt(dx*dx+dy*dy+m.Epsilon)
 			grad[i] -= scale * (dx + dy)
-			if x < m.Width-1 {
+			if dx != 0 {
 				grad[i+1] += scale * dx
 			}
-			if y < m.Height-1 {
+			if dy != 0 {
 				grad[i+m.Width] += scale * dy
 			}
 		}
@@ -77,17 +70,21 @@ func (m *TV) AddGradient(grad, u []float64) {
 
 func (m *TV) Load(p *Pixel, u []float64, x, y int) {
 	i := y*m.Width + x
+	if !m.has(i) {
+		return
+	}
+	right, down := m.links(i, x, y)
 	switch dx, dy := m.differences(u, i, x, y); {
-	case x < m.Width-1 && y < m.Height-1:
+	case right && down:
 		p.add(m.Lambda, 2, -(dx+dy)/2, (dx-dy)*(dx-dy)/2+m.Epsilon)
-	case x < m.Width-1 || y < m.Height-1:
+	case right || down:
 		p.add(m.Lambda, 1, -(dx + dy), m.Epsilon)
 	}
-	if x > 0 {
+	if x > 0 && m.has(i-1) {
 		dx, dy := m.differences(u, i-1, x-1, y)
 		p.add(m.Lambda, 1, dx, dy*dy+m.Epsilon)
 	}
-	if y > 0 {
+	if y > 0 && m.has(i-m.Width) {
 		dx, dy := m.differences(u, i-m.Width, x, y-1)
 		p.add(m.Lambda, 1, dy, dx*dx+m.Epsilon)
 	}
@@ -97,7 +94,12 @@ func (m *TV) Load(p *Pixel, u []float64, x, y int) {
 const hasUp, hasDown = 1, 2
 
 func (m *TV) Bind(terms *kernel.Terms, group int) {
-	terms.Stencil, terms.Epsilon = kernel.TV, float32(m.Epsilon)
+	terms.Stencil, terms.Lambda, terms.Epsilon = kernel.TV, float32(m.Lambda), float32(m.Epsilon)
+	if m.Holes != nil {
+		terms.Stencil = kernel.LinkedTV
+		m.presence.bind(terms, &m.Flat, group)
+		return
+	}
 	if m.weights == nil {
 		m.weights = new([4][2][3]kernel.Weights) // On its own it starts a page, so vectors are aligned.
 	}
@@ -118,6 +120,10 @@ func (m *TV) Bind(terms *kernel.Terms, group int) {
 }
 
 func (m *TV) Aim(terms *kernel.Terms, y, parity int) {
+	if m.Holes != nil {
+		m.presence.aim(terms, y, parity)
+		return
+	}
 	kind := min(y, 1)*hasUp | min(m.Height-1-y, 1)*hasDown
 	w := &m.weights[kind][parity]
 	terms.First, terms.Middle, terms.Last = &w[0], &w[1], &w[2]

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/parallel"
-	"github.com/tvdenoise/tvdenoise/denoise/internal/raster"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
 )
 
 // calmShare of the patches, the smoothest in the first plane, are measured at a
@@ -14,7 +14,7 @@ import (
 const calmShare = 0.3
 
 // readCalm chooses the calm patches, and reads their surroundings.
-func (e *Estimator) readCalm(ctx context.Context, threads int, planes []raster.Plane) error {
+func (e *Estimator) readCalm(ctx context.Context, threads int, planes []planar.Plane) error {
 	e.scores, e.calm = e.scores[:0], e.calm[:0]
 	for _, p := range e.usable {
 		e.scores = append(e.scores, p.planes[0].halved.score())

@@ -88,7 +88,7 @@ func (c *character) setTrust(groups []group) {
 }
 
 // characterOf goes by the groups that look most like noise.
-func characterOf(groups []group, all *envelope) character {
+func characterOf(groups []group, all *envelope, vouched bool) character {
 	c := character{plateauOdds: plateauOdds * all.plateau(), floor: all.white()}
 	c.odds = priorOdds + c.plateauOdds
 	var patches float64
@@ -97,6 +97,10 @@ func characterOf(groups []group, all *envelope) character {
 	}
 	for i := range groups {
 		c.odds += groups[i].clues().dot(pictureOdds) * float64(len(groups[i].patches)) / patches
+	}
+	if vouched {
+		const certain = 20
+		c.odds = certain
 	}
 	c.setTrust(groups)
 	var weights, trust, level float64

@@ -105,10 +105,12 @@ func (env *envelope) white() float64 {
 // coloured returns the noise if it is correlated. Such noise levels off towards
 // coarse scales, while what is left of the picture keeps rising.
 func (env *envelope) coloured() logSpectrum {
+	// Each step towards coarse scales is at most this much of the last.
+	const levelling = 0.65
 	l := env.high
 	fall := min(max(l[period5]-l[period2], 0), 1)
-	l[period8] = min(l[period8], l[period5]+0.55*fall)
-	l[period16] = min(l[period16], l[period8]+0.45*fall)
+	l[period8] = min(l[period8], l[period5]+max(0.55*fall, levelling*(l[period5]-l[period3])))
+	l[period16] = min(l[period16], l[period8]+max(0.45*fall, levelling*(l[period8]-l[period5])))
 	l[period32] = l[period16] + 0.3*fall
 	return l
 }

@@ -7,7 +7,7 @@ import (
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/noisemap"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/parallel"
-	"github.com/tvdenoise/tvdenoise/denoise/internal/raster"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
 )
 
 const (
@@ -35,6 +35,8 @@ type Estimate struct {
 type Estimator struct {
 	ranker
 	width, height int
+	// vouched says that the planes hold little but noise, of one level.
+	vouched bool
 	// leastVariance keeps logarithms finite, and rounding out of ratios.
 	leastVariance float64
 	// middle is the logarithm of the level that a map is fitted relative to.
@@ -52,7 +54,7 @@ type Estimator struct {
 }
 
 // Estimate measures the noise in the planes.
-func (e *Estimator) Estimate(ctx context.Context, threads int, planes []raster.Plane) (est Estimate, err error) {
+func (e *Estimator) Estimate(ctx context.Context, threads int, planes []planar.Plane) (est Estimate, err error) {
 	if err := e.read(ctx, threads, planes); err != nil {
 		return est, err
 	}
@@ -85,13 +87,13 @@ func (e *Estimator) Estimate(ctx context.Context, threads int, planes []raster.P
 }
 
 // read samples the planes. It finds no patches in very narrow ones.
-func (e *Estimator) read(ctx context.Context, threads int, planes []raster.Plane) error {
+func (e *Estimator) read(ctx context.Context, threads int, planes []planar.Plane) error {
 	e.width, e.height = planes[0].Width, planes[0].Height
 	e.patches, e.usable = e.patches[:0], e.usable[:0]
 	if min(e.width, e.height) < patchSide {
 		return nil
 	}
-	lattice := raster.NewLattice(e.width-patchSide, e.height-patchSide, patchSpacing, maxPatches)
+	lattice := planar.NewLattice(e.width-patchSide, e.height-patchSide, patchSpacing, maxPatches)
 	threads = min(threads, lattice.Len())
 	e.patches = slices.Grow(e.patches, lattice.Len())[:lattice.Len()]
 	e.readers = slices.Grow(e.readers[:0], threads)[:threads]
@@ -151,13 +153,16 @@ func (e *Estimator) insets() func(*patch) bool {
 	}
 }
 
-func (e *Estimator) analyse(ctx context.Context, threads int, planes []raster.Plane) (est Estimate, err error) {
+func (e *Estimator) analyse(ctx context.Context, threads int, planes []planar.Plane) (est Estimate, err error) {
 	e.setLeastVariance(&planes[0], 0)
 	all := e.envelope(e.usable, 0, sharesFor(e.usable))
-	c := characterOf(e.groupByBrightness(), &all)
+	c := characterOf(e.groupByBrightness(), &all, e.vouched)
 	c.rate(e.groups)
 	e.summarisePatches(&c)
-	if est.Map = e.fitMap(&c); !est.Map.IsEven() {
+	if !e.vouched {
+		est.Map = e.fitMap(&c)
+	}
+	if !est.Map.IsEven() {
 		c.rate(e.groupByBrightness())
 		all = e.envelope(e.usable, 0, sharesFor(e.usable))
 	}
@@ -197,7 +202,7 @@ func isConvincing(groups []group) bool {
 	return slices.ContainsFunc(groups, func(g group) bool { return g.weight > sure })
 }
 
-func (e *Estimator) setLeastVariance(p *raster.Plane, k int) {
+func (e *Estimator) setLeastVariance(p *planar.Plane, k int) {
 	var variance float64
 	for _, patch := range e.usable {
 		variance += patch.planes[k].variance(0) / float64(len(e.usable))

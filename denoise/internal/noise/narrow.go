@@ -6,18 +6,18 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/tvdenoise/tvdenoise/denoise/internal/raster"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
 )
 
 // narrowSigma is for planes too narrow for a patch. It goes by the middle
 // half of the second differences along the longer side.
-func narrowSigma(p *raster.Plane) float64 {
+func narrowSigma(p *planar.Plane) float64 {
 	const maxSamples = 4096
 	var sizes []float64
 	across, along := min(p.Width, p.Height), max(p.Width, p.Height)-2
 	for i := 0; i < across*along; i += across*along/maxSamples + 1 {
 		var values [3]float64
-		var flags [3]raster.Flag
+		var flags [3]planar.Flag
 		for k := range values {
 			x, y := i%along+k, i/along
 			if p.Height > p.Width {
@@ -26,7 +26,7 @@ func narrowSigma(p *raster.Plane) float64 {
 			p.Read(values[k:k+1], x, y)
 			p.ReadFlags(flags[k:k+1], x, y)
 		}
-		if (flags[0]|flags[1]|flags[2])&raster.Hidden == 0 {
+		if (flags[0]|flags[1]|flags[2])&planar.Hidden == 0 {
 			sizes = append(sizes, math.Abs(values[0]-2*values[1]+values[2]))
 		}
 	}

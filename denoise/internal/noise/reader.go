@@ -4,17 +4,17 @@ import (
 	"image"
 	"math"
 
-	"github.com/tvdenoise/tvdenoise/denoise/internal/raster"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
 )
 
 // patchReader is one worker's scratch space.
 type patchReader struct {
 	values [patchSide][patchSide]float64
-	flags  [patchSide][patchSide]raster.Flag
+	flags  [patchSide][patchSide]planar.Flag
 	wide   [2 * patchSide]float64
 }
 
-func (r *patchReader) read(dst *patch, planes []raster.Plane, at image.Point) {
+func (r *patchReader) read(dst *patch, planes []planar.Plane, at image.Point) {
 	for k := range planes {
 		p := &planes[k]
 		for row := range patchSide {
@@ -55,7 +55,7 @@ func (r *patchReader) read(dst *patch, planes []raster.Plane, at image.Point) {
 }
 
 // readQuartered completes a patch, in a picture at least twice its side.
-func (r *patchReader) readQuartered(dst *patch, planes []raster.Plane) {
+func (r *patchReader) readQuartered(dst *patch, planes []planar.Plane) {
 	const wide, factor = 2 * patchSide, 4
 	x := min(max(dst.at.X-patchSide/2, 0), planes[0].Width-wide)
 	y := min(max(dst.at.Y-patchSide/2, 0), planes[0].Height-wide)
@@ -72,16 +72,16 @@ func (r *patchReader) readQuartered(dst *patch, planes []raster.Plane) {
 }
 
 // classify sets the kind of the patch that has been read, and what else its pixels say.
-func (r *patchReader) classify(dst *patch, p *raster.Plane) {
+func (r *patchReader) classify(dst *patch, p *planar.Plane) {
 	const pixels = (patchSide - 2) * (patchSide - 2)
-	var flat, flatClipped, ties, lone, clipping, within, squares float64
+	var flat, flatClipped, missing, ties, lone, clipping, within, squares float64
 	for y := 1; y < patchSide-1; y++ {
 		above, row, below := &r.values[y-1], &r.values[y], &r.values[y+1]
 		for x := 1; x < patchSide-1; x++ {
 			v, flag := row[x], r.flags[y][x]
-			if flag&raster.Hidden != 0 {
-				dst.kind = hidden
-				return
+			if flag&planar.Hidden != 0 {
+				missing++
+				continue
 			}
 			left, right, up, down := row[x-1]-v, row[x+1]-v, above[x]-v, below[x]-v
 			squares += left*left + right*right + up*up + down*down
@@ -105,9 +105,15 @@ func (r *patchReader) classify(dst *patch, p *raster.Plane) {
 			}
 		}
 	}
+	// Scattered holes have been filled smoothly, and only lower the variance.
+	const fewMissing = 0.12
+	if missing > fewMissing*pixels {
+		dst.kind = hidden
+		return
+	}
 	clipping /= pixels
 	// Clipping a share q of a Gaussian leaves close to (1 − q)^1.55 of its variance.
-	dst.gain = math.Pow(1-min(clipping, 0.8), -1.55)
+	dst.gain = math.Pow(1-min(clipping, 0.8), -1.55) / (1 - missing/pixels)
 	sigma := math.Sqrt(squares / (8 * pixels))
 
 	// Chance makes a pixel equal its neighbours if the noise is weak beside the

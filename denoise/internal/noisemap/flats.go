@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/parallel"
-	"github.com/tvdenoise/tvdenoise/denoise/internal/raster"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
 )
 
 // strokeRadius is half the widest gap between flat areas that is taken for
@@ -27,7 +27,7 @@ type flatWorker struct {
 
 // silence sets the level of drawn pixels to 0. columns lists, for a row, the
 // parts where flatness is known to be by design.
-func (f *flats) silence(ctx context.Context, threads int, dst *Levels, p *raster.Plane, columns func(y int, visit func(first, end int))) error {
+func (f *flats) silence(ctx context.Context, threads int, dst *Levels, p *planar.Plane, columns func(y int, visit func(first, end int))) error {
 	f.width, f.height = p.Width, p.Height
 	n := p.Width * p.Height
 	f.marks, f.spare = slices.Grow(f.marks[:0], n)[:n], slices.Grow(f.spare[:0], n)[:n]
@@ -57,7 +57,7 @@ func (f *flats) silence(ctx context.Context, threads int, dst *Levels, p *raster
 }
 
 // markCentres marks the pixels that equal all eight of their neighbours.
-func (f *flats) markCentres(w *flatWorker, p *raster.Plane, first, end int, columns func(int, func(int, int))) {
+func (f *flats) markCentres(w *flatWorker, p *planar.Plane, first, end int, columns func(int, func(int, int))) {
 	for i := range w.rows {
 		w.rows[i] = slices.Grow(w.rows[i][:0], f.width)[:f.width]
 	}

@@ -46,6 +46,22 @@ func (l *Levels) Reshape(width, height int) {
 // Row returns the memory of row y.
 func (l *Levels) Row(y int) []Code { return l.codes[y*l.Width:][:l.Width] }
 
+// Fill gives every pixel the level 1.
+func (l *Levels) Fill() {
+	for i := range l.codes {
+		l.codes[i] = One
+	}
+}
+
+// Cut sets the level of the holes, which are listed row by row, to 0.
+func (l *Levels) Cut(holes []bool) {
+	for i, hole := range holes {
+		if hole {
+			l.codes[i] = 0
+		}
+	}
+}
+
 // Max returns the highest level, which is 1 if l is nil.
 func (l *Levels) Max() float64 {
 	if l == nil {

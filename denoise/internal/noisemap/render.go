@@ -8,7 +8,7 @@ import (
 	"github.com/tvdenoise/tvdenoise/denoise/internal/blur"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/kernel"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/parallel"
-	"github.com/tvdenoise/tvdenoise/denoise/internal/raster"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
 )
 
 const (
@@ -24,7 +24,7 @@ const (
 
 // Source is the picture on which a map is laid.
 type Source struct {
-	*raster.Plane
+	*planar.Plane
 	// Roughness is the mean absolute response of noise of level 1 to the filter
 	// (1, −2, 1)⊗(1, −2, 1), in working units.
 	Roughness float64
@@ -88,9 +88,11 @@ func (r *Renderer) tabulate(c Curve) {
 }
 
 // eachCell calls visit with the columns of each cell that row y crosses.
-func (r *Renderer) eachCell(g Grid, p *raster.Plane, y int, visit func(s span, first, end int)) {
-	edge := func(column int) int { return (2*column*p.Width + g.Columns) / (2 * g.Columns) }
-	for column, s := range r.spans[g.Index(0, (float64(y)+0.5)/float64(p.Height)):][:g.Columns] {
+func (r *Renderer) eachCell(g Grid, p *planar.Plane, y int, visit func(s span, first, end int)) {
+	edge := func(column int) int {
+		return min(max((2*column*p.Whole.X+g.Columns)/(2*g.Columns)-p.Origin.X, 0), p.Width)
+	}
+	for column, s := range r.spans[g.Index(0, (float64(p.Origin.Y+y)+0.5)/float64(p.Whole.Y)):][:g.Columns] {
 		visit(s, edge(column), edge(column+1))
 	}
 }

@@ -8,37 +8,37 @@ import (
 	"strconv"
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/noisemap"
-	"github.com/tvdenoise/tvdenoise/denoise/internal/raster"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/steering"
 )
 
 // Recipe is in intensities.
 type Recipe struct {
-	Basis raster.Basis
+	Basis planar.Basis
 	// Lambda has a value for each plane.
 	Lambda []float64
 	// Steering has an entry for each of the basis's families, or none.
 	Steering []steering.Settings
 }
 
-// For returns the recipe for a picture in another basis, as when a gray picture
-// that is stored as RGB gains a trace of colour, or loses it.
-func (r Recipe) For(basis raster.Basis) Recipe {
-	if basis == r.Basis {
+// For returns the recipe for a picture with so many planes in a basis. That may be
+// another, as when a gray picture stored as RGB gains a trace of colour, or loses it.
+func (r Recipe) For(basis planar.Basis, planes int) Recipe {
+	if basis == r.Basis && planes == len(r.Lambda) {
 		return r
 	}
 	// Luma is √3 times the gray that all three channels share.
 	factor := 1.0
-	if basis == raster.LumaChroma {
+	if basis == planar.LumaChroma {
 		factor = math.Sqrt(3)
-	} else if r.Basis == raster.LumaChroma {
+	} else if r.Basis == planar.LumaChroma {
 		factor = 1 / math.Sqrt(3)
 	}
-	out := Recipe{Basis: basis, Lambda: slices.Repeat([]float64{factor * r.Lambda[0]}, basis.Planes())}
+	out := Recipe{Basis: basis, Lambda: slices.Repeat([]float64{factor * r.Lambda[0]}, planes)}
 	if len(r.Steering) > 0 {
 		s := r.Steering[0].Scaled(factor)
 		s.Guides = append(s.Guides, make([]steering.Guide, basis.FamilySize()-1)...)
-		out.Steering = slices.Repeat([]steering.Settings{s}, basis.Planes()/basis.FamilySize())
+		out.Steering = slices.Repeat([]steering.Settings{s}, planes/basis.FamilySize())
 	}
 	return out
 }

@@ -11,7 +11,7 @@ import (
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/blur"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/noisemap"
-	"github.com/tvdenoise/tvdenoise/denoise/internal/raster"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/steering"
 )
 
@@ -70,14 +70,18 @@ func Parse(text string) (r Recipe, err error) {
 	}
 	sections := strings.Split(text, ":")
 	head := newFields(sections[0])
-	if r.Basis, ok = raster.ParseBasis(head.take("planes")); !ok {
+	if r.Basis, ok = planar.ParseBasis(head.take("planes")); !ok {
 		return Recipe{}, errors.New("its planes are not gray, luma-chroma or separate")
 	}
-	r.Lambda = head.numbers("lambda", r.Basis.Planes(), 0, math.MaxFloat64)
+	planes := r.Basis.FamilySize()
+	if r.Basis == planar.Separate {
+		planes = max(strings.Count(head.values["lambda"], "/")+1, 2)
+	}
+	r.Lambda = head.numbers("lambda", planes, 0, math.MaxFloat64)
 	if err := head.finish(); err != nil {
 		return Recipe{}, err
 	}
-	if n, want := len(sections)-1, r.Basis.Planes()/r.Basis.FamilySize(); n != 0 && n != want {
+	if n, want := len(sections)-1, planes/r.Basis.FamilySize(); n != 0 && n != want {
 		return Recipe{}, fmt.Errorf("it has %d metrics, but %v needs %d", n, r.Basis, want)
 	}
 	for _, section := range sections[1:] {

@@ -7,7 +7,7 @@ import (
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/metric"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/noisemap"
-	"github.com/tvdenoise/tvdenoise/denoise/internal/raster"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/steering"
 )
 
@@ -15,7 +15,7 @@ import (
 const stored = "v1,planes=gray,lambda=1.5e-07:shape=1.4/21/2.3,blur=0.8,scale=0.02,curve=-0.1/0.5/0.9/2,roughness=0.3,columns=2,grid=160/176/0/144,drawn=2"
 
 func TestStoredTextKeepsItsMeaning(t *testing.T) {
-	want := Recipe{Basis: raster.Gray, Lambda: []float64{1.5e-7}, Steering: []steering.Settings{{
+	want := Recipe{Basis: planar.Gray, Lambda: []float64{1.5e-7}, Steering: []steering.Settings{{
 		Shape: metric.Shape{Window: 1.4, Edge: 21, Texture: 2.3}, Guides: []steering.Guide{{Blur: 0.8, Scale: 0.02}}, Roughness: 0.3,
 		Map: noisemap.Map{
 			Curve: noisemap.Curve{{Brightness: -0.1, Level: 0.5}, {Brightness: 0.9, Level: 2}},

@@ -6,12 +6,12 @@ import (
 	"github.com/tvdenoise/tvdenoise/denoise/internal/blur"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/metric"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/noise"
-	"github.com/tvdenoise/tvdenoise/denoise/internal/raster"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
 )
 
 // Picture is what the choice goes by. Noise and Content are in working units.
 type Picture struct {
-	Planes  []raster.Plane
+	Planes  []planar.Plane
 	Noise   noise.Estimate
 	Content noise.Content
 	// Told says that the noise is the caller's figure, and not to be doubted.
@@ -65,13 +65,15 @@ func whiteChroma(l look) knobs {
 // fine detail is then left to spare, and much more smoothing pays than where
 // correlated noise lies on a sharp picture.
 var (
-	sharpLuma = knobs{blur: 0.75, gain: 1, weight: 1.05, window: 2.4, edge: 3.8, texture: 1}
+	sharpLuma = knobs{blur: 0.75, gain: 1, weight: 0.9, window: 2.4, edge: 3.8, texture: 1}
 	softLuma  = knobs{blur: 1, gain: 1, weight: 1.7, window: 1.7, edge: 1.8, texture: 0.05}
 )
 
 func colouredLuma(l look) knobs {
 	const sharp, soft = -0.1, 0.25
-	return sharpLuma.towards(softLuma, ramp(l.contrast-l.detail, sharp, soft))
+	onSharp := sharpLuma
+	onSharp.weight = l.trend(onSharp.weight, 0, -0.35)
+	return onSharp.towards(softLuma, ramp(l.contrast-l.detail, sharp, soft))
 }
 
 // colouredChroma goes more by luma's noise than by its own, as chroma's
@@ -165,9 +167,10 @@ func (p *Picture) restraint(sigma float64) float64 {
 	}
 	// Blotches show at fewer levels than white noise does.
 	byLevels, blotchy := 1.0, ramp(p.Noise.Spectra[0].Tilt(), 0.6, 1)
-	// Deeper files hold counts, whose noise matters at any size.
-	const eightBitStep = 1.0 / 256
-	if first.Step > eightBitStep {
+	// Deeper files, and those that use few levels, hold counts, whose noise
+	// matters at any size.
+	const eightBitStep, fewLevels = 1.0 / 256, 40
+	if first.Step > eightBitStep && first.Step < 1 && first.Levels > fewLevels {
 		levels := max(highest/1.5, 1) * math.Sqrt(variance) / first.Step
 		byLevels = (1-blotchy)*ramp(levels+0.7*(1-p.Noise.Doubt), 2.2, 4.2) + blotchy*ramp(levels, 0.8, 2)
 	}

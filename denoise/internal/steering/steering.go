@@ -7,7 +7,7 @@ import (
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/metric"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/noisemap"
-	"github.com/tvdenoise/tvdenoise/denoise/internal/raster"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
 )
 
 // Settings make one metric, for a gray plane or for luma and chroma. They are in
@@ -46,7 +46,7 @@ func (s *Settings) Terms(lambda float64) (weight, epsilon float64) {
 }
 
 // Picture returns what the metric of the planes is read from.
-func (s *Settings) Picture(planes []raster.Plane, levels *noisemap.Levels) metric.Picture {
+func (s *Settings) Picture(planes []planar.Plane, levels *noisemap.Levels) metric.Picture {
 	// mostGradient keeps the tensor's squares within float32.
 	const mostGradient = 1e5
 	p := metric.Picture{Width: planes[0].Width, Height: planes[0].Height, Shape: s.Shape, Levels: levels}
@@ -60,7 +60,7 @@ func (s *Settings) Picture(planes []raster.Plane, levels *noisemap.Levels) metri
 }
 
 // WorkingMap returns the map for the working values of a plane.
-func (s *Settings) WorkingMap(plane *raster.Plane) (noisemap.Map, noisemap.Source) {
+func (s *Settings) WorkingMap(plane *planar.Plane) (noisemap.Map, noisemap.Source) {
 	m := s.Map.WithBrightness(func(b float64) float64 { return b/plane.Unit - plane.Centre })
 	return m, noisemap.Source{Plane: plane, Roughness: s.Roughness / plane.Unit}
 }

@@ -8,7 +8,7 @@ import (
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/noise"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/parallel"
-	"github.com/tvdenoise/tvdenoise/denoise/internal/raster"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
 )
 
 const (
@@ -25,14 +25,14 @@ const (
 type sample struct {
 	width, height int
 	values, probe []float32
-	flags         []raster.Flag
+	flags         []planar.Flag
 	// counts marks the pixels that enter the risk.
 	counts []bool
 	tiles  []image.Point
 }
 
 // take leaves the width 0 if there is too little to go by.
-func (s *sample) take(ctx context.Context, loop *parallel.Rows, plane *raster.Plane, spectrum noise.Spectrum) error {
+func (s *sample) take(ctx context.Context, loop *parallel.Rows, plane *planar.Plane, spectrum noise.Spectrum) error {
 	size, across, skip := image.Pt(plane.Width, plane.Height), 1, 0
 	s.tiles = append(s.tiles[:0], image.Point{})
 	if size.X*size.Y > maxTiles*tileWidth*tileHeight || size.Y > 1<<12 {
@@ -62,10 +62,10 @@ func (s *sample) take(ctx context.Context, loop *parallel.Rows, plane *raster.Pl
 				if flag != 0 {
 					s.probe[at+x] *= float32(math.Sqrt(max(0, 1-plane.Clippings[flag].Share)))
 				}
-				if flag&raster.Hidden != 0 || isFlat(values, x) {
+				if flag&planar.Hidden != 0 || isFlat(values, x) {
 					s.probe[at+x] = 0
 				}
-				s.counts[at+x] = flag&raster.Hidden == 0 && min(x, row, size.X-1-x, size.Y-1-row) >= skip
+				s.counts[at+x] = flag&planar.Hidden == 0 && min(x, row, size.X-1-x, size.Y-1-row) >= skip
 			}
 		}
 	})
@@ -90,15 +90,15 @@ func isFlat(values []float64, x int) bool {
 
 // chooseTiles spreads tiles evenly over the part of the plane that is visible
 // and not constant.
-func (s *sample) chooseTiles(plane *raster.Plane, size image.Point) {
-	values, flags := make([]float64, size.X), make([]raster.Flag, size.X)
-	lattice := raster.NewLattice(plane.Width-size.X, plane.Height-size.Y, tileHeight, 4*maxTiles)
+func (s *sample) chooseTiles(plane *planar.Plane, size image.Point) {
+	values, flags := make([]float64, size.X), make([]planar.Flag, size.X)
+	lattice := planar.NewLattice(plane.Width-size.X, plane.Height-size.Y, tileHeight, 4*maxTiles)
 	s.tiles = s.tiles[:0]
 	for i := range lattice.Len() {
 		tile := lattice.At(i)
 		plane.Read(values, tile.X, tile.Y+size.Y/2)
 		plane.ReadFlags(flags, tile.X, tile.Y+size.Y/2)
-		if flags[size.X/2]&raster.Hidden == 0 && (size.X == 1 || slices.Min(values) < slices.Max(values)) {
+		if flags[size.X/2]&planar.Hidden == 0 && (size.X == 1 || slices.Min(values) < slices.Max(values)) {
 			s.tiles = append(s.tiles, tile)
 		}
 	}
@@ -115,6 +115,6 @@ func (s *sample) chooseTiles(plane *raster.Plane, size image.Point) {
 	s.tiles = kept
 }
 
-func resize[T float32 | float64 | bool | raster.Flag](s []T, n int) []T {
+func resize[T float32 | float64 | bool | planar.Flag](s []T, n int) []T {
 	return slices.Grow(s[:0], n)[:n]
 }

@@ -17,7 +17,7 @@ import (
 	"github.com/tvdenoise/tvdenoise/denoise/internal/model"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/noise"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/parallel"
-	"github.com/tvdenoise/tvdenoise/denoise/internal/raster"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
 )
 
 const (
@@ -45,7 +45,7 @@ type Chooser struct {
 }
 
 // Choose returns the λ of least estimated risk, in working units.
-func (c *Chooser) Choose(ctx context.Context, tier *kernel.Tier, loop *parallel.Rows, plane *raster.Plane, spectrum noise.Spectrum) (float64, error) {
+func (c *Chooser) Choose(ctx context.Context, tier *kernel.Tier, loop *parallel.Rows, plane *planar.Plane, spectrum noise.Spectrum) (float64, error) {
 	// The best λ is near this on most pictures.
 	start := 0.65 * math.Sqrt(spectrum.Sigma()*spectrum.Coarse())
 	if plane.Chroma {
@@ -74,7 +74,7 @@ func (c *Chooser) Choose(ctx context.Context, tier *kernel.Tier, loop *parallel.
 }
 
 func (c *Chooser) pose(lambda float64) model.Model {
-	return c.tv.Reset(c.width, c.height, lambda, model.DefaultEpsilon(lambda))
+	return c.tv.Reset(model.Flat{Width: c.width, Height: c.height}, lambda, model.DefaultEpsilon(lambda))
 }
 
 // descend walks downhill from 0 over the integers until it has passed a
@@ -100,7 +100,7 @@ func descend(f func(k int) float64) float64 {
 
 // risk returns the estimate, less its constant term. Each call starts from the
 // last one's solutions.
-func (c *Chooser) risk(ctx context.Context, loop *parallel.Rows, lambda float64, clippings *raster.Clippings, overshoot float64) (float64, error) {
+func (c *Chooser) risk(ctx context.Context, loop *parallel.Rows, lambda float64, clippings *planar.Clippings, overshoot float64) (float64, error) {
 	m := c.pose(lambda)
 	for i := range c.solvers {
 		c.solvers[i].Pose(m, 0)

@@ -3,21 +3,16 @@ package compare
 import (
 	"fmt"
 	"image"
-	"image/color"
-	"image/draw"
 
 	"github.com/disintegration/imaging"
-	"golang.org/x/image/font"
-	"golang.org/x/image/font/gofont/goregular"
-	"golang.org/x/image/font/opentype"
-	subpixel "golang.org/x/image/math/fixed"
+
+	"github.com/tvdenoise/tvdenoise/cmd/tvdenoise/internal/sheet"
 )
 
 const (
-	cellSide   = 200
-	cropSide   = 50
-	sheetGap   = 10
-	lineHeight = 17
+	cellSide = 200
+	cropSide = 50
+	sheetGap = 10
 )
 
 // cell is a picture with its caption.
@@ -50,40 +45,27 @@ func (r *Results) sheetRows() [][]cell {
 
 // sheet shows each result whole, above an enlargement of its middle.
 func (r *Results) sheet() (image.Image, error) {
-	typeface, err := opentype.Parse(goregular.TTF)
-	if err != nil {
-		return nil, err
-	}
-	face, err := opentype.NewFace(typeface, &opentype.FaceOptions{Size: 12, DPI: 72})
-	if err != nil {
-		return nil, err
-	}
-	defer face.Close()
-
 	rows, columns, size := r.sheetRows(), 0, r.Input.Bounds().Size()
 	for _, cells := range rows {
 		columns = max(columns, len(cells))
 	}
 	whole := size.Mul(cellSide).Div(max(size.X, size.Y))
 	whole = image.Pt(max(whole.X, 1), max(whole.Y, 1))
-	pitch := image.Pt(cellSide+sheetGap, 2*lineHeight+whole.Y+cellSide+2*sheetGap)
-	sheet := imaging.New(sheetGap+columns*pitch.X, sheetGap+len(rows)*pitch.Y, color.White)
-	paste := func(img image.Image, at image.Point) {
-		draw.Draw(sheet, img.Bounds().Add(at), img, image.Point{}, draw.Over)
+	pitch := image.Pt(cellSide+sheetGap, 2*sheet.LineHeight+whole.Y+cellSide+2*sheetGap)
+	page, err := sheet.New(sheetGap+columns*pitch.X, sheetGap+len(rows)*pitch.Y)
+	if err != nil {
+		return nil, err
 	}
 	for y, cells := range rows {
 		for x, c := range cells {
 			at := image.Pt(sheetGap+x*pitch.X, sheetGap+y*pitch.Y)
-			for line, text := range []string{c.name, c.detail} {
-				pen := font.Drawer{Dst: sheet, Src: image.Black, Face: face, Dot: subpixel.P(at.X, at.Y+line*lineHeight+12)}
-				pen.DrawString(text)
-			}
-			at.Y += 2 * lineHeight
-			paste(imaging.Resize(c.picture, whole.X, whole.Y, imaging.Box), at)
+			page.Write(at, c.name, c.detail)
+			at.Y += 2 * sheet.LineHeight
+			page.Paste(imaging.Resize(c.picture, whole.X, whole.Y, imaging.Box), at)
 			crop := imaging.CropCenter(c.picture, cropSide, cropSide)
 			enlarged := crop.Rect.Size().Mul(cellSide / cropSide)
-			paste(imaging.Resize(crop, enlarged.X, enlarged.Y, imaging.NearestNeighbor), at.Add(image.Pt(0, whole.Y+sheetGap/2)))
+			page.Paste(imaging.Resize(crop, enlarged.X, enlarged.Y, imaging.NearestNeighbor), at.Add(image.Pt(0, whole.Y+sheetGap/2)))
 		}
 	}
-	return sheet, nil
+	return page.Image, nil
 }

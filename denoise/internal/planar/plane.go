@@ -1,6 +1,9 @@
-package raster
+package planar
 
-import "math"
+import (
+	"image"
+	"math"
+)
 
 // Flag says how a pixel's value was limited, or that it cannot be seen.
 type Flag uint8
@@ -10,7 +13,7 @@ type Flag uint8
 const (
 	Low    Flag = 1
 	High   Flag = 2
-	Hidden Flag = 1 << 6 // The pixel is fully transparent.
+	Hidden Flag = 1 << 6 // The pixel is fully transparent, or has no data.
 )
 
 // Clipping is the effect on a plane of a pixel's clipped channels.
@@ -24,8 +27,11 @@ type Clipping struct {
 // Clippings is indexed by Flag.
 type Clippings [2 * Hidden]Clipping
 
-// GrayClippings is for a plane that is one channel.
-var GrayClippings = axes[Gray][0].clippings()
+// These are for a plane that is one channel, and for luma and chroma.
+var (
+	grayClippings       = grayAxis.clippings()
+	lumaChromaClippings = [...]*Clippings{lumaChromaAxes[0].clippings(), lumaChromaAxes[1].clippings(), lumaChromaAxes[2].clippings()}
+)
 
 func (a axis) clippings() *Clippings {
 	var table Clippings
@@ -52,12 +58,14 @@ func (a axis) clippings() *Clippings {
 type Plane struct {
 	Name          string
 	Width, Height int
+	Frame
 	// Unit is the intensity of one working unit.
 	Unit float64
 	// Centre has been subtracted: the intensity is (value + Centre)·Unit.
 	Centre float64
-	// Step is the intensity between the levels of a channel. It is 0 for floats.
-	Step float64
+	// Step is the intensity between the levels of a channel, and Levels is how many
+	// steps the picture spans. Both are 0 for floats.
+	Step, Levels float64
 	// Magnitude estimates the largest absolute working value.
 	Magnitude float64
 	// LoadError bounds the rounding of a working value to float32.
@@ -71,10 +79,21 @@ type Plane struct {
 	Read      func(dst []float64, x, y int)
 	ReadFlags func(dst []Flag, x, y int)
 	Clippings *Clippings
+	// Holes marks the pixels without data, row by row. It is nil if there are none.
+	Holes []bool
 }
 
 // Row reads a whole row.
 func (p *Plane) Row(dst []float64, y int) { p.Read(dst, 0, y) }
+
+// Crop returns the part of p within a rectangle, without its Holes.
+func (p Plane) Crop(r image.Rectangle) Plane {
+	read, readFlags := p.Read, p.ReadFlags
+	p.Width, p.Height, p.Holes = r.Dx(), r.Dy(), nil
+	p.Read = func(dst []float64, x, y int) { read(dst, r.Min.X+x, r.Min.Y+y) }
+	p.ReadFlags = func(dst []Flag, x, y int) { readFlags(dst, r.Min.X+x, r.Min.Y+y) }
+	return p
+}
 
 // RowReader stores row y of a plane's working values in dst.
 type RowReader func(dst []float64, y int)

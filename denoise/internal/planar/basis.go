@@ -1,4 +1,4 @@
-package raster
+package planar
 
 import "slices"
 
@@ -21,14 +21,11 @@ func ParseBasis(name string) (Basis, bool) {
 	return Basis(max(i, 0)), i >= 0
 }
 
-// Planes is the number of planes.
-func (b Basis) Planes() int { return len(axes[b]) }
-
 // FamilySize is the number of planes that show the same thing, and so share a
 // noise map and a metric.
 func (b Basis) FamilySize() int {
 	if b == LumaChroma {
-		return b.Planes()
+		return len(lumaChromaAxes)
 	}
 	return 1
 }
@@ -41,8 +38,9 @@ type axis struct {
 
 func (a axis) squaredLength() float64 { return float64(a.r*a.r + a.g*a.g + a.b*a.b) }
 
-var axes = [...][]axis{
-	Gray:       {{"gray", 1, 0, 0}},
-	LumaChroma: {{"luma", 1, 1, 1}, {"red-blue", 1, 0, -1}, {"magenta-green", 1, -2, 1}},
-	Separate:   {{"red", 1, 0, 0}, {"green", 0, 1, 0}, {"blue", 0, 0, 1}},
-}
+var (
+	grayAxis       = axis{"gray", 1, 0, 0}
+	lumaChromaAxes = [...]axis{{"luma", 1, 1, 1}, {"red-blue", 1, 0, -1}, {"magenta-green", 1, -2, 1}}
+)
+
+func (a axis) weights() [3]float64 { return [3]float64{float64(a.r), float64(a.g), float64(a.b)} }

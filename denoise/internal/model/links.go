@@ -1,0 +1,84 @@
+package model
+
+import (
+	"github.com/tvdenoise/tvdenoise/denoise/internal/fast"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/kernel"
+)
+
+// Flat is the size of a plane, and where it has no data. Two pixels are linked
+// if both have data, and only then does a difference between them count.
+type Flat struct {
+	Width, Height int
+	// Holes may be nil.
+	Holes []bool
+}
+
+func (f *Flat) Size() (width, height int) { return f.Width, f.Height }
+
+func (f *Flat) has(i int) bool { return f.Holes == nil || !f.Holes[i] }
+
+// links reports whether pixel i = (x, y) is linked to the right, and down.
+func (f *Flat) links(i, x, y int) (right, down bool) {
+	return x < f.Width-1 && f.has(i) && f.has(i+1), y < f.Height-1 && f.has(i) && f.has(i+f.Width)
+}
+
+// ends counts the pixels with data that are linked neither to the right nor down.
+func (f *Flat) ends() (n int) {
+	if f.Holes == nil {
+		return 1
+	}
+	for i, hole := range f.Holes {
+		if right, down := f.links(i, i%f.Width, i/f.Width); !hole && !right && !down {
+			n++
+		}
+	}
+	return n
+}
+
+// differences returns the forward differences at pixel i = (x, y).
+func (f *Flat) differences(u []float64, i, x, y int) (dx, dy float64) {
+	right, down := f.links(i, x, y)
+	if right {
+		dx = u[i+1] - u[i]
+	}
+	if down {
+		dy = u[i+f.Width] - u[i]
+	}
+	return dx, dy
+}
+
+// presence is the Field of the linked stencils. Without holes all rows but the
+// first and last are alike, so three will do.
+type presence struct {
+	grid         fast.Grid
+	row          []float32
+	rows, height int
+}
+
+// spareRows are above the picture, where a stencil may read.
+const spareRows = 1
+
+func (p *presence) bind(terms *kernel.Terms, f *Flat, group int) {
+	if p.rows, p.height = f.Height, f.Height; f.Holes == nil {
+		p.rows = min(f.Height, 3)
+	}
+	p.grid.Reshape(f.Width, spareRows+p.rows, group)
+	p.row = append(p.row[:0], make([]float32, f.Width)...)
+	fast.SetRow(&p.grid, p.row, 0)
+	for y := range p.rows {
+		for x := range p.row {
+			if p.row[x] = 0; f.has(y*f.Width + x) {
+				p.row[x] = 1
+			}
+		}
+		fast.SetRow(&p.grid, p.row, spareRows+y)
+	}
+	terms.Field = p.grid.Values()
+}
+
+func (p *presence) aim(terms *kernel.Terms, y, parity int) {
+	if p.rows < p.height {
+		y = min(y, 1) + y/(p.height-1)
+	}
+	terms.FieldStart, terms.FieldLeft = p.grid.Place(spareRows+y, parity)
+}

@@ -1,0 +1,222 @@
+package planar
+
+import (
+	"context"
+	"encoding/binary"
+	"image"
+	"math"
+	"slices"
+
+	"github.com/tvdenoise/tvdenoise/images/raster"
+)
+
+// NewPicture finds the pixels of src that are transparent or have no data, gives
+// them the values of the others nearby, and surveys the result. noData lists
+// stored values. If NaN is among them, infinities count too.
+func NewPicture(ctx context.Context, src *raster.Raster, noData []float64) (*Picture, error) {
+	p := &Picture{Original: src, Clean: src, Frame: Frame{Whole: src.Size()}, Holes: make([][]bool, src.Colors())}
+	if err := p.fillAll(ctx, storable(noData, src.Type)); err != nil {
+		return nil, err
+	}
+	var err error
+	if p.Survey, err = NewSurvey(p.Clean); err != nil {
+		return nil, err
+	}
+	if fills := p.fillValues(); len(fills) > 0 {
+		return NewPicture(ctx, src, slices.Concat(noData, fills))
+	}
+	return p, nil
+}
+
+// storable rounds values as samples of a floating-point type would be.
+func storable(values []float64, t raster.Type) (stored []float64) {
+	if len(values) == 0 {
+		return nil
+	}
+	sample := raster.New(1, 1, raster.Format{Type: t, Bands: 1})
+	for _, v := range values {
+		if sample.Set(0, 0, 0, v); t.IsFloat() || sample.At(0, 0, 0) == v {
+			stored = append(stored, sample.At(0, 0, 0))
+		}
+	}
+	return stored
+}
+
+// fillValues returns the few huge values that lie so far from all others that
+// float32 could not tell those apart beside them. They can only mean "no data".
+func (p *Picture) fillValues() (fills []float64) {
+	const gap, mostFills = 24, 4 // The gap is in powers of two.
+	if !p.Clean.Type.IsFloat() || !slices.ContainsFunc(p.Bands, func(b Spread) bool { return max(-b.Lo, b.Hi) >= 1<<gap }) {
+		return nil
+	}
+	// The magnitudes seen, by their exponent.
+	var seen [1 << 11]struct{ lo, hi float64 }
+	values := make([]float64, p.Clean.Width)
+	for i := range p.Clean.Height * len(p.Bands) {
+		p.Clean.Read(values, i%len(p.Bands), 0, i/len(p.Bands))
+		for _, v := range values {
+			size := math.Abs(v)
+			if s := &seen[math.Float64bits(size)>>52]; s.hi == 0 {
+				s.lo, s.hi = size, size
+			} else if size < s.lo || size > s.hi {
+				s.lo, s.hi = min(s.lo, size), max(s.hi, size)
+			}
+		}
+	}
+	var candidates []float64
+	for _, s := range slices.Backward(seen[1:]) {
+		if s.hi == 0 {
+			continue
+		}
+		if n := len(candidates); n > 0 && candidates[n-1] >= max(s.hi, 1)*(1<<gap) {
+			fills = candidates
+		}
+		if s.lo != s.hi || len(candidates) == 2*mostFills {
+			break
+		}
+		candidates = append(candidates, -s.hi, s.hi)
+	}
+	return fills
+}
+
+func (p *Picture) fillAll(ctx context.Context, noData []float64) error {
+	src, size := p.Original, 1
+	if p.IsColour() {
+		size = 3
+	}
+	transparent := findTransparent(src)
+	for first := 0; first < src.Colors(); first += size {
+		holes := findHoles(src, first, size, noData)
+		unknown := holes
+		if holes == nil {
+			unknown = transparent
+		} else if transparent != nil {
+			unknown = slices.Clone(holes)
+			for i, hidden := range transparent {
+				unknown[i] = unknown[i] || hidden
+			}
+		}
+		for band := first; band < first+size; band++ {
+			p.Holes[band] = holes
+		}
+		if unknown != nil {
+			fill(ctx, p.Edit(), first, size, unknown)
+		}
+	}
+	return ctx.Err()
+}
+
+// marks collects pixels, and stays nil until there is one.
+type marks []bool
+
+func (m *marks) set(r *raster.Raster, x, y int) {
+	if *m == nil {
+		*m = make([]bool, r.Width*r.Height)
+	}
+	(*m)[y*r.Width+x] = true
+}
+
+func findTransparent(r *raster.Raster) (found marks) {
+	if !r.Alpha {
+		return nil
+	}
+	alpha := make([]float64, r.Width)
+	for y := range r.Height {
+		if r.Type == raster.Uint8 && r.Bands == 4 && isOpaque(r.Row(y)) {
+			continue
+		}
+		r.Read(alpha, r.Colors(), 0, y)
+		for x, v := range alpha {
+			if v == 0 {
+				found.set(r, x, y)
+			}
+		}
+	}
+	return found
+}
+
+// isOpaque is a quick look at a row of 8-bit RGBA.
+func isOpaque(row []byte) bool {
+	const alphas = 0xff000000ff000000
+	all := uint64(alphas)
+	for ; len(row) >= 8; row = row[8:] {
+		all &= binary.LittleEndian.Uint64(row)
+	}
+	return all == alphas && (len(row) == 0 || row[3] == 0xff)
+}
+
+// findHoles marks the pixels at which all count bands from first on have a value
+// of noData, or any is not finite and may not be.
+func findHoles(r *raster.Raster, first, count int, noData []float64) (found marks) {
+	if len(noData) == 0 {
+		return nil
+	}
+	notFinite := slices.ContainsFunc(noData, math.IsNaN)
+	values, matches := make([]float64, r.Width), make([]int, r.Width)
+	for y := range r.Height {
+		clear(matches)
+		for band := first; band < first+count; band++ {
+			r.Read(values, band, 0, y)
+			for x, v := range values {
+				if notFinite && !(math.Abs(v) <= math.MaxFloat64) {
+					matches[x] = count
+				} else if slices.Contains(noData, v) {
+					matches[x]++
+				}
+			}
+		}
+		for x, n := range matches {
+			if n >= count {
+				found.set(r, x, y)
+			}
+		}
+	}
+	return found
+}
+
+// fill grows the known values of count bands into the unknown pixels, ring by
+// ring, so that the solver sees neither their own values nor an edge.
+func fill(ctx context.Context, r *raster.Raster, first, count int, unknown []bool) {
+	const waiting, queued, known = 0, 1, 2
+	state := make([]uint8, len(unknown))
+	for i := range state {
+		if !unknown[i] {
+			state[i] = known
+			continue
+		}
+		for band := first; band < first+count; band++ {
+			r.Set(band, i%r.Width, i/r.Width, 0) // In case nothing is known.
+		}
+	}
+	eachAround := func(i int, wanted uint8, visit func(x, y int)) {
+		at := image.Pt(i%r.Width, i/r.Width)
+		for y := max(at.Y-1, 0); y < min(at.Y+2, r.Height); y++ {
+			for x := max(at.X-1, 0); x < min(at.X+2, r.Width); x++ {
+				if state[y*r.Width+x] == wanted {
+					visit(x, y)
+				}
+			}
+		}
+	}
+	var ring, next []int
+	for i, s := range state {
+		if s == waiting {
+			if eachAround(i, known, func(int, int) { state[i] = queued }); state[i] == queued {
+				ring = append(ring, i)
+			}
+		}
+	}
+	for ; len(ring) > 0 && ctx.Err() == nil; ring, next = next, ring[:0] {
+		for _, i := range ring {
+			for band := first; band < first+count; band++ {
+				var eighths, n float64 // Eighths cannot overflow.
+				eachAround(i, known, func(x, y int) { eighths, n = eighths+r.At(band, x, y)/8, n+1 })
+				r.Set(band, i%r.Width, i/r.Width, eighths/n*8)
+			}
+		}
+		for _, i := range ring {
+			state[i] = known
+			eachAround(i, waiting, func(x, y int) { state[y*r.Width+x], next = queued, append(next, y*r.Width+x) })
+		}
+	}
+}

@@ -1,0 +1,168 @@
+package planar
+
+import (
+	"context"
+	"encoding/binary"
+
+	"github.com/tvdenoise/tvdenoise/denoise/internal/parallel"
+	"github.com/tvdenoise/tvdenoise/images/raster"
+)
+
+// Merge writes new values of the family from plane first on to dst, rounded and
+// clamped. Row y of the picture goes to row y − top of dst, for all of its rows.
+//
+// dst has the original's bands, and may be the original. Alpha, and whatever is
+// transparent, without data or masked out, come from the original. A plane whose
+// reader is nil is unchanged.
+func (p *Picture) Merge(ctx context.Context, loop *parallel.Rows, dst *raster.Raster, top, first int, solutions []RowReader) error {
+	m := merger{Picture: p, dst: dst, first: first, count: len(solutions), planes: p.Family(first)}
+	m.bands = p.Bands[first:][:m.count]
+	if m.scale = p.scaleFor(m.bands); p.Basis == Gray {
+		m.count = p.Clean.Colors()
+	}
+	width := dst.Width
+	return loop.Each(ctx, dst.Height, 5*width, func(row int, scratch []float64) {
+		y, changed := top+row, false
+		var rows [3][]float64
+		for k := range rows {
+			rows[k] = scratch[k%len(solutions)*width:][:width]
+		}
+		for k, read := range solutions {
+			if changed = changed || read != nil; read == nil {
+				read = m.planes[k].Row
+			}
+			read(rows[k], y)
+		}
+		if p.Basis == LumaChroma {
+			toRGB(rows[0], rows[1], rows[2])
+		}
+		if m.isPlainRGBA() {
+			m.storeRGBA(dst.Row(row), p.Original.Row(y), rows[0], rows[1], rows[2])
+			return
+		}
+		for c := range m.count {
+			m.store(c, row, y, rows[c], changed, scratch[3*width:][:width], scratch[4*width:])
+		}
+		if dst.Alpha && first == 0 {
+			m.copyAlpha(row, y, scratch[:width])
+		}
+	})
+}
+
+// toRGB inverts the LumaChroma basis, in place.
+func toRGB(luma, redBlue, magentaGreen []float64) {
+	redBlue, magentaGreen = redBlue[:len(luma)], magentaGreen[:len(luma)]
+	for i := range luma {
+		gray, half, sixth := luma[i]*(1.0/3), redBlue[i]*(1.0/2), magentaGreen[i]*(1.0/6)
+		luma[i], redBlue[i], magentaGreen[i] = gray+sixth+half, gray-2*sixth, gray+sixth-half
+	}
+}
+
+type merger struct {
+	*Picture
+	dst *raster.Raster
+	// count bands from first on are written.
+	first, count int
+	planes       []Plane
+	bands        []Spread
+	scale        float64
+}
+
+// isPlainRGBA reports whether storeRGBA does all that is needed.
+func (m *merger) isPlainRGBA() bool {
+	plain := raster.Format{Type: raster.Uint8, Bands: 4, RGB: true, Alpha: true}
+	return m.Basis == LumaChroma && m.dst.Format == plain && m.Original.Format == plain && m.Mask == nil && m.Holes[0] == nil && !m.hasEmptyBand()
+}
+
+func (m *merger) hasEmptyBand() bool {
+	return m.bands[0].Lo == m.bands[0].Hi || m.bands[1].Lo == m.bands[1].Hi || m.bands[2].Lo == m.bands[2].Hi
+}
+
+func quantize(v float64) int {
+	level := int(v)
+	if uint(level) > 0xff { // Rare, so a branch is cheaper than two clamps.
+		return min(max(level, 0), 0xff)
+	}
+	return level
+}
+
+func (m *merger) storeRGBA(row, from []byte, r, g, b []float64) {
+	// The ½ makes truncation round.
+	or, og, ob := m.bands[0].Mean+0.5, m.bands[1].Mean+0.5, m.bands[2].Mean+0.5
+	g, b = g[:len(r)], b[:len(r)]
+	for i := range r {
+		pixel := binary.BigEndian.Uint32(from[4*i:])
+		if alpha := pixel & 0xff; alpha != 0 {
+			pixel = uint32(quantize(r[i]+or)<<24|quantize(g[i]+og)<<16|quantize(b[i]+ob)<<8) | alpha
+		}
+		binary.BigEndian.PutUint32(row[4*i:], pixel)
+	}
+}
+
+// store writes band c of the family from working values.
+func (m *merger) store(c, row, y int, working []float64, changed bool, values, other []float64) {
+	band, spread := m.first+c, m.bands[c%len(m.bands)]
+	if changed {
+		centre, unit := spread.Mean*m.scale, 1/m.scale
+		for x, v := range working {
+			values[x] = (v + centre) * unit
+		}
+	} else {
+		m.Clean.Read(values, band, 0, y)
+	}
+	if m.Basis == LumaChroma && spread.Lo == spread.Hi {
+		m.keepEmpty(band, y, values, other)
+	}
+	m.restore(band, y, values, other)
+	if factor := m.Original.Type.Factor(m.dst.Type); factor != 1 {
+		for x := range values {
+			values[x] *= factor
+		}
+	}
+	m.dst.Write(values, band, 0, row)
+}
+
+// keepEmpty stops the other channels from leaking into one that holds nothing.
+func (m *merger) keepEmpty(band, y int, values, original []float64) {
+	m.Clean.Read(original, band, 0, y)
+	for x, v := range original {
+		if v == m.Bands[band].Lo {
+			values[x] = v
+		}
+	}
+}
+
+// restore takes back the changes that are not wanted.
+func (m *merger) restore(band, y int, values, shares []float64) {
+	holes, src := m.Holes[band], m.Original
+	if m.Mask == nil && holes == nil && !src.Alpha {
+		return
+	}
+	if m.Mask != nil {
+		m.Mask.read(shares, 0, y)
+	}
+	for x := 0; x < len(values); x += piece {
+		var original, alpha [piece]float64
+		n := min(piece, len(values)-x)
+		if src.Read(original[:n], band, x, y); src.Alpha {
+			src.Read(alpha[:n], src.Colors(), x, y)
+		}
+		for i, f := range original[:n] {
+			switch v := &values[x+i]; {
+			case src.Alpha && alpha[i] == 0, holes != nil && holes[y*src.Width+x+i], m.Mask != nil && shares[x+i] == 0:
+				*v = f
+			case m.Mask != nil && shares[x+i] < 1:
+				*v = f + shares[x+i]*(*v-f)
+			}
+		}
+	}
+}
+
+func (m *merger) copyAlpha(row, y int, values []float64) {
+	band, factor := m.dst.Colors(), m.dst.Type.Opaque()/m.Original.Type.Opaque()
+	m.Original.Read(values, band, 0, y)
+	for x := range values {
+		values[x] *= factor
+	}
+	m.dst.Write(values, band, 0, row)
+}

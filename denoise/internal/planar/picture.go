@@ -1,0 +1,222 @@
+// Package planar turns the samples of an image into planes of numbers and back.
+package planar
+
+import (
+	"bytes"
+	"fmt"
+	"image"
+	"math"
+
+	"github.com/tvdenoise/tvdenoise/images/raster"
+)
+
+// Picture is an image on its way to being planes.
+type Picture struct {
+	Original *raster.Raster
+	// Clean is what the planes are read from: Original, or a copy of it in which
+	// holes, hidden colours or impulses have been replaced.
+	Clean *raster.Raster
+	// Holes has, for each band, the pixels without data. A list is nil if there
+	// are none, and the three of an RGB image are one.
+	Holes [][]bool
+	// Mask says how much of the change each pixel takes. It may be nil.
+	Mask *Mask
+	Survey
+	Basis Basis
+	Frame
+}
+
+// Frame places a picture or plane in the whole that it is a part of.
+type Frame struct {
+	// Origin is where its top left pixel lies, and Whole the size of the whole.
+	Origin, Whole image.Point
+}
+
+// Window returns a part of p, which shares its samples.
+func (p Picture) Window(r image.Rectangle) *Picture {
+	width, holes := p.Clean.Width, p.Holes
+	p.Origin, p.Original, p.Clean = p.Origin.Add(r.Min), p.Original.Crop(r), p.Clean.Crop(r)
+	if p.Mask != nil {
+		p.Mask = &Mask{Raster: p.Mask.Crop(r)}
+	}
+	p.Holes = make([][]bool, len(holes))
+	for band, all := range holes {
+		for y := r.Min.Y; y < r.Max.Y && all != nil; y++ {
+			p.Holes[band] = append(p.Holes[band], all[y*width+r.Min.X:][:r.Dx()]...)
+		}
+	}
+	return &p
+}
+
+// Edit makes Clean a copy that may be changed, if it is not one yet.
+func (p *Picture) Edit() *raster.Raster {
+	if p.Clean == p.Original {
+		p.Clean = p.Original.Clone()
+	}
+	return p.Clean
+}
+
+// IsColour reports whether the picture is RGB and nothing else.
+func (p *Picture) IsColour() bool { return p.Clean.RGB && p.Clean.Colors() == 3 }
+
+// IsGray reports whether there is one band, or red, green and blue are equal.
+func (p *Picture) IsGray() bool {
+	r := p.Clean
+	if !p.IsColour() {
+		return r.Colors() == 1
+	}
+	size, pixel := r.Type.Size(), r.PixelSize()
+	for y := range r.Height {
+		for row := r.Row(y); len(row) > 0; row = row[pixel:] {
+			if !bytes.Equal(row[:2*size], row[size:3*size]) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// PlaneCount is the number of planes in the basis.
+func (p *Picture) PlaneCount() int {
+	if p.Basis == Gray {
+		return 1
+	}
+	return p.Clean.Colors()
+}
+
+// Family returns the planes from first on that share a noise map and a metric.
+func (p *Picture) Family(first int) []Plane {
+	if p.Basis != LumaChroma {
+		a := grayAxis
+		if p.Basis == Separate && p.IsColour() {
+			a.name = [...]string{"red", "green", "blue"}[first]
+		} else if p.Basis == Separate {
+			a.name = fmt.Sprintf("band %d", first+1)
+		}
+		return []Plane{p.plane(a, grayClippings, first, p.Bands[first:][:1])}
+	}
+	planes := make([]Plane, len(lumaChromaAxes))
+	for k, a := range lumaChromaAxes {
+		planes[k] = p.plane(a, lumaChromaClippings[k], 0, p.Bands)
+	}
+	return planes
+}
+
+// scaleFor is the power of two that brings the samples near 1. Those that
+// float32 holds exactly are left as they are.
+func (p *Picture) scaleFor(bands []Spread) float64 {
+	if isShallow(p.Clean.Type) {
+		return 1
+	}
+	var widest float64
+	for _, b := range bands {
+		widest = max(widest, b.Hi/2-b.Lo/2)
+	}
+	_, exponent := math.Frexp(widest)
+	return math.Ldexp(1, -min(max(exponent, -1000), 1000))
+}
+
+// plane projects the bands from first on.
+func (p *Picture) plane(a axis, clippings *Clippings, first int, bands []Spread) Plane {
+	length, scale, t := math.Sqrt(a.squaredLength()), p.scaleFor(bands), p.Clean.Type
+	plane := Plane{
+		Name: a.name, Width: p.Clean.Width, Height: p.Clean.Height, Chroma: a.r+a.g+a.b == 0,
+		Unit: 1 / (length * t.White() * scale), Step: p.Grain / t.White(), Grain: p.Grain * length * scale,
+		Clippings: clippings, Holes: p.Holes[first], Frame: p.Frame,
+	}
+	from := projection{src: p.Clean, first: first, axis: a}
+	for c, b := range bands {
+		weight := a.weights()[c]
+		from.weights[c], plane.Centre = weight*scale, plane.Centre+weight*scale*b.Mean
+		plane.Magnitude += math.Abs(weight) * max(b.Hi*scale-b.Mean*scale, b.Mean*scale-b.Lo*scale)
+		if p.Grain > 0 {
+			plane.Levels = max(plane.Levels, (b.Hi-b.Lo)/p.Grain)
+		}
+	}
+	if from.centre = plane.Centre; !isShallow(t) {
+		plane.LoadError = 0x1p-24 * plane.Magnitude
+	}
+	plane.Read = from.read
+	plane.ReadFlags = func(dst []Flag, x, y int) { p.flags(dst, a, first, bands, x, y) }
+	return plane
+}
+
+// piece is how many samples are read at a time, so that they fit on the stack.
+const piece = 64
+
+func (p *Picture) flags(dst []Flag, a axis, first int, bands []Spread, x, y int) {
+	for ; len(dst) > piece; dst, x = dst[piece:], x+piece {
+		p.flags(dst[:piece], a, first, bands, x, y)
+	}
+	var store [piece]float64
+	values := store[:len(dst)]
+	clear(dst)
+	for c, b := range bands {
+		if a.weights()[c] == 0 || b.Lo == b.Hi {
+			continue
+		}
+		p.Clean.Read(values, first+c, x, y)
+		for i, v := range values {
+			if v <= b.Lo {
+				dst[i] |= Low << (2 * c)
+			} else if v >= b.Hi {
+				dst[i] |= High << (2 * c)
+			}
+		}
+	}
+	hideZeros := func() {
+		for i, v := range values {
+			if v == 0 {
+				dst[i] = Hidden
+			}
+		}
+	}
+	if p.Original.Alpha {
+		p.Original.Read(values, p.Original.Colors(), x, y)
+		hideZeros()
+	}
+	if p.Mask != nil && p.Mask.Hides {
+		p.Mask.read(values, x, y)
+		hideZeros()
+	}
+	if holes := p.Holes[first]; holes != nil {
+		for i, hole := range holes[y*p.Clean.Width+x:][:len(dst)] {
+			if hole {
+				dst[i] = Hidden
+			}
+		}
+	}
+}
+
+// Mask is a gray image whose white takes all of the change.
+type Mask struct {
+	*raster.Raster
+	// Hides says that its black is left out when the noise is measured.
+	Hides bool
+}
+
+// read stores shares from 0 to 1. Colours are averaged, and alpha scales them.
+func (m *Mask) read(dst []float64, x, y int) {
+	for ; len(dst) > piece; dst, x = dst[piece:], x+piece {
+		m.read(dst[:piece], x, y)
+	}
+	var store [piece]float64
+	values := store[:len(dst)]
+	clear(dst)
+	for band := range m.Colors() {
+		m.Read(values, band, x, y)
+		for i, v := range values {
+			dst[i] += v
+		}
+	}
+	white := float64(m.Colors()) * m.Type.White()
+	for i := range dst {
+		dst[i] /= white
+	}
+	if m.Alpha {
+		m.Read(values, m.Colors(), x, y)
+		for i, v := range values {
+			dst[i] *= v / m.Type.Opaque()
+		}
+	}
+}
