@@ -1,6 +1,7 @@
 package denoise
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"image"
@@ -89,6 +90,19 @@ func (d *Denoiser) Raster(ctx context.Context, dst, src *raster.Raster, opts *Op
 		return res, err
 	}
 	return d.denoise(ctx, dst, src, o)
+}
+
+// Choose makes the automatic choices for src, and solves nothing: the result has no
+// outcomes. Its [Result.Options] treat all the frames of a sequence alike.
+func (d *Denoiser) Choose(ctx context.Context, src *raster.Raster, opts *Options) (res Result, err error) {
+	defer finish(&err)
+	o, err := opts.resolve()
+	if err := cmp.Or(err, src.Validate()); err != nil {
+		return res, err
+	}
+	_, res, r, err := d.plan(ctx, src, &o)
+	res.replay = o.replaying(r)
+	return res, err
 }
 
 // typeFor returns an image of the type that src comes back as, once converted to samples.

@@ -4,10 +4,15 @@ import (
 	"bytes"
 	"hash/crc32"
 	"io"
+	"os"
 	"runtime"
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/tvdenoise/tvdenoise/images/internal/meta"
+	pngfile "github.com/tvdenoise/tvdenoise/images/internal/png"
+	"github.com/tvdenoise/tvdenoise/images/raster"
 )
 
 // fuzzFormat checks that no file makes a reader panic or allocate wildly, and
@@ -23,6 +28,13 @@ func fuzzFormat(f *testing.F, format Format, repair func([]byte) []byte) {
 	if file, ok := taggedFiles(testProfile[:24])[format]; ok {
 		seeds = append(seeds, file)
 	}
+	for _, c := range stackCases() {
+		seeds = append(seeds, c.file)
+	}
+	for _, path := range foreignFiles() {
+		file, _ := os.ReadFile(path)
+		seeds = append(seeds, file)
+	}
 	for _, seed := range seeds {
 		if found, err := sniff(seed); err == nil && found == format {
 			f.Add(seed)
@@ -31,30 +43,51 @@ func fuzzFormat(f *testing.F, format Format, repair func([]byte) []byte) {
 	f.Fuzz(func(t *testing.T, file []byte) {
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)
-		p, err := Read(bytes.NewReader(repair(file)), &ReadOptions{MaxPixels: 1 << 14})
+		opened, pages, err := firstPages(repair(file))
 		runtime.ReadMemStats(&after)
-		if n := after.TotalAlloc - before.TotalAlloc; n > 16*maxMetadata {
+		if n := after.TotalAlloc - before.TotalAlloc; n > 16*meta.Limit {
 			t.Fatalf("%d bytes allocated", n)
 		}
 		if err != nil {
-			if strings.Contains(err.Error(), "runtime error") {
+			if strings.Contains(err.Error(), "decoder failed") {
 				t.Fatal(err)
 			}
 			return
 		}
 		for to := range BMP + 1 {
-			if _, err := Write(t.Context(), io.Discard, p, to, &WriteOptions{Compression: NoCompression}); err != nil {
+			if to != TIFF && opened.NeedsTIFF() {
+				continue
+			}
+			w, err := NewWriter(io.Discard, opened, to, &WriteOptions{Compression: NoCompression})
+			for i := 0; i < len(pages) && err == nil; i++ {
+				if page := pages[i]; to == TIFF && len(file)%2 == 0 {
+					err = w.Write(t.Context(), page.Convert(raster.Float32))
+				} else {
+					err = w.Write(t.Context(), page)
+				}
+			}
+			if err != nil {
 				t.Fatalf("writing %v: %v", to, err)
 			}
 		}
 	})
 }
 
+func firstPages(file []byte) (f *File, pages []*Page, err error) {
+	f, err = NewFile(bytes.NewReader(file), &ReadOptions{MaxPixels: 1 << 14})
+	for i := 0; err == nil && i < min(f.Len(), 3); i++ {
+		var page *Page
+		page, err = f.Page(i)
+		pages = append(pages, page)
+	}
+	return f, pages, err
+}
+
 // mendChecksums lets mutations get past a PNG's checksums, unless the file's
 // length is odd.
 func mendChecksums(file []byte) []byte {
 	file = slices.Clone(file)
-	for at := len(pngSignature); len(file)%2 == 0 && at+12 <= len(file); {
+	for at := len(pngfile.Signature); len(file)%2 == 0 && at+12 <= len(file); {
 		end := at + 8 + int(be.Uint32(file[at:]))
 		if end < at || end+4 > len(file) {
 			break

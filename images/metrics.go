@@ -1,76 +1,21 @@
 package images
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"image"
 	"math"
+
+	"github.com/tvdenoise/tvdenoise/images/internal/codec"
 )
-
-// pair is two images of one size, read channel by channel as intensities in
-// [0, 1]. Gray counts as three equal channels beside colour.
-type pair struct {
-	a, b     pixels
-	channels int
-}
-
-func newPair(a, b image.Image) (pair, error) {
-	if a == nil || b == nil || a.Bounds().Empty() {
-		return pair{}, errors.New("an image is nil or empty")
-	}
-	p := pair{a: pixelsOf(a, false), b: pixelsOf(b, false)}
-	if p.a.width != p.b.width || p.a.height != p.b.height {
-		return p, fmt.Errorf("the sizes differ: %d×%d and %d×%d", p.a.width, p.a.height, p.b.width, p.b.height)
-	}
-	p.channels = min(max(p.a.channels, p.b.channels), 3)
-	return p, nil
-}
-
-func (p pixels) intensity(x, y, channel int) float64 {
-	return float64(p.at(p.pix[y*p.stride:], x*p.channels+channel%p.channels)) / float64(p.top())
-}
 
 // PSNR returns the peak signal-to-noise ratio in decibels, over the colour
 // channels; alpha is ignored. It is +Inf for equal images.
 func PSNR(reference, img image.Image) (psnr float64, err error) {
-	defer recoverInto(&err)
-	p, err := newPair(reference, img)
-	if err != nil {
-		return 0, err
-	}
-	var sum float64
-	for y := range p.a.height {
-		for x := range p.a.width {
-			for c := range p.channels {
-				d := p.a.intensity(x, y, c) - p.b.intensity(x, y, c)
-				sum += d * d
-			}
-		}
-	}
-	return -10 * math.Log10(sum/float64(p.a.width*p.a.height*p.channels)), nil
-}
-
-const ssimWindow = 7
-
-// moments are the sums of a, b, a² + b² and ab over a window.
-type moments [4]float64
-
-func (m *moments) add(n moments, sign float64) {
-	for i := range m {
-		m[i] += sign * n[i]
-	}
-}
-
-func (p pair) moments(x, y, channel int) moments {
-	a, b := p.a.intensity(x, y, channel), p.b.intensity(x, y, channel)
-	return moments{a, b, a*a + b*b, a * b}
-}
-
-func (m moments) similarity() float64 {
-	const n, c1, c2 = ssimWindow * ssimWindow, 0.01 * 0.01, 0.03 * 0.03
-	a, b := m[0]/n, m[1]/n
-	variances, covariance := (m[2]-n*(a*a+b*b))/(n-1), (m[3]-n*a*b)/(n-1)
-	return (2*a*b + c1) * (2*covariance + c2) / ((a*a + b*b + c1) * (variances + c2))
+	var m meter
+	err = m.addImages(reference, img)
+	return m.quality().PSNR, err
 }
 
 // SSIM returns the mean structural similarity, averaged over the colour
@@ -78,35 +23,187 @@ func (m moments) similarity() float64 {
 // with data_range=1: a uniform 7×7 window, sample covariances, K₁ = 0.01 and
 // K₂ = 0.03. Images smaller than the window are an error.
 func SSIM(reference, img image.Image) (ssim float64, err error) {
-	defer recoverInto(&err)
-	p, err := newPair(reference, img)
-	if err != nil {
+	m := meter{withSSIM: true}
+	if err := m.addImages(reference, img); err != nil {
 		return 0, err
 	}
-	width, height := p.a.width, p.a.height
-	if min(width, height) < ssimWindow {
-		return 0, fmt.Errorf("SSIM needs at least 7×7 pixels, not %d×%d", width, height)
+	if size := img.Bounds().Size(); m.windows == 0 {
+		return 0, fmt.Errorf("SSIM needs at least 7×7 pixels, not %d×%d", size.X, size.Y)
 	}
-	var sum float64
-	columns := make([]moments, width)
-	for c := range p.channels {
-		clear(columns)
-		for y := range height {
-			var window moments
-			for x := range columns {
-				columns[x].add(p.moments(x, y, c), 1)
-				if y >= ssimWindow {
-					columns[x].add(p.moments(x, y-ssimWindow, c), -1)
-				}
-				window.add(columns[x], 1)
-				if x >= ssimWindow {
-					window.add(columns[x-ssimWindow], -1)
-				}
-				if min(x, y) >= ssimWindow-1 {
-					sum += window.similarity()
+	return m.quality().SSIM, nil
+}
+
+// Quality is as from [PSNR] and [SSIM]. SSIM is NaN if no window fits.
+type Quality struct{ PSNR, SSIM float64 }
+
+// Measure compares two files over all their pages, and leaves out what holds no
+// data in either. The peak of a signed or floating-point reference is its range,
+// and such samples are compared as they are stored.
+func Measure(reference, f *File) (q Quality, err error) {
+	defer codec.RecoverInto(&err)
+	if reference.Len() != f.Len() {
+		return q, fmt.Errorf("the numbers of pages differ: %d and %d", reference.Len(), f.Len())
+	}
+	m := meter{withSSIM: true}
+	for i := range f.Len() {
+		a, errA := reference.Page(i)
+		b, errB := f.Page(i)
+		if err := cmp.Or(errA, errB); err != nil {
+			return q, err
+		}
+		if m.span == 0 && !a.Raster.Type.IsUnsigned() {
+			if m.span, err = spanOf(reference); err != nil {
+				return q, err
+			}
+		}
+		if err := m.add(a, b); err != nil {
+			return q, err
+		}
+	}
+	if m.samples == 0 {
+		return q, errors.New("no pixel holds data in both")
+	}
+	return m.quality(), nil
+}
+
+// spanOf returns the range of a file's values, or 1 if they are all equal.
+func spanOf(f *File) (float64, error) {
+	lo, hi := math.Inf(1), math.Inf(-1)
+	for i := range f.Len() {
+		p, err := f.Page(i)
+		if err != nil {
+			return 0, err
+		}
+		bands, missing := newRows(p.Raster), p.missing()
+		for y := range p.Raster.Height {
+			bands.read(p.Raster, y)
+			for _, values := range bands {
+				for x, v := range values {
+					if !missing.sample(v) && !missing.pixel(bands, x) {
+						lo, hi = min(lo, v), max(hi, v)
+					}
 				}
 			}
 		}
 	}
-	return sum / float64((width-ssimWindow+1)*(height-ssimWindow+1)*p.channels), nil
+	if hi > lo {
+		return hi - lo, nil
+	}
+	return 1, nil
+}
+
+// meter sums over pairs of pages.
+type meter struct {
+	withSSIM bool
+	// span is the peak of samples that have no white.
+	span                float64
+	squares, similarity float64
+	samples, windows    int
+}
+
+func (m *meter) quality() Quality {
+	return Quality{-10 * math.Log10(m.squares/float64(max(m.samples, 1))), m.similarity / float64(m.windows)}
+}
+
+func (m *meter) addImages(reference, img image.Image) (err error) {
+	defer codec.RecoverInto(&err)
+	a, errA := (&Picture{Image: reference}).page()
+	b, errB := (&Picture{Image: img}).page()
+	if err := cmp.Or(errA, errB); err != nil {
+		return err
+	}
+	return m.add(a, b)
+}
+
+// add counts gray as three equal channels beside colour.
+func (m *meter) add(a, b *Page) error {
+	ra, rb := a.Raster, b.Raster
+	bands := max(ra.Colors(), rb.Colors())
+	switch grayAndRGB := min(ra.Colors(), rb.Colors()) == 1 && (ra.RGB || rb.RGB); {
+	case ra.Size() != rb.Size():
+		return fmt.Errorf("the sizes differ: %d×%d and %d×%d", ra.Width, ra.Height, rb.Width, rb.Height)
+	case ra.Colors() != rb.Colors() && !grayAndRGB:
+		return fmt.Errorf("the numbers of bands differ: %d and %d", ra.Colors(), rb.Colors())
+	}
+	peak := ra.Type.White()
+	if !ra.Type.IsUnsigned() {
+		peak = m.span
+	}
+	peakB := peak * ra.Type.Factor(rb.Type)
+	rowsA, rowsB, missingA, missingB := newRows(ra), newRows(rb), a.missing(), b.missing()
+	windows := make([]window, bands)
+	for y := range ra.Height {
+		rowsA.read(ra, y)
+		rowsB.read(rb, y)
+		for band := range windows {
+			row := windows[band].next(ra.Width)
+			for x := range row {
+				va, vb := rowsA[band%len(rowsA)][x], rowsB[band%len(rowsB)][x]
+				if missingA.sample(va) || missingB.sample(vb) || missingA.pixel(rowsA, x) || missingB.pixel(rowsB, x) {
+					continue
+				}
+				va, vb = va/peak, vb/peakB
+				row[x] = moments{va, vb, va*va + vb*vb, va * vb, 1}
+				m.squares, m.samples = m.squares+(va-vb)*(va-vb), m.samples+1
+			}
+			if m.withSSIM {
+				windows[band].slide(m)
+			}
+		}
+	}
+	return nil
+}
+
+const ssimWindow = 7
+
+// moments are the sums of a, b, a² + b², ab and 1.
+type moments [5]float64
+
+func (m *moments) add(n *moments, sign float64) {
+	for i := range m {
+		m[i] += sign * n[i]
+	}
+}
+
+func (m *moments) similarity() float64 {
+	const n, c1, c2 = ssimWindow * ssimWindow, 0.01 * 0.01, 0.03 * 0.03
+	a, b := m[0]/n, m[1]/n
+	variances, covariance := (m[2]-n*(a*a+b*b))/(n-1), (m[3]-n*a*b)/(n-1)
+	return (2*a*b + c1) * (2*covariance + c2) / ((a*a + b*b + c1) * (variances + c2))
+}
+
+// window holds the last rows of one band, newest last, and the sums of its columns.
+type window struct {
+	rows    [ssimWindow + 1][]moments
+	columns []moments
+}
+
+// next returns a blank row to fill in.
+func (w *window) next(width int) []moments {
+	if w.columns == nil {
+		w.columns = make([]moments, width)
+		for i := range w.rows {
+			w.rows[i] = make([]moments, width)
+		}
+	}
+	oldest := w.rows[0]
+	copy(w.rows[:], w.rows[1:])
+	w.rows[ssimWindow] = oldest
+	clear(oldest)
+	return oldest
+}
+
+// slide measures the full windows that end in the newest row.
+func (w *window) slide(m *meter) {
+	var sum moments
+	for x := range w.columns {
+		w.columns[x].add(&w.rows[ssimWindow][x], 1)
+		w.columns[x].add(&w.rows[0][x], -1)
+		if sum.add(&w.columns[x], 1); x >= ssimWindow {
+			sum.add(&w.columns[x-ssimWindow], -1)
+		}
+		if count := sum[len(sum)-1]; count == ssimWindow*ssimWindow {
+			m.similarity, m.windows = m.similarity+sum.similarity(), m.windows+1
+		}
+	}
 }

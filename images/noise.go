@@ -4,37 +4,55 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+
+	"github.com/tvdenoise/tvdenoise/images/internal/codec"
 )
 
 // AddNoise returns a copy of p with white Gaussian noise added to each colour
 // channel, rounded and clipped to the image's depth. sigma is a fraction of the
 // full range. Gray stays gray, and alpha and metadata are kept.
 func AddNoise(p *Picture, sigma float64, seed uint64) (noisy *Picture, err error) {
-	defer recoverInto(&err)
-	if !(sigma >= 0) || math.IsInf(sigma, 0) {
-		return nil, fmt.Errorf("sigma is %v: it must be finite and not negative", sigma)
-	}
-	src, l, err := p.stored()
+	defer codec.RecoverInto(&err)
+	page, err := p.page()
 	if err != nil {
 		return nil, err
 	}
-	dst, top := newPixels(src.width, src.height, src.channels, src.depth), float64(src.top())
-	rng := rand.New(rand.NewPCG(seed, 0))
-	for y := range src.height {
-		row := dst.row(y)
-		copy(row, src.row(y))
-		for x := range src.width {
-			var noise float64
-			for c := range min(src.channels, 3) {
-				if c < l.colours() {
-					noise = math.Round(min(sigma, 1e9) * top * rng.NormFloat64())
-				}
-				i := x*src.channels + c
-				dst.set(row, i, int(min(max(float64(dst.at(row, i))+noise, 0), top)))
+	page.Raster = page.Raster.Clone()
+	if err := page.AddNoise(sigma, rand.New(rand.NewPCG(seed, 0))); err != nil {
+		return nil, err
+	}
+	return page.Picture()
+}
+
+// AddNoise is like the function [AddNoise], in place. For signed and floating-point
+// samples sigma is in their own units. Samples that mean "no data" are kept.
+func (p *Page) AddNoise(sigma float64, rng *rand.Rand) (err error) {
+	defer codec.RecoverInto(&err)
+	if !(sigma >= 0) || math.IsInf(sigma, 0) {
+		return fmt.Errorf("sigma is %v: it must be finite and not negative", sigma)
+	}
+	r, drawn := p.Raster, p.stored().Colors()
+	rows, noise, missing := newRows(r), make([]float64, r.Width*drawn), p.missing()
+	for y := range r.Height {
+		for i := range noise {
+			if noise[i] = sigma * r.Type.White() * rng.NormFloat64(); !r.Type.IsFloat() {
+				noise[i] = math.Round(noise[i])
 			}
 		}
+		rows.read(r, y)
+		for x := range r.Width {
+			if missing.pixel(rows, x) {
+				continue
+			}
+			for band, values := range rows {
+				if !missing.sample(values[x]) {
+					values[x] += noise[x*drawn+band%drawn]
+				}
+			}
+		}
+		for band, values := range rows {
+			r.Write(values, band, 0, y)
+		}
 	}
-	result := *p
-	result.Image = dst.image
-	return &result, nil
+	return nil
 }

@@ -4,14 +4,21 @@
 // BMP. Depth, alpha, colour profile, resolution and orientation are kept where
 // the formats allow; whatever is lost is named in a warning. Pixels stay in
 // the order in which they are stored, and the orientation travels as metadata.
+//
+// [Open] and [Save] are for a picture that an image.Image can hold. [OpenFile] and
+// [Writer] also take stacks, any number of bands, and signed and floating-point
+// samples.
 package images
 
 import (
+	"errors"
 	"fmt"
 	"image"
 	"path/filepath"
-	"slices"
 	"strings"
+
+	"github.com/tvdenoise/tvdenoise/images/internal/codec"
+	"github.com/tvdenoise/tvdenoise/images/internal/meta"
 )
 
 // Picture is an image, and what its file said about it.
@@ -28,14 +35,19 @@ type Picture struct {
 	// Warnings name faults in the file that did not prevent reading it.
 	Warnings []string
 
-	meta metadata
+	meta meta.Metadata
 }
 
-func (p *Picture) warn(message string) {
-	// A damaged file can repeat a fault without end.
-	if len(p.Warnings) < 8 && !slices.Contains(p.Warnings, message) {
-		p.Warnings = append(p.Warnings, message)
+// page returns p as typed samples, which share its memory if they can.
+func (p *Picture) page() (*Page, error) {
+	if p == nil {
+		return nil, errors.New("the image is nil or empty")
 	}
+	samples, _, err := codec.FromImage(p.Image)
+	if err != nil {
+		return nil, err
+	}
+	return &Page{Raster: samples, Warnings: p.Warnings, format: p.Format, gray: p.Gray, alpha: p.Alpha, meta: p.meta}, nil
 }
 
 // Format is a file format.

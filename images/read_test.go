@@ -2,10 +2,10 @@ package images
 
 import (
 	"bytes"
-	"encoding/binary"
 	"errors"
 	"image"
 	"image/png"
+	"math"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -13,6 +13,9 @@ import (
 	"strings"
 	"testing"
 	"testing/iotest"
+
+	"github.com/tvdenoise/tvdenoise/images/internal/ifd"
+	"github.com/tvdenoise/tvdenoise/images/internal/meta"
 )
 
 type readCase struct {
@@ -24,7 +27,7 @@ type readCase struct {
 
 func readCases() map[string]readCase {
 	gray, grayAlpha, rgb, rgba := layout{gray: true}, layout{true, true}, layout{}, layout{alpha: true}
-	le, plain := binary.LittleEndian, grayPNG()
+	plain := grayPNG()
 	badText := pngChunk("tEXt", "a\x00b")
 	badText[9]++
 	header, end, stream := pngHeader(2, 1, 8, 0), pngChunk("IEND", ""), string(deflated([]byte("\x00\x10\x20")))
@@ -44,28 +47,47 @@ func readCases() map[string]readCase {
 		"no IEND":              {plain[:len(plain)-12], "\x10\x20", gray, "cut short"},
 		"one-frame APNG":       {grayPNG(pngChunk("acTL", "\x00\x00\x00\x01\x00\x00\x00\x00")), "\x10\x20", gray, ""},
 
-		"TIFF with a thumbnail": {twoPageTIFF(longs(be, tagSubfileType, 1)), "\x10\x20", gray, ""},
-		"16-bit TIFF":           {tiffFile(le, 1, 1, []string{"\x34\x12"}, shorts(le, tagBitsPerSample, 16)), "\x12\x34", gray, ""},
-		"12-bit TIFF":           {tiffFile(be, 2, 1, []string{"\xff\xf8\x00"}, shorts(be, tagBitsPerSample, 12)), "\xff\xff\x80\x08", gray, ""},
-		"4-bit inverted TIFF":   {tiffFile(be, 2, 1, []string{"\x1f"}, shorts(be, tagBitsPerSample, 4), shorts(be, tagPhotometric, 0)), "\xee\x00", gray, ""},
+		"TIFF with a thumbnail": {twoPageTIFF(longs(ifd.SubfileType, 1)), "\x10\x20", gray, ""},
+		"16-bit TIFF":           {tiffFile(littleEndian, 1, 1, []string{"\x34\x12"}, shorts(ifd.BitsPerSample, 16)), "\x12\x34", gray, ""},
+		"12-bit TIFF":           {tiffFile(bigEndian, 2, 1, []string{"\xff\xf8\x00"}, shorts(ifd.BitsPerSample, 12)), "\xff\xff\x80\x08", gray, ""},
+		"4-bit inverted TIFF":   {tiffFile(bigEndian, 2, 1, []string{"\x1f"}, shorts(ifd.BitsPerSample, 4), shorts(ifd.Photometric, 0)), "\xee\x00", gray, ""},
 		"planar TIFF": {
-			tiffFile(le, 2, 1, []string{"rR", "gG", "bB"}, shorts(le, tagBitsPerSample, 8, 8, 8), shorts(le, tagPhotometric, photometricRGB), shorts(le, tagPlanar, 2)),
+			tiffFile(littleEndian, 2, 1, []string{"rR", "gG", "bB"}, shorts(ifd.BitsPerSample, 8, 8, 8), shorts(ifd.Photometric, photometricRGB), shorts(ifd.Planar, 2)),
 			"rgb\xffRGB\xff", rgb, "",
 		},
 		"predicted gray and alpha TIFF": {
-			tiffFile(be, 2, 1, []string{"a\x80\x01\x01"}, shorts(be, tagBitsPerSample, 8, 8), shorts(be, tagExtraSamples, alphaStraight), shorts(be, tagPredictor, 2)),
+			tiffFile(bigEndian, 2, 1, []string{string(deflated([]byte("a\x80\x01\x01")))}, shorts(ifd.Compression, 8), shorts(ifd.BitsPerSample, 8, 8), shorts(ifd.ExtraSamples, alphaStraight), shorts(ifd.Predictor, 2)),
 			"aaa\x80bbb\x81", grayAlpha, "",
 		},
 		"premultiplied TIFF": {
-			tiffFile(be, 1, 1, []string{"\x33\x11\x00\x33"}, shorts(be, tagBitsPerSample, 8, 8, 8, 8), shorts(be, tagPhotometric, photometricRGB), shorts(be, tagExtraSamples, alphaPremultiplied)),
+			tiffFile(bigEndian, 1, 1, []string{"\x33\x11\x00\x33"}, shorts(ifd.BitsPerSample, 8, 8, 8, 8), shorts(ifd.Photometric, photometricRGB), shorts(ifd.ExtraSamples, alphaPremultiplied)),
 			"\xff\x55\x00\x33", rgba, "",
 		},
 
-		"gray BMP":            {bmpFile(8, 0, "\x00\x01\x02\x01"), "\x00\x80\xff\x80", gray, ""},
-		"RLE8 BMP":            {bmpFile(8, bmpRLE8, "\x01\x02\x00\x03\x00\x01\x02\x00\x00\x01"), "\xff\x00\x80\xff", gray, ""},
-		"RLE4 BMP":            {bmpFile(4, bmpRLE4, "\x00\x02\x01\x00\x03\x12\x00\x01"), "\x00\x80\xff\x80", gray, ""},
-		"GIF in a big screen": {gifFile(1, image.Pt(2, 1)), "\x09\x08\x07\xff\x00\x00\x00\x00", rgba, ""},
-		"lossless WebP":       {webpFile(riffChunk("VP8L", []byte(losslessWebPData))), strings.Repeat("\xc8\x28\x0a\xff", 8), rgb, ""},
+		"TIFF with a mask":            {twoPageTIFF(longs(ifd.SubfileType, 4)), "\x10\x20", gray, ""},
+		"TIFF with reversed bits":     {grayTIFF(shorts(ifd.FillOrder, 2)), "\x08\x04", gray, ""},
+		"TIFF with an idle predictor": {grayTIFF(shorts(ifd.Predictor, 2)), "\x10\x20", gray, ""},
+		"TIFF whose pixels spell CR":  {tiffFile(littleEndian, 4, 1, []string{"CR\x02\x00"}), "CR\x02\x00", gray, ""},
+		"slice of an ImageJ stack":    {tiffFile(bigEndian, 400, 1, []string{strings.Repeat("a", 400)}, ifd.Text(ifd.Description, "ImageJ=1.54\nimages=9\n")), strings.Repeat("a", 400), gray, ""},
+		"8-bit colour map":            {paletteTIFF(1), "\x01\x03\x05\xff\x02\x04\xff\xff", rgb, ""},
+		"colour map scaled by 256":    {paletteTIFF(256), "\x01\x03\x05\xff\x02\x04\xff\xff", rgb, ""},
+		"colour map scaled by 257":    {paletteTIFF(257), "\x01\x03\x05\xff\x02\x04\xff\xff", rgb, ""},
+		"YCbCr TIFF": {
+			tiffFile(bigEndian, 2, 1, []string{"\x10\x20\x80\x80"}, shorts(ifd.BitsPerSample, 8, 8, 8), shorts(ifd.Photometric, photometricYCbCr), shorts(ifd.YCbCrSubsampling, 2, 1)),
+			"\x10\x10\x10\xff\x20\x20\x20\xff", rgb, "",
+		},
+
+		"16-bit BMP":               {maskedBMP(40, 16, "\x1f\xf8\x00\x00", 0xf800, 0x7e0, 0x1f), "\xff\x00\xff\xff", rgb, ""},
+		"BMP with masks":           {maskedBMP(40, 32, "abcd", 0xff, 0xff00, 0xff0000), "abc\xff", rgb, ""},
+		"BMP with an unused byte":  {maskedBMP(124, 32, "abcd", 0xff0000, 0xff00, 0xff), "cba\xff", rgb, ""},
+		"BMP with alpha":           {maskedBMP(124, 32, "abcd", 0xff0000, 0xff00, 0xff, 0xff000000), "cbad", rgba, ""},
+		"BMP with a gap":           {maskedBMP(40, 24, "abcd"), "cba\xff", rgb, ""},
+		"GIF's transparent colour": {transparentGIF(), "\x09\x08\x07\x00", rgba, ""},
+		"gray BMP":                 {bmpFile(8, 0, "\x00\x01\x02\x01"), "\x00\x80\xff\x80", gray, ""},
+		"RLE8 BMP":                 {bmpFile(8, bmpRLE8, "\x01\x02\x00\x03\x00\x01\x02\x00\x00\x01"), "\xff\x00\x80\xff", gray, ""},
+		"RLE4 BMP":                 {bmpFile(4, bmpRLE4, "\x00\x02\x01\x00\x03\x12\x00\x01"), "\x00\x80\xff\x80", gray, ""},
+		"GIF in a big screen":      {gifFile(1, image.Pt(2, 1)), "\x09\x08\x07\xff\x00\x00\x00\x00", rgba, ""},
+		"lossless WebP":            {webpFile(riffChunk("VP8L", []byte(losslessWebPData))), strings.Repeat("\xc8\x28\x0a\xff", 8), rgb, ""},
 	}
 }
 
@@ -86,7 +108,7 @@ func TestReadsTheRightPixels(t *testing.T) {
 func TestLossyWebPHasTheFullRange(t *testing.T) {
 	got := pix(read(t, webpFile(riffChunk("VP8 ", []byte(lossyWebPData)))).Image)
 	for i, want := range []int{200, 40, 10, 255} {
-		if abs(int(got[i])-want) > 3 {
+		if math.Abs(float64(int(got[i])-want)) > 3 {
 			t.Fatalf("the colour is %v", []byte(got[:4]))
 		}
 	}
@@ -111,6 +133,9 @@ func refusals() []refusal {
 	copy(hugeJPEG[bytes.Index(hugeJPEG, []byte{0xff, 0xc0})+5:], "\xff\xff\xff\xff")
 	hugeBMP := bmpFile(8, bmpRLE8, "\x00\x01")
 	copy(hugeBMP[18:], "\xa0\x86\x01\x00\xa0\x86\x01\x00")
+	shortBMP, shortJPEG := bmpFile(24, 0, "abc"), jpegFile()
+	copy(shortBMP[18:], "\x38\x4a\x00\x00\x38\x4a\x00\x00") // 19000×19000
+	copy(shortJPEG[bytes.Index(shortJPEG, []byte{0xff, 0xc0})+5:], "\x4a\x38\x4a\x38")
 	return []refusal{
 		{nil, ErrNotImage, "empty"},
 		{[]byte("BMW owners' club"), ErrNotImage, "not PNG"},
@@ -120,15 +145,23 @@ func refusals() []refusal {
 		{gifFile(2, image.Pt(1, 1)), ErrUnsupported, "animated GIF"},
 		{webpFile(riffChunk("ANIM", make([]byte, 6))), ErrUnsupported, "animated WebP"},
 		{twoPageTIFF(), ErrUnsupported, "multi-page TIFF"},
-		{grayTIFF(field{270, kindASCII, []byte("ImageJ=1.54\nimages=9\n\x00")}), ErrUnsupported, "multi-page TIFF"},
-		{grayTIFF(shorts(be, tagBitsPerSample, 32), shorts(be, tagSampleFormat, 3)), ErrUnsupported, "floating-point TIFF"},
-		{grayTIFF(shorts(be, tagSampleFormat, 2)), ErrUnsupported, "signed-integer TIFF"},
-		{grayTIFF(shorts(be, tagCompression, 7)), ErrUnsupported, "JPEG compression"},
-		{grayTIFF(longs(be, tagDNGVersion, 1)), ErrUnsupported, "camera raw"},
-		{[]byte("II+\x00\x08\x00\x00\x00"), ErrUnsupported, "BigTIFF"},
+		{tiffFile(bigEndian, 2, 1, []string{"aabbcc"}, ifd.Text(ifd.Description, "ImageJ=1.54\nimages=3\n")), ErrUnsupported, "multi-page TIFF"},
+		{tiffFile(bigEndian, 1, 1, []string{"1234"}, shorts(ifd.BitsPerSample, 32), shorts(ifd.SampleFormat, formatFloat)), ErrUnsupported, "floating-point TIFF"},
+		{grayTIFF(shorts(ifd.SampleFormat, 2)), ErrUnsupported, "signed-integer TIFF"},
+		{grayTIFF(shorts(ifd.Compression, 6)), ErrUnsupported, "JPEG compression"},
+		{grayTIFF(shorts(ifd.Compression, 999)), ErrUnsupported, "Compression 999"},
+		{grayTIFF(shorts(ifd.Photometric, 77)), ErrUnsupported, "PhotometricInterpretation 77"},
+		{grayTIFF(shorts(ifd.FillOrder, 3)), ErrUnsupported, "FillOrder 3"},
+		{grayTIFF(shorts(ifd.SampleFormat, 9)), ErrUnsupported, "SampleFormat 9"},
+		{grayTIFF(shorts(ifd.Compression, 8), shorts(ifd.Predictor, 9)), ErrUnsupported, "Predictor 9"},
+		{append(pngHeader(19000, 19000, 8, pngColour), pngChunk("IDAT", string(deflated(make([]byte, 1e6))))...), ErrDamaged, "truncated"},
+		{tiffFile(bigEndian, 19000, 19000, []string{"a"}), ErrDamaged, "truncated"},
+		{shortBMP, ErrDamaged, "truncated"},
+		{shortJPEG, ErrDamaged, "truncated"},
+		{grayTIFF(longs(ifd.DNGVersion, 1)), ErrUnsupported, "camera raw"},
 		{[]byte("\x00\x00\x00\x18ftypheic"), ErrUnsupported, "HEIC"},
 		{pngHeader(1e5, 1e5, 8, 0), ErrTooLarge, "100000×100000"},
-		{tiffFile(be, 1e5, 1e5, []string{"a"}), ErrTooLarge, "100000×100000"},
+		{tiffFile(bigEndian, 1e5, 1e5, []string{"a"}), ErrTooLarge, "100000×100000"},
 		{hugeBMP, ErrTooLarge, "100000×100000"},
 		{hugeJPEG, ErrTooLarge, "65535×65535"},
 		{gifFile(1, image.Pt(65535, 65535)), ErrTooLarge, "65535×65535"},
@@ -168,8 +201,8 @@ func TestTruncationIsNeverMisread(t *testing.T) {
 }
 
 func TestMetadataHasALimit(t *testing.T) {
-	bomb := pngChunk("iCCP", "a\x00\x00"+string(deflated(make([]byte, 2*maxMetadata))))
-	p := read(t, grayPNG(bomb, pngChunk("tEXt", "a\x00"+strings.Repeat("b", maxMetadata))))
+	bomb := pngChunk("iCCP", "a\x00\x00"+string(deflated(make([]byte, 2*meta.Limit))))
+	p := read(t, grayPNG(bomb, pngChunk("tEXt", "a\x00"+strings.Repeat("b", meta.Limit))))
 	if file, warnings := write(t, p, TIFF, nil); len(file) > 1000 || !strings.Contains(warnings, "over the limit") || !strings.Contains(warnings, "colour profile") {
 		t.Errorf("%d bytes, warnings %q", len(file), warnings)
 	}

@@ -4,34 +4,23 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+
+	"github.com/tvdenoise/tvdenoise/images/internal/codec"
+	"github.com/tvdenoise/tvdenoise/images/internal/png"
 )
 
 const sniffLength = 32
-
-// matches reports whether head starts with pattern, in which ? is any byte.
-func matches(head []byte, pattern string) bool {
-	if len(head) < len(pattern) {
-		return false
-	}
-	for i := range len(pattern) {
-		if pattern[i] != '?' && pattern[i] != head[i] {
-			return false
-		}
-	}
-	return true
-}
 
 var signatures = []struct {
 	pattern string
 	format  Format
 }{
-	{pngSignature, PNG}, {"\xff\xd8\xff", JPEG}, {"II*\x00", TIFF}, {"MM\x00*", TIFF},
+	{png.Signature, PNG}, {"\xff\xd8\xff", JPEG}, {"II*\x00", TIFF}, {"MM\x00*", TIFF}, {"II+\x00", TIFF}, {"MM\x00+", TIFF},
 	{"BM?????????????\x00\x00\x00", BMP}, {"RIFF????WEBP", WebP}, {"GIF87a", GIF}, {"GIF89a", GIF},
 }
 
 // foreignSignatures are of formats that can only be named.
 var foreignSignatures = [][2]string{
-	{"II+\x00", "BigTIFF"}, {"MM\x00+", "BigTIFF"},
 	{"????ftypavi", "AVIF"}, {"????ftypmif1????????avif", "AVIF"}, {"????ftypcrx", "camera raw"},
 	{"????ftyphe", "HEIC"}, {"????ftypmif1", "HEIC"}, {"????ftypmsf1", "HEIC"},
 	{"\xff\x0a", "JPEG XL"}, {"????JXL ", "JPEG XL"}, {"????jP  ", "JPEG 2000"}, {"\xff\x4f\xff\x51", "JPEG 2000"},
@@ -41,22 +30,22 @@ var foreignSignatures = [][2]string{
 
 func sniff(head []byte) (Format, error) {
 	for _, s := range signatures {
-		if matches(head, s.pattern) {
+		if codec.Matches(head, s.pattern) {
 			return s.format, nil
 		}
 	}
 	for _, s := range foreignSignatures {
-		if matches(head, s[0]) {
-			return 0, unsupported(s[1], adviceConvert)
+		if codec.Matches(head, s[0]) {
+			return 0, codec.Unsupported(s[1], codec.AdviceConvert)
 		}
 	}
 	cause := errors.New("its content is not PNG, JPEG, TIFF, WebP, BMP or GIF")
 	switch {
 	case len(head) == 0:
 		cause = errors.New("the file is empty")
-	case strings.HasPrefix(pngSignature, string(head)):
+	case strings.HasPrefix(png.Signature, string(head)):
 		return 0, fmt.Errorf("%w PNG: the file is truncated", ErrDamaged)
-	case matches(head, "?PNG"):
+	case codec.Matches(head, "?PNG"):
 		return 0, fmt.Errorf("%w PNG: the signature is altered, as by a transfer in text mode", ErrDamaged)
 	}
 	return 0, fmt.Errorf("%w: %v", ErrNotImage, cause)

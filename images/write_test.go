@@ -11,28 +11,30 @@ import (
 
 	"github.com/disintegration/imaging"
 	"golang.org/x/image/tiff"
+
+	"github.com/tvdenoise/tvdenoise/images/internal/meta"
 )
 
 func TestLosslessRoundTrips(t *testing.T) {
 	for _, l := range []layout{{}, {gray: true}, {alpha: true}, {true, true}} {
 		for depth := 1; depth <= 2; depth++ {
 			px := randomImage(37, 23, 4, depth)
-			if l.channels() == 1 {
+			if l.gray && !l.alpha {
 				px = randomImage(37, 23, 1, depth)
 			}
-			px.all(func(row []byte, i int) bool {
-				for c := 1; l.gray && c < 3; c++ {
-					px.set(row, i+c, px.at(row, i))
+			for i := 0; px.RGB && i < 37*23; i++ {
+				x, y := i%37, i/37
+				for band := 1; l.gray && band < 3; band++ {
+					px.Set(band, x, y, px.At(0, x, y))
 				}
 				if !l.alpha {
-					px.set(row, i+3, px.top())
+					px.Set(3, x, y, px.Type.Opaque())
 				}
-				return true
-			})
+			}
 			for _, format := range []Format{PNG, TIFF} {
 				for compression := range BestCompression + 1 {
 					file, warnings := write(t, &Picture{Image: px.image, Gray: l.gray}, format, &WriteOptions{Compression: compression})
-					if p := read(t, file); pix(p.Image) != string(px.pix) || (layout{p.Gray, p.Alpha}) != l || warnings != "" {
+					if p := read(t, file); pix(p.Image) != string(px.Pix) || (layout{p.Gray, p.Alpha}) != l || warnings != "" {
 						t.Errorf("%v, %+v, depth %d, compression %d: changed (%q)", format, l, depth, compression, warnings)
 					}
 				}
@@ -44,16 +46,16 @@ func TestLosslessRoundTrips(t *testing.T) {
 func TestBandsJoinUpOnAnyNumberOfThreads(t *testing.T) {
 	// Noise, gradients and flat rows bring out every filter and both ways to deflate.
 	px := randomImage(500, 1300, 4, 1)
-	for i := 500 * 4 * 500; i < len(px.pix); i++ {
+	for i := 500 * 4 * 500; i < len(px.Pix); i++ {
 		x, y := i/4%500, i/2000
-		px.pix[i] = [...]byte{byte(x * y / 50), byte(x), byte(x*x + y), px.pix[i]%4 + byte(x+y), 0}[y/20%5]
+		px.Pix[i] = [...]byte{byte(x * y / 50), byte(x), byte(x*x + y), px.Pix[i]%4 + byte(x+y), 0}[y/20%5]
 	}
 	for format, decode := range map[Format]func([]byte) (image.Image, error){
 		PNG:  func(b []byte) (image.Image, error) { return png.Decode(bytes.NewReader(b)) },
 		TIFF: func(b []byte) (image.Image, error) { return tiff.Decode(bytes.NewReader(b)) },
 	} {
 		want, _ := write(t, &Picture{Image: px.image}, format, &WriteOptions{Threads: 1})
-		if img, err := decode(want); err != nil || pix(img) != string(px.pix) {
+		if img, err := decode(want); err != nil || pix(img) != string(px.Pix) {
 			t.Errorf("%v: Go's decoder reads other pixels (%v)", format, err)
 		}
 		for _, threads := range []int{2, 16} {
@@ -88,18 +90,18 @@ func TestMetadataIsCarriedBetweenFormats(t *testing.T) {
 		for _, to := range []Format{PNG, JPEG, TIFF} {
 			file, warnings := write(t, read(t, source), to, nil)
 			p := read(t, file)
-			m, d := p.meta, p.meta.density
-			if !bytes.Equal(m.icc, testProfile) || string(m.xmp) != "<x:xmpmeta/>" || m.orientation() != 6 || p.Image.Bounds().Dx() != 4 ||
-				math.Abs(d.x-300)+math.Abs(d.y-150) > 0.05 || !d.physical || warnings != "" {
-				t.Errorf("%v to %v: %d bytes of profile, XMP %q, orientation %d, %+v, warnings %q", from, to, len(m.icc), m.xmp, m.orientation(), d, warnings)
+			m, d := p.meta, p.meta.Density
+			if !bytes.Equal(m.ICC, testProfile) || string(m.XMP) != "<x:xmpmeta/>" || m.Orientation() != 6 || p.Image.Bounds().Dx() != 4 ||
+				math.Abs(d.X-300)+math.Abs(d.Y-150) > 0.05 || !d.Physical || warnings != "" {
+				t.Errorf("%v to %v: %d bytes of profile, XMP %q, orientation %d, %+v, warnings %q", from, to, len(m.ICC), m.XMP, m.Orientation(), d, warnings)
 			}
-			if from != TIFF && to != TIFF && !bytes.Equal(m.exif, testEXIF(6)) {
+			if from != TIFF && to != TIFF && !bytes.Equal(m.EXIF, testEXIF(6)) {
 				t.Errorf("%v to %v: EXIF changed", from, to)
 			}
 		}
 		file, warnings := write(t, read(t, source), BMP, nil)
-		if p := read(t, file); p.Image.Bounds().Dx() != 2 || math.Round(p.meta.density.x) != 150 || !strings.Contains(warnings, "colour profile") {
-			t.Errorf("%v to BMP: %v, %+v, warnings %q", from, p.Image.Bounds(), p.meta.density, warnings)
+		if p := read(t, file); p.Image.Bounds().Dx() != 2 || math.Round(p.meta.Density.X) != 150 || !strings.Contains(warnings, "colour profile") {
+			t.Errorf("%v to BMP: %v, %+v, warnings %q", from, p.Image.Bounds(), p.meta.Density, warnings)
 		}
 	}
 }
@@ -145,7 +147,7 @@ func TestJPEGExtrasAreKeptOrNamed(t *testing.T) {
 
 func TestStripTurnsThePixelsAsImagingDoes(t *testing.T) {
 	for orientation := uint16(1); orientation <= 8; orientation++ {
-		source := jpegFile(segment{markerApp1, append([]byte(exifHeader), testEXIF(orientation)...)})
+		source := jpegFile(segment{markerApp1, append([]byte(meta.EXIFHeader), testEXIF(orientation)...)})
 		want, err := imaging.Decode(bytes.NewReader(source), imaging.AutoOrientation(true))
 		if err != nil {
 			t.Fatal(err)
@@ -154,7 +156,7 @@ func TestStripTurnsThePixelsAsImagingDoes(t *testing.T) {
 		stored, _ := imaging.Decode(bytes.NewReader(source))
 		p.Image = imaging.Clone(stored) // The same upsampling on both sides.
 		file, _ := write(t, p, PNG, &WriteOptions{Strip: true})
-		if got := read(t, file); pix(got.Image) != pix(imaging.Clone(want)) || got.Image.Bounds() != want.Bounds() || got.meta.orientation() != 1 {
+		if got := read(t, file); pix(got.Image) != pix(imaging.Clone(want)) || got.Image.Bounds() != want.Bounds() || got.meta.Orientation() != 1 {
 			t.Errorf("orientation %d: turned wrongly", orientation)
 		}
 	}
@@ -164,12 +166,12 @@ func TestProfileIsDroppedOnlyIfItNoLongerFits(t *testing.T) {
 	for _, source := range [][]byte{taggedFiles(testProfile)[PNG], taggedFiles(testProfile)[JPEG]} {
 		p := read(t, source)
 		p.Image = randomImage(4, 2, 1, 1).image
-		if file, warnings := write(t, p, PNG, nil); read(t, file).meta.icc != nil || !strings.Contains(warnings, "colour profile") {
+		if file, warnings := write(t, p, PNG, nil); read(t, file).meta.ICC != nil || !strings.Contains(warnings, "colour profile") {
 			t.Errorf("an RGB profile on gray pixels: warnings %q", warnings)
 		}
 	}
 	cmyk := read(t, taggedFiles([]byte("0123456789abcdefCMYK"))[JPEG])
-	if file, warnings := write(t, cmyk, JPEG, nil); read(t, file).meta.icc != nil || !strings.Contains(warnings, "colour profile") {
+	if file, warnings := write(t, cmyk, JPEG, nil); read(t, file).meta.ICC != nil || !strings.Contains(warnings, "colour profile") {
 		t.Errorf("a CMYK profile on RGB pixels: warnings %q", warnings)
 	}
 }

@@ -4,10 +4,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
-	"github.com/spf13/pflag"
 
 	"github.com/tvdenoise/tvdenoise/cmd/tvdenoise/internal/batch"
 	"github.com/tvdenoise/tvdenoise/denoise"
@@ -16,17 +14,13 @@ import (
 
 // denoiseCommand holds the flags of the main command.
 type denoiseCommand struct {
-	ui      *console
-	naming  batch.Naming
-	options denoise.Options
-	read    images.ReadOptions
-	write   images.WriteOptions
-	json    bool
-	mask    string
-	// plain says that the flags are those of plain TV, with no --model.
-	plain bool
-	// repeated holds the flags that a replay must have too.
-	repeated []string
+	settings
+	ui     *console
+	naming batch.Naming
+	read   images.ReadOptions
+	write  images.WriteOptions
+	depth  depth
+	json   bool
 }
 
 func newDenoiseCommand(ui *console) *cobra.Command {
@@ -40,6 +34,7 @@ each input, with the input's depth, alpha and metadata.
 
 An INPUT is a PNG, JPEG, TIFF, WebP, BMP or GIF file, a folder, or - for standard
 input. Intensities run from 0 to 1, and fractions such as 25/255 are accepted.
+Signed and floating-point samples keep their own units.
 
 Exit status: 0 all written, 1 an input failed, 2 wrong usage, 130 interrupted.`,
 		Example: `  tvdenoise photo.png
@@ -58,22 +53,17 @@ Exit status: 0 all written, 1 an input failed, 2 wrong usage, 130 interrupted.`,
 	f.BoolVar(&c.naming.Force, "force", false, "replace earlier outputs, and the input if it is the output")
 	f.BoolVar(&c.naming.SkipExisting, "skip-existing", false, "leave out inputs whose output exists")
 
-	enumFlag(cmd, &o.Model, "model", denoise.Steered, "%s (default steered; tv with --lambda, --epsilon, --solver or --tau)")
 	numberFlag(f, &o.Strength, "strength", parseNumber, "scale the automatic strength (default 1)")
-	numberFlag(f, &o.Sigma, "sigma", parseIntensity, "standard deviation of the noise (default: estimated)")
+	c.addNoiseFlags(cmd)
 	listFlag(f, &o.Lambda, "lambda", parseNumber, "strength λ, or one for each colour plane (default: automatic)")
 	f.Var(&flagValue{kind: "text", parse: func(s string) error {
 		o.Recipe = new(denoise.Recipe)
 		return o.Recipe.UnmarshalText([]byte(s))
 	}}, "recipe", "repeat the choices for an earlier picture, from \"replay\" in its JSON")
-	enumFlag(cmd, &o.Color, "color", denoise.AutoColor, "planes of a colour image: %s (default auto)")
-	enumFlag(cmd, &o.Impulses, "impulses", denoise.ImpulsesOn, "replace hot pixels and specks first: %s (default auto)")
-	rectangleFlag(f, &o.NoiseFrom, "noise-from", "measure the noise in this plain part of the picture")
-	f.StringVar(&c.mask, "mask", "", "leave the picture as it is where this image `file` is black")
-	listFlag(f, &o.NoData, "nodata", parseStored, "neither change nor use pixels of this stored value")
 
+	enumFlag(cmd, &c.depth, "depth", floatDepth, "samples of the output: %s")
 	choiceFlag(cmd, "format", []string{"png", "jpeg", "tiff", "bmp"}, func(i int) { c.naming.Format = new(images.Format(i)) },
-		"output format: %s (default: by the name, or png)")
+		"output format: %s (default: by the name, or png, or tiff if only that can hold it)")
 	choiceFlag(cmd, "compression", []string{"default", "none", "fast", "best"}, func(i int) { c.write.Compression = images.Compression(i) },
 		"effort for PNG and TIFF: %s")
 	countFlag(f, &c.write.Quality, "quality", 100, "JPEG quality (default 95)")
@@ -81,7 +71,7 @@ Exit status: 0 all written, 1 an input failed, 2 wrong usage, 130 interrupted.`,
 	maxPixelsFlag(f, &c.read)
 
 	numberFlag(f, &o.Epsilon, "epsilon", parsePositive, "smoothing ε (default about (λ/25)²)")
-	numberFlag(f, &o.Tolerance, "tol", parseIntensity, "stop at this proven RMS error; 0 runs all sweeps (default λ/40; steered λ/10)")
+	numberFlag(f, &o.Tolerance, "tol", parseNumber, "stop at this proven RMS error; 0 runs all sweeps (default λ/40; steered λ/10)")
 	countFlag(f, &o.MaxSweeps, "max-sweeps", math.MaxInt32, "most sweeps over each plane (default 10000)")
 	enumFlag(cmd, &o.Solver, "solver", denoise.Armijo, "%s (default itoh-abe)")
 	numberFlag(f, &o.Tau, "tau", parsePositive, "fixed time step τ (default: the solver's own)")
@@ -97,48 +87,36 @@ func (c *denoiseCommand) run(cmd *cobra.Command, inputs []string) error {
 	if len(inputs) == 0 {
 		return usage("name an image to denoise, as in: tvdenoise photo.png")
 	}
-	c.applyDefaults(cmd.Flags())
-	if err := c.options.Validate(); err != nil {
-		return usageError{err}
+	if err := c.finish(cmd.Flags()); err != nil {
+		return err
 	}
-	if l := c.options.Lambda; len(l) == 1 && l[0] > 1 {
-		c.ui.warn("--lambda", fmt.Sprintf("%g will flatten the picture, whose intensities run from 0 to 1: did you mean %[1]g/255?", l[0]))
-	}
+	c.naming.NeedsTIFF = c.depth == floatDepth
 	plan, err := planBatch(inputs, c.naming)
 	if err != nil {
+		return err
+	}
+	if err := c.checkUnits(plan.Jobs); err != nil {
 		return err
 	}
 	if n := plan.EarlierOutputs; n > 0 {
 		c.ui.say(c.ui.stderr, fmt.Sprintf("tvdenoise: leaving out earlier outputs (%d named *%s.*)", n, batch.Suffix))
 	}
-	if c.mask != "" {
-		mask, err := readPicture(c.ui, c.mask, &c.read)
-		if err != nil {
-			return fmt.Errorf("--mask: %w", err)
-		}
-		c.options.Mask, c.repeated = mask.Image, append(c.repeated, "--mask", shellQuote([]string{c.mask}))
+	if err := c.readMask(c.ui, &c.read); err != nil {
+		return err
 	}
 	c.write.Threads = c.options.Threads
 	return c.process(cmd.Context(), plan.Jobs)
 }
 
-// applyDefaults fills in the recommended options. The flags that set up plain TV
-// mean plain TV and nothing more, unless a model is named.
-func (c *denoiseCommand) applyDefaults(f *pflag.FlagSet) {
-	c.plain = !f.Changed("model") && !f.Changed("recipe") && slices.ContainsFunc([]string{"lambda", "epsilon", "solver", "tau"}, f.Changed)
-	o, recommended := &c.options, denoise.Recommended()
-	if !c.plain && !f.Changed("model") {
-		o.Model = recommended.Model
+// checkUnits catches values given in levels, unless an input may have units of its own.
+func (c *denoiseCommand) checkUnits(jobs []batch.Job) error {
+	err, l := c.checkIntensities(), c.options.Lambda
+	flattens := len(l) == 1 && l[0] > 1
+	if err == nil && !flattens || slices.ContainsFunc(jobs, batch.Job.MayNeedTIFF) {
+		return nil
 	}
-	if !c.plain && !f.Changed("color") {
-		o.Color = recommended.Color
+	if err == nil {
+		c.ui.warn("--lambda", fmt.Sprintf("%g will flatten the picture, whose intensities run from 0 to 1: did you mean %[1]g/255?", l[0]))
 	}
-	if !c.plain && !f.Changed("impulses") {
-		o.Impulses = recommended.Impulses
-	}
-	for _, name := range []string{"color", "impulses", "nodata", "epsilon", "tol", "max-sweeps", "solver", "tau", "kernel"} {
-		if f.Changed(name) {
-			c.repeated = append(c.repeated, "--"+name, strings.ReplaceAll(f.Lookup(name).Value.String(), " ", ""))
-		}
-	}
+	return err
 }

@@ -1,13 +1,9 @@
 package main
 
 import (
-	"context"
 	"errors"
 	"fmt"
-	"io"
-	"io/fs"
 	"os"
-	"path/filepath"
 
 	"github.com/tvdenoise/tvdenoise/cmd/tvdenoise/internal/batch"
 	"github.com/tvdenoise/tvdenoise/images"
@@ -31,62 +27,63 @@ func displayName(path string) string {
 	return path
 }
 
-// readPicture reads a file or standard input, and prints the warnings.
-func readPicture(ui *console, path string, opts *images.ReadOptions) (p *images.Picture, err error) {
-	if path != batch.Stdio {
-		p, err = images.Open(path, opts)
-	} else if p, err = images.Read(os.Stdin, opts); err != nil {
+// planOne is for a command that has one input.
+func planOne(inputs []string, naming batch.Naming) (batch.Job, error) {
+	plan, err := planBatch(inputs, naming)
+	if err != nil {
+		return batch.Job{}, err
+	}
+	return plan.Jobs[0], plan.Jobs[0].Err
+}
+
+// pageName counts from 1, as people do, and leaves out the first page's number.
+func pageName(path string, index int) string {
+	if index == 0 {
+		return displayName(path)
+	}
+	return fmt.Sprintf("%s: page %d", displayName(path), index+1)
+}
+
+// cannotRead adds what the library's errors cannot know.
+func cannotRead(path string, err error) error {
+	if err != nil && path == batch.Stdio {
 		err = fmt.Errorf("%s: %w", displayName(path), err)
 	}
 	if errors.Is(err, images.ErrTooLarge) {
-		return nil, fmt.Errorf("%w; --max-pixels raises it", err)
+		return fmt.Errorf("%w; --max-pixels raises it", err)
+	}
+	return err
+}
+
+// openInput opens a file or standard input.
+func openInput(path string, opts *images.ReadOptions) (f *images.File, err error) {
+	if path == batch.Stdio {
+		f, err = images.NewFile(os.Stdin, opts)
+	} else {
+		f, err = images.OpenFile(path, opts)
+	}
+	return f, cannotRead(path, err)
+}
+
+// readPage prints the warnings too.
+func readPage(ui *console, path string, f *images.File, index int) (*images.Page, error) {
+	page, err := f.Page(index)
+	if err != nil {
+		return nil, cannotRead(path, err)
+	}
+	ui.warn(pageName(path, index), page.Warnings...)
+	return page, nil
+}
+
+// readPicture reads one ordinary picture, and prints the warnings.
+func readPicture(ui *console, path string, opts *images.ReadOptions) (p *images.Picture, err error) {
+	if path == batch.Stdio {
+		p, err = images.Read(os.Stdin, opts)
+	} else {
+		p, err = images.Open(path, opts)
 	}
 	if err == nil {
 		ui.warn(displayName(path), p.Warnings...)
 	}
-	return p, err
-}
-
-// destination is an images.Output or standard output.
-type destination interface {
-	io.Writer
-	Commit() error
-	Discard()
-}
-
-type standardOutput struct{ io.Writer }
-
-func (standardOutput) Commit() error { return nil }
-func (standardOutput) Discard()      {}
-
-func openDestination(job batch.Job) (destination, error) {
-	if job.Stdout {
-		return standardOutput{os.Stdout}, nil
-	}
-	if job.MakeDir {
-		if err := os.MkdirAll(filepath.Dir(job.Output), 0o777); err != nil {
-			return nil, cannotWrite(job.Output, err)
-		}
-	}
-	return images.Create(job.Output)
-}
-
-func cannotWrite(path string, err error) error {
-	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-		err = pathErr.Err // Its path is that of the temporary file.
-	}
-	return fmt.Errorf("%s: cannot write: %w", path, err)
-}
-
-// writePicture commits the picture, and prints the warnings.
-func writePicture(ctx context.Context, ui *console, dst destination, job batch.Job, p *images.Picture, opts *images.WriteOptions) error {
-	warnings, err := images.Write(ctx, dst, p, job.Format, opts)
-	if err != nil {
-		return cannotWrite(job.Output, err)
-	}
-	if err := dst.Commit(); err != nil {
-		return err
-	}
-	ui.warn(job.Output, warnings...)
-	return nil
+	return p, cannotRead(path, err)
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"image"
@@ -60,14 +61,26 @@ func parsePositive(s string) (float64, error) {
 // parseIntensity catches a value given in levels.
 func parseIntensity(s string) (float64, error) {
 	v, err := parseNumber(s)
-	if err == nil && v > 1 {
-		levels := 255
-		if v > 255 {
-			levels = 65535
-		}
-		err = fmt.Errorf("intensities run from 0 to 1: did you mean %g/%d?", v, levels)
+	return v, cmp.Or(err, inLevels(v))
+}
+
+func inLevels(v float64) error {
+	if v <= 1 {
+		return nil
 	}
-	return v, err
+	levels := 255
+	if v > 255 {
+		levels = 65535
+	}
+	return fmt.Errorf("intensities run from 0 to 1: did you mean %g/%d?", v, levels)
+}
+
+// checkIntensity is parseIntensity for a flag that must wait for the type of the samples.
+func checkIntensity(flag string, v *float64) error {
+	if v == nil || inLevels(*v) == nil {
+		return nil
+	}
+	return usageError{fmt.Errorf("--%s: %w", flag, inLevels(*v))}
 }
 
 // parseStored reads a sample's value, which may be negative or NaN.

@@ -46,7 +46,7 @@ func main() {
 func run(ctx context.Context, args []string) int {
 	ui := newConsole(os.Stderr)
 	root := newDenoiseCommand(ui)
-	root.AddCommand(newCompareCommand(ui), newNoiseCommand(ui), newMetricsCommand(ui))
+	root.AddCommand(newPreviewCommand(ui), newCompareCommand(ui), newNoiseCommand(ui), newMetricsCommand(ui))
 	root.Version = buildVersion()
 	root.SilenceErrors, root.SilenceUsage = true, true
 	root.SetFlagErrorFunc(func(_ *cobra.Command, err error) error {

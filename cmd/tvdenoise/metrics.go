@@ -24,27 +24,33 @@ func newMetricsCommand(ui *console) *cobra.Command {
 		Short: "Print the PSNR and SSIM of an image against a reference",
 		Long: `Print the PSNR and SSIM of an image against a reference, over the colour channels.
 They are those of scikit-image with data_range=1 and its other defaults: for SSIM
-a uniform 7×7 window and sample covariances, averaged over the channels.`,
+a uniform 7×7 window and sample covariances, averaged over the channels and
+pages. For a signed or floating-point reference, data_range is its range.`,
 		Args: needArgs(2, "a reference and an image"),
 	}
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print a JSON object")
 	maxPixelsFlag(cmd.Flags(), &read)
 
 	cmd.RunE = func(_ *cobra.Command, paths []string) error {
-		reference, err := readPicture(ui, paths[0], &read)
-		if err != nil {
-			return err
+		var files [2]*images.File
+		for i, path := range paths {
+			file, err := openInput(path, &read)
+			if err != nil {
+				return err
+			}
+			defer file.Close()
+			if _, err := readPage(ui, path, file, 0); err != nil {
+				return err
+			}
+			files[i] = file
 		}
-		picture, err := readPicture(ui, paths[1], &read)
-		if err != nil {
-			return err
-		}
-		quality, err := compare.Measure(reference.Image, picture.Image)
+		measured, err := images.Measure(files[0], files[1])
 		if err != nil {
 			return fmt.Errorf("%s and %s: %w", displayName(paths[0]), displayName(paths[1]), err)
 		}
+		quality := compare.NewQuality(measured)
 		if asJSON {
-			return printJSON(ui, os.Stdout, metricsReport{paths[0], paths[1], quality})
+			return printJSON(ui, os.Stdout, metricsReport{validText(paths[0]), validText(paths[1]), quality})
 		}
 		psnr, ssim := quality.Format(5)
 		return ui.write(os.Stdout, "PSNR "+psnr+" dB\nSSIM "+ssim+"\n")

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"math/rand/v2"
+
 	"github.com/spf13/cobra"
 
 	"github.com/tvdenoise/tvdenoise/cmd/tvdenoise/internal/batch"
@@ -17,11 +19,11 @@ func newNoiseCommand(ui *console) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "noise --sigma S [--seed N] -o OUT INPUT",
 		Short: "Add white Gaussian noise to an image",
-		Long:  "Add white Gaussian noise to each colour channel, rounded and clipped to the\nimage's depth. The same seed gives the same noise.",
+		Long:  "Add white Gaussian noise to each colour channel, rounded and clipped to the\nimage's depth. The same seed gives the same noise. For signed and floating-point\nsamples, --sigma is in their own units.",
 		Args:  needArgs(1, "one input"),
 	}
 	f := cmd.Flags()
-	numberFlag(f, &sigma, "sigma", parseIntensity, "standard deviation, such as 25/255")
+	numberFlag(f, &sigma, "sigma", parseNumber, "standard deviation, such as 25/255")
 	f.Uint64Var(&seed, "seed", 1, "seed of the noise")
 	f.StringVarP(&naming.Output, "output", "o", "", "write this `file`; - is standard output")
 	f.BoolVar(&naming.Force, "force", false, "allow the output to be the input")
@@ -32,27 +34,37 @@ func newNoiseCommand(ui *console) *cobra.Command {
 		if sigma == nil || naming.Output == "" {
 			return usage("noise needs --sigma and -o, as in: tvdenoise noise --sigma 25/255 -o noisy.png clean.png")
 		}
-		plan, err := planBatch(inputs, naming)
+		job, err := planOne(inputs, naming)
 		if err != nil {
 			return err
 		}
-		job := plan.Jobs[0]
-		if job.Err != nil {
-			return job.Err
-		}
-		picture, err := readPicture(ui, job.Input, &read)
+		file, err := openInput(job.Input, &read)
 		if err != nil {
 			return err
 		}
-		output, err := openDestination(job)
+		defer file.Close()
+		output, err := newPageWriter(ui, job, file, nil)
 		if err != nil {
 			return err
 		}
-		defer output.Discard()
-		if picture, err = images.AddNoise(picture, *sigma, seed); err != nil {
-			return err
+		defer output.discard()
+		rng := rand.New(rand.NewPCG(seed, 0))
+		for i := range file.Len() {
+			page, err := readPage(ui, job.Input, file, i)
+			if err != nil {
+				return err
+			}
+			if err := checkIntensity("sigma", sigma); err != nil && page.Raster.Type.IsUnsigned() {
+				return err
+			}
+			if err := page.AddNoise(*sigma, rng); err != nil {
+				return err
+			}
+			if err := output.write(cmd.Context(), page, i == file.Len()-1); err != nil {
+				return err
+			}
 		}
-		return writePicture(cmd.Context(), ui, output, job, picture, nil)
+		return nil
 	}
 	return cmd
 }

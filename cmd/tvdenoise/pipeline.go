@@ -2,92 +2,86 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
-	"image"
-	"math"
 	"runtime/debug"
-	"time"
+	"sync/atomic"
 
 	"github.com/tvdenoise/tvdenoise/cmd/tvdenoise/internal/batch"
 	"github.com/tvdenoise/tvdenoise/denoise"
 	"github.com/tvdenoise/tvdenoise/images"
 )
 
-// task is one input on its way through the pipeline.
+// task is one input on its way through the pipeline. Each stage fills in its part.
 type task struct {
 	batch.Job
-	index   int
-	picture *images.Picture
-	output  destination
-	result  denoise.Result
-	elapsed time.Duration
+	index int
+	// failed tells the earlier stages to stop.
+	failed atomic.Bool
+
+	file *images.File
+
+	output *pageWriter
+	frames frames
+	tally  tally
+}
+
+// item is a page on its way. A task that has none has one item too.
+type item struct {
+	*task
+	number int
+	page   *images.Page
+	last   bool
+	err    error
 }
 
 // step runs one stage, unless the task has failed or is skipped.
-func (t *task) step(stage func() error) {
+func (it *item) step(stage func() error) {
 	defer func() {
 		if p := recover(); p != nil {
-			t.Err = fmt.Errorf("%s: internal error: %v", displayName(t.Input), p)
+			it.err = fmt.Errorf("%s: internal error: %v", displayName(it.Input), p)
+		}
+		if it.err != nil {
+			it.failed.Store(true)
 		}
 	}()
-	if t.Err == nil && !t.Skip {
-		t.Err = stage()
+	if it.err == nil && !it.Skip && !it.failed.Load() {
+		it.err = stage()
 	}
 }
 
 // process reads, solves and writes at the same time. The channels have no
-// buffers, so at most three pictures are in memory.
+// buffers, so at most three pages are in memory.
 func (c *denoiseCommand) process(ctx context.Context, jobs []batch.Job) error {
-	read, solved := make(chan *task), make(chan *task)
-	go func() {
-		defer close(read)
-		for i, job := range jobs {
-			t := &task{Job: job, index: i}
-			t.step(func() (err error) {
-				if t.picture, err = readPicture(c.ui, t.Input, &c.read); err == nil {
-					paceCollector(t.picture.Image.Bounds())
-				}
-				return err
-			})
-			select {
-			case read <- t:
-			case <-ctx.Done():
-				return
-			}
-		}
-	}()
-	go func() {
-		defer close(solved)
-		var denoiser denoise.Denoiser
-		for range jobs {
-			select {
-			case t := <-read:
-				if t == nil {
-					return
-				}
-				t.step(func() error { return c.solve(ctx, &denoiser, t, len(jobs)) })
-				solved <- t
-			case <-ctx.Done(): // The reader may be stuck on a pipe.
-				return
-			}
-		}
-	}()
+	read, solved := make(chan *item), make(chan *item)
+	go c.readAll(ctx, jobs, read)
+	go c.solveAll(ctx, len(jobs), read, solved)
 
-	var failure error
+	var failure, cause error
+	var open *task
 	reported := 0
-	for t := range solved {
-		t.step(func() error { return writePicture(ctx, c.ui, t.output, t.Job, t.picture, &c.write) })
-		if t.output != nil {
-			t.output.Discard()
+	for it := range solved {
+		it.step(func() error { return it.output.write(ctx, it.page, it.last) })
+		if open = it.task; cause == nil {
+			cause = it.err
 		}
-		if t.Err != nil && ctx.Err() != nil {
+		if !it.last {
 			continue
 		}
-		reported++
-		if err := c.report(t); err != nil {
-			c.ui.fail(err)
-			failure = errReported
+		it.close()
+		if cause == nil || ctx.Err() == nil {
+			reported++
+			if err := c.report(it.task, cause); len(jobs) == 1 && errors.As(err, new(usageError)) {
+				failure = err
+			} else if err != nil {
+				c.ui.fail(err)
+				failure = errReported
+			}
 		}
+		open, cause = nil, nil
+	}
+	if open != nil {
+		open.output.discard()
 	}
 	if reported < len(jobs) {
 		return ctx.Err()
@@ -95,62 +89,61 @@ func (c *denoiseCommand) process(ctx context.Context, jobs []batch.Job) error {
 	return failure
 }
 
-// paceCollector collects garbage soon once pictures are large: they cost
-// nothing to scan, and much to leave lying.
-func paceCollector(picture image.Rectangle) {
-	if picture.Dx()*picture.Dy() > 2<<20 {
-		debug.SetGCPercent(15)
+func (t *task) close() {
+	t.output.discard()
+	if t.file != nil {
+		t.file.Close()
 	}
 }
 
-func (c *denoiseCommand) solve(ctx context.Context, denoiser *denoise.Denoiser, t *task, total int) error {
-	output, err := openDestination(t.Job)
-	if err != nil {
+func (c *denoiseCommand) readAll(ctx context.Context, jobs []batch.Job, read chan<- *item) {
+	defer close(read)
+	for i, job := range jobs {
+		t := &task{Job: job, index: i}
+		for number, last := 0, false; !last; number++ {
+			it := &item{task: t, number: number, err: job.Err}
+			it.step(func() error { return c.readPage(it) })
+			last = t.failed.Load() || t.file == nil || number == t.file.Len()-1
+			it.last = last
+			select {
+			case read <- it:
+			case <-ctx.Done():
+				return
+			}
+		}
+	}
+}
+
+func (c *denoiseCommand) readPage(it *item) (err error) {
+	if it.file == nil {
+		if it.file, err = openInput(it.Input, &c.read); err != nil {
+			return err
+		}
+	}
+	if it.page, err = readPage(c.ui, it.Input, it.file, it.number); err != nil {
 		return err
 	}
-	t.output = output
-	options, img := c.options, t.picture.Image
-	if c.ui.terminal && !c.ui.quiet {
-		options.Progress = c.showProgress(t, total)
-	}
-	// The JSON always has the noise, even where the solve does not need it.
-	var noise []denoise.Noise
-	if c.json && options.Sigma == nil && (options.Recipe != nil || options.Lambda != nil && options.Model != denoise.Steered) {
-		noise, err = denoise.EstimateNoise(ctx, img, &options)
-	}
-	if err == nil {
-		start := time.Now()
-		_, t.result, err = denoiser.Image(ctx, img, img, &options)
-		t.elapsed = time.Since(start)
-	}
-	if err != nil {
-		return fmt.Errorf("%s: %w", displayName(t.Input), err)
-	}
-	for i := range t.result.Planes {
-		if noise != nil {
-			t.result.Planes[i].Noise = noise[i]
-		} else if options.Sigma != nil {
-			t.result.Planes[i].Noise = denoise.Noise{Sigma: *options.Sigma, Coarse: *options.Sigma}
-		}
+	// Large pictures cost nothing to scan, and much to leave lying.
+	const largePicture, soon = 2 << 20, 15
+	if it.page.Raster.Width*it.page.Raster.Height > largePicture {
+		debug.SetGCPercent(soon)
 	}
 	return nil
 }
 
-// showProgress takes the bound to fall geometrically, which it nearly does.
-func (c *denoiseCommand) showProgress(t *task, total int) func(denoise.Progress) {
-	label := displayName(t.Input)
-	if total > 1 {
-		label = fmt.Sprintf("%d/%d %s", t.index+1, total, label)
-	}
-	plane, firstBound, done := -1, 0.0, 0.0
-	return func(p denoise.Progress) {
-		if p.Plane != plane {
-			plane, firstBound, done = p.Plane, 2*p.ErrorBound, 0
+func (c *denoiseCommand) solveAll(ctx context.Context, total int, read <-chan *item, solved chan<- *item) {
+	defer close(solved)
+	var denoiser denoise.Denoiser
+	for {
+		select {
+		case it := <-read:
+			if it == nil {
+				return
+			}
+			it.step(func() error { return c.solve(ctx, &denoiser, it, total) })
+			solved <- it
+		case <-ctx.Done(): // The reader may be stuck on a pipe.
+			return
 		}
-		done = max(done, float64(p.Sweeps)/float64(p.MaxSweeps))
-		if byBound := math.Log(firstBound/p.ErrorBound) / math.Log(firstBound/p.Tolerance); byBound > done {
-			done = min(byBound, 1)
-		}
-		c.ui.progress((float64(t.index)+(float64(plane)+done)/float64(p.Planes))/float64(total), label)
 	}
 }

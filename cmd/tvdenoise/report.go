@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"os"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -12,6 +13,7 @@ type fileReport struct {
 	Output       string        `json:"output"`
 	Width        int           `json:"width"`
 	Height       int           `json:"height"`
+	Pages        int           `json:"pages"`
 	Model        string        `json:"model"`
 	Sigma        float64       `json:"sigma"`
 	Noise        string        `json:"noise"`
@@ -30,6 +32,8 @@ type fileReport struct {
 
 	// strength is the flags that say how strong the denoising was.
 	strength string
+	// ownUnits says that the samples have no white.
+	ownUnits bool
 }
 
 type planeReport struct {
@@ -53,27 +57,28 @@ type errorReport struct {
 }
 
 // report prints the outcome of a task, and returns its error.
-func (c *denoiseCommand) report(t *task) error {
+func (c *denoiseCommand) report(t *task, cause error) error {
 	results := os.Stdout
 	if t.Stdout {
 		results = os.Stderr // The image has standard output to itself.
 	}
 	switch {
-	case t.Err != nil && c.json:
-		printJSON(c.ui, results, errorReport{t.Input, t.Err.Error()})
-		return t.Err
-	case t.Err != nil:
-		return t.Err
+	case cause != nil && c.json:
+		printJSON(c.ui, results, errorReport{validText(t.Input), validText(cause.Error())})
+		return cause
+	case cause != nil:
+		return cause
 	case t.Skip && c.json:
-		return printJSON(c.ui, results, skipReport{t.Input, t.Output, true})
+		return printJSON(c.ui, results, skipReport{validText(t.Input), validText(t.Output), true})
 	case t.Skip:
 		c.ui.say(results, fmt.Sprintf("%s: skipped, as %s exists", displayName(t.Input), t.Output))
 		return nil
 	}
 	r := c.newFileReport(t)
+	c.ui.warn(displayName(t.Input), t.tally.warnings...)
 	if tol := c.options.Tolerance; !r.Converged && (tol == nil || *tol > 0) {
 		c.ui.warn(displayName(t.Input), fmt.Sprintf("not converged after %d sweeps (%v), with an error bound of %.2g: raise --max-sweeps or --tol",
-			r.Sweeps, t.result.Status, r.ErrorBound))
+			r.Sweeps, t.tally.result.Status, r.ErrorBound))
 	}
 	if c.json {
 		return printJSON(c.ui, results, r)
@@ -83,12 +88,13 @@ func (c *denoiseCommand) report(t *task) error {
 }
 
 func (c *denoiseCommand) newFileReport(t *task) fileReport {
-	res, first, size := t.result, t.result.Planes[0], t.picture.Image.Bounds().Size()
+	res, first, size := t.tally.result, t.tally.result.Planes[0], t.tally.size
 	r := fileReport{
-		Input: t.Input, Output: t.Output, Width: size.X, Height: size.Y, Model: res.Model.String(), Noise: res.Noise, Impulses: res.Impulses,
+		Input: validText(t.Input), Output: validText(t.Output), Width: size.X, Height: size.Y, Pages: t.tally.pages,
+		ownUnits: !t.tally.sampleType.IsUnsigned(), Model: res.Model.String(), Noise: res.Noise, Impulses: res.Impulses,
 		Sigma: first.Noise.Sigma, Lambda: first.Lambda, Epsilon: first.Epsilon,
 		Sweeps: res.Sweeps, Energy: res.Energy, ErrorBound: res.ErrorBound, Converged: res.Status.Converged(),
-		SolveSeconds: t.elapsed.Seconds(), Solver: c.options.Solver.String(), Kernel: res.Kernel.String(),
+		SolveSeconds: t.tally.elapsed.Seconds(), Solver: c.options.Solver.String(), Kernel: res.Kernel.String(),
 	}
 	var lambdas []string
 	for _, p := range res.Planes {
@@ -101,7 +107,13 @@ func (c *denoiseCommand) newFileReport(t *task) fileReport {
 		r.strength = fmt.Sprintf("--model %v %s", res.Model, r.strength)
 		replay = []string{"--model", r.Model, "--recipe", res.Options().Recipe.String()}
 	}
-	r.Replay = strings.Join(append(replay, c.repeated...), " ")
+	if t.frames.count > 1 { // No one recipe holds for all pages, but choosing again gives the same.
+		replay = c.choosing
+		if !c.plain {
+			replay = slices.Concat([]string{"--model", r.Model}, replay)
+		}
+	}
+	r.Replay = strings.Join(slices.Concat(replay, c.repeated), " ")
 	return r
 }
 
@@ -110,11 +122,16 @@ func (r fileReport) summary(automatic bool) string {
 	switch {
 	case automatic && r.Sigma == 0 && r.Sweeps == 0:
 		noise = "no noise found, "
+	case automatic && r.ownUnits:
+		noise = fmt.Sprintf("noise %.3g (%s), ", r.Sigma, r.Noise)
 	case automatic:
 		noise = fmt.Sprintf("noise %.3g/255 (%s), ", 255*r.Sigma, r.Noise)
 	}
 	if r.Impulses > 0 {
 		noise = fmt.Sprintf("%d impulses replaced, %s", r.Impulses, noise)
+	}
+	if r.Pages > 1 {
+		noise = fmt.Sprintf("%d pages, %s", r.Pages, noise)
 	}
 	return fmt.Sprintf("%s -> %s: %d×%d, %s%s, %d sweeps, %.3f s",
 		displayName(r.Input), r.Output, r.Width, r.Height, noise, r.strength, r.Sweeps, r.SolveSeconds)

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tvdenoise/tvdenoise/cmd/tvdenoise/internal/paths"
 	"github.com/tvdenoise/tvdenoise/images"
 )
 
@@ -52,14 +53,14 @@ func (n Naming) find(args []string, earlier *int) []source {
 
 // scan passes over hidden names, the output folder and links to folders.
 func (n Naming) scan(root, relative string, earlier *int) (sources []source) {
-	dir := filepath.Join(root, relative)
+	dir := paths.Join(root, relative)
 	entries, err := os.ReadDir(dir)
 	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
 		sources = append(sources, source{path: dir, err: fmt.Errorf("%s: %w", dir, pathErr.Err)})
 	}
 	for _, entry := range entries {
 		name := entry.Name()
-		path := filepath.Join(dir, name)
+		path := paths.Join(dir, name)
 		switch {
 		case strings.HasPrefix(name, "."):
 		case entry.IsDir():
@@ -95,7 +96,7 @@ func (c *canonicalNames) of(path string) string {
 			path = target
 		}
 	}
-	dir := filepath.Dir(path)
+	dir := paths.Dir(path)
 	if _, known := c.folders[dir]; !known {
 		if c.folders == nil {
 			c.folders = map[string]string{}
@@ -110,13 +111,13 @@ func (c *canonicalNames) of(path string) string {
 }
 
 func resolveFolder(dir string) string {
-	if absolute, err := filepath.Abs(dir); err == nil {
-		dir = absolute
+	if here, err := os.Getwd(); err == nil && !filepath.IsAbs(dir) {
+		dir = here + string(filepath.Separator) + dir // filepath.Abs would clean it.
 	}
 	if real, err := filepath.EvalSymlinks(dir); err == nil {
 		return real
 	}
-	if parent := filepath.Dir(dir); parent != dir {
+	if parent := paths.Dir(dir); parent != dir {
 		return filepath.Join(resolveFolder(parent), filepath.Base(dir))
 	}
 	return dir

@@ -7,11 +7,13 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 
+	"github.com/tvdenoise/tvdenoise/cmd/tvdenoise/internal/paths"
 	"github.com/tvdenoise/tvdenoise/images"
 )
 
@@ -27,6 +29,8 @@ type Naming struct {
 	Output, Dir                    string
 	Format                         *images.Format
 	Recursive, Force, SkipExisting bool
+	// NeedsTIFF says that no other format can hold the results.
+	NeedsTIFF bool
 }
 
 // Job is one input.
@@ -36,6 +40,8 @@ type Job struct {
 	// Stdout says that Output is standard output, and MakeDir that its folder
 	// is to be created.
 	Stdout, MakeDir bool
+	// AnyFormat says that nothing names the format, so it can follow the input.
+	AnyFormat bool
 	// Skip or Err is set if there is nothing to do.
 	Skip bool
 	Err  error
@@ -60,6 +66,9 @@ func NewPlan(args []string, n Naming) (Plan, error) {
 		if job.Err == nil {
 			if err := n.name(&job, source.relative); err != nil {
 				return Plan{}, err
+			}
+			if n.NeedsTIFF && job.Format != images.TIFF {
+				return Plan{}, fmt.Errorf("%s: %v cannot hold floating-point samples: write a TIFF", job.Output, job.Format)
 			}
 		}
 		plan.Jobs = append(plan.Jobs, job)
@@ -101,10 +110,13 @@ func stem(path string) string { return strings.TrimSuffix(path, filepath.Ext(pat
 // name sets the output and its format.
 func (n Naming) name(job *Job, relative string) error {
 	job.Format = *cmp.Or(n.Format, new(images.PNG))
+	if n.Format == nil && (n.NeedsTIFF || n.Output == "" && needsTIFF(job.Input)) {
+		job.Format = images.TIFF
+	}
 	switch {
 	case n.Dir != "":
-		job.Output, job.MakeDir = filepath.Join(n.Dir, relative), true
-		if own, ok := images.FormatOf(relative); ok && own.Writable() && (n.Format == nil || own == job.Format) {
+		job.Output, job.MakeDir = paths.Join(n.Dir, relative), true
+		if own, ok := images.FormatOf(relative); ok && own.Writable() && (n.Format == nil && job.Format != images.TIFF || own == job.Format) {
 			job.Format = own
 		} else if ok {
 			job.Output = stem(job.Output) + extensions[job.Format]
@@ -129,8 +141,34 @@ func (n Naming) name(job *Job, relative string) error {
 		job.Format = named
 	case n.Format == nil && !stream && !job.Stdout:
 		return fmt.Errorf("%s: end the name in .png, .tif, .jpg or .bmp, or give --format", job.Output)
+	default:
+		job.AnyFormat = n.Format == nil
 	}
 	return nil
+}
+
+// needsTIFF looks into a file. Whatever is wrong with it shows when it is read.
+func needsTIFF(path string) bool {
+	if !isRegular(path) {
+		return false
+	}
+	f, err := images.OpenFile(path, &images.ReadOptions{MaxPixels: math.MaxInt64 >> 16})
+	if err != nil {
+		return false
+	}
+	defer f.Close()
+	return f.NeedsTIFF()
+}
+
+func isRegular(path string) bool {
+	info, err := os.Stat(path)
+	return path != Stdio && err == nil && info.Mode().IsRegular()
+}
+
+// MayNeedTIFF is true of a pipe too, which cannot be looked into beforehand.
+func (j Job) MayNeedTIFF() bool {
+	info, err := os.Stat(j.Input)
+	return j.Input == Stdio || err == nil && info.Mode()&fs.ModeNamedPipe != 0 || needsTIFF(j.Input)
 }
 
 func isOpenFile(info fs.FileInfo, f *os.File) bool {

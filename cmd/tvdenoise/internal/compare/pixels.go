@@ -62,20 +62,28 @@ type Quality struct {
 	SSIM *float64 `json:"ssim"`
 }
 
+// NewQuality leaves out what JSON cannot hold.
+func NewQuality(measured images.Quality) (q Quality) {
+	if !math.IsInf(measured.PSNR, 0) {
+		q.PSNR = &measured.PSNR
+	}
+	if !math.IsNaN(measured.SSIM) {
+		q.SSIM = &measured.SSIM
+	}
+	return q
+}
+
 // Measure fails only if the sizes differ.
 func Measure(reference, img image.Image) (Quality, error) {
-	var q Quality
 	psnr, err := images.PSNR(reference, img)
 	if err != nil {
-		return q, err
+		return Quality{}, err
 	}
-	if !math.IsInf(psnr, 0) {
-		q.PSNR = &psnr
+	ssim, err := images.SSIM(reference, img)
+	if err != nil {
+		ssim = math.NaN()
 	}
-	if ssim, err := images.SSIM(reference, img); err == nil {
-		q.SSIM = &ssim
-	}
-	return q, nil
+	return NewQuality(images.Quality{PSNR: psnr, SSIM: ssim}), nil
 }
 
 // Format gives PSNR so many decimals, and SSIM two more.

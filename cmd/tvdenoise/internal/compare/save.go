@@ -9,12 +9,12 @@ import (
 	"html/template"
 	"maps"
 	"os"
-	"path/filepath"
 	"regexp"
 	"runtime"
 	"slices"
 
 	"github.com/tvdenoise/tvdenoise/cmd/tvdenoise/internal/batch"
+	"github.com/tvdenoise/tvdenoise/cmd/tvdenoise/internal/paths"
 	"github.com/tvdenoise/tvdenoise/denoise"
 	"github.com/tvdenoise/tvdenoise/images"
 )
@@ -39,7 +39,7 @@ func PrepareFolder(dir string, inputs ...string) error {
 		names = append(names, a.name+".png", a.name+".svg")
 	}
 	for _, name := range names {
-		path := filepath.Join(dir, name)
+		path := paths.Join(dir, name)
 		if slices.ContainsFunc(inputs, func(input string) bool { return batch.SameFile(input, path) }) {
 			return fmt.Errorf("%s is an input, and would be replaced: choose another --out-dir", path)
 		}
@@ -78,7 +78,7 @@ func (r *Results) Save(ctx context.Context, dir, command string) (err error) {
 		return err
 	}
 	for _, name := range slices.Sorted(maps.Keys(files)) {
-		if err := writeFile(filepath.Join(dir, name), files[name]); err != nil {
+		if err := writeFile(paths.Join(dir, name), files[name]); err != nil {
 			return err
 		}
 	}

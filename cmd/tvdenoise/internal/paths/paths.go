@@ -1,0 +1,33 @@
+// Package paths puts file names together without cleaning them. The standard
+// library cancels "link/.." as text, which names another folder.
+package paths
+
+import (
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+// Join is filepath.Join, except that it leaves a folder with ".." in it as it is.
+func Join(dir, name string) string {
+	switch {
+	case !slices.Contains(strings.Split(filepath.ToSlash(dir), "/"), ".."):
+		return filepath.Join(dir, name)
+	case name == "" || os.IsPathSeparator(dir[len(dir)-1]):
+		return dir + name
+	}
+	return dir + string(filepath.Separator) + name
+}
+
+// Dir returns all of path but its last element.
+func Dir(path string) string {
+	dir, _ := filepath.Split(path)
+	if dir == "" {
+		return "."
+	}
+	if trimmed := strings.TrimRight(dir, "/"+string(filepath.Separator)); len(trimmed) > len(filepath.VolumeName(dir)) {
+		return trimmed
+	}
+	return dir
+}

@@ -1,0 +1,96 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/tvdenoise/tvdenoise/denoise"
+)
+
+// solve replaces an item's page by the denoised one.
+func (c *denoiseCommand) solve(ctx context.Context, denoiser *denoise.Denoiser, it *item, total int) (err error) {
+	if it.number == 0 {
+		if it.output, err = newPageWriter(c.ui, it.Job, it.file, &c.write); err != nil {
+			return err
+		}
+		it.frames = frames{file: it.file, settings: &c.settings, denoiser: denoiser}
+	}
+	if err := c.denoisePage(ctx, denoiser, it, total); err != nil {
+		return fmt.Errorf("%s: %w", pageName(it.Input, it.number), err)
+	}
+	return nil
+}
+
+func (c *denoiseCommand) denoisePage(ctx context.Context, denoiser *denoise.Denoiser, it *item, total int) error {
+	start, src := time.Now(), it.page.Raster
+	options, err := c.optionsFor(it.page)
+	if err != nil {
+		return err
+	}
+	// found has the noise, where the solve itself does not look for it.
+	var found denoise.Result
+	switch given := options.Recipe != nil || options.Lambda != nil && options.Model != denoise.Steered; {
+	case !given && it.file.Len() > 1:
+		if found, err = it.frames.choiceFor(ctx, it.number, it.page); err != nil {
+			return err
+		}
+		noData := options.NoData
+		options = found.Options()
+		options.NoData, options.Threads = noData, c.options.Threads
+	case given && c.json && it.number == 0 && options.Sigma == nil:
+		analysis, err := denoiser.Analyze(ctx, src, options)
+		if err != nil {
+			return err
+		}
+		for _, noise := range analysis.Planes {
+			found.Planes = append(found.Planes, denoise.PlaneResult{Noise: noise})
+		}
+		start = time.Now()
+	}
+	if c.ui.terminal && !c.ui.quiet {
+		options.Progress = c.showProgress(it, total)
+	}
+	values := spreadOf(src, options.NoData)
+	if t := c.depth.typeFor(src.Type); t != src.Type {
+		it.page = it.page.Convert(t)
+	}
+	res, err := denoiser.Raster(ctx, it.page.Raster, src, options)
+	if err != nil {
+		return err
+	}
+	if res.Noise == "" {
+		res.Noise = found.Noise
+	}
+	for i := range res.Planes {
+		if sigma := c.options.Sigma; sigma != nil {
+			res.Planes[i].Noise = denoise.Noise{Sigma: *sigma, Coarse: *sigma}
+		} else if i < len(found.Planes) {
+			res.Planes[i].Noise = found.Planes[i].Noise
+		}
+	}
+	it.tally.add(src, res, time.Since(start), depthWarnings(src.Type, it.page.Raster.Type, values, res))
+	return nil
+}
+
+// showProgress takes the bound to fall geometrically, which it nearly does.
+func (c *denoiseCommand) showProgress(it *item, total int) func(denoise.Progress) {
+	label := displayName(it.Input)
+	if total > 1 {
+		label = fmt.Sprintf("%d/%d %s", it.index+1, total, label)
+	}
+	plane, firstBound, done := -1, 0.0, 0.0
+	return func(p denoise.Progress) {
+		if p.Plane != plane {
+			plane, firstBound, done = p.Plane, 2*p.ErrorBound, 0
+		}
+		done = max(done, float64(p.Sweeps)/float64(p.MaxSweeps))
+		if byBound := math.Log(firstBound/p.ErrorBound) / math.Log(firstBound/p.Tolerance); byBound > done {
+			done = min(byBound, 1)
+		}
+		ofPage := (float64(plane) + done) / float64(p.Planes)
+		ofFile := (float64(it.number) + ofPage) / float64(it.file.Len())
+		c.ui.progress((float64(it.index)+ofFile)/float64(total), label)
+	}
+}

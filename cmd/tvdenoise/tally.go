@@ -1,0 +1,38 @@
+package main
+
+import (
+	"image"
+	"time"
+
+	"github.com/tvdenoise/tvdenoise/denoise"
+	"github.com/tvdenoise/tvdenoise/images/raster"
+)
+
+// tally sums up the pages of a file.
+type tally struct {
+	// result has the planes of the first page, and the outcome of all.
+	result denoise.Result
+	// size and sampleType are the first page's.
+	size       image.Point
+	sampleType raster.Type
+	pages      int
+	elapsed    time.Duration
+	// warnings are those of the first page that has any.
+	warnings []string
+}
+
+func (t *tally) add(page *raster.Raster, res denoise.Result, elapsed time.Duration, warnings []string) {
+	if t.pages, t.elapsed = t.pages+1, t.elapsed+elapsed; t.warnings == nil {
+		t.warnings = warnings
+	}
+	if t.pages == 1 {
+		t.result, t.size, t.sampleType = res, page.Size(), page.Type
+		return
+	}
+	sum := &t.result
+	if !res.Status.Converged() {
+		sum.Status = res.Status
+	}
+	sum.Sweeps, sum.Kernel, sum.ErrorBound = max(sum.Sweeps, res.Sweeps), max(sum.Kernel, res.Kernel), max(sum.ErrorBound, res.ErrorBound)
+	sum.Energy, sum.Impulses = sum.Energy+res.Energy, sum.Impulses+res.Impulses
+}

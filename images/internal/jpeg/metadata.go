@@ -1,0 +1,81 @@
+package jpeg
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/binary"
+	"fmt"
+	"slices"
+
+	"github.com/tvdenoise/tvdenoise/images/internal/codec"
+	"github.com/tvdenoise/tvdenoise/images/internal/meta"
+)
+
+const (
+	jfifHeader = "JFIF\x00"
+	iccHeader  = "ICC_PROFILE\x00"
+	xmpHeader  = "http://ns.adobe.com/xap/1.0/\x00"
+)
+
+func (s segment) describe() string {
+	switch s.marker {
+	case markerComment:
+		return "the JPEG comment"
+	case markerPhotoshop:
+		return "IPTC and Photoshop data"
+	}
+	return fmt.Sprintf("JPEG APP%d data", s.marker-markerApp0)
+}
+
+func keepMetadata(m *meta.Metadata, f *file) {
+	var profile []segment // with the sequence number for a marker
+	for _, s := range f.segments {
+		switch {
+		case s.marker == markerApp2 && codec.Matches(s.data, iccHeader+"??"):
+			if part := s.data[len(iccHeader)+2:]; m.Admit("the colour profile", int64(len(part))) {
+				profile = append(profile, segment{marker: s.data[len(iccHeader)], data: part})
+			}
+		case s.marker >= markerApp0 && s.marker <= markerApp15, s.marker == markerComment:
+			keepSegment(m, s)
+		}
+	}
+	slices.SortStableFunc(profile, func(a, b segment) int { return cmp.Compare(a.marker, b.marker) })
+	for _, part := range profile {
+		m.ICC = append(m.ICC, part.data...)
+	}
+	const padding = 64 // Some writers fill up a block.
+	announced := m.DropCompanions() && len(f.trailer) > 0
+	if (announced || len(bytes.Trim(f.trailer, "\x00\xff")) > padding) && !slices.Contains(m.Lost, furtherPictures) {
+		m.Lose("the data after the picture (such as a motion photo's video)")
+	}
+}
+
+const furtherPictures = "the further pictures of a multi-picture JPEG (such as previews, gain maps or stereo views)"
+
+func keepSegment(m *meta.Metadata, s segment) {
+	switch {
+	case s.marker == markerApp0 && codec.Matches(s.data, jfifHeader+"???????"):
+		unit, scale := s.data[7], 1.0
+		if unit == 2 {
+			scale = meta.CentimetresPerInch
+		}
+		x, y := binary.BigEndian.Uint16(s.data[8:]), binary.BigEndian.Uint16(s.data[10:])
+		if found := (meta.Density{X: scale * float64(x), Y: scale * float64(y), Physical: unit != 0}); found.Known() && !m.Density.Physical {
+			m.Density = found
+		}
+	case s.marker == markerApp0, s.marker == markerAdobe:
+		// A thumbnail, or the colour transform of the old encoding.
+	case s.marker == markerApp1 && codec.Matches(s.data, meta.EXIFHeader) && m.EXIF == nil:
+		m.SetEXIF(m.Keep("EXIF", s.data))
+	case s.marker == markerApp1 && codec.Matches(s.data, xmpHeader):
+		m.XMP = m.Keep("XMP", s.data[len(xmpHeader):])
+	case s.marker == markerApp2 && codec.Matches(s.data, "MPF\x00"):
+		m.Lose(furtherPictures)
+	case s.marker == markerComment, s.marker == markerPhotoshop, s.marker == markerApp1:
+		if s.data = m.Keep(s.describe(), s.data); s.data != nil {
+			m.Segments = append(m.Segments, meta.Segment{Marker: s.marker, Data: s.data, Name: s.describe()})
+		}
+	default:
+		m.Lose(s.describe())
+	}
+}

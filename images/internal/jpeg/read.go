@@ -1,0 +1,126 @@
+// Package jpeg reads and writes JPEG files. Go's decoder reads the usual ones,
+// and a general one here reads those that it refuses or gets wrong.
+package jpeg
+
+import (
+	"bufio"
+	"bytes"
+	"image"
+	stdjpeg "image/jpeg"
+	"io"
+
+	"github.com/tvdenoise/tvdenoise/images/internal/codec"
+	"github.com/tvdenoise/tvdenoise/images/raster"
+)
+
+// Read reads a file.
+func Read(d *codec.Decoder, r io.Reader) error {
+	data, _, err := d.ReadAll(r, readSize)
+	if err != nil {
+		return err
+	}
+	f, err := parse(data)
+	if err != nil {
+		return err
+	}
+	keepMetadata(&d.Meta, f)
+	if !f.ended {
+		d.Warn("the end-of-image marker is missing: the file may be cut short")
+		data = append(data, 0xff, markerEnd)
+	}
+	if len(f.components) == 4 {
+		d.Warn("CMYK is converted to RGB with no colour management, so colours may shift")
+	}
+	// Go's decoder counts a restart interval wrongly in a scan of one component.
+	if !f.hasRestarts || len(f.scans) == 1 && len(f.components) > 1 {
+		if img, err := stdjpeg.Decode(bytes.NewReader(data)); err == nil {
+			return d.SetImage(img)
+		}
+	}
+	samples, err := f.decode()
+	if err == nil {
+		d.Raster, err = f.colours(samples)
+	}
+	return err
+}
+
+// readSize reads as far as the frame's header.
+func readSize(r io.Reader) (image.Config, error) {
+	in := bufio.NewReader(r)
+	for {
+		s, err := nextSegment(in)
+		if err != nil {
+			return image.Config{}, err
+		}
+		if isFrame(s.marker) {
+			frame, err := parseFrame(s)
+			return image.Config{Width: frame.width, Height: frame.height}, err
+		}
+	}
+}
+
+// Samples returns the components of a JPEG stream as they are, at full size, if
+// it has so many and is no larger than given.
+func Samples(data []byte, most image.Point, components int) (*raster.Raster, error) {
+	f, err := parse(data)
+	if err != nil {
+		return nil, err
+	}
+	if f.width > most.X || f.height > most.Y || len(f.components) != components {
+		return nil, errMisfit
+	}
+	return f.decode()
+}
+
+// adobeTransform returns what Adobe's segment says: 0 for RGB or CMYK as they are.
+func (f *file) adobeTransform() (transform byte, found bool) {
+	for _, s := range f.segments {
+		if s.marker == markerAdobe && codec.Matches(s.data, "Adobe???????") {
+			return s.data[11], true
+		}
+	}
+	return 0, false
+}
+
+// isYCbCr follows libjpeg's guesses.
+func (f *file) isYCbCr() bool {
+	transform, hasAdobe := f.adobeTransform()
+	if len(f.components) == 4 {
+		return transform != 0
+	}
+	for _, s := range f.segments {
+		if s.marker == markerApp0 && codec.Matches(s.data, jfifHeader) {
+			return true
+		}
+	}
+	if hasAdobe {
+		return transform != 0
+	}
+	return f.components[0].id != 'R' || f.components[1].id != 'G' || f.components[2].id != 'B'
+}
+
+// colours turns components into gray or RGB.
+func (f *file) colours(samples *raster.Raster) (*raster.Raster, error) {
+	switch samples.Bands {
+	case 1:
+		return samples, nil
+	case 2:
+		return nil, codec.Unsupported("JPEG with two components", codec.AdviceConvert)
+	}
+	out, convert := raster.New(samples.Width, samples.Height, codec.RGBA), f.isYCbCr()
+	for i := range samples.Width * samples.Height {
+		from, to := samples.Pix[i*samples.Bands:], out.Pix[4*i:][:4]
+		if copy(to, from[:3]); convert {
+			codec.StandardYCbCr.ToRGB(to, float32(from[0]), float32(from[1]), float32(from[2]))
+		}
+		for c := 0; samples.Bands == 4 && c < 3; c++ {
+			// Inks are stored inverted, except that YCCK transforms them as they are.
+			if convert {
+				to[c] = 255 - to[c]
+			}
+			to[c] = byte((int(to[c])*int(from[3]) + 127) / 255)
+		}
+		to[3] = 255
+	}
+	return out, nil
+}

@@ -1,0 +1,173 @@
+package jpeg
+
+import (
+	"encoding/binary"
+	"errors"
+)
+
+// block holds coefficients in zigzag order.
+type block [blockSize]int16
+
+// plane is the blocks of a component, padded to whole units.
+type plane struct {
+	blocks  []block
+	columns int
+	// steps is its quantisation table, as of its first scan.
+	steps *[blockSize]float32
+}
+
+// state is what the segments so far have set.
+type state struct {
+	*file
+	planes   []plane
+	tables   tables
+	steps    [4]*[blockSize]float32
+	interval int
+}
+
+// coefficients decodes all scans.
+func (f *file) coefficients() ([]plane, error) {
+	s := state{file: f, tables: standardTables()}
+	for _, c := range f.components {
+		columns, rows := ceilDiv(f.width, blockSide*f.across)*c.across, ceilDiv(f.height, blockSide*f.down)*c.down
+		s.planes = append(s.planes, plane{blocks: make([]block, columns*rows), columns: columns})
+	}
+	scans := f.scans
+	for _, seg := range f.segments {
+		var err error
+		switch seg.marker {
+		case markerHuffman:
+			err = s.tables.define(seg.data)
+		case markerQuantisation:
+			err = s.defineSteps(seg.data)
+		case markerRestartInterval:
+			if len(seg.data) == 2 {
+				s.interval = int(binary.BigEndian.Uint16(seg.data))
+			}
+		case markerScan:
+			err, scans = s.readScan(scans[0], seg.coded), scans[1:]
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	return s.planes, nil
+}
+
+func (s *state) defineSteps(data []byte) error {
+	for len(data) > 0 {
+		size, steps := 1+int(data[0]>>4), new([blockSize]float32)
+		if size > 2 || data[0]&15 > 3 || len(data) <= size*blockSize {
+			return errors.New("a quantisation table is invalid")
+		}
+		for i, b := range data[1:][:size*blockSize] {
+			steps[i/size] = steps[i/size]*256 + float32(b)
+		}
+		s.steps[data[0]&15], data = steps, data[1+size*blockSize:]
+	}
+	return nil
+}
+
+func (s *state) readScan(header scan, coded []byte) error {
+	for _, member := range header.members {
+		if p := &s.planes[member]; p.steps == nil {
+			if p.steps = s.steps[s.components[member].table]; p.steps == nil {
+				return errors.New("a quantisation table is missing")
+			}
+		}
+	}
+	// A unit is some blocks of each member, or if there is only one, a single block.
+	columns, rows, alone := ceilDiv(s.width, blockSide*s.across), ceilDiv(s.height, blockSide*s.down), len(header.members) == 1
+	if alone {
+		width, height := s.size(&s.components[header.members[0]])
+		columns, rows = ceilDiv(width, blockSide), ceilDiv(height, blockSide)
+	}
+	r := scanReader{bitReader: bitReader{data: coded}, scan: header}
+	for unit := 0; unit < columns*rows && r.err == nil; unit++ {
+		if s.interval > 0 && unit > 0 && unit%s.interval == 0 {
+			r.restart(unit/s.interval - 1)
+			r.predictions, r.emptyBlocks = [4]int{}, 0
+		}
+		for k, member := range header.members {
+			p, across, down := &s.planes[member], s.components[member].across, s.components[member].down
+			if alone {
+				across, down = 1, 1
+			}
+			for i := range across * down {
+				x, y := unit%columns*across+i%across, unit/columns*down+i/across
+				r.readBlock(&p.blocks[y*p.columns+x], k, &s.tables[0][header.tables[k]>>4], &s.tables[1][header.tables[k]&15])
+			}
+		}
+	}
+	return r.err
+}
+
+type scanReader struct {
+	bitReader
+	scan
+	predictions [4]int
+	// emptyBlocks is how many more have no new coefficients.
+	emptyBlocks int
+}
+
+func (r *scanReader) readBlock(b *block, member int, dc, ac *huffman) {
+	switch {
+	case r.first > 0:
+	case r.refines:
+		b[0] |= int16(r.bit() << r.shift)
+	default:
+		r.predictions[member] += r.signed(r.symbol(dc) & 15)
+		b[0] = int16(r.predictions[member] << r.shift)
+	}
+	if r.last > 0 {
+		r.readAC(b, ac)
+	}
+}
+
+// readAC serves first and refining passes alike. In a first one, there are no
+// coefficients yet for skip to refine.
+func (r *scanReader) readAC(b *block, ac *huffman) {
+	const sixteenZeros = 15
+	k := max(r.first, 1)
+	for ; k <= r.last && r.emptyBlocks == 0; k++ {
+		symbol := r.symbol(ac)
+		zeros, size := symbol>>4, symbol&15
+		if size == 0 && zeros != sixteenZeros {
+			r.emptyBlocks = 1<<zeros + r.bits(zeros)
+			break
+		}
+		value := int16(r.signed(size) << r.shift)
+		if k = r.skip(b, k, zeros); k <= r.last {
+			b[k] = value
+		} else if value != 0 {
+			r.fail(errors.New("a block has too many coefficients"))
+		}
+	}
+	if r.emptyBlocks > 0 {
+		if r.emptyBlocks--; r.refines {
+			r.skip(b, k, blockSize)
+		}
+	}
+}
+
+// skip passes so many zeros from k on, and returns the place of the next one.
+// In a refining pass, the other coefficients on the way each gain a bit.
+func (r *scanReader) skip(b *block, k, zeros int) int {
+	if !r.refines {
+		return k + zeros
+	}
+	for step := int16(1) << r.shift; k <= r.last; k++ {
+		switch {
+		case b[k] == 0 && zeros == 0:
+			return k
+		case b[k] == 0:
+			zeros--
+		case r.bit() == 0:
+		case b[k] > 0:
+			b[k] += step
+		default:
+			b[k] -= step
+		}
+	}
+	return k
+}

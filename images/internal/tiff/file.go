@@ -1,0 +1,171 @@
+// Package tiff reads and writes TIFF and BigTIFF files, a page at a time.
+package tiff
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/tvdenoise/tvdenoise/images/internal/codec"
+	"github.com/tvdenoise/tvdenoise/images/internal/ifd"
+	"github.com/tvdenoise/tvdenoise/images/internal/meta"
+	"github.com/tvdenoise/tvdenoise/images/raster"
+)
+
+// File is an open file. Its pages may be read concurrently.
+type File struct {
+	reader *ifd.Reader
+	// pages holds the offsets of the directories. There may be fewer than Len, if
+	// the further pages simply follow the first one's pixels.
+	pages []int64
+	// Len is the number of pages, and Samples that of all their samples.
+	Len     int
+	Samples int64
+	// First is the format of the first page.
+	First raster.Format
+	Stack raster.Stack
+
+	// description is the first page's, and lost names the images that are not pages.
+	description description
+	lost        []string
+	// uniform says that all pages have one size and format.
+	uniform bool
+}
+
+// The bits of ifd.SubfileType.
+const reducedBit, maskBit = 1, 4
+
+// Open reads the directories, and checks each page's size and kind.
+func Open(file *io.SectionReader, maxPixels int64) (*File, error) {
+	reader, err := ifd.NewReader(file)
+	if err != nil {
+		return nil, err
+	}
+	f, limits := &File{reader: reader, uniform: true}, codec.Decoder{MaxPixels: maxPixels}
+	var first *layout
+	seen := map[int64]bool{}
+	for offset := reader.First; offset != 0 && !seen[offset]; {
+		seen[offset] = true
+		dir, err := reader.Read(offset, func(tag ifd.Tag, size int64) bool {
+			return size <= meta.Limit && isStructural(tag) && !isBlockList(tag)
+		})
+		if err != nil {
+			return nil, err
+		}
+		kind := dir.Number(ifd.SubfileType, 0)
+		switch {
+		case len(f.pages) == 0 && (isRaw(reader, dir) || kind&reducedBit != 0):
+			return nil, codec.Unsupported("camera raw (or a TIFF that starts with a preview)", "export the full picture as PNG or TIFF first")
+		case len(f.pages) > 0 && kind&maskBit != 0:
+			f.lost = append(f.lost[:0], "the transparency mask")
+		case kind&reducedBit != 0, len(f.pages) > 0 && dir.Number(ifd.OldSubfileType, 1) == 2:
+			// Thumbnails and the levels of a pyramid are not further pages.
+		default:
+			l, err := newLayout(dir, &limits)
+			if err != nil {
+				return nil, f.atPage(len(f.pages), err)
+			}
+			if f.pages, f.Samples = append(f.pages, offset), f.Samples+l.samples(); first == nil {
+				first = l
+			}
+			f.uniform = f.uniform && l.width == first.width && l.height == first.height && l.format == first.format
+		}
+		offset = dir.Next
+	}
+	if first == nil {
+		return nil, errors.New("it has no image")
+	}
+	f.Len = len(f.pages)
+	return f, f.describe(first)
+}
+
+func (f *File) atPage(index int, err error) error {
+	if err == nil || index == 0 {
+		return err
+	}
+	return fmt.Errorf("page %d: %w", index+1, err)
+}
+
+func isRaw(r *ifd.Reader, dir ifd.Directory) bool {
+	// Canon's mark stands between the header and the first directory.
+	const canonDirectory, firstRawPhotometric = 16, 32000
+	head, _ := r.Bytes(0, canonDirectory)
+	isCanon := r.First == canonDirectory && codec.Matches(head, "II*\x00????CR\x02")
+	return isCanon || dir.Has(ifd.DNGVersion) || dir.Number(ifd.Photometric, 0) > firstRawPhotometric && dir.Number(ifd.Compression, 1) < firstRawPhotometric
+}
+
+// describe reads what the first page says about all of them.
+func (f *File) describe(first *layout) error {
+	dir, err := f.reader.Read(f.pages[0], func(tag ifd.Tag, size int64) bool {
+		return size <= meta.Limit && (isBlockList(tag) || slices.Contains([]ifd.Tag{ifd.Description, ifd.XResolution, ifd.YResolution, ifd.ResolutionUnit}, tag))
+	})
+	if err != nil {
+		return err
+	}
+	f.description = parseDescription(dir.Fields, first)
+	// A large stack may have one directory, and the count in its description.
+	if claimed := f.description.pages(); f.Len == 1 && claimed > 1 && first.compression == compressionNone {
+		held := f.pagesAfter(dir.Fields, first)
+		if held >= int64(claimed) {
+			f.Len, f.Samples = claimed, int64(claimed)*first.samples()
+		} else if held > 1 {
+			return io.ErrUnexpectedEOF
+		}
+	}
+	f.Stack = stackOf(f.description, f.Len)
+	if first.photometric == photometricPalette && f.keepsIndices() {
+		first.useIndices()
+	}
+	f.First = first.format
+	return nil
+}
+
+// pagesAfter counts the pages that fit between the first one's pixels and the end
+// of the file.
+func (f *File) pagesAfter(fields ifd.Fields, l *layout) int64 {
+	offsets := fields.Numbers(ifd.StripOffsets)
+	if len(offsets) == 0 {
+		return 0
+	}
+	return (f.reader.Size() - offsets[0]) / l.storedSize()
+}
+
+// keepsIndices reports whether a palette is only a table for display, as in
+// ImageJ's stacks, whose values are measurements.
+func (f *File) keepsIndices() bool { return f.Len > 1 && f.description.isScientific() }
+
+// Page reads a page, counted from 0.
+func (f *File) Page(d *codec.Decoder, index int) error { return f.atPage(index, f.page(d, index)) }
+
+func (f *File) page(d *codec.Decoder, index int) error {
+	own := min(index, len(f.pages)-1)
+	dir, err := f.reader.Read(f.pages[own], func(tag ifd.Tag, size int64) bool {
+		if isStructural(tag) {
+			return size <= 16*meta.Limit
+		}
+		return own == index && isCarried(tag) && d.Meta.Admit(nameOf(tag), size)
+	})
+	if err != nil {
+		return err
+	}
+	l, err := newLayout(dir, d)
+	if err != nil {
+		return err
+	}
+	if l.photometric == photometricPalette && f.keepsIndices() {
+		l.useIndices()
+	}
+	if d.Raster, err = l.read(f.reader, dir.Fields, int64(index-own)*l.storedSize()); err != nil {
+		return err
+	}
+	d.Alpha = l.format.Alpha
+	if l.guessedAlpha {
+		d.Warn("the extra channel has no stated meaning, and is kept as alpha")
+	}
+	if own != index {
+		dir.Skipped = nil
+	}
+	f.keepMetadata(d, dir, l, index)
+	return nil
+}

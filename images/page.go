@@ -1,0 +1,96 @@
+package images
+
+import (
+	"fmt"
+	"image"
+
+	"github.com/tvdenoise/tvdenoise/images/internal/codec"
+	"github.com/tvdenoise/tvdenoise/images/internal/meta"
+	"github.com/tvdenoise/tvdenoise/images/internal/tiff"
+	"github.com/tvdenoise/tvdenoise/images/raster"
+)
+
+// Page is one image of a [File] as typed samples, and what the file said about it.
+type Page struct {
+	// Raster may be changed in place. To change its type, see [Page.Convert].
+	Raster *raster.Raster
+	// NoData is the stored value that the file says means "no data", if any.
+	NoData []float64
+	// Warnings name faults in the file that did not prevent reading it.
+	Warnings []string
+
+	format Format
+	// image shares the raster's memory, if a library decoded it.
+	image       image.Image
+	gray, alpha bool
+	meta        meta.Metadata
+}
+
+// Convert returns a copy with samples of another type, as [raster.Raster.Convert]
+// makes them, and with metadata that is true of them.
+func (p *Page) Convert(t raster.Type) *Page {
+	converted := *p
+	converted.Raster, converted.image, converted.NoData = p.Raster.Convert(t), nil, nil
+	stored := raster.New(1, 1, raster.Format{Type: t, Bands: 1})
+	for _, v := range p.NoData {
+		stored.Set(0, 0, 0, v*p.Raster.Type.Factor(t))
+		converted.NoData = append(converted.NoData, stored.At(0, 0, 0))
+	}
+	tiff.Retype(&converted.meta, p.Raster.Type, t)
+	return &converted
+}
+
+// beyondPicture names what an image.Image cannot hold, or returns "". One band
+// beside the colours is taken for alpha.
+func beyondPicture(f raster.Format) string {
+	switch {
+	case f.Type.IsFloat():
+		return "floating-point TIFF"
+	case !f.Type.IsUnsigned():
+		return "signed-integer TIFF"
+	case f.Type.Size() > 2:
+		return "32-bit TIFF"
+	case f.RGB && f.Bands > 4, !f.RGB && f.Bands > 2:
+		return fmt.Sprintf("TIFF of %d bands", f.Bands)
+	}
+	return ""
+}
+
+// withAlpha takes one band beside the colours for alpha, which is all that a
+// picture has room for.
+func (p *Page) withAlpha() *Page {
+	r := *p.Raster
+	if r.Alpha || r.Bands%2 == 1 {
+		return p
+	}
+	guessed := *p
+	r.Alpha, guessed.alpha, guessed.Raster = true, true, &r
+	guessed.Warnings = append([]string{extraAsAlpha}, p.Warnings...)
+	return &guessed
+}
+
+const extraAsAlpha = "the extra channel has no stated meaning, and is kept as alpha"
+
+// Picture returns the page as an image, which shares its memory if it can.
+func (p *Page) Picture() (*Picture, error) {
+	if err := p.Raster.Validate(); err != nil {
+		return nil, err
+	}
+	if kind := beyondPicture(p.Raster.Format); kind != "" {
+		return nil, codec.Unsupported("a "+kind+" as an ordinary picture", "convert it to 8 or 16 bits of gray or RGB first")
+	}
+	p = p.withAlpha()
+	img := p.image
+	if img == nil {
+		var err error
+		if img, err = p.Raster.Image(); err != nil {
+			return nil, err
+		}
+	}
+	return &Picture{Image: img, Format: p.format, Gray: p.gray, Alpha: p.alpha, Warnings: p.Warnings, meta: p.meta}, nil
+}
+
+// stored returns the bands that a file needs.
+func (p *Page) stored() raster.Format {
+	return (&codec.Page{Raster: p.Raster, Gray: p.gray, Alpha: p.alpha}).StoredFormat()
+}

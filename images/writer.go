@@ -1,0 +1,117 @@
+package images
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"runtime"
+	"slices"
+	"strings"
+
+	"github.com/tvdenoise/tvdenoise/images/internal/bmp"
+	"github.com/tvdenoise/tvdenoise/images/internal/codec"
+	"github.com/tvdenoise/tvdenoise/images/internal/jpeg"
+	"github.com/tvdenoise/tvdenoise/images/internal/meta"
+	"github.com/tvdenoise/tvdenoise/images/internal/png"
+	"github.com/tvdenoise/tvdenoise/images/internal/tiff"
+)
+
+// Writer writes a file a page at a time, and keeps no pixels.
+type Writer struct {
+	format         Format
+	options        WriteOptions
+	encode         func(context.Context, *codec.Encoder) error
+	pages, written int
+	warnings       []string
+	all            meta.Metadata // for what any page has lost
+}
+
+// NewWriter starts a file with the pages of like, or with one if like is nil.
+// opts may be nil. A TIFF becomes a BigTIFF if it might pass 4 GB.
+func NewWriter(w io.Writer, like *File, format Format, opts *WriteOptions) (*Writer, error) {
+	o, plan := *cmp.Or(opts, new(WriteOptions)), tiff.Plan{Pages: 1}
+	o.Quality, o.Threads = cmp.Or(o.Quality, 95), cmp.Or(o.Threads, runtime.GOMAXPROCS(0))
+	if like != nil && like.tiff != nil {
+		plan = like.tiff.Plan()
+	}
+	switch {
+	case !format.Writable():
+		return nil, codec.Unsupported("writing "+format.String(), "use PNG, TIFF, JPEG or BMP")
+	case plan.Pages > 1 && format != TIFF:
+		return nil, codec.Unsupported(fmt.Sprintf("a stack of %d pages in a %v", plan.Pages, format), "write a TIFF")
+	case o.Quality < 1 || o.Quality > 100:
+		return nil, fmt.Errorf("the quality is %d: it must be from 1 to 100", o.Quality)
+	case o.Compression < DefaultCompression || o.Compression > BestCompression:
+		return nil, fmt.Errorf("unknown compression %d", o.Compression)
+	case o.Threads < 0:
+		return nil, fmt.Errorf("the number of threads is %d", o.Threads)
+	}
+	writer := &Writer{format: format, options: o, pages: plan.Pages, encode: tiff.NewWriter(w, plan).Write}
+	if format != TIFF {
+		write := [...]func(context.Context, io.Writer, *codec.Encoder) error{PNG: png.Write, JPEG: jpeg.Write, BMP: bmp.Write}[format]
+		writer.encode = func(ctx context.Context, e *codec.Encoder) error { return write(ctx, w, e) }
+	}
+	return writer, nil
+}
+
+// Write writes the next page.
+func (w *Writer) Write(ctx context.Context, p *Page) (err error) {
+	defer codec.RecoverInto(&err)
+	switch {
+	case p == nil:
+		return errors.New("the page is nil")
+	case w.written == w.pages:
+		return fmt.Errorf("all %d pages have been written", w.pages)
+	}
+	if err := p.Raster.Validate(); err != nil {
+		return err
+	}
+	if w.format != TIFF {
+		if kind := beyondPicture(p.Raster.Format); kind != "" {
+			return codec.Unsupported(fmt.Sprintf("%v for what needs a %s", w.format, kind), "write a TIFF")
+		}
+		if guessed := p.withAlpha(); guessed != p {
+			p, w.warnings = guessed, append(w.warnings, extraAsAlpha)
+		}
+	}
+	e := w.newEncoder(p)
+	if err := w.encode(ctx, e); err != nil {
+		return err
+	}
+	w.written++
+	w.warnings = slices.Compact(append(w.warnings, e.Warnings...))
+	for _, name := range e.Meta.Lost {
+		w.all.Lose(name)
+	}
+	return nil
+}
+
+func (w *Writer) newEncoder(p *Page) *codec.Encoder {
+	o := w.options
+	e := &codec.Encoder{Level: codec.Level(o.Compression), Quality: o.Quality, Threads: o.Threads, Raster: p.Raster, Stored: p.stored(), Meta: p.meta}
+	if orientation := e.Meta.Orientation(); o.Strip || w.format == BMP {
+		const firstTransposed = 5
+		e.Raster = codec.Upright(e.Raster, orientation)
+		if d := &e.Meta.Density; orientation >= firstTransposed {
+			d.X, d.Y = d.Y, d.X
+		}
+	}
+	if o.Strip {
+		e.Meta = meta.Metadata{}
+	}
+	return e
+}
+
+// Finish checks that every page was written. The warnings name what the format
+// could not hold.
+func (w *Writer) Finish() (warnings []string, err error) {
+	if w.written < w.pages {
+		return nil, fmt.Errorf("%d of %d pages were written", w.written, w.pages)
+	}
+	if len(w.all.Lost) == 0 {
+		return w.warnings, nil
+	}
+	return append(w.warnings, fmt.Sprintf("not carried into the %v: %s", w.format, strings.Join(w.all.Lost, ", "))), nil
+}
