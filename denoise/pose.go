@@ -15,12 +15,15 @@ import (
 
 // models holds the memory of the models and of what they are made from.
 type models struct {
-	tv       model.TV
-	steered  model.Steered
-	field    metric.Field
-	builder  metric.Builder
-	levels   noisemap.Levels
+	tv      model.TV
+	steered model.Steered
+	field   metric.Field
+	builder metric.Builder
+	levels  noisemap.Levels
+	// uneven points to levels, or is nil if the last metric has the level 1 all over.
+	uneven   *noisemap.Levels
 	renderer noisemap.Renderer
+	drifts   []drift
 }
 
 // steer reads the metric of a family of planes.
@@ -33,6 +36,7 @@ func (m *models) steer(ctx context.Context, planes []planar.Plane, s *steering.S
 	if err != nil {
 		return err
 	}
+	m.uneven = levels
 	picture := s.Picture(planes, levels)
 	return m.builder.Build(ctx, tier, o.Threads, &m.field, &picture)
 }

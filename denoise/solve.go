@@ -56,6 +56,11 @@ func (d *Denoiser) solveFamily(ctx context.Context, dst *raster.Raster, p *plana
 		if err := d.solve(ctx, j, &d.solutions[k]); err != nil {
 			return err
 		}
+		if settings != nil && lambda > 0 && j.outcome.Status.Converged() && !j.plane.Chroma {
+			if err := j.restoreTotal(ctx, &d.loop, &d.models); err != nil {
+				return err
+			}
+		}
 		if res.Name, res.Lambda, res.Outcome = j.plane.Name, lambda, j.scaledOutcome(); lambda > 0 {
 			solutions[k] = j.solution
 			res.ErrorBound += roundingOf(dst.Type) * (math.Abs(j.plane.Centre) + j.plane.Magnitude) * j.plane.Unit

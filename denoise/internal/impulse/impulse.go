@@ -37,7 +37,7 @@ func (r *Remover) Remove(ctx context.Context, threads int, p *planar.Picture, fo
 	var evidence tally
 	for band := range bands {
 		bands[band] = rules{band: band, Spread: p.Bands[band], forced: forced}
-		bands[band].typical, bands[band].values = sample(p, band)
+		bands[band].typical, bands[band].values = sample(p, band, forced)
 		found, err := r.gather(ctx, threads, p, &bands[band])
 		if err != nil {
 			return 0, err
@@ -212,7 +212,7 @@ func isDithered(bands []rules) bool {
 // sample returns the median difference between neighbours, which for noise alone
 // is about σ, and the number of different values that it saw. Levels that follow
 // each other, as counts do, count as a full range.
-func sample(p *planar.Picture, band int) (typical float64, different int) {
+func sample(p *planar.Picture, band int, forced bool) (typical float64, different int) {
 	const samples, run = 256, 4
 	r := p.Clean
 	lattice := planar.NewLattice(r.Width-run-1, r.Height-1, run+1, samples)
@@ -232,5 +232,10 @@ func sample(p *planar.Picture, band int) (typical float64, different int) {
 	if different = len(slices.Compact(seen)); hi-lo <= float64(different)*p.Grain {
 		different = math.MaxInt
 	}
-	return max(steps[len(steps)/2], p.Grain), different
+	least := p.Grain
+	if forced { // In a black-and-white scan, a speck is one step high.
+		const finest = 32
+		least = min(least, (p.Bands[band].Hi-p.Bands[band].Lo)/finest)
+	}
+	return max(steps[len(steps)/2], least), different
 }

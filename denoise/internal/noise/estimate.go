@@ -2,6 +2,7 @@ package noise
 
 import (
 	"context"
+	"image"
 	"math"
 	"slices"
 
@@ -134,22 +135,35 @@ func (e *Estimator) isGraphic() bool {
 	return e.kinds[faded]+e.kinds[drawn] >= e.kinds[clipped]+e.kinds[natural]
 }
 
-// insets finds the patches in or beside a cell of the grid that has nothing flat.
+// insets finds the patches in or beside an area that has nothing flat, and is
+// about as large as a cell of the grid.
 func (e *Estimator) insets() func(*patch) bool {
 	grid := e.newGrid()
-	flat, noisy := make([]int, len(grid.Cells)), make([]int, len(grid.Cells))
+	cell := image.Pt(e.width/grid.Columns, e.height/grid.Rows())
+	within := func(p *patch, centre, reach image.Point) bool {
+		return p.at.In(image.Rectangle{centre.Sub(reach), centre.Add(reach)})
+	}
+	isCore := func(centre image.Point) bool {
+		noisy := 0
+		for i := range e.patches {
+			switch p := &e.patches[i]; {
+			case p.kind == hidden || !within(p, centre, cell.Div(2)):
+			case p.kind < clipped || p.tied:
+				return false
+			default:
+				noisy++
+			}
+		}
+		return noisy >= patchesPerCell-minGroup/2
+	}
+	var cores []image.Point
 	for i := range e.patches {
-		switch p := &e.patches[i]; {
-		case p.kind == hidden:
-		case p.kind < clipped || p.tied:
-			flat[e.cellOf(grid, p)]++
-		default:
-			noisy[e.cellOf(grid, p)]++
+		if p := &e.patches[i]; p.kind >= clipped && !p.tied && isCore(p.at) {
+			cores = append(cores, p.at)
 		}
 	}
-	return func(p *patch) (near bool) {
-		grid.Around(e.cellOf(grid, p), func(i int) { near = near || flat[i] == 0 && noisy[i] >= minGroup })
-		return near
+	return func(p *patch) bool {
+		return slices.ContainsFunc(cores, func(core image.Point) bool { return within(p, core, cell) })
 	}
 }
 

@@ -14,6 +14,8 @@ const (
 	curveMisfit, gridMisfit, colouredMisfit = 0.85, 0.7, 0.2
 	// The levels must also differ by this factor. A cell is measured less well.
 	curveStep, gridStep = 1.3, 1.6
+	// From this factor on, cells side by side belong to different regions.
+	jump = 4
 	// patchesPerCell and maxCells size the grid.
 	patchesPerCell, maxCells = 24, 64
 	// noticeable is the share of the patches that must be drawn for flat areas
@@ -32,6 +34,10 @@ func (e *Estimator) fitMap(c *character) (m noisemap.Map) {
 	}
 	useGrid := func(grid noisemap.Grid) {
 		m.Grid, c.floor = grid, e.middle
+		straddles := func(p *patch) bool { return e.straddles(grid, p) }
+		if slices.ContainsFunc(e.usable, func(p *patch) bool { return !straddles(p) }) {
+			e.usable = slices.DeleteFunc(e.usable, straddles)
+		}
 		e.divide(func(p *patch) float64 { return e.gridLevel(grid, p) })
 	}
 	curve, byCurve := e.fitCurve(c)
@@ -147,6 +153,18 @@ func (e *Estimator) gridLevel(g noisemap.Grid, p *patch) float64 {
 	return min(max(p.shown/p.level, lo), hi)
 }
 
+// straddles reports whether a patch lies in two regions. No one level fits it, and
+// its quiet blocks would pass for the floor of the whole picture.
+func (e *Estimator) straddles(g noisemap.Grid, p *patch) bool {
+	lo, hi := g.Span(e.cellOf(g, p))
+	least, most := math.Inf(1), 0.0
+	for i := range p.planes[0].blocks {
+		variance := p.planes[0].blocks[i].variance(period3 - period8)
+		least, most = min(least, variance), max(most, variance)
+	}
+	return hi >= jump*lo && most > jump*jump*least
+}
+
 // fitGrid is like fitCurve.
 func (e *Estimator) fitGrid(c *character) (grid noisemap.Grid, score float64) {
 	grid = e.newGrid()
@@ -165,7 +183,6 @@ func (e *Estimator) fitGrid(c *character) (grid noisemap.Grid, score float64) {
 		return grid, math.Inf(1)
 	}
 	// Where regions meet, a patch may belong to either.
-	const jump = 4
 	level := func(p *patch) float64 {
 		i := e.cellOf(grid, p)
 		lo, hi := grid.Span(i)

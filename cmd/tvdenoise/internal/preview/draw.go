@@ -39,7 +39,7 @@ func (p *Preview) Sheet(title string) (image.Image, error) {
 	page.Write(image.Pt(gap, gap), fmt.Sprintf("%s, at 100%% around %d,%d. Noise: %s", title, middle.X, middle.Y, p.Noise.Noise))
 	place(0, 0, "input", render(p.Input, black, white))
 	noiseMap, highest := p.noiseMap(size)
-	place(0, 1, fmt.Sprintf("noise in the whole picture; white is %.3g", highest*p.Input.Type.White()), noiseMap)
+	place(0, 1, fmt.Sprintf("noise in the whole picture; the lightest is %.3g", highest*p.Input.Type.White()), noiseMap)
 
 	// What was removed is shown on one scale, in which the noise fills the range.
 	const sigmasShown = 3
@@ -108,7 +108,8 @@ func difference(a, b *raster.Raster) *raster.Raster {
 func (p *Preview) noiseMap(size image.Point) (img *image.NRGBA, highest float64) {
 	s := p.Sigmas
 	highest = float64(slices.Max(s.Pix))
-	gray, scale := image.NewGray(image.Rect(0, 0, s.Width, s.Height)), float32(math.MaxUint8/max(highest, 1e-30))
+	const lightGray = 200 // White would not show on the page.
+	gray, scale := image.NewGray(image.Rect(0, 0, s.Width, s.Height)), float32(lightGray/max(highest, 1e-30))
 	for i, v := range s.Pix {
 		gray.Pix[i] = uint8(v * scale)
 	}

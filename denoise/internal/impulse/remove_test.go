@@ -1,0 +1,66 @@
+package impulse
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/tvdenoise/tvdenoise/denoise/internal/sketch"
+	"github.com/tvdenoise/tvdenoise/images/raster"
+)
+
+// remove returns the number replaced, and the worst distance from 100 that is left.
+func remove(t *testing.T, forced bool, value func(x, y int, rng *rand.Rand) float64) (count int, worst float64) {
+	t.Helper()
+	const side = 240
+	p := sketch.Gray(t, side, raster.Uint8, value)
+	count, err := new(Remover).Remove(t.Context(), 2, p, forced)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for i := range side * side {
+		worst = max(worst, math.Abs(p.Clean.At(0, i%side, i/side)-100))
+	}
+	return count, worst
+}
+
+// spots repeats a shape 144 times over noise.
+func spots(sigma float64, shape func(dx, dy int) float64) func(x, y int, rng *rand.Rand) float64 {
+	return func(x, y int, rng *rand.Rand) float64 { return 100 + shape(x%20-9, y%20-9) + sigma*rng.NormFloat64() }
+}
+
+func block(side int, height float64) func(dx, dy int) float64 {
+	return func(dx, dy int) float64 {
+		if min(dx, dy) >= 0 && max(dx, dy) < side {
+			return height
+		}
+		return 0
+	}
+}
+
+func TestHotAndDeadPixelsGo(t *testing.T) {
+	for _, height := range []float64{120, -100} {
+		if count, worst := remove(t, false, spots(3, block(1, height))); count < 144 || count > 150 || worst > 18 {
+			t.Errorf("%d replaced, and %v left", count, worst)
+		}
+	}
+}
+
+func TestWhatIsPartOfThePictureStays(t *testing.T) {
+	for name, value := range map[string]func(x, y int, rng *rand.Rand) float64{
+		"noise":       spots(20, block(0, 0)),
+		"stars":       spots(3, func(dx, dy int) float64 { return 150 * math.Exp(-float64(dx*dx+dy*dy)/(2*0.8*0.8)) }),
+		"pixel art":   spots(0, block(1, 120)),
+		"punctuation": spots(3, block(2, -90)),
+	} {
+		if count, _ := remove(t, false, value); count != 0 {
+			t.Errorf("%s: %d replaced", name, count)
+		}
+	}
+}
+
+func TestForcedClearsSpecks(t *testing.T) {
+	if count, worst := remove(t, true, spots(0, block(2, -90))); count != 4*144 || worst != 0 {
+		t.Errorf("%d replaced, and %v left", count, worst)
+	}
+}
