@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/tvdenoise/tvdenoise/denoise/internal/noise"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/recipe"
@@ -60,7 +62,11 @@ func (d *Denoiser) chooseForFamily(ctx context.Context, r *recipe.Recipe, p *pla
 	}
 	lambdas := r.Lambda[first:][:len(planes)]
 	if o.Model != Steered {
-		return d.chooseByRisk(ctx, lambdas, planes, found, o, results)
+		err := d.chooseByRisk(ctx, lambdas, planes, found, o, results)
+		for k := 0; k < len(lambdas) && o.Model != TV; k++ {
+			lambdas[k] = d.models.plainFor(o.Model).Strength(lambdas[k], found.Spectra[k].Sigma()/deviationOf(&planes[k]))
+		}
+		return err
 	}
 	if len(o.Lambda) > 0 && found.Spectra == (noise.Estimate{}).Spectra {
 		// Edges must be judged against something, and λ is about the size of the noise.
@@ -96,6 +102,17 @@ func (d *Denoiser) noiseIn(ctx context.Context, p *planar.Picture, planes []plan
 		return found, fmt.Errorf("sigma (%g) is too large for the range of the data", *sigma)
 	}
 	return d.estimator.Told(*sigma, planes, found), nil
+}
+
+// deviationOf estimates the standard deviation of the working values. It is not 0.
+func deviationOf(plane *planar.Plane) float64 {
+	const samples = 1000
+	lattice := planar.NewLattice(plane.Width-1, plane.Height-1, 1, samples)
+	values := make([]float64, lattice.Len())
+	for i := range values {
+		plane.Read(values[i:i+1], lattice.At(i).X, lattice.At(i).Y)
+	}
+	return max(stat.PopStdDev(values, nil), 1e-300)
 }
 
 func rootMeanSquare(p Plane[float32]) float64 {

@@ -20,9 +20,9 @@ func ObjectiveFor(ctx context.Context, f Plane[float64], o Options) (*Objective,
 	d, u := new(Denoiser), Plane[float64]{Pix: make([]float64, len(f.Pix)), Width: f.Width, Height: f.Height}
 	o.MaxSweeps, o.Progress = 1, nil
 	res, err := d.Float64(ctx, u, f, &o)
-	var m model.Model = &d.models.tv
-	if res.Model == Steered {
-		m = &d.models.steered
+	var m model.Model = &d.models.steered
+	if res.Model != Steered {
+		m = d.models.plainFor(res.Model)
 	}
 	return &Objective{model.Objective{Model: m, Data: f.Pix}}, d, err
 }

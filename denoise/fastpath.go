@@ -27,32 +27,47 @@ func (d *Denoiser) solveFast(ctx context.Context, j *job, k Kernel, u *fast.Grid
 		return j.sweepToLimit(ctx, s)
 	}
 
-	floor := j.model.Traits().Floor(j.plane.Magnitude)
-	block, lowest, lowestAt := fast.MaxBlock, math.Inf(1), 0
-	for {
+	stop := stopper{job: j, floor: j.model.Traits().Floor(j.plane.Magnitude), lowest: math.Inf(1)}
+	for block := fast.MaxBlock; ; {
 		before := out.ErrorBound
 		block = min(block, j.options.MaxSweeps-out.Sweeps)
 		if err := j.advance(ctx, s, block, fast.SettleAndMeasure); err != nil {
 			return err
 		}
-		j.record(s)
-		if out.ErrorBound < lowest {
-			lowest, lowestAt = out.ErrorBound, out.Sweeps
-		}
-		switch {
-		case out.ErrorBound <= j.tolerance:
-			out.Status = dg.GradientConverged
-			return nil
-		case out.Sweeps == j.options.MaxSweeps:
-			out.Status = dg.IterationLimit
-			return nil
-		case out.ErrorBound <= floor && j.tolerance < floor/4,
-			out.Sweeps-lowestAt >= stuckSweeps && lowest <= 100*floor:
+		if j.record(s); stop.now() {
 			return nil
 		}
-		s.Rest(restLevel * j.tolerance)
+		if j.options.Model != L1 { // A small gap does not mean a small gradient.
+			s.Rest(restLevel * j.tolerance)
+		}
 		block = sweepsToGo(before, out.ErrorBound, j.tolerance, block)
 	}
+}
+
+// stopper watches a job's bound in float32.
+type stopper struct {
+	*job
+	floor, lowest float64
+	lowestAt      int
+}
+
+// now reports whether to stop, and sets the status unless float64 is needed.
+func (s *stopper) now() bool {
+	out := &s.outcome
+	if out.ErrorBound < s.lowest {
+		s.lowest, s.lowestAt = out.ErrorBound, out.Sweeps
+	}
+	switch {
+	case out.ErrorBound <= s.tolerance:
+		out.Status = dg.GradientConverged
+	case out.Sweeps == s.options.MaxSweeps:
+		out.Status = dg.IterationLimit
+	case s.tolerance == 0:
+		return false
+	default:
+		return out.ErrorBound <= s.floor && s.tolerance < s.floor/4 || out.Sweeps-s.lowestAt >= stuckSweeps && s.lowest <= 100*s.floor
+	}
+	return true
 }
 
 // sweepsToGo extrapolates the fall of the bound over the last block, so that
@@ -100,10 +115,10 @@ func (j *job) advance(ctx context.Context, s *fast.Solver, sweeps int, finish fa
 }
 
 func (j *job) record(s *fast.Solver) {
-	energy, gradient := s.Measured()
+	energy, residual := s.Measured()
 	traits := j.model.Traits()
 	// The minimiser moves no farther than the data does.
-	j.outcome.Energy, j.outcome.ErrorBound = energy+traits.Constant, traits.Bound(gradient)+j.plane.LoadError
+	j.outcome.Energy, j.outcome.ErrorBound = energy+traits.Constant, traits.Bound(residual)+j.plane.LoadError
 	j.progress.Evaluations = s.Evaluations()
 	j.report()
 }

@@ -2,6 +2,9 @@ package denoise
 
 import (
 	"cmp"
+	"context"
+	"errors"
+	"slices"
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/model"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
@@ -14,8 +17,18 @@ import (
 type Objective struct{ v model.Objective }
 
 // NewObjective returns plain TV's V for a copy of the data f.
-func NewObjective(f Plane[float64], lambda, epsilon float64) (v *Objective, err error) {
+func NewObjective(f Plane[float64], lambda, epsilon float64) (*Objective, error) {
+	return TV.Objective(context.Background(), f, lambda, epsilon)
+}
+
+// Objective returns the model's V for a copy of the data f. It is what [Floats]
+// minimises with this model, λ and ε, and no other options.
+func (m Model) Objective(ctx context.Context, f Plane[float64], lambda, epsilon float64) (v *Objective, err error) {
 	defer finish(&err)
+	o, err := (&Options{Model: m}).resolve()
+	if err != nil {
+		return nil, err
+	}
 	if err = f.checkShape(); err == nil {
 		_, err = planar.NewSurvey(f.raster())
 	}
@@ -26,7 +39,49 @@ func NewObjective(f Plane[float64], lambda, epsilon float64) (v *Objective, err 
 	for y := range f.Height {
 		data = append(data, f.row(y)...)
 	}
-	return &Objective{model.Objective{Model: new(model.TV).Reset(model.Flat{Width: f.Width, Height: f.Height}, lambda, epsilon), Data: data}}, nil
+	d := new(Denoiser)
+	v = &Objective{model.Objective{Data: data}}
+	if m != Steered {
+		flat := model.Flat{Width: f.Width, Height: f.Height, Lowest: slices.Min(data), Highest: slices.Max(data)}
+		v.v.Model = d.models.plainFor(m).Reset(flat, lambda, epsilon)
+		return v, nil
+	}
+	if min(f.Width, f.Height) == 1 {
+		return nil, errors.New("the steered model needs at least 2×2 pixels")
+	}
+	o.Lambda = []float64{lambda}
+	p, _, r, err := d.plan(ctx, f.raster(), &o)
+	if err == nil {
+		err = d.models.steer(ctx, p.Family(0), r.Family(0), &o)
+	}
+	if err != nil {
+		return nil, err
+	}
+	weight, _ := r.Family(0).Terms(lambda)
+	v.v.Model = new(model.NewSteered(&d.models.field, weight, epsilon, false))
+	return v, nil
+}
+
+// Stiffness bounds the curvature at a pixel, less the 1 of a quadratic data term.
+// For plain TV it is 4λ/√ε.
+func (v *Objective) Stiffness() float64 { return v.v.Model.Traits().Stiffness }
+
+// Cell is the term of the steered model for four pixels p, r (right), d (below) and e
+// (diagonal): Weight·sqrt(|Rows·(p, r, d, e)|² + ε).
+type Cell struct {
+	Weight float64
+	Rows   [3][4]float64
+}
+
+// Cells returns the steered model's terms row by row, so that another solver can
+// minimise the same V. It returns nil for the other models.
+func (v *Objective) Cells() (cells []Cell) {
+	m, ok := v.v.Model.(*model.Steered)
+	for i := 0; ok && i < (m.Metric.Width-1)*(m.Metric.Height-1); i++ {
+		weight, rows := m.Rows(i%(m.Metric.Width-1), i/(m.Metric.Width-1))
+		cells = append(cells, Cell{weight, rows})
+	}
+	return cells
 }
 
 // Dim returns the number of pixels.

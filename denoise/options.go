@@ -60,10 +60,11 @@ type Options struct {
 	NoData []float64
 
 	// Epsilon is the smoothing ε. For plain TV the default is (λ/25)². For the
-	// steered model it is about (λ/25)² too, and follows the noise level.
+	// steered model it is about (λ/25)² too, and follows the noise level. For [L1],
+	// √ε is a 256th of the data's range.
 	Epsilon *float64
 	// Tolerance is the error bound at which to stop. The default is λ/40, or λ/10
-	// for the steered model. Zero runs all MaxSweeps.
+	// for the steered model, or √ε for [L1]. Zero runs all MaxSweeps.
 	Tolerance *float64
 	// MaxSweeps limits the sweeps over each plane. The default is 10000.
 	MaxSweeps int
@@ -82,7 +83,7 @@ type Options struct {
 	Progress func(Progress)
 }
 
-// Model is the objective that is minimised. All take λ on about the same scale.
+// Model is the objective that is minimised. All but [L1] take λ on about the same scale.
 type Model int
 
 const (
@@ -90,6 +91,13 @@ const (
 	TV Model = iota
 	// Steered smooths along edges and not across them, and follows uneven noise.
 	Steered
+	// Anisotropic penalises the differences across and down apart. It keeps the
+	// corners of upright rectangles, as in bar codes and text.
+	Anisotropic
+	// L1 is TV with an absolute data term. It removes small things whatever their
+	// contrast, and keeps that of large ones. Its λ has no unit: discs with a radius
+	// below about 2λ pixels go.
+	L1
 )
 
 // Color is a way to split a colour image into planes that are solved apart.
@@ -146,7 +154,7 @@ const (
 )
 
 var (
-	modelNames   = []string{"tv", "steered"}
+	modelNames   = []string{"tv", "steered", "anisotropic", "l1"}
 	colorNames   = []string{"luma-chroma", "separate", "auto"}
 	impulseNames = []string{"off", "auto", "on"}
 	solverNames  = []string{"itoh-abe", "cd", "armijo"}

@@ -3,6 +3,9 @@ package denoise
 import (
 	"context"
 	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/fast"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/kernel"
@@ -15,7 +18,7 @@ import (
 
 // models holds the memory of the models and of what they are made from.
 type models struct {
-	tv      model.TV
+	plain   map[Model]model.Plain
 	steered model.Steered
 	field   metric.Field
 	builder metric.Builder
@@ -24,6 +27,33 @@ type models struct {
 	uneven   *noisemap.Levels
 	renderer noisemap.Renderer
 	drifts   []drift
+}
+
+var plainModels = map[Model]func() model.Plain{
+	TV:          func() model.Plain { return new(model.TV) },
+	Anisotropic: func() model.Plain { return new(model.Anisotropic) },
+	L1:          func() model.Plain { return new(model.L1) },
+}
+
+func (m *models) plainFor(name Model) model.Plain {
+	if m.plain == nil {
+		m.plain = map[Model]model.Plain{}
+	}
+	if m.plain[name] == nil {
+		m.plain[name] = plainModels[name]()
+	}
+	return m.plain[name]
+}
+
+// rangeOf returns the lowest and highest working values.
+func rangeOf(plane *planar.Plane) (lo, hi float64) {
+	lo, hi = math.Inf(1), math.Inf(-1)
+	row := make([]float64, plane.Width)
+	for y := range plane.Height {
+		plane.Row(row, y)
+		lo, hi = min(lo, floats.Min(row)), max(hi, floats.Max(row))
+	}
+	return lo, hi
 }
 
 // steer reads the metric of a family of planes.
@@ -77,6 +107,12 @@ func (m *models) pose(plane *planar.Plane, lambda float64, s *steering.Settings,
 	}
 	_, reported := terms(lambda)
 	weight, epsilon := terms(lambda / plane.Unit)
+	flat := model.Flat{Width: plane.Width, Height: plane.Height, Holes: plane.Holes}
+	if o.Model == L1 {
+		flat.Lowest, flat.Highest = rangeOf(plane)
+		weight, epsilon = lambda, flat.L1Epsilon()
+		reported = epsilon * plane.Unit * plane.Unit
+	}
 	if o.Epsilon != nil {
 		reported, epsilon = *o.Epsilon, *o.Epsilon/plane.Unit/plane.Unit
 	}
@@ -88,5 +124,5 @@ func (m *models) pose(plane *planar.Plane, lambda float64, s *steering.Settings,
 		m.steered = model.NewSteered(&m.field, weight, epsilon, o.Epsilon == nil)
 		return &m.steered, reported, nil
 	}
-	return m.tv.Reset(model.Flat{Width: plane.Width, Height: plane.Height, Holes: plane.Holes}, weight, epsilon), reported, nil
+	return m.plainFor(o.Model).Reset(flat, weight, epsilon), reported, nil
 }

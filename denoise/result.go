@@ -18,7 +18,8 @@ type Outcome struct {
 	Energy float64
 	// ErrorBound is a proven bound on the RMS distance from the solution to
 	// the minimiser of V. For images, both are taken before rounding to the
-	// image's depth.
+	// image's depth. For [L1] it is a duality gap, and bounds how far the energy
+	// is above its minimum, for each pixel.
 	ErrorBound float64
 	// Kernel made the last sweep. It is Auto if there was none.
 	Kernel Kernel
@@ -89,6 +90,8 @@ type Progress struct {
 	// The plane is done when ErrorBound is within Tolerance, or at MaxSweeps.
 	ErrorBound, Tolerance float64
 	MaxSweeps             int
+	// Slices is how many slices of a volume are being solved together.
+	Slices int
 	// Evaluations counts the partial derivatives and difference quotients so
 	// far, for a vector kernel in all its lanes.
 	Evaluations int

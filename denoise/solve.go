@@ -53,6 +53,10 @@ func (d *Denoiser) solveFamily(ctx context.Context, dst *raster.Raster, p *plana
 		if j.model, res.Epsilon, err = d.models.pose(j.plane, lambda, settings, o); err != nil {
 			return err
 		}
+		if o.Model == L1 && o.Tolerance == nil {
+			j.tolerance = math.Sqrt(j.model.Traits().Epsilon)
+			j.progress.Tolerance = j.tolerance * j.plane.Unit
+		}
 		if err := d.solve(ctx, j, &d.solutions[k]); err != nil {
 			return err
 		}
@@ -81,8 +85,12 @@ func newJob(plane *planar.Plane, lambda float64, o *Options) *job {
 		tolerance = lambda * steeredTolerance
 	}
 	tolerance = valueOr(o.Tolerance, tolerance)
+	tau := valueOr(o.Tau, 0)
+	if o.Model == L1 {
+		tau /= plane.Unit // Its gradient has no unit.
+	}
 	return &job{
-		tau: valueOr(o.Tau, 0), plane: plane, options: o, tolerance: tolerance / plane.Unit,
+		tau: tau, plane: plane, options: o, tolerance: tolerance / plane.Unit,
 		progress: Progress{Tolerance: tolerance, MaxSweeps: o.MaxSweeps}, solution: plane.Row,
 	}
 }
@@ -105,7 +113,9 @@ func (d *Denoiser) solve(ctx context.Context, j *job, u *fast.Grid) error {
 // scaledOutcome converts from working units to intensities.
 func (j *job) scaledOutcome() Outcome {
 	out, unit := j.outcome, j.plane.Unit
-	out.Energy = out.Energy * unit * unit
+	if out.Energy *= unit; j.options.Model != L1 {
+		out.Energy *= unit
+	}
 	out.ErrorBound *= unit
 	return out
 }

@@ -130,7 +130,7 @@ func (o *Options) basisFor(p *planar.Picture) planar.Basis {
 		return planar.Separate
 	case o.Recipe != nil && o.Recipe.r.Basis != planar.Gray:
 		return o.Recipe.r.Basis
-	case o.Color == Separate, o.Color == AutoColor && p.HasUnrelatedChannels():
+	case o.Color == Separate, o.Color == AutoColor && (o.Model == L1 || p.HasUnrelatedChannels()):
 		return planar.Separate
 	}
 	return planar.LumaChroma

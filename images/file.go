@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
+	"strings"
 
 	"github.com/tvdenoise/tvdenoise/images/internal/bmp"
 	"github.com/tvdenoise/tvdenoise/images/internal/codec"
@@ -136,6 +138,35 @@ func (f *File) Len() int {
 		return 1
 	}
 	return f.tiff.Len
+}
+
+// Part returns the pages from first to end − 1 along an axis of the stack, as a file
+// of their own. It serves until f is closed.
+func (f *File) Part(axis byte, first, end int) (*File, error) {
+	step, length := f.Stack.Step(axis)
+	if first < 0 || first >= end || end > length {
+		return nil, named(f.path, fmt.Errorf("axis %c has the length %d, and no part from %d up to %d", axis, length, first, end))
+	}
+	part := *f
+	if part.cleanUp = nil; end-first == length {
+		return &part, nil
+	}
+	var pages []int
+	for i := range f.Len() {
+		if at := i / step % length; at >= first && at < end {
+			pages = append(pages, i)
+		}
+	}
+	part.Stack.Shape = slices.Clone(f.Stack.Shape)
+	part.Stack.Shape[strings.LastIndexByte(f.Stack.Axes, axis)] = end - first
+	err := decoding(TIFF, func() (err error) {
+		part.tiff, err = f.tiff.Part(pages, part.Stack)
+		return err
+	})
+	if err != nil {
+		return nil, named(f.path, err)
+	}
+	return &part, nil
 }
 
 // NeedsTIFF reports whether no other format can hold the pages or their samples.

@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tvdenoise/tvdenoise/cmd/tvdenoise/internal/compare"
+	"github.com/tvdenoise/tvdenoise/denoise"
 	"github.com/tvdenoise/tvdenoise/images"
 )
 
@@ -37,7 +38,7 @@ func newCompareCommand(ui *console) *cobra.Command {
 		Long: `Run the solvers from the same start, in the same pixel order and precision, and
 measure them against a minimum that an independent primal-dual solver brackets.
 
-A time step is a number, a multiple of 1/L such as 2/L (L = 1 + 4λ/√ε), or one of
+A time step is a number, a multiple of 1/L such as 2/L (for tv, L = 1 + 4λ/√ε), or one of
   auto     the solver's default
   sqrt-cd  the square root of coordinate descent's default
   local    for cd only: 1/h at each pixel, for its curvature bound h`,
@@ -49,8 +50,9 @@ A time step is a number, a multiple of 1/L such as 2/L (L = 1 + 4λ/√ε), or o
 	f, s := cmd.Flags(), &c.flags
 	f.SortFlags = false
 	choiceFlag(cmd, "preset", compare.PresetNames(), func(i int) { c.preset = compare.Preset(i) }, "one of the paper's studies: %s")
+	enumFlag(cmd, &s.Model, "model", denoise.L1, "%s (default tv)")
 	f.StringSliceVar(&s.Solvers, "solver", nil, "`list` of "+strings.Join(compare.SolverNames(), ", ")+" (default: all)")
-	numberFlag(f, &c.lambda, "lambda", parsePositive, "strength λ (default 0.08)")
+	numberFlag(f, &c.lambda, "lambda", parsePositive, "strength λ (default 0.08; for l1 0.7)")
 	listFlag(f, &s.Epsilons, "epsilon", parsePositive, "values of ε (default 1e-2,1e-4,1e-8)")
 	for i, help := range []string{"time steps of Itoh–Abe (default auto,0.1)", "time steps of coordinate descent (default auto,local)", "first steps of Armijo (default auto)"} {
 		name := compare.SolverNames()[i]
@@ -98,6 +100,10 @@ func (c *compareCommand) study() (compare.Study, error) {
 		if steps != nil {
 			s.Steps[i] = steps
 		}
+	}
+	if s.Model = f.Model; s.Model == denoise.L1 {
+		const usualL1 = 0.7 // Its λ is on another scale.
+		s.Lambda = usualL1
 	}
 	s.Lambda, s.IndexOrder = *cmp.Or(c.lambda, &s.Lambda), *cmp.Or(c.indexOrder, &s.IndexOrder)
 	s.MaxSweeps, s.MaxTime, s.Threads = cmp.Or(f.MaxSweeps, s.MaxSweeps), f.MaxTime, f.Threads

@@ -3,9 +3,11 @@ package main
 import (
 	"fmt"
 	"math"
+	"runtime/debug"
 	"slices"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/tvdenoise/tvdenoise/cmd/tvdenoise/internal/batch"
 	"github.com/tvdenoise/tvdenoise/denoise"
@@ -20,7 +22,14 @@ type denoiseCommand struct {
 	read   images.ReadOptions
 	write  images.WriteOptions
 	depth  depth
-	json   bool
+	volume volumeFlags
+	// series is the one that the solver is working on.
+	series struct {
+		*batch.Series
+		volumes *volumes
+		err     error
+	}
+	json bool
 }
 
 func newDenoiseCommand(ui *console) *cobra.Command {
@@ -61,6 +70,11 @@ Exit status: 0 all written, 1 an input failed, 2 wrong usage, 130 interrupted.`,
 		return o.Recipe.UnmarshalText([]byte(s))
 	}}, "recipe", "repeat the choices for an earlier picture, from \"replay\" in its JSON")
 
+	enumFlag(cmd, &c.volume.stack, "stack", volumeStack, "treat pages as: %s (auto: a volume if the file calls them Z)")
+	listFlag(f, &c.volume.spacing, "spacing", parsePositive, "size of a voxel as X,Y,Z (default: the file's, or 1,1,1)")
+	rangeFlag(f, &c.volume.first, &c.volume.end, "slices", "do only these slices of a volume, counted from 1")
+	sizeFlag(f, &c.volume.memory, "max-memory", "solve a larger volume in slabs, such as 2GB (default: about 450MB)")
+
 	enumFlag(cmd, &c.depth, "depth", floatDepth, "samples of the output: %s")
 	choiceFlag(cmd, "format", []string{"png", "jpeg", "tiff", "bmp"}, func(i int) { c.naming.Format = new(images.Format(i)) },
 		"output format: %s (default: by the name, or png, or tiff if only that can hold it)")
@@ -90,10 +104,21 @@ func (c *denoiseCommand) run(cmd *cobra.Command, inputs []string) error {
 	if err := c.finish(cmd.Flags()); err != nil {
 		return err
 	}
+	if err := c.checkVolumeFlags(cmd.Flags()); err != nil {
+		return err
+	}
 	c.naming.NeedsTIFF = c.depth == floatDepth
 	plan, err := planBatch(inputs, c.naming)
 	if err != nil {
 		return err
+	}
+	if c.volume.stack == volumeStack {
+		plan.JoinSeries()
+		plan.Jobs = slices.DeleteFunc(plan.Jobs, func(j batch.Job) bool {
+			// A range beyond the end is left to fail.
+			outside := j.Slice < c.volume.first || c.volume.end > 0 && j.Slice >= c.volume.end
+			return j.Series != nil && outside && c.volume.first < len(j.Series.Paths)
+		})
 	}
 	if err := c.checkUnits(plan.Jobs); err != nil {
 		return err
@@ -101,17 +126,31 @@ func (c *denoiseCommand) run(cmd *cobra.Command, inputs []string) error {
 	if n := plan.EarlierOutputs; n > 0 {
 		c.ui.say(c.ui.stderr, fmt.Sprintf("tvdenoise: leaving out earlier outputs (%d named *%s.*)", n, batch.Suffix))
 	}
-	if err := c.readMask(c.ui, &c.read); err != nil {
+	if err := c.readMask(&c.read); err != nil {
 		return err
 	}
 	c.write.Threads = c.options.Threads
 	return c.process(cmd.Context(), plan.Jobs)
 }
 
+func (c *denoiseCommand) checkVolumeFlags(f *pflag.FlagSet) error {
+	v := &c.volume
+	switch v.flat = f.Changed("model") && c.options.Model != denoise.TV; {
+	case v.flat && v.stack == volumeStack:
+		return usage(fmt.Sprintf("the %v model has no 3-D form: use --model tv, or --stack frames", c.options.Model))
+	case v.spacing != nil && len(v.spacing) != 3:
+		return usage("--spacing needs three sizes, as in 0.2,0.2,1")
+	case v.memory > 0:
+		const ownOverhead = 0.95 // The limit does not count the program's code.
+		debug.SetMemoryLimit(int64(ownOverhead * float64(v.memory)))
+	}
+	return nil
+}
+
 // checkUnits catches values given in levels, unless an input may have units of its own.
 func (c *denoiseCommand) checkUnits(jobs []batch.Job) error {
 	err, l := c.checkIntensities(), c.options.Lambda
-	flattens := len(l) == 1 && l[0] > 1
+	flattens := len(l) == 1 && l[0] > 1 && c.options.Model != denoise.L1
 	if err == nil && !flattens || slices.ContainsFunc(jobs, batch.Job.MayNeedTIFF) {
 		return nil
 	}

@@ -10,6 +10,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
@@ -118,6 +119,30 @@ func rectangleFlag(f *pflag.FlagSet, target *image.Rectangle, name, help string)
 		if *target = image.Rect(v[0], v[1], v[0]+v[2], v[1]+v[3]); target.Empty() {
 			return errors.New("its width and height must be positive")
 		}
+		return nil
+	}}, name, help)
+}
+
+// rangeFlag reads FIRST-LAST, counted from 1, and stores them as a half-open range from 0.
+func rangeFlag(f *pflag.FlagSet, first, end *int, name, help string) {
+	f.Var(&flagValue{kind: "FIRST-LAST", parse: func(s string) error {
+		v, err := parseWhole(strings.Replace(s, "-", ",", 1), 2, "")
+		if err != nil || v[0] < 1 || v[1] < v[0] {
+			return errors.New("write the first and the last, counted from 1, as in 101-200")
+		}
+		*first, *end = v[0]-1, v[1]
+		return nil
+	}}, name, help)
+}
+
+// sizeFlag reads a number of bytes.
+func sizeFlag(f *pflag.FlagSet, target *int64, name, help string) {
+	f.Var(&flagValue{kind: "size", parse: func(s string) error {
+		size, err := humanize.ParseBytes(s)
+		if err != nil || size == 0 || size > 1<<60 {
+			return errors.New("write a size such as 500MB or 2GiB")
+		}
+		*target = int64(size)
 		return nil
 	}}, name, help)
 }

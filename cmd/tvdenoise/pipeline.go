@@ -19,7 +19,9 @@ type task struct {
 	// failed tells the earlier stages to stop.
 	failed atomic.Bool
 
-	file *images.File
+	// file has the pages to be written, which may be a part of the whole.
+	file, whole *images.File
+	volumes     *volumes
 
 	output *pageWriter
 	frames frames
@@ -59,6 +61,7 @@ func (c *denoiseCommand) process(ctx context.Context, jobs []batch.Job) error {
 
 	var failure, cause error
 	var open *task
+	var printed string // The files of a series fail for one cause.
 	reported := 0
 	for it := range solved {
 		it.step(func() error { return it.output.write(ctx, it.page, it.last) })
@@ -74,8 +77,10 @@ func (c *denoiseCommand) process(ctx context.Context, jobs []batch.Job) error {
 			if err := c.report(it.task, cause); len(jobs) == 1 && errors.As(err, new(usageError)) {
 				failure = err
 			} else if err != nil {
-				c.ui.fail(err)
-				failure = errReported
+				if it.Series == nil || err.Error() != printed {
+					c.ui.fail(err)
+				}
+				failure, printed = errReported, err.Error()
 			}
 		}
 		open, cause = nil, nil
@@ -91,8 +96,8 @@ func (c *denoiseCommand) process(ctx context.Context, jobs []batch.Job) error {
 
 func (t *task) close() {
 	t.output.discard()
-	if t.file != nil {
-		t.file.Close()
+	if t.whole != nil {
+		t.whole.Close()
 	}
 }
 
@@ -116,19 +121,58 @@ func (c *denoiseCommand) readAll(ctx context.Context, jobs []batch.Job, read cha
 
 func (c *denoiseCommand) readPage(it *item) (err error) {
 	if it.file == nil {
-		if it.file, err = openInput(it.Input, &c.read); err != nil {
+		if err := c.open(it.task); err != nil {
 			return err
 		}
+	}
+	if it.volumes != nil || it.Series != nil {
+		return nil // The solver reads slices as it needs them.
 	}
 	if it.page, err = readPage(c.ui, it.Input, it.file, it.number); err != nil {
 		return err
 	}
-	// Large pictures cost nothing to scan, and much to leave lying.
-	const largePicture, soon = 2 << 20, 15
+	const largePicture = 2 << 20
 	if it.page.Raster.Width*it.page.Raster.Height > largePicture {
-		debug.SetGCPercent(soon)
+		collectSoon()
 	}
 	return nil
+}
+
+// collectSoon is for large pictures, which cost nothing to scan and much to leave lying.
+func collectSoon() {
+	const percent = 10
+	debug.SetGCPercent(percent)
+}
+
+func (c *denoiseCommand) open(t *task) (err error) {
+	if t.whole, err = openInput(t.Input, &c.read); err != nil {
+		return err
+	}
+	axis := c.volume.axisFor(t.whole.Stack)
+	if axis != 0 || t.Series != nil {
+		collectSoon()
+	}
+	if t.file = t.whole; axis == 0 {
+		if c.volume.end > 0 && t.Series == nil {
+			return fmt.Errorf("%s: --slices is for volumes: add --stack volume if this is one", displayName(t.Input))
+		}
+		return nil
+	}
+	t.volumes, err = c.newVolumes(t.whole.Stack, axis, func(page int) (*images.Page, error) {
+		// Pages that are written carry the description of the part.
+		if number, ok := t.volumes.numberOf(page); ok {
+			return t.file.Page(number)
+		}
+		return t.whole.Page(page)
+	})
+	if err != nil {
+		return fmt.Errorf("%s: %w", displayName(t.Input), err)
+	}
+	part, err := t.whole.Part(axis, t.volumes.first, t.volumes.end)
+	if err == nil {
+		t.file = part
+	}
+	return err
 }
 
 func (c *denoiseCommand) solveAll(ctx context.Context, total int, read <-chan *item, solved chan<- *item) {

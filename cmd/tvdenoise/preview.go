@@ -48,7 +48,7 @@ first page.`,
 		if naming.Output == "" {
 			return usage("preview needs -o, as in: tvdenoise preview photo.png -o sheet.png")
 		}
-		if err := cmp.Or(settings.finish(cmd.Flags()), settings.readMask(ui, &read)); err != nil {
+		if err := cmp.Or(settings.finish(cmd.Flags()), settings.readMask(&read)); err != nil {
 			return err
 		}
 		job, err := planOne(inputs, naming)
@@ -67,6 +67,11 @@ first page.`,
 		options, err := settings.optionsFor(page)
 		if err != nil {
 			return err
+		}
+		if settings.maskFile != nil {
+			if options.Mask, err = settings.maskFor(0, file.Stack); err != nil {
+				return err
+			}
 		}
 		output, err := openDestination(job)
 		if err != nil {

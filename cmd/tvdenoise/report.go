@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/tvdenoise/tvdenoise/dg"
 )
 
 type fileReport struct {
@@ -14,6 +16,7 @@ type fileReport struct {
 	Width        int           `json:"width"`
 	Height       int           `json:"height"`
 	Pages        int           `json:"pages"`
+	Volume       bool          `json:"volume"`
 	Model        string        `json:"model"`
 	Sigma        float64       `json:"sigma"`
 	Noise        string        `json:"noise"`
@@ -77,8 +80,12 @@ func (c *denoiseCommand) report(t *task, cause error) error {
 	r := c.newFileReport(t)
 	c.ui.warn(displayName(t.Input), t.tally.warnings...)
 	if tol := c.options.Tolerance; !r.Converged && (tol == nil || *tol > 0) {
-		c.ui.warn(displayName(t.Input), fmt.Sprintf("not converged after %d sweeps (%v), with an error bound of %.2g: raise --max-sweeps or --tol",
-			r.Sweeps, t.tally.result.Status, r.ErrorBound))
+		limit := "--max-sweeps"
+		if r.Volume && t.tally.result.Status == dg.Stalled {
+			limit = "--max-memory"
+		}
+		c.ui.warn(displayName(t.Input), fmt.Sprintf("not converged after %d sweeps (%v), with an error bound of %.2g: raise %s or --tol",
+			r.Sweeps, t.tally.result.Status, r.ErrorBound, limit))
 	}
 	if c.json {
 		return printJSON(c.ui, results, r)
@@ -90,8 +97,8 @@ func (c *denoiseCommand) report(t *task, cause error) error {
 func (c *denoiseCommand) newFileReport(t *task) fileReport {
 	res, first, size := t.tally.result, t.tally.result.Planes[0], t.tally.size
 	r := fileReport{
-		Input: validText(t.Input), Output: validText(t.Output), Width: size.X, Height: size.Y, Pages: t.tally.pages,
-		ownUnits: !t.tally.sampleType.IsUnsigned(), Model: res.Model.String(), Noise: res.Noise, Impulses: res.Impulses,
+		Input: validText(t.Input), Output: validText(t.Output), Width: size.X, Height: size.Y, Pages: t.file.Len(),
+		Volume: t.volumes != nil, ownUnits: !t.tally.sampleType.IsUnsigned(), Model: res.Model.String(), Noise: res.Noise, Impulses: res.Impulses,
 		Sigma: first.Noise.Sigma, Lambda: first.Lambda, Epsilon: first.Epsilon,
 		Sweeps: res.Sweeps, Energy: res.Energy, ErrorBound: res.ErrorBound, Converged: res.Status.Converged(),
 		SolveSeconds: t.tally.elapsed.Seconds(), Solver: c.options.Solver.String(), Kernel: res.Kernel.String(),
@@ -107,7 +114,7 @@ func (c *denoiseCommand) newFileReport(t *task) fileReport {
 		r.strength = fmt.Sprintf("--model %v %s", res.Model, r.strength)
 		replay = []string{"--model", r.Model, "--recipe", res.Options().Recipe.String()}
 	}
-	if t.frames.count > 1 { // No one recipe holds for all pages, but choosing again gives the same.
+	if t.tally.recipes > 1 { // No one recipe holds for all pages, but choosing again gives the same.
 		replay = c.choosing
 		if !c.plain {
 			replay = slices.Concat([]string{"--model", r.Model}, replay)
@@ -129,6 +136,9 @@ func (r fileReport) summary(automatic bool) string {
 	}
 	if r.Impulses > 0 {
 		noise = fmt.Sprintf("%d impulses replaced, %s", r.Impulses, noise)
+	}
+	if r.Volume {
+		noise = "in 3-D, " + noise
 	}
 	if r.Pages > 1 {
 		noise = fmt.Sprintf("%d pages, %s", r.Pages, noise)

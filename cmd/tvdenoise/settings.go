@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"image"
 	"math"
 	"slices"
 	"strings"
@@ -11,12 +12,15 @@ import (
 
 	"github.com/tvdenoise/tvdenoise/denoise"
 	"github.com/tvdenoise/tvdenoise/images"
+	"github.com/tvdenoise/tvdenoise/images/raster"
 )
 
 // settings holds the flags that say how to denoise.
 type settings struct {
 	options denoise.Options
 	mask    string
+	// maskFile is open if the mask has a page for each of the input's.
+	maskFile *images.File
 	// plain says that the flags are those of plain TV, with no --model.
 	plain bool
 	// repeated holds the flags that a replay must have too, and choosing those
@@ -26,7 +30,7 @@ type settings struct {
 
 func (s *settings) addNoiseFlags(cmd *cobra.Command) {
 	f, o := cmd.Flags(), &s.options
-	enumFlag(cmd, &o.Model, "model", denoise.Steered, "%s (default steered; tv with --lambda, --epsilon, --solver or --tau)")
+	enumFlag(cmd, &o.Model, "model", denoise.L1, "%s (default steered; tv with --lambda, --epsilon, --solver or --tau)")
 	numberFlag(f, &o.Sigma, "sigma", parseNumber, "standard deviation of the noise (default: estimated)")
 	enumFlag(cmd, &o.Color, "color", denoise.AutoColor, "planes of a colour image: %s (default auto)")
 	enumFlag(cmd, &o.Impulses, "impulses", denoise.ImpulsesOn, "replace hot pixels and specks first: %s (default auto)")
@@ -49,7 +53,7 @@ func (s *settings) finish(f *pflag.FlagSet) error {
 	if !s.plain && !f.Changed("impulses") {
 		o.Impulses = recommended.Impulses
 	}
-	s.repeated = givenFlags(f, "color", "impulses", "nodata", "epsilon", "tol", "max-sweeps", "solver", "tau", "kernel", "depth")
+	s.repeated = givenFlags(f, "color", "impulses", "nodata", "epsilon", "tol", "max-sweeps", "solver", "tau", "kernel", "depth", "stack", "spacing", "slices", "max-memory")
 	s.choosing = givenFlags(f, "sigma", "strength", "lambda", "noise-from")
 	if err := o.Validate(); err != nil {
 		return usageError{err}
@@ -67,16 +71,41 @@ func givenFlags(f *pflag.FlagSet, names ...string) (words []string) {
 	return words
 }
 
-func (s *settings) readMask(ui *console, read *images.ReadOptions) error {
+func (s *settings) readMask(read *images.ReadOptions) error {
 	if s.mask == "" {
 		return nil
 	}
-	mask, err := readPicture(ui, s.mask, read)
+	s.repeated = append(s.repeated, "--mask", shellQuote([]string{s.mask}))
+	f, err := openInput(s.mask, read)
 	if err != nil {
 		return fmt.Errorf("--mask: %w", err)
 	}
-	s.options.Mask, s.repeated = mask.Image, append(s.repeated, "--mask", shellQuote([]string{s.mask}))
-	return nil
+	if s.maskFile = f; f.Len() == 1 {
+		defer f.Close()
+		s.options.Mask, err = s.maskFor(0, raster.Stack{})
+		s.maskFile = nil
+	}
+	return err
+}
+
+// maskFor returns the mask for a page of a stack.
+func (s *settings) maskFor(index int, stack raster.Stack) (image.Image, error) {
+	pages := 1
+	for _, length := range stack.Shape {
+		pages *= length
+	}
+	if pages != s.maskFile.Len() {
+		return nil, fmt.Errorf("--mask has %d pages but the input has %d", s.maskFile.Len(), pages)
+	}
+	page, err := s.maskFile.Page(index)
+	if err != nil {
+		return nil, fmt.Errorf("--mask: %w", err)
+	}
+	mask, err := page.Picture()
+	if err != nil {
+		return nil, fmt.Errorf("--mask: %s: %w", s.mask, err)
+	}
+	return mask.Image, nil
 }
 
 // checkIntensities is for samples that have a white.

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -17,10 +18,61 @@ func (c *denoiseCommand) solve(ctx context.Context, denoiser *denoise.Denoiser, 
 		}
 		it.frames = frames{file: it.file, settings: &c.settings, denoiser: denoiser}
 	}
+	switch {
+	case it.Series != nil:
+		return c.denoiseSeries(ctx, it, total)
+	case it.volumes != nil:
+		if err := c.denoiseSlice(ctx, it, it.number, total); err != nil {
+			return fmt.Errorf("%s: %w", displayName(it.Input), err)
+		}
+		return nil
+	}
 	if err := c.denoisePage(ctx, denoiser, it, total); err != nil {
 		return fmt.Errorf("%s: %w", pageName(it.Input, it.number), err)
 	}
 	return nil
+}
+
+// denoiseSeries gives all the files of a series the same error, once one has failed.
+func (c *denoiseCommand) denoiseSeries(ctx context.Context, it *item, total int) error {
+	s := &c.series
+	if s.Series != it.Series {
+		s.Series = it.Series
+		s.volumes, s.err = c.seriesVolumes(it.Series)
+	}
+	if it.volumes = s.volumes; s.err == nil {
+		s.err = c.denoiseSlice(ctx, it, it.Slice-s.volumes.first, total)
+	}
+	if s.err != nil {
+		return fmt.Errorf("the series from %s to %s: %w", s.Paths[0], s.Paths[len(s.Paths)-1], s.err)
+	}
+	return nil
+}
+
+func (c *denoiseCommand) denoiseSlice(ctx context.Context, it *item, number, total int) error {
+	v, start := it.volumes, time.Now()
+	if c.ui.terminal && !c.ui.quiet {
+		v.progress = c.showProgress(it, total)
+	}
+	page, src, res, err := v.next(ctx, number)
+	if err != nil {
+		return err
+	}
+	it.page, it.tally.recipes = page, len(v.chosen)
+	c.ui.warn(pageName(it.Input, it.number), page.Warnings...)
+	if _, z := v.locate(number); z == v.end-1 || it.Series != nil {
+		it.tally.add(src, res, depthWarnings(src.Type, page.Raster.Type, spreadOf(src, page.NoData), res))
+	}
+	it.tally.elapsed += time.Since(start)
+	return nil
+}
+
+// copyNoise reports the noise that was found when the recipe was chosen.
+func copyNoise(res *denoise.Result, found denoise.Result) {
+	res.Noise = cmp.Or(res.Noise, found.Noise)
+	for i := range min(len(res.Planes), len(found.Planes)) {
+		res.Planes[i].Noise = found.Planes[i].Noise
+	}
 }
 
 func (c *denoiseCommand) denoisePage(ctx context.Context, denoiser *denoise.Denoiser, it *item, total int) error {
@@ -49,6 +101,11 @@ func (c *denoiseCommand) denoisePage(ctx context.Context, denoiser *denoise.Deno
 		}
 		start = time.Now()
 	}
+	if c.maskFile != nil {
+		if options.Mask, err = c.maskFor(it.number, it.file.Stack); err != nil {
+			return err
+		}
+	}
 	if c.ui.terminal && !c.ui.quiet {
 		options.Progress = c.showProgress(it, total)
 	}
@@ -60,17 +117,14 @@ func (c *denoiseCommand) denoisePage(ctx context.Context, denoiser *denoise.Deno
 	if err != nil {
 		return err
 	}
-	if res.Noise == "" {
-		res.Noise = found.Noise
-	}
+	copyNoise(&res, found)
 	for i := range res.Planes {
 		if sigma := c.options.Sigma; sigma != nil {
 			res.Planes[i].Noise = denoise.Noise{Sigma: *sigma, Coarse: *sigma}
-		} else if i < len(found.Planes) {
-			res.Planes[i].Noise = found.Planes[i].Noise
 		}
 	}
-	it.tally.add(src, res, time.Since(start), depthWarnings(src.Type, it.page.Raster.Type, values, res))
+	it.tally.elapsed, it.tally.recipes = it.tally.elapsed+time.Since(start), it.frames.count
+	it.tally.add(src, res, depthWarnings(src.Type, it.page.Raster.Type, values, res))
 	return nil
 }
 
@@ -80,17 +134,17 @@ func (c *denoiseCommand) showProgress(it *item, total int) func(denoise.Progress
 	if total > 1 {
 		label = fmt.Sprintf("%d/%d %s", it.index+1, total, label)
 	}
-	plane, firstBound, done := -1, 0.0, 0.0
+	plane, sweeps, firstBound, done := -1, 0, 0.0, 0.0
 	return func(p denoise.Progress) {
-		if p.Plane != plane {
+		if p.Plane != plane || p.Sweeps < sweeps {
 			plane, firstBound, done = p.Plane, 2*p.ErrorBound, 0
 		}
-		done = max(done, float64(p.Sweeps)/float64(p.MaxSweeps))
+		sweeps, done = p.Sweeps, max(done, float64(p.Sweeps)/float64(p.MaxSweeps))
 		if byBound := math.Log(firstBound/p.ErrorBound) / math.Log(firstBound/p.Tolerance); byBound > done {
 			done = min(byBound, 1)
 		}
-		ofPage := (float64(plane) + done) / float64(p.Planes)
+		ofPage := (float64(plane) + done) / float64(p.Planes) * float64(max(p.Slices, 1))
 		ofFile := (float64(it.number) + ofPage) / float64(it.file.Len())
-		c.ui.progress((float64(it.index)+ofFile)/float64(total), label)
+		c.ui.progress(min((float64(it.index)+ofFile)/float64(total), 1), label)
 	}
 }

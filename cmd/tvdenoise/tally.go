@@ -15,17 +15,18 @@ type tally struct {
 	// size and sampleType are the first page's.
 	size       image.Point
 	sampleType raster.Type
-	pages      int
-	elapsed    time.Duration
+	// solves counts the pages or volumes, and recipes what was chosen for them.
+	solves, recipes int
+	elapsed         time.Duration
 	// warnings are those of the first page that has any.
 	warnings []string
 }
 
-func (t *tally) add(page *raster.Raster, res denoise.Result, elapsed time.Duration, warnings []string) {
-	if t.pages, t.elapsed = t.pages+1, t.elapsed+elapsed; t.warnings == nil {
+func (t *tally) add(page *raster.Raster, res denoise.Result, warnings []string) {
+	if t.solves++; t.warnings == nil {
 		t.warnings = warnings
 	}
-	if t.pages == 1 {
+	if t.solves == 1 {
 		t.result, t.size, t.sampleType = res, page.Size(), page.Type
 		return
 	}

@@ -9,7 +9,7 @@ import (
 )
 
 // A kernel may keep this many values on the stack for each vector.
-const commonSlots, slotsPerRoot = 15, 5
+const commonSlots, slotsPerRoot = 26, 5
 
 // frame is a sweep or a measurement in the making: its pointers into the run
 // and its aligned scratch space.
@@ -132,6 +132,22 @@ func (f *frame) neighbour(dx, dy int) bundle { return f.offset(f.at, f.side, dx,
 
 // fieldAt is like neighbour for the run's Field.
 func (f *frame) fieldAt(dx, dy int) bundle { return f.offset(f.ownField, f.sideField, dx, dy) }
+
+func (f *frame) dataAt() bundle { return f.vectors(operand.Mem{Base: f.data}) }
+
+// shifted moves an address by the number of samples in a field of the run, if one is named.
+func (f *frame) shifted(b bundle, name string) bundle {
+	if name == "" {
+		return b
+	}
+	base := f.read(name)
+	build.LEAQ(operand.Mem{Base: b[0].(operand.Mem).Base, Index: base, Scale: 4}, base)
+	return f.each(func(i int) operand.Op {
+		m := b[i].(operand.Mem)
+		m.Base = base
+		return m
+	})
+}
 
 func (f *frame) offset(own, side reg.Register, dx, dy int) bundle {
 	m := operand.Mem{Base: own}

@@ -1,6 +1,6 @@
 package main
 
-var linkedTV = stencil{name: "LinkedTV", roots: 3, begin: beginLinked, load: func(f *frame, k int) (a, c, weight bundle) {
+var linkedTV = stencil{name: "LinkedTV", roots: 3, owned: 1, begin: beginLinked, load: func(f *frame, k int) (a, c, weight bundle) {
 	a, c, weight = tvRoot(f, k)
 	return a, c, f.keep(weight, k)
 }}

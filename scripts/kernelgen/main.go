@@ -13,17 +13,21 @@ import (
 
 // stencil is the way a model's pixels load their roots.
 type stencil struct {
-	name  string // of its kernel.Stencil
-	roots int
+	name string // of its kernel.Stencil
+	// The first roots, so many as are owned, count in a pixel's energy.
+	roots, owned int
 	// begin prepares what load needs, once for a run.
 	begin func(f *frame)
 	// load returns root k, weight·sqrt((a+δ)² + c), with a and c in registers
 	// and the weight in memory.
 	load func(f *frame, k int) (a, c, weight bundle)
+	// gap is nil unless the misfit is root 0, and not a quadratic. It returns the
+	// duality gap, given the slope of the other roots.
+	gap func(f *frame, pull bundle) bundle
 }
 
 var (
-	stencils = []stencil{tv, linkedTV, steered}
+	stencils = []stencil{tv, linkedTV, steered, anisotropic, l1, volume}
 	isas     = []isa{{"AVX512", 64, 4}, {"AVX2", 32, 2}}
 )
 

@@ -1,6 +1,6 @@
 package main
 
-var steered = stencil{name: "Steered", roots: 4, load: loadSteered, begin: func(f *frame) {
+var steered = stencil{name: "Steered", roots: 4, owned: 1, load: loadSteered, begin: func(f *frame) {
 	f.useField()
 	f.spread("Terms_Lambda")
 	f.spread("Terms_Epsilon")

@@ -7,7 +7,17 @@ import (
 )
 
 func (f *frame) misfit() bundle {
-	return f.sub(f.load(f.neighbour(0, 0)), f.vectors(operand.Mem{Base: f.data}))
+	return f.sub(f.load(f.neighbour(0, 0)), f.dataAt())
+}
+
+func (f *frame) hasQuadratic() bool { return f.stencil.gap == nil }
+
+// quadratic returns its slope and curvature.
+func (f *frame) quadratic() (slope, curvature bundle) {
+	if f.hasQuadratic() {
+		return f.misfit(), f.load(f.one())
+	}
+	return f.load(f.constant("zero", 0)), f.load(f.shared("leastCurvature"))
 }
 
 func sweep(f *frame) {
@@ -56,7 +66,7 @@ func (f *frame) rootWeight(k int) bundle { return f.rootWeights[[2]int{f.first, 
 func (f *frame) prepare() {
 	// All roots are loaded first, so that the stencil has every register.
 	f.loadRoots()
-	gradient, bound := f.misfit(), f.load(f.one())
+	gradient, bound := f.quadratic()
 	var slack bundle
 	for k := range f.stencil.roots {
 		a, weight := f.load(f.rootSlot("a", k)), f.rootWeight(k)
@@ -76,7 +86,11 @@ func (f *frame) prepare() {
 
 	inverseTau := mulAdd(f.reciprocalRoot(bound), f.mul(bound, f.slot("Run_RootFactor")), f.slot("Run_InverseTau"))
 	inverseTau = store(f.slot("inverseTau"), f.max(inverseTau, f.mul(bound, f.shared("minDamping"))))
-	store(f.slot("base"), f.add(inverseTau, f.half()))
+	if f.hasQuadratic() {
+		store(f.slot("base"), f.add(inverseTau, f.half()))
+	} else {
+		store(f.slot("base"), inverseTau)
+	}
 	curvature := addProduct(inverseTau, bound, f.half())
 	store(f.slot("keep"), store(f.slot("lo"), f.reciprocal(curvature)))
 	store(f.slot("x"), f.reciprocal(subProduct(curvature, slack, f.constant("quarter", 0.25))))
@@ -166,18 +180,27 @@ func measure(f *frame) {
 	f.eachGroup(func() {
 		f.eachBundle(func() {
 			f.loadRoots()
-			gradient := f.misfit()
+			gradient := f.load(f.constant("zero", 0))
+			if f.hasQuadratic() {
+				gradient = f.misfit()
+			}
 			energy := f.mul(f.mul(gradient, f.half()), gradient)
 			for k := range f.stencil.roots {
 				a, weight := f.load(f.rootSlot("a", k)), f.rootWeight(k)
 				s, inverse := f.squareRoot(addProduct(f.load(f.rootSlot("c", k)), a, a))
-				if k == 0 {
+				if k < f.stencil.owned {
 					addProduct(energy, s, weight)
 				}
-				addProduct(gradient, f.mul(a, inverse), weight)
+				if k > 0 || f.hasQuadratic() {
+					addProduct(gradient, f.mul(a, inverse), weight)
+				}
 			}
-			f.accumulate("squaredGradient", f.mul(gradient, gradient))
 			f.accumulate("energy", energy)
+			if f.hasQuadratic() {
+				f.accumulate("residual", f.mul(gradient, gradient))
+			} else {
+				f.accumulate("residual", f.stencil.gap(f, gradient))
+			}
 		})
 	})
 	f.end()

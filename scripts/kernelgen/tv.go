@@ -1,6 +1,6 @@
 package main
 
-var tv = stencil{name: "TV", roots: 3, load: loadTV, begin: func(f *frame) {
+var tv = stencil{name: "TV", roots: 3, owned: 1, load: loadTV, begin: func(f *frame) {
 	f.useWeights()
 	f.spread("Terms_Epsilon")
 }}

@@ -15,6 +15,8 @@ type Model interface {
 	Bind(terms *kernel.Terms, group int)
 	// Aim points the terms at one column parity of row y.
 	Aim(terms *kernel.Terms, y, parity int)
+	// Convexity is μ, the curvature of the slowest modes, which sets the time step.
+	Convexity() float64
 }
 
 // Fits reports whether padding costs little, in proportion or in bytes. It
@@ -43,9 +45,9 @@ type worker struct {
 }
 
 type rowState struct {
-	squaredGradient, energy float64
-	evaluations             int
-	resting                 bool
+	residual, energy float64
+	evaluations      int
+	resting          bool
 }
 
 // Load reads the data row by row, and starts u from it.
@@ -64,26 +66,31 @@ func (s *Solver) Load(ctx context.Context, tier *kernel.Tier, loop *parallel.Row
 	})
 }
 
-// Pose sets the model, and the time step: tau, or for 0, 2/√h at each pixel.
+// Pose sets the model, and the time step: tau, or for 0, 2/√(h·μ) at each pixel.
 // It follows Load, and leaves u as it is.
 func (s *Solver) Pose(m Model, tau float64) {
 	run := &s.workers[0].run
 	*run = kernel.Run{U: s.u.values, F: s.data.values, Stride: s.data.stride(), Groups: s.data.groups}
 	m.Bind(&run.Terms, s.tier.Group)
-	s.model, s.rootFactor, s.stragglers = m, 0, [2][2]int{}
-	// The default step is a rule of thumb; one that was asked for is kept to.
-	if tau != 0 {
-		run.InverseTau = float32(1 / tau)
-	} else {
-		s.rootFactor = 0.5
-		for parity := range s.stragglers {
-			inLast := (s.data.width+1-parity)/2 - (s.data.groups-1)*s.tier.Group
-			s.stragglers[parity] = [2]int{s.tier.Group / 4, inLast / 4}
-		}
-	}
+	s.model = m
+	s.rootFactor, s.stragglers = timeStep(run, m, tau, s.data.layout, s.tier.Group)
 	for i := range s.workers {
 		s.workers[i].run = *run
 	}
+}
+
+// timeStep sets a fixed step in run, or returns the default one. That is a rule of
+// thumb, and allows stragglers; one that was asked for is kept to.
+func timeStep(run *kernel.Run, m Model, tau float64, l layout, group int) (rootFactor float32, stragglers [2][2]int) {
+	if tau != 0 {
+		run.InverseTau = float32(1 / tau)
+		return 0, stragglers
+	}
+	for parity := range stragglers {
+		inLast := (l.width+1-parity)/2 - (l.groups-1)*group
+		stragglers[parity] = [2]int{group / 4, inLast / 4}
+	}
+	return float32(math.Sqrt(m.Convexity()) / 2), stragglers
 }
 
 // aim points run at one column parity of row y.
@@ -94,15 +101,15 @@ func (s *Solver) aim(run *kernel.Run, y, parity int) *kernel.Run {
 	return run
 }
 
-// Measured returns the sum of the pixels' energy terms and the RMS gradient, as
-// of the last Advance that measured.
-func (s *Solver) Measured() (energy, gradient float64) {
+// Measured returns the sum of the pixels' energy terms and the mean of their
+// residuals (see [kernel.Tier.Measure]), as of the last Advance that measured.
+func (s *Solver) Measured() (energy, residual float64) {
 	var squares float64
 	for _, row := range s.rows {
-		squares += row.squaredGradient
+		squares += row.residual
 		energy += row.energy
 	}
-	return energy, math.Sqrt(squares / float64(s.data.width*s.data.height))
+	return energy, squares / float64(s.data.width*s.data.height)
 }
 
 // Evaluations counts the kernels' work since Load.
@@ -117,6 +124,6 @@ func (s *Solver) Evaluations() (n int) {
 // level. They are still measured, so the bound holds and they can wake.
 func (s *Solver) Rest(level float64) {
 	for y := range s.rows {
-		s.rows[y].resting = s.rows[y].squaredGradient < level*level*float64(s.data.width)
+		s.rows[y].resting = s.rows[y].residual < level*level*float64(s.data.width)
 	}
 }

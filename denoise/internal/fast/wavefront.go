@@ -94,7 +94,7 @@ func (s *Solver) wavefront(ctx context.Context, run *kernel.Run, r region, stage
 			if r.holds(y, stages) {
 				g0, e0 := s.tier.Measure(s.aim(run, y, 0))
 				g1, e1 := s.tier.Measure(s.aim(run, y, 1))
-				s.rows[y].squaredGradient, s.rows[y].energy = g0+g1, e0+e1
+				s.rows[y].residual, s.rows[y].energy = g0+g1, e0+e1
 			}
 		}
 	}

@@ -18,6 +18,12 @@ const (
 	maxSteps   = 10
 )
 
+// leastCurvature is something to divide by, where a pixel has no other.
+const leastCurvature = 1e-12
+
+// presenceGain lifts the lowest noise level above 1.
+const presenceGain = 1e9
+
 const sqrt2 = 1.41421356237309504880
 
 // The steered model. A cell's twist p + e − r − d is squared and weighted by

@@ -21,10 +21,20 @@ const (
 	TV Stencil = iota
 	LinkedTV
 	Steered
+	Anisotropic
+	L1
+	Volume
 	stencils
 )
 
-var loaders = [stencils]func(r *Run, group int){TV: loadTV, LinkedTV: loadLinkedTV, Steered: loadSteered}
+var loaders = [stencils]struct {
+	load func(r *Run, group int)
+	// owned is how many of the first roots count in a pixel's energy.
+	owned int
+}{
+	TV: {loadTV, 1}, LinkedTV: {loadLinkedTV, 1}, Steered: {loadSteered, 1},
+	Anisotropic: {loadAnisotropic, 2}, L1: {loadL1, 2}, Volume: {loadVolume, 1},
+}
 
 // Tier is a set of kernels for one instruction set.
 type Tier struct {
@@ -70,7 +80,7 @@ type Run struct {
 	// Sweep adds the number of difference quotients that it evaluates.
 	quotients int
 	// Measure adds to these, spread over lanes.
-	squaredGradient, energy [8]float64
+	residual, energy [8]float64
 	// pixels is the Go kernel's scratch space.
 	pixels [portableGroup]pixel
 }
@@ -84,11 +94,18 @@ type Terms struct {
 	First, Middle, Last *Weights
 	// Field holds numbers that vary from pixel to pixel, in rows laid out like
 	// those of U. FieldStart and FieldLeft are like Start and Left. A stencil
-	// may read two rows up and one down.
+	// may read one row up and down, and the steered one two rows up.
 	Field                 []float32
 	FieldStart, FieldLeft int
 
 	Lambda, Epsilon, EpsilonPerWeight float32
+	// Lowest and Highest are the range of the data.
+	Lowest, Highest float32
+
+	// In a volume, these are how far on in U and in Field the slices before and
+	// after lie.
+	Front, Back, FieldFront, FieldBack int
+	X, Y, Z                            Axis
 }
 
 // Sweep takes the Itoh–Abe step at every pixel of r. It returns the number of
@@ -101,17 +118,17 @@ func (t *Tier) Sweep(r *Run) (evaluations int) {
 }
 
 // Measure returns the sums of the squared partial derivatives and of the
-// energy terms of the pixels of r. A pixel's terms are its quadratic and its
-// first root.
-func (t *Tier) Measure(r *Run) (squaredGradient, energy float64) {
+// energy terms of the pixels of r. A pixel's terms are its quadratic and the
+// roots that it owns. For [L1] the first sum is the duality gap.
+func (t *Tier) Measure(r *Run) (residual, energy float64) {
 	t.checkBounds(r)
-	r.squaredGradient, r.energy = [8]float64{}, [8]float64{}
+	r.residual, r.energy = [8]float64{}, [8]float64{}
 	t.measure[r.Stencil](r)
 	for i := range r.energy {
-		squaredGradient += r.squaredGradient[i]
+		residual += r.residual[i]
 		energy += r.energy[i]
 	}
-	return squaredGradient, energy
+	return residual, energy
 }
 
 // checkBounds makes the checks that assembly would skip.
@@ -122,7 +139,16 @@ func (t *Tier) checkBounds(r *Run) {
 	}
 	hasTerms := r.First != nil && r.Middle != nil && r.Last != nil
 	if r.Stencil != TV {
-		hasTerms = holds(r.Field, r.FieldStart, r.FieldLeft, 2)
+		rowsUp := 1
+		if r.Stencil == Steered {
+			rowsUp = 2
+		}
+		hasTerms = holds(r.Field, r.FieldStart, r.FieldLeft, rowsUp)
+	}
+	for _, shift := range [2][2]int{{r.Front, r.FieldFront}, {r.Back, r.FieldBack}} {
+		if r.Stencil == Volume {
+			hasTerms = hasTerms && holds(r.U, r.Start+shift[0], r.Left+shift[0], 1) && holds(r.Field, r.FieldStart+shift[1], r.FieldLeft+shift[1], 1)
+		}
 	}
 	if r.Groups < 1 || r.Stride < 0 || !holds(r.U, r.Start, r.Left, 1) || r.Start+n > len(r.F) || !hasTerms {
 		panic("kernel: run out of bounds")

@@ -7,14 +7,20 @@ package kernel
 var tierAVX512 = Tier{
 	Group: 128,
 	sweep: [stencils]func(*Run){
-		TV:       sweepTVAVX512,
-		LinkedTV: sweepLinkedTVAVX512,
-		Steered:  sweepSteeredAVX512,
+		TV:          sweepTVAVX512,
+		LinkedTV:    sweepLinkedTVAVX512,
+		Steered:     sweepSteeredAVX512,
+		Anisotropic: sweepAnisotropicAVX512,
+		L1:          sweepL1AVX512,
+		Volume:      sweepVolumeAVX512,
 	},
 	measure: [stencils]func(*Run){
-		TV:       measureTVAVX512,
-		LinkedTV: measureLinkedTVAVX512,
-		Steered:  measureSteeredAVX512,
+		TV:          measureTVAVX512,
+		LinkedTV:    measureLinkedTVAVX512,
+		Steered:     measureSteeredAVX512,
+		Anisotropic: measureAnisotropicAVX512,
+		L1:          measureL1AVX512,
+		Volume:      measureVolumeAVX512,
 	},
 	rows: [rowOperations]func(*Rows){
 		Combine:   rowsCombineAVX512,
@@ -26,14 +32,20 @@ var tierAVX512 = Tier{
 var tierAVX2 = Tier{
 	Group: 64,
 	sweep: [stencils]func(*Run){
-		TV:       sweepTVAVX2,
-		LinkedTV: sweepLinkedTVAVX2,
-		Steered:  sweepSteeredAVX2,
+		TV:          sweepTVAVX2,
+		LinkedTV:    sweepLinkedTVAVX2,
+		Steered:     sweepSteeredAVX2,
+		Anisotropic: sweepAnisotropicAVX2,
+		L1:          sweepL1AVX2,
+		Volume:      sweepVolumeAVX2,
 	},
 	measure: [stencils]func(*Run){
-		TV:       measureTVAVX2,
-		LinkedTV: measureLinkedTVAVX2,
-		Steered:  measureSteeredAVX2,
+		TV:          measureTVAVX2,
+		LinkedTV:    measureLinkedTVAVX2,
+		Steered:     measureSteeredAVX2,
+		Anisotropic: measureAnisotropicAVX2,
+		L1:          measureL1AVX2,
+		Volume:      measureVolumeAVX2,
 	},
 	rows: [rowOperations]func(*Rows){
 		Combine:   rowsCombineAVX2,
@@ -52,6 +64,15 @@ func sweepLinkedTVAVX512(r *Run)
 func sweepSteeredAVX512(r *Run)
 
 //go:noescape
+func sweepAnisotropicAVX512(r *Run)
+
+//go:noescape
+func sweepL1AVX512(r *Run)
+
+//go:noescape
+func sweepVolumeAVX512(r *Run)
+
+//go:noescape
 func measureTVAVX512(r *Run)
 
 //go:noescape
@@ -59,6 +80,15 @@ func measureLinkedTVAVX512(r *Run)
 
 //go:noescape
 func measureSteeredAVX512(r *Run)
+
+//go:noescape
+func measureAnisotropicAVX512(r *Run)
+
+//go:noescape
+func measureL1AVX512(r *Run)
+
+//go:noescape
+func measureVolumeAVX512(r *Run)
 
 //go:noescape
 func rowsCombineAVX512(r *Rows)
@@ -79,6 +109,15 @@ func sweepLinkedTVAVX2(r *Run)
 func sweepSteeredAVX2(r *Run)
 
 //go:noescape
+func sweepAnisotropicAVX2(r *Run)
+
+//go:noescape
+func sweepL1AVX2(r *Run)
+
+//go:noescape
+func sweepVolumeAVX2(r *Run)
+
+//go:noescape
 func measureTVAVX2(r *Run)
 
 //go:noescape
@@ -86,6 +125,15 @@ func measureLinkedTVAVX2(r *Run)
 
 //go:noescape
 func measureSteeredAVX2(r *Run)
+
+//go:noescape
+func measureAnisotropicAVX2(r *Run)
+
+//go:noescape
+func measureL1AVX2(r *Run)
+
+//go:noescape
+func measureVolumeAVX2(r *Run)
 
 //go:noescape
 func rowsCombineAVX2(r *Rows)

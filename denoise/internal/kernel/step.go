@@ -11,10 +11,11 @@ type root struct{ a, c, weight, s, n float32 }
 
 // pixel is the objective as a function of one pixel.
 type pixel struct {
-	roots    [maxRoots]root
-	count    int
-	misfit   float32 // u − f
-	gradient float32
+	roots [maxRoots]root
+	count int
+	// The quadratic is share·(misfit + δ)².
+	share, misfit float32
+	gradient      float32
 	// bound is the curvature h of a quadratic that lies above the objective.
 	// slack is how far the true curvature is below it.
 	bound, slack float32
@@ -27,8 +28,13 @@ func sqrt32(v float32) float32 { return float32(math.Sqrt(float64(v))) }
 
 // start begins with the quadratic. The stencil then adds count roots.
 func (p *pixel) start(misfit float32, count int) {
-	p.misfit, p.count = misfit, count
+	p.share, p.misfit, p.count = 0.5, misfit, count
 	p.gradient, p.bound, p.slack = misfit, 1, 0
+}
+
+func (p *pixel) startWithoutQuadratic(count int) {
+	p.share, p.misfit, p.count = 0, 0, count
+	p.gradient, p.bound, p.slack = 0, leastCurvature, 0
 }
 
 func (p *pixel) add(k int, a, c, weight float32) {
@@ -44,7 +50,7 @@ func (p *pixel) add(k int, a, c, weight float32) {
 
 // evaluate writes the Itoh–Abe equation F(δ) = 0 as g + δ·S(δ) = 0, which does
 // not cancel as δ → 0, and puts δ = −g·x, so that x > 0 whatever the sign of g.
-// It returns 1 − x·S and F′. base is 1/τ + ½.
+// It returns 1 − x·S and F′. base is 1/τ plus the quadratic's share.
 func (p *pixel) evaluate(x, base float32) (residual, tangent float32) {
 	delta, secant, tangent := -p.gradient*x, base, base
 	roots := p.roots[:p.count]
@@ -72,13 +78,13 @@ func (p *pixel) prepare(r *Run) {
 
 func (p *pixel) firstNewton(r *Run) {
 	r.quotients++
-	residual, tangent := p.evaluate(p.x, p.inverseTau+0.5)
+	residual, tangent := p.evaluate(p.x, p.inverseTau+p.share)
 	p.x = max(p.x+residual/tangent, p.lo)
 }
 
 // finish goes on by safeguarded Newton, and returns δ.
 func (p *pixel) finish(r *Run) float32 {
-	inverseTau, base := p.inverseTau, p.inverseTau+0.5
+	inverseTau, base := p.inverseTau, p.inverseTau+p.share
 	x, lo, hi := p.x, p.lo, 2/base
 	keep := lo // The step for the bounding quadratic always lowers the energy.
 	for range maxSteps {
@@ -109,7 +115,7 @@ const portableGroup = 8
 // sweepPortable takes each stage over several pixels, so that the CPU can
 // overlap their divisions and square roots.
 func sweepPortable(r *Run) {
-	pixels, load := &r.pixels, loaders[r.Stencil]
+	pixels, load := &r.pixels, loaders[r.Stencil].load
 	for group := range r.Groups {
 		load(r, group)
 		for lane := range pixels {
@@ -126,11 +132,17 @@ func sweepPortable(r *Run) {
 
 func measurePortable(r *Run) {
 	for group := range r.Groups {
-		loaders[r.Stencil](r, group)
+		loaders[r.Stencil].load(r, group)
 		for lane := range r.pixels {
 			p := &r.pixels[lane]
-			r.squaredGradient[0] += float64(p.gradient * p.gradient)
-			r.energy[0] += float64(p.misfit*p.misfit/2 + p.roots[0].weight*p.roots[0].s)
+			energy, residual := p.misfit*p.misfit/2, p.gradient*p.gradient
+			for _, t := range p.roots[:loaders[r.Stencil].owned] {
+				energy += t.weight * t.s
+			}
+			if r.Stencil == L1 {
+				residual = p.gap(r, r.F[r.Start+group*portableGroup+lane])
+			}
+			r.energy[0], r.residual[0] = r.energy[0]+float64(energy), r.residual[0]+float64(residual)
 		}
 	}
 }

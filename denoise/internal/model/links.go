@@ -11,6 +11,18 @@ type Flat struct {
 	Width, Height int
 	// Holes may be nil.
 	Holes []bool
+	// Lowest and Highest are the range of the data, for the models that need it.
+	Lowest, Highest float64
+}
+
+// Plain is a model that takes nothing from the picture but its shape.
+type Plain interface {
+	Model
+	// Reset poses a new problem, and keeps the memory of the last.
+	Reset(f Flat, lambda, epsilon float64) Model
+	// Strength returns the automatic λ, given plain TV's, and the standard deviation
+	// of the noise over that of the picture.
+	Strength(lambda, noiseShare float64) float64
 }
 
 func (f *Flat) Size() (width, height int) { return f.Width, f.Height }
@@ -20,6 +32,16 @@ func (f *Flat) has(i int) bool { return f.Holes == nil || !f.Holes[i] }
 // links reports whether pixel i = (x, y) is linked to the right, and down.
 func (f *Flat) links(i, x, y int) (right, down bool) {
 	return x < f.Width-1 && f.has(i) && f.has(i+1), y < f.Height-1 && f.has(i) && f.has(i+f.Width)
+}
+
+// holes counts the pixels without data.
+func (f *Flat) holes() (n int) {
+	for _, hole := range f.Holes {
+		if hole {
+			n++
+		}
+	}
+	return n
 }
 
 // ends counts the pixels with data that are linked neither to the right nor down.
@@ -55,23 +77,19 @@ type presence struct {
 	rows, height int
 }
 
-// spareRows are above the picture, where a stencil may read.
-const spareRows = 1
-
 func (p *presence) bind(terms *kernel.Terms, f *Flat, group int) {
 	if p.rows, p.height = f.Height, f.Height; f.Holes == nil {
 		p.rows = min(f.Height, 3)
 	}
-	p.grid.Reshape(f.Width, spareRows+p.rows, group)
+	p.grid.Reshape(f.Width, p.rows, group)
 	p.row = append(p.row[:0], make([]float32, f.Width)...)
-	fast.SetRow(&p.grid, p.row, 0)
 	for y := range p.rows {
 		for x := range p.row {
 			if p.row[x] = 0; f.has(y*f.Width + x) {
 				p.row[x] = 1
 			}
 		}
-		fast.SetRow(&p.grid, p.row, spareRows+y)
+		fast.SetRow(&p.grid, p.row, y)
 	}
 	terms.Field = p.grid.Values()
 }
@@ -80,5 +98,5 @@ func (p *presence) aim(terms *kernel.Terms, y, parity int) {
 	if p.rows < p.height {
 		y = min(y, 1) + y/(p.height-1)
 	}
-	terms.FieldStart, terms.FieldLeft = p.grid.Place(spareRows+y, parity)
+	terms.FieldStart, terms.FieldLeft = p.grid.Place(y, parity)
 }

@@ -1,5 +1,5 @@
-// Package model defines the objectives, one to a file. Each is
-// ½ Σ (u − f)² plus a penalty that is a sum of square roots.
+// Package model defines the objectives, one to a file. Each is a data term,
+// ½ Σ (u − f)² for all but [L1], plus a penalty that is a sum of square roots.
 package model
 
 import (
@@ -22,6 +22,11 @@ type Model interface {
 	Load(p *Pixel, u []float64, x, y int)
 }
 
+// squaredMisfit is embedded in the models whose data term is ½ Σ (u − f)².
+type squaredMisfit struct{}
+
+func (squaredMisfit) Convexity() float64 { return 1 }
+
 // Traits are the magnitudes that a solver must know about a model.
 type Traits struct {
 	// Lambda is the largest weight of a root, and Epsilon its smoothing.
@@ -32,6 +37,8 @@ type Traits struct {
 	GradientError float64
 	// Constant is the part of the energy that the kernels leave out.
 	Constant float64
+	// Span is the range of the data if the bound is a duality gap, and otherwise 0.
+	Span float64
 }
 
 // InRange reports whether the kernels' intermediate values fit in float32,
@@ -44,12 +51,22 @@ func (t Traits) InRange(tau float64) bool {
 // Floor estimates the lowest error bound that float32 can reach on data of
 // the given magnitude: rounding a pixel moves its gradient by the curvature.
 func (t Traits) Floor(magnitude float64) float64 {
-	return 0x1p-24*magnitude*(4+t.Stiffness) + 4*t.GradientError
+	floor := 0x1p-24*magnitude*(4+t.Stiffness) + 4*t.GradientError
+	if t.Span > 0 {
+		return floor * t.Span
+	}
+	return floor
 }
 
-// Bound turns an RMS gradient measured in float32 into a bound on the RMS
-// distance to the minimiser, which holds as V is 1-strongly convex.
-func (t Traits) Bound(gradient float64) float64 { return gradient*(1+1e-6) + t.GradientError }
+// Bound turns the kernels' mean residual into a bound on the RMS distance to the
+// minimiser, which holds as V is 1-strongly convex. For [L1] it bounds how far the
+// energy a pixel is above its minimum.
+func (t Traits) Bound(residual float64) float64 {
+	if t.Span > 0 {
+		return max(residual, 0) + t.GradientError*t.Span
+	}
+	return math.Sqrt(residual)*(1+1e-6) + t.GradientError
+}
 
 // Float64Error is GradientError for float64, with its 29 more bits.
 func (t Traits) Float64Error() float64 { return t.GradientError * 2e-9 }

@@ -19,39 +19,57 @@ func (v *Objective) Dim() int { return len(v.Data) }
 // Func returns V(u).
 func (v *Objective) Func(u []float64) float64 {
 	width, height := v.Model.Size()
+	l1, _ := v.Model.(*L1)
 	var total float64
 	for y := range height {
 		var misfit float64 // Summing by rows keeps rounding small.
 		for i := y * width; i < (y+1)*width; i++ {
-			misfit += (u[i] - v.Data[i]) * (u[i] - v.Data[i])
+			if d := u[i] - v.Data[i]; l1 != nil {
+				misfit += math.Sqrt(d*d + l1.Epsilon)
+			} else {
+				misfit += d * d / 2
+			}
 		}
-		total += misfit/2 + v.Model.Penalty(u, y)
+		total += misfit + v.Model.Penalty(u, y)
 	}
 	return total
 }
 
 // Grad stores ∇V(u) in grad.
 func (v *Objective) Grad(grad, u []float64) {
+	l1, _ := v.Model.(*L1)
 	for i, f := range v.Data {
-		grad[i] = u[i] - f
+		if grad[i] = u[i] - f; l1 != nil {
+			grad[i] /= math.Sqrt(grad[i]*grad[i] + l1.Epsilon)
+		}
 	}
 	v.Model.AddGradient(grad, u)
 }
 
 // IndependentSets returns the four classes of pixels by the parity of x and y,
-// in the order of the float32 sweep.
+// in the order of the float32 sweep. A volume has those of its even slices, and
+// then those of its odd ones.
 func (v *Objective) IndependentSets() [][]int {
 	width, height := v.Model.Size()
 	order := make([]int, 0, len(v.Data))
 	var sets [][]int
-	for _, first := range [][2]int{{0, 0}, {1, 1}, {1, 0}, {0, 1}} {
-		start := len(order)
-		for y := first[1]; y < height; y += 2 {
-			for x := first[0]; x < width; x += 2 {
-				order = append(order, y*width+x)
+	sliceHeight := height
+	if m, ok := v.Model.(*Volume); ok {
+		sliceHeight = m.Height
+	}
+	for parity := range min(height/sliceHeight, 2) {
+		for _, first := range [][2]int{{0, 0}, {1, 1}, {1, 0}, {0, 1}} {
+			start := len(order)
+			for y := range height {
+				if y/sliceHeight%2 != parity || y%sliceHeight%2 != first[1] {
+					continue
+				}
+				for x := first[0]; x < width; x += 2 {
+					order = append(order, y*width+x)
+				}
 			}
+			sets = append(sets, order[start:len(order):len(order)])
 		}
-		sets = append(sets, order[start:len(order):len(order)])
 	}
 	return sets
 }
@@ -60,9 +78,10 @@ func (v *Objective) IndependentSets() [][]int {
 // h = 1 + Σ weight·q/s over a pixel's roots.
 func (v *Objective) Cursors(u []float64, n int) []dg.Cursor {
 	width, _ := v.Model.Size()
+	l1, _ := v.Model.(*L1)
 	cursors := make([]dg.Cursor, n)
 	for i := range cursors {
-		cursors[i] = &cursor{v: v, u: u, width: width}
+		cursors[i] = &cursor{v: v, u: u, width: width, l1: l1}
 	}
 	return cursors
 }
@@ -71,14 +90,20 @@ type cursor struct {
 	v        *Objective
 	u        []float64
 	width, i int
-	misfit   float64
-	pixel    Pixel
-	_        [64]byte // Workers' cursors must not share a cache line.
+	// The quadratic is share·(misfit + δ)².
+	share, misfit float64
+	l1            *L1
+	pixel         Pixel
+	_             [64]byte // Workers' cursors must not share a cache line.
 }
 
 func (c *cursor) Select(i int) (partial, curvature float64) {
 	p := &c.pixel
-	c.i, c.misfit, p.count = i, c.u[i]-c.v.Data[i], 0
+	c.i, c.share, c.misfit, p.count = i, 0.5, c.u[i]-c.v.Data[i], 0
+	if c.l1 != nil {
+		p.add(1, 1, c.misfit, c.l1.Epsilon)
+		c.share, c.misfit = 0, 0
+	}
 	c.v.Model.Load(p, c.u, i%c.width, i/c.width)
 	for k := range p.count {
 		r := &p.roots[k]
@@ -86,7 +111,7 @@ func (c *cursor) Select(i int) (partial, curvature float64) {
 		partial += scaled * r.a
 		curvature += scaled
 	}
-	return c.misfit + partial, 1 + curvature
+	return c.misfit + partial, 2*c.share + curvature
 }
 
 // Quotient uses (s′ − s)/δ = q·(a + a′)/(s + s′), which does not cancel.
@@ -97,7 +122,7 @@ func (c *cursor) Quotient(delta float64) float64 {
 		b := r.a + delta
 		sum += r.weight * r.q * (r.a + b) / (r.s + math.Sqrt(r.q*b*b+r.c))
 	}
-	return c.misfit + delta/2 + sum
+	return c.misfit + c.share*delta + sum
 }
 
 func (c *cursor) Move(delta float64) { c.u[c.i] += delta }

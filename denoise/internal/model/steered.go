@@ -10,6 +10,7 @@ import (
 // Steered is the sum over 2×2 cells of the roots that [kernel.Cell] describes.
 // A cell's ε is Epsilon + EpsilonPerWeight·Weight².
 type Steered struct {
+	squaredMisfit
 	Metric                            *metric.Field
 	Lambda, Epsilon, EpsilonPerWeight float64
 }
@@ -21,9 +22,9 @@ const leastEpsilon = 1e-20
 // follow, ε goes with the square of the weight, which keeps the stiffness even.
 func NewSteered(field *metric.Field, lambda, epsilon float64, follow bool) Steered {
 	if follow {
-		return Steered{field, lambda, min(leastEpsilon, epsilon), epsilon}
+		return Steered{Metric: field, Lambda: lambda, Epsilon: min(leastEpsilon, epsilon), EpsilonPerWeight: epsilon}
 	}
-	return Steered{field, lambda, epsilon, 0}
+	return Steered{Metric: field, Lambda: lambda, Epsilon: epsilon}
 }
 
 func (m *Steered) Size() (width, height int) { return m.Metric.Width, m.Metric.Height }
@@ -50,6 +51,14 @@ func (m *Steered) cell(x, y int) cell {
 	weight := float64(stored.Weight)
 	c.weight, c.epsilon = m.Lambda*weight, m.Epsilon+m.EpsilonPerWeight*weight*weight
 	return c
+}
+
+// Rows returns a cell's weight, and the three linear forms of its pixels whose
+// squares are under its root.
+func (m *Steered) Rows(x, y int) (weight float64, rows [3][4]float64) {
+	c := m.cell(x, y)
+	z := math.Sqrt(c.twist)
+	return c.weight, [3][4]float64{{-c.falling, -c.cross, c.cross, c.falling}, {-c.cross, -c.rising, c.rising, c.cross}, {z, -z, -z, z}}
 }
 
 // measure returns M·g, the twist and the square root, for the cell whose upper

@@ -9,6 +9,7 @@ import (
 // TV is λ Σ sqrt(dx² + dy² + ε), with forward differences that are zero across
 // the last column and row.
 type TV struct {
+	squaredMisfit
 	Flat
 	Lambda, Epsilon float64
 	// ends counts the pixels with data that have no differences, whose roots are constant.
@@ -24,8 +25,9 @@ type TV struct {
 // more loses PSNR on very noisy pictures.
 func DefaultEpsilon(lambda float64) float64 { return (lambda / 25) * (lambda / 25) }
 
-// Reset poses a new problem, and keeps the memory of the last.
-func (m *TV) Reset(f Flat, lambda, epsilon float64) *TV {
+func (m *TV) Strength(lambda, _ float64) float64 { return lambda }
+
+func (m *TV) Reset(f Flat, lambda, epsilon float64) Model {
 	m.Flat, m.Lambda, m.Epsilon = f, lambda, epsilon
 	m.ends = f.ends()
 	return m

@@ -21,6 +21,15 @@ type Recipe struct {
 	Steering []steering.Settings
 }
 
+// Family returns the settings for the planes from first on. They are blank if the
+// recipe has none.
+func (r Recipe) Family(first int) *steering.Settings {
+	if i := first / r.Basis.FamilySize(); i < len(r.Steering) {
+		return &r.Steering[i]
+	}
+	return new(steering.Settings)
+}
+
 // For returns the recipe for a picture with so many planes in a basis. That may be
 // another, as when a gray picture stored as RGB gains a trace of colour, or loses it.
 func (r Recipe) For(basis planar.Basis, planes int) Recipe {

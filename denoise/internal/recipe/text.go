@@ -52,6 +52,7 @@ func (r Recipe) String() string {
 		field(",blur=", blurs...)
 		field(",scale=", scales...)
 		field(",curve=", curve...)
+		field(",depth=", s.Depth...)
 		if len(levels) > 0 {
 			field(",roughness=", s.Roughness)
 			field(",columns=", float64(s.Map.Grid.Columns))
@@ -169,6 +170,7 @@ func (f *fields) settings(planes int) (s steering.Settings) {
 		}
 		s.Map.Curve = append(s.Map.Curve, noisemap.Knot{Brightness: pair[0], Level: pair[1]})
 	}
+	s.Depth = f.list("depth", 1/steering.MostDepthFactor, steering.MostDepthFactor)
 	if _, ok := f.values["grid"]; ok {
 		s.Roughness, s.Map.Grid = f.numbers("roughness", 1, 0, math.MaxFloat64)[0], f.grid()
 	}

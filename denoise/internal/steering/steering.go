@@ -19,6 +19,9 @@ type Settings struct {
 	// Map is for the first plane, whose noise has this Roughness.
 	Map       noisemap.Map
 	Roughness float64
+	// Depth multiplies the levels of a volume, at evenly spread slices from its first
+	// to its last. It may be nil.
+	Depth []float64
 }
 
 // Guide says how a plane steers the metric.
@@ -70,4 +73,17 @@ func (s Settings) Scaled(factor float64) Settings {
 	s.Guides = []Guide{{s.Guides[0].Blur, s.Guides[0].Scale * factor}}
 	s.Map, s.Roughness = s.Map.WithBrightness(func(b float64) float64 { return b * factor }), s.Roughness*factor
 	return s
+}
+
+// MostDepthFactor limits Settings.Depth, both ways.
+const MostDepthFactor = 100.0
+
+// AtDepth interpolates Depth, from 0 at the first slice to 1 at the last.
+func (s *Settings) AtDepth(depth float64) float64 {
+	if len(s.Depth) == 0 {
+		return 1
+	}
+	last := len(s.Depth) - 1
+	before, share := math.Modf(depth * float64(last))
+	return (1-share)*s.Depth[int(before)] + share*s.Depth[min(int(before)+1, last)]
 }

@@ -25,6 +25,8 @@ type description interface {
 	restate(l *layout, pages int) (text, lost string)
 	// retype is like restate for a text that is true, when the type of the samples changes.
 	retype(from, to raster.Type) (text, lost string)
+	// narrow returns a text for some of the pages, or "" if it cannot.
+	narrow(pages []int, total int, stack raster.Stack) string
 }
 
 func parseDescription(fields ifd.Fields, l *layout) description {

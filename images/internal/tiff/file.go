@@ -31,6 +31,9 @@ type File struct {
 	lost        []string
 	// uniform says that all pages have one size and format.
 	uniform bool
+	// part lists the stored pages that count, if not all do, and partText describes them.
+	part     []int
+	partText string
 }
 
 // The bits of ifd.SubfileType.
@@ -133,18 +136,25 @@ func (f *File) pagesAfter(fields ifd.Fields, l *layout) int64 {
 
 // keepsIndices reports whether a palette is only a table for display, as in
 // ImageJ's stacks, whose values are measurements.
-func (f *File) keepsIndices() bool { return f.Len > 1 && f.description.isScientific() }
+func (f *File) keepsIndices() bool {
+	return (f.Len > 1 || f.part != nil) && f.description.isScientific()
+}
 
 // Page reads a page, counted from 0.
 func (f *File) Page(d *codec.Decoder, index int) error { return f.atPage(index, f.page(d, index)) }
 
 func (f *File) page(d *codec.Decoder, index int) error {
-	own := min(index, len(f.pages)-1)
+	stored := index
+	if f.part != nil {
+		stored = f.part[index]
+	}
+	own := min(stored, len(f.pages)-1)
+	carries := own == stored || index == 0
 	dir, err := f.reader.Read(f.pages[own], func(tag ifd.Tag, size int64) bool {
 		if isStructural(tag) {
 			return size <= 16*meta.Limit
 		}
-		return own == index && isCarried(tag) && d.Meta.Admit(nameOf(tag), size)
+		return carries && isCarried(tag) && d.Meta.Admit(nameOf(tag), size)
 	})
 	if err != nil {
 		return err
@@ -156,15 +166,18 @@ func (f *File) page(d *codec.Decoder, index int) error {
 	if l.photometric == photometricPalette && f.keepsIndices() {
 		l.useIndices()
 	}
-	if d.Raster, err = l.read(f.reader, dir.Fields, int64(index-own)*l.storedSize()); err != nil {
+	if d.Raster, err = l.read(f.reader, dir.Fields, int64(stored-own)*l.storedSize()); err != nil {
 		return err
 	}
 	d.Alpha = l.format.Alpha
 	if l.guessedAlpha {
 		d.Warn("the extra channel has no stated meaning, and is kept as alpha")
 	}
-	if own != index {
+	if !carries {
 		dir.Skipped = nil
+	}
+	if f.part != nil && index == 0 {
+		f.describePart(&dir, &d.Meta)
 	}
 	f.keepMetadata(d, dir, l, index)
 	return nil

@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -42,6 +41,9 @@ type Job struct {
 	Stdout, MakeDir bool
 	// AnyFormat says that nothing names the format, so it can follow the input.
 	AnyFormat bool
+	// Series is not nil if the input is a slice of one, counted from 0.
+	Series *Series
+	Slice  int
 	// Skip or Err is set if there is nothing to do.
 	Skip bool
 	Err  error
@@ -147,12 +149,15 @@ func (n Naming) name(job *Job, relative string) error {
 	return nil
 }
 
+// unlimited is for looking into files, which reads no pixels.
+var unlimited = &images.ReadOptions{MaxPixels: 1 << 40}
+
 // needsTIFF looks into a file. Whatever is wrong with it shows when it is read.
 func needsTIFF(path string) bool {
 	if !isRegular(path) {
 		return false
 	}
-	f, err := images.OpenFile(path, &images.ReadOptions{MaxPixels: math.MaxInt64 >> 16})
+	f, err := images.OpenFile(path, unlimited)
 	if err != nil {
 		return false
 	}

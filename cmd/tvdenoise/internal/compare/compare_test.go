@@ -20,7 +20,7 @@ func TestBracketHoldsTheMinimumOfAnotherSolver(t *testing.T) {
 	for _, size := range []image.Point{{31, 17}, {1, 9}, {9, 1}} {
 		f := channelsOf(p.Image.(*image.Gray).SubImage(image.Rectangle{Max: size}))[0]
 		for _, epsilon := range []float64{1e-2, 1e-6} {
-			lower, upper, err := newPrimalDual(f.Pix, f.Width, 0.1, epsilon, 2).bracket(t.Context(), func(float64) {})
+			lower, upper, err := bracket(t.Context(), newPrimalDual(f.Pix, f.Width, 0.1, epsilon, 2), func(float64) {})
 			u := denoise.Plane[float64]{Pix: slices.Clone(f.Pix), Width: f.Width, Height: f.Height}
 			res, solveErr := denoise.Floats(t.Context(), u, f, &denoise.Options{Lambda: []float64{0.1}, Epsilon: &epsilon, Tolerance: new(1e-9)})
 			if err != nil || solveErr != nil || res.Energy < lower-1e-13 || res.Energy > upper+1e-13 || upper-lower > 1e-9*upper {

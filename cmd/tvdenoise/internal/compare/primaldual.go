@@ -4,6 +4,8 @@ import (
 	"context"
 	"math"
 	"sync"
+
+	"github.com/tvdenoise/tvdenoise/denoise"
 )
 
 // primalDual is the accelerated method of Chambolle and Pock (2011,
@@ -126,9 +128,26 @@ const (
 	checkInterval        = 25
 )
 
+// judge is a solver that also bounds the minimum from below.
+type judge interface {
+	iterate()
+	restart()
+	bounds() (lower, upper float64)
+	solution() []float64
+}
+
+func newJudge(t *trial) judge {
+	if t.model == denoise.TV {
+		return newPrimalDual(t.data.Pix, t.data.Width, t.lambda, t.epsilon, t.threads)
+	}
+	return newTermSolver(t)
+}
+
+func (s *primalDual) solution() []float64 { return s.u }
+
 // bracket iterates until the duality gap is tiny, or the limit is reached.
 // Restarting whenever the gap has fallen enough makes it fall geometrically.
-func (s *primalDual) bracket(ctx context.Context, progress func(done float64)) (lower, upper float64, err error) {
+func bracket(ctx context.Context, s judge, progress func(done float64)) (lower, upper float64, err error) {
 	lower, upper = s.bounds()
 	restartGap := upper - lower
 	for k := 0; k < maxBracketIterations && upper-lower > bracketTolerance*upper && ctx.Err() == nil; k += checkInterval {

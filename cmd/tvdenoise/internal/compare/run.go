@@ -31,6 +31,7 @@ type Group struct {
 // Row is one run. Its exported fields are the JSON.
 type Row struct {
 	Solver  string  `json:"solver"`
+	Model   string  `json:"model"`
 	Tau     float64 `json:"tau,omitempty"`
 	Lambda  float64 `json:"lambda"`
 	Epsilon float64 `json:"epsilon"`
@@ -85,12 +86,12 @@ func (s Study) Run(ctx context.Context) (*Results, error) {
 	}
 	channels := channelsOf(s.Input)
 	for i, epsilon := range s.Epsilons {
-		contenders := s.contenders(epsilon)
+		count := len(s.contenders(0))
 		// The bracket is stage 0, and each contender one more.
 		progress := func(stage int, label string) func(float64) {
 			return func(done float64) {
 				if s.Progress != nil {
-					within := (float64(stage) + min(done, 1)) / float64(len(contenders)+1)
+					within := (float64(stage) + min(done, 1)) / float64(count+1)
 					s.Progress((float64(i)+within)/float64(len(s.Epsilons)), fmt.Sprintf("ε = %g: %s", epsilon, label))
 				}
 			}
@@ -99,7 +100,7 @@ func (s Study) Run(ctx context.Context) (*Results, error) {
 		if err != nil {
 			return nil, err
 		}
-		for k, c := range contenders {
+		for k, c := range s.contenders(trials[0].objective.Stiffness()) {
 			row, err := s.runRow(ctx, c, trials, progress(k+1, c.label))
 			if err != nil {
 				return nil, fmt.Errorf("%s: %w", c.label, err)
@@ -116,18 +117,19 @@ func (s *Study) prepare(ctx context.Context, channels []denoise.Plane[float64], 
 	g := &Group{Epsilon: epsilon}
 	var trials []trial
 	for c, data := range channels {
-		objective, err := denoise.NewObjective(data, s.Lambda, epsilon)
+		objective, err := s.Model.Objective(ctx, data, s.Lambda, epsilon)
 		if err != nil {
 			return nil, nil, err
 		}
-		lower, upper, err := newPrimalDual(data.Pix, data.Width, s.Lambda, epsilon, s.Threads).bracket(ctx, func(done float64) {
+		t := trial{data: data, model: s.Model, objective: objective, lambda: s.Lambda, epsilon: epsilon, threads: s.Threads, indexOrder: s.IndexOrder}
+		lower, upper, err := bracket(ctx, newJudge(&t), func(done float64) {
 			progress((float64(c) + done) / float64(len(channels)))
 		})
 		if err != nil {
 			return nil, nil, err
 		}
 		g.Start, g.Lower, g.Upper = g.Start+objective.Func(data.Pix), g.Lower+lower, g.Upper+upper
-		trials = append(trials, trial{data: data, objective: objective, lambda: s.Lambda, epsilon: epsilon, threads: s.Threads, indexOrder: s.IndexOrder})
+		trials = append(trials, t)
 	}
 	if g.Start-g.Lower <= bracketTolerance*g.Start {
 		return nil, nil, errors.New("the image is already the minimiser, so there is nothing to compare: add noise with --sigma")
@@ -138,7 +140,7 @@ func (s *Study) prepare(ctx context.Context, channels []denoise.Plane[float64], 
 // runRow runs one contender on every channel. The first channel gets its
 // share of the time budget, and fixes the number of sweeps for the others.
 func (s *Study) runRow(ctx context.Context, c contender, trials []trial, progress func(float64)) (*Row, error) {
-	row := &Row{Solver: c.label, Tau: c.tau, Lambda: s.Lambda, Epsilon: trials[0].epsilon}
+	row := &Row{Solver: c.label, Model: s.Model.String(), Tau: c.tau, Lambda: s.Lambda, Epsilon: trials[0].epsilon}
 	var solutions [][]float64
 	for i, t := range trials {
 		t.sweeps, t.limit = s.MaxSweeps, s.MaxTime/time.Duration(len(trials))

@@ -19,6 +19,7 @@ type point struct {
 // trial is one run on one channel.
 type trial struct {
 	data            denoise.Plane[float64]
+	model           denoise.Model
 	objective       *denoise.Objective
 	lambda, epsilon float64
 	sweeps          int
@@ -58,7 +59,7 @@ const (
 	scalarTolerance = 1e-2
 )
 
-func (s *Study) contenders(epsilon float64) []contender {
+func (s *Study) contenders(stiffness float64) []contender {
 	var all []contender
 	for i, name := range SolverNames() {
 		switch {
@@ -70,7 +71,7 @@ func (s *Study) contenders(epsilon float64) []contender {
 		default:
 			for _, step := range s.Steps[i] {
 				solver := denoise.Solver(i)
-				all = append(all, contender{step.label(solver), step.tau(s.Lambda, epsilon), float64Precision, generalRunner(solver, step)})
+				all = append(all, contender{step.label(solver), step.tau(stiffness), float64Precision, generalRunner(solver, step)})
 			}
 		}
 	}
@@ -79,7 +80,7 @@ func (s *Study) contenders(epsilon float64) []contender {
 
 func generalRunner(solver denoise.Solver, step Step) func(context.Context, *trial) error {
 	return func(ctx context.Context, t *trial) error {
-		method := solver.Method(t.objective, step.tau(t.lambda, t.epsilon))
+		method := solver.Method(t.objective, step.tau(t.objective.Stiffness()))
 		if m, ok := method.(dg.ItohAbe); ok {
 			m.Tolerance = scalarTolerance
 			method = m
@@ -101,11 +102,11 @@ func generalRunner(solver denoise.Solver, step Step) func(context.Context, *tria
 }
 
 func runPrimalDual(ctx context.Context, t *trial) error {
-	s := newPrimalDual(t.data.Pix, t.data.Width, t.lambda, t.epsilon, t.threads)
-	t.solution = s.u
+	s := newJudge(t)
+	t.solution = s.solution()
 	var elapsed time.Duration
 	for k := 0; ctx.Err() == nil; k++ {
-		t.record(point{k * len(s.u), elapsed.Seconds(), t.objective.Func(s.u)})
+		t.record(point{k * len(t.solution), elapsed.Seconds(), t.objective.Func(t.solution)})
 		if k == t.sweeps || t.outOfTime(elapsed) {
 			break
 		}
@@ -124,7 +125,7 @@ func runVector(ctx context.Context, t *trial) error {
 	t.solution = result.Pix
 	t.record(point{energy: t.objective.Func(t.data.Pix)})
 	options := denoise.Options{
-		Lambda: []float64{t.lambda}, Epsilon: &t.epsilon, Tolerance: new(0.0), MaxSweeps: t.sweeps, Threads: t.threads,
+		Model: t.model, Lambda: []float64{t.lambda}, Epsilon: &t.epsilon, Tolerance: new(0.0), MaxSweeps: t.sweeps, Threads: t.threads,
 		Progress: func(p denoise.Progress) {
 			t.record(point{p.Evaluations, p.Elapsed.Seconds(), p.Energy})
 			if t.outOfTime(p.Elapsed) {

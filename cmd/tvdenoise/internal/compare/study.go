@@ -30,6 +30,7 @@ type Study struct {
 	// their energies, evaluations and times are added.
 	Input, Clean image.Image
 
+	Model    denoise.Model
 	Lambda   float64
 	Epsilons []float64
 	Solvers  []string
@@ -78,13 +79,13 @@ func ParseStep(solver, text string, number func(string) (float64, error)) (step 
 	return step, err
 }
 
-// tau returns 0 for a step that is the solver's own.
-func (s Step) tau(lambda, epsilon float64) float64 {
-	switch stiffness := lambda / math.Sqrt(epsilon); s.kind {
+// tau returns 0 for a step that is the solver's own. L is 1 + stiffness.
+func (s Step) tau(stiffness float64) float64 {
+	switch s.kind {
 	case overL:
-		return s.value / (1 + 4*stiffness)
+		return s.value / (1 + stiffness)
 	case sqrtCD:
-		return math.Sqrt(1 / (2*stiffness + 1))
+		return math.Sqrt(1 / (stiffness/2 + 1))
 	}
 	return s.value
 }

@@ -17,7 +17,7 @@ func (r *Results) Setting() string {
 	if r.IndexOrder {
 		order = "row-by-row order"
 	}
-	text := fmt.Sprintf("%s: %d×%d, λ = %g, %s, threads: %d", r.Name, size.X, size.Y, r.Lambda, order, r.Threads)
+	text := fmt.Sprintf("%s: %d×%d, λ = %g, %s, threads: %d, model: %v", r.Name, size.X, size.Y, r.Lambda, order, r.Threads, r.Model)
 	if r.Noisy != nil {
 		psnr, ssim := r.Noisy.Format(2)
 		text += fmt.Sprintf(", input PSNR %s dB, SSIM %s", psnr, ssim)
@@ -29,9 +29,9 @@ func (r *Results) Setting() string {
 func (r *Results) Notes() []string {
 	return []string{
 		"Targets and 'final' are relative objectives (V − V*)/(V₀ − V*); '-' is not reached, '<' is below what can be resolved.",
-		"'evals' counts evaluations a pixel. One is a partial derivative, or a difference quotient, at one pixel: three square roots.",
+		"'evals' counts evaluations a pixel. One is a partial derivative, or a difference quotient, at one pixel: three or four square roots.",
 		"A primal-dual update of a pixel, with one square root, also counts as one. 'rises' counts sweeps in which V rose.",
-		"Armijo's τ is its first trial step. τcd = 1/(2λ/√ε + 1), L = 1 + 4λ/√ε, and h is a pixel's curvature bound.",
+		"Armijo's τ is its first trial step. L bounds the curvature (1 + 4λ/√ε for tv), τcd = 2/(L + 1), and h is a pixel's curvature bound.",
 		"The vector row is the float32 red-black path; all others are float64. Recording is not timed.",
 	}
 }

@@ -1,0 +1,73 @@
+package batch
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/tvdenoise/tvdenoise/cmd/tvdenoise/internal/paths"
+	"github.com/tvdenoise/tvdenoise/images"
+)
+
+// Series is the one-page files of a folder, taken as the slices of a volume.
+type Series struct{ Paths []string }
+
+// JoinSeries gathers such files, in natural order, where the first of them stood.
+func (p *Plan) JoinSeries() {
+	var groups [][]Job
+	byFolder := map[string]int{}
+	for _, job := range p.Jobs {
+		group := len(groups)
+		if isSlice(job.Input) {
+			folder := paths.Dir(job.Input)
+			if earlier, ok := byFolder[folder]; ok {
+				group = earlier
+			}
+			byFolder[folder] = group
+		}
+		if group == len(groups) {
+			groups = append(groups, nil)
+		}
+		groups[group] = append(groups[group], job)
+	}
+	for _, group := range groups {
+		slices.SortStableFunc(group, func(a, b Job) int { return compareNaturally(a.Input, b.Input) })
+		series := new(Series)
+		for i := 0; len(group) > 1 && i < len(group); i++ {
+			series.Paths, group[i].Series, group[i].Slice = append(series.Paths, group[i].Input), series, i
+		}
+	}
+	p.Jobs = slices.Concat(groups...)
+}
+
+// isSlice is true of a damaged file too, as a volume must not silently close the gap.
+func isSlice(path string) bool {
+	if !isRegular(path) {
+		return false
+	}
+	f, err := images.OpenFile(path, unlimited)
+	if err != nil {
+		return true
+	}
+	defer f.Close()
+	return f.Len() == 1
+}
+
+// compareNaturally puts slice9 before slice10.
+func compareNaturally(a, b string) int {
+	const digits = "0123456789"
+	for a != "" && b != "" {
+		restA, restB := strings.TrimLeft(a, digits), strings.TrimLeft(b, digits)
+		order := 0
+		if restA != a && restB != b {
+			x, y := strings.TrimLeft(strings.TrimSuffix(a, restA), "0"), strings.TrimLeft(strings.TrimSuffix(b, restB), "0")
+			order, a, b = cmp.Or(cmp.Compare(len(x), len(y)), cmp.Compare(x, y)), restA, restB
+		} else {
+			order, a, b = cmp.Compare(a[0], b[0]), a[1:], b[1:]
+		}
+		if order != 0 {
+			return order
+		}
+	}
+	return cmp.Compare(len(a), len(b))
+}

@@ -1,0 +1,76 @@
+package model
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/tvdenoise/tvdenoise/denoise/internal/kernel"
+)
+
+// L1 is [TV] with the data term Σ sqrt((u − f)² + ε). Its λ has no unit.
+type L1 struct {
+	TV
+	holeCount int
+}
+
+// L1Epsilon is the default: √ε is one level of an 8-bit picture.
+func (f *Flat) L1Epsilon() float64 {
+	smoothing := cmp.Or(f.Highest-f.Lowest, 1) / 256
+	return smoothing * smoothing
+}
+
+// Strength starts where lone pixels go, at λ = 1/(2 + √2), and reaches clumps of a
+// few pixels when the picture is mostly noise.
+func (m *L1) Strength(_, noiseShare float64) float64 {
+	const least, growth = 0.33, 0.8
+	if noiseShare == 0 {
+		return 0
+	}
+	return least + growth*min(noiseShare, 1)
+}
+
+func (m *L1) Reset(f Flat, lambda, epsilon float64) Model {
+	m.TV.Reset(f, lambda, epsilon)
+	m.holeCount = f.holes()
+	return m
+}
+
+// Convexity is a guess, as V is not strongly convex: the misfit turns from a slope
+// of −1 to 1 over a fraction of the range. The sweeps needed vary little with it.
+func (m *L1) Convexity() float64 {
+	const turns = 6
+	return turns / m.Traits().Span
+}
+
+func (m *L1) Traits() Traits {
+	t, smoothing := m.TV.Traits(), math.Sqrt(m.Epsilon)
+	t.Stiffness += 1 / smoothing
+	t.GradientError += 1e-6
+	t.Constant += float64(m.holeCount) * smoothing
+	t.Span = max(m.Highest-m.Lowest, smoothing)
+	return t
+}
+
+// Gap bounds how far the energy a pixel is above its minimum. With the penalty
+// replaced by its tangent at u, the problem parts into one for each pixel, and
+// their minima add up to a lower bound. The minimiser is within the data's range.
+func (m *L1) Gap(u, data, scratch []float64) float64 {
+	clear(scratch)
+	m.AddGradient(scratch, u)
+	var gap float64
+	for i, pull := range scratch {
+		misfit, best := u[i]-data[i], -pull*math.Sqrt(m.Epsilon/max(1-pull*pull, 1e-300))
+		if best = min(max(best, m.Lowest-data[i]), m.Highest-data[i]); m.has(i) {
+			gap += math.Sqrt(misfit*misfit+m.Epsilon) - math.Sqrt(best*best+m.Epsilon) + pull*(misfit-best)
+		}
+	}
+	return max(gap, 0) / float64(len(u))
+}
+
+func (m *L1) Bind(terms *kernel.Terms, group int) {
+	terms.Stencil, terms.Lambda, terms.Epsilon = kernel.L1, float32(m.Lambda), float32(m.Epsilon)
+	terms.Lowest, terms.Highest = float32(m.Lowest), float32(m.Highest)
+	m.presence.bind(terms, &m.Flat, group)
+}
+
+func (m *L1) Aim(terms *kernel.Terms, y, parity int) { m.presence.aim(terms, y, parity) }
