@@ -63,7 +63,7 @@ func TestHolesAreNeitherChangedNorUsed(t *testing.T) {
 }
 
 func TestKernelsAgreeAroundHoles(t *testing.T) {
-	eachModel(t, func(t *testing.T, o denoise.Options) {
+	eachQuadraticModel(t, func(t *testing.T, o denoise.Options) {
 		f, _ := withHoles(noisySteps(77, 31), -1)
 		o.NoData, o.Kernel, o.Tolerance = []float64{-1}, denoise.Float64, new(1e-3)
 		want, exact := solve(t, f, o)

@@ -33,6 +33,15 @@ func tvTerms(width, height int, lambda, epsilon float64) (terms []term) {
 	return terms
 }
 
+func splitByRow(terms []term) (split []term) {
+	for _, m := range terms {
+		for row := range m.rows {
+			split = append(split, term{m.pixels, m.rows[row : row+1], m.weight, m.epsilon})
+		}
+	}
+	return split
+}
+
 func steeredTerms(d *denoise.Denoiser, width, height int) (terms []term) {
 	at, lambda, epsilon := d.SteeredCells()
 	for y := range height - 1 {
@@ -65,7 +74,7 @@ func energyOf(terms []term, f, u []float64) (energy float64) {
 // ascent of the dual. A root is the largest product of (rows·u, √ε) with a vector
 // no longer than its weight, so any such vectors give a lower bound.
 func minimumOf(t *testing.T, terms []term, f []float64) (lower float64, u []float64) {
-	const step = 1.0 / 8 // No model's operator has a larger squared norm than 8.
+	const step = 1.0 / 12 // No model's operator has a larger squared norm than 12.
 	type vector [4]float64
 	dual, ahead := make([]vector, len(terms)), make([]vector, len(terms))
 	primal := func(p []vector) (u []float64, value float64) {
@@ -129,21 +138,36 @@ func objectiveFor(t *testing.T, f plane, o denoise.Options) (*denoise.Objective,
 
 // eachModel gives options that fix the problem for f.
 func eachModel(t *testing.T, test func(t *testing.T, o denoise.Options)) {
-	for _, model := range []denoise.Model{denoise.TV, denoise.Steered} {
+	for _, model := range []denoise.Model{denoise.TV, denoise.Steered, denoise.Anisotropic, denoise.L1} {
 		t.Run(model.String(), func(t *testing.T) {
-			test(t, denoise.Options{Model: model, Lambda: []float64{0.08}, Sigma: new(0.1)})
+			lambda := 0.08
+			if model == denoise.L1 {
+				lambda = 0.7
+			}
+			test(t, denoise.Options{Model: model, Lambda: []float64{lambda}, Sigma: new(0.1)})
 		})
 	}
 }
 
+// eachQuadraticModel leaves out L1, whose bound is of another kind and has tests of its own.
+func eachQuadraticModel(t *testing.T, test func(t *testing.T, o denoise.Options)) {
+	eachModel(t, func(t *testing.T, o denoise.Options) {
+		if o.Model != denoise.L1 {
+			test(t, o)
+		}
+	})
+}
+
 func TestEveryModelReachesAnIndependentMinimum(t *testing.T) {
 	f := unitSteps(27, 22)
-	eachModel(t, func(t *testing.T, o denoise.Options) {
+	eachQuadraticModel(t, func(t *testing.T, o denoise.Options) {
 		for _, o.Kernel = range allKernels() {
 			_, d := objectiveFor(t, f, o)
 			terms := tvTerms(f.Width, f.Height, 0.08, math.Pow(0.08/25, 2))
 			if o.Model == denoise.Steered {
 				terms = steeredTerms(d, f.Width, f.Height)
+			} else if o.Model == denoise.Anisotropic {
+				terms = splitByRow(terms)
 			}
 			minimum, minimiser := minimumOf(t, terms, f.Pix)
 			// The duality gap puts that minimiser within this distance of the true one.
@@ -166,7 +190,7 @@ func TestEveryModelReachesAnIndependentMinimum(t *testing.T) {
 // The bound rests on the gradient that the kernels measure in float32.
 func TestMeasuredGradientIsNeverTooLow(t *testing.T) {
 	f := unitSteps(45, 31)
-	eachModel(t, func(t *testing.T, o denoise.Options) {
+	eachQuadraticModel(t, func(t *testing.T, o denoise.Options) {
 		for _, o.Kernel = range fastKernels() {
 			for _, o.Sigma = range []*float64{new(0.1), new(1e-4)} {
 				for _, o.MaxSweeps = range []int{1, 10, 400} {

@@ -64,7 +64,7 @@ func TestCheckerboardIsNotIndependentButOurSetsAre(t *testing.T) {
 		f := unitSteps(width, 5)
 		v, _ := objectiveFor(t, f, base)
 		// (3, 1) and (2, 2) are both red, and share the square root of (2, 1).
-		if !coupled(v, f.Pix, 1*width+3, 2*width+2) {
+		if base.Model != denoise.Anisotropic && !coupled(v, f.Pix, 1*width+3, 2*width+2) {
 			t.Error("diagonal neighbours of one colour are independent")
 		}
 		for k, set := range v.IndependentSets() {

@@ -64,7 +64,8 @@ type Options struct {
 	// √ε is a 256th of the data's range.
 	Epsilon *float64
 	// Tolerance is the error bound at which to stop. The default is λ/40, or λ/10
-	// for the steered model, or √ε for [L1]. Zero runs all MaxSweeps.
+	// for the steered model, or for [L1] about 1% of the energy a pixel.
+	// Zero runs all MaxSweeps.
 	Tolerance *float64
 	// MaxSweeps limits the sweeps over each plane. The default is 10000.
 	MaxSweeps int

@@ -45,15 +45,18 @@ func (m *models) plainFor(name Model) model.Plain {
 	return m.plain[name]
 }
 
-// rangeOf returns the lowest and highest working values.
-func rangeOf(plane *planar.Plane) (lo, hi float64) {
-	lo, hi = math.Inf(1), math.Inf(-1)
-	row := make([]float64, plane.Width)
+// survey sets the range of the data, and returns its mean |dx| + |dy|.
+func survey(flat *model.Flat, plane *planar.Plane) (variation float64) {
+	flat.Lowest, flat.Highest = math.Inf(1), math.Inf(-1)
+	row, above := make([]float64, plane.Width), make([]float64, plane.Width)
+	plane.Row(above, 0)
 	for y := range plane.Height {
 		plane.Row(row, y)
-		lo, hi = min(lo, floats.Min(row)), max(hi, floats.Max(row))
+		flat.Lowest, flat.Highest = min(flat.Lowest, floats.Min(row)), max(flat.Highest, floats.Max(row))
+		variation += floats.Distance(row, above, 1) + floats.Distance(row[1:], row[:len(row)-1], 1)
+		row, above = above, row
 	}
-	return lo, hi
+	return variation / float64(plane.Width*plane.Height)
 }
 
 // steer reads the metric of a family of planes.
@@ -109,7 +112,7 @@ func (m *models) pose(plane *planar.Plane, lambda float64, s *steering.Settings,
 	weight, epsilon := terms(lambda / plane.Unit)
 	flat := model.Flat{Width: plane.Width, Height: plane.Height, Holes: plane.Holes}
 	if o.Model == L1 {
-		flat.Lowest, flat.Highest = rangeOf(plane)
+		flat.Variation = survey(&flat, plane)
 		weight, epsilon = lambda, flat.L1Epsilon()
 		reported = epsilon * plane.Unit * plane.Unit
 	}

@@ -53,8 +53,8 @@ func (d *Denoiser) solveFamily(ctx context.Context, dst *raster.Raster, p *plana
 		if j.model, res.Epsilon, err = d.models.pose(j.plane, lambda, settings, o); err != nil {
 			return err
 		}
-		if o.Model == L1 && o.Tolerance == nil {
-			j.tolerance = math.Sqrt(j.model.Traits().Epsilon)
+		if l1, ok := j.model.(*model.L1); ok && o.Tolerance == nil {
+			j.tolerance = l1.Tolerance()
 			j.progress.Tolerance = j.tolerance * j.plane.Unit
 		}
 		if err := d.solve(ctx, j, &d.solutions[k]); err != nil {

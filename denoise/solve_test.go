@@ -125,7 +125,7 @@ func TestFastSweepSolvesTheItohAbeEquation(t *testing.T) {
 }
 
 func TestKernelsAgreeAtEverySize(t *testing.T) {
-	eachModel(t, func(t *testing.T, base denoise.Options) {
+	eachQuadraticModel(t, func(t *testing.T, base denoise.Options) {
 		var planes []plane
 		for i := range 70 * 5 {
 			planes = append(planes, noisySteps(i%70+1, i/70+1))
@@ -145,13 +145,13 @@ func TestKernelsAgreeAtEverySize(t *testing.T) {
 			o := denoise.Options{Model: base.Model, Lambda: []float64{0.1}, Tolerance: new(1e-6), Kernel: denoise.Float64}
 			want, exact := solve(t, f, o)
 			// The tiers round the metric apart, and the steered bound allows more for rounding.
-			tolerance := map[denoise.Model]float64{denoise.TV: 2e-4, denoise.Steered: 1e-3}[base.Model]
+			tolerance := map[denoise.Model]float64{denoise.TV: 2e-4, denoise.Steered: 1e-3, denoise.Anisotropic: 2e-4}[base.Model]
 			o.Tolerance = &tolerance
 			for _, o.Kernel = range fastKernels() {
 				u, res := solve(t, f, o)
 				// Steps as sharp as the saturated ones are slow to certify in the steered model.
-			handedOver := res.Kernel != o.Kernel && (base.Model == denoise.TV || f.Width != saturated.Width)
-			if handedOver || rmsDistance(u, want) > tolerance || math.Abs(res.Energy/exact.Energy-1) > tolerance/2 {
+				handedOver := res.Kernel != o.Kernel && (base.Model == denoise.TV || f.Width != saturated.Width)
+				if handedOver || rmsDistance(u, want) > tolerance || math.Abs(res.Energy/exact.Energy-1) > tolerance/2 {
 					t.Errorf("%v, %d×%d: %g from float64, %+v, want %+v", o.Kernel, f.Width, f.Height, rmsDistance(u, want), res.Outcome, exact.Outcome)
 				}
 			}

@@ -19,8 +19,8 @@ from functools import partial
 from pathlib import Path
 from typing import Callable, NamedTuple, Optional
 
-from common import (Floats, ROOT, build, print_header, print_row, read, rms,
-                    to_bytes)
+from common import (Floats, PEER_ENVIRONMENT, ROOT, build, print_header,
+                    print_row, read, rms, to_bytes)
 
 import exact
 import numpy as np
@@ -30,10 +30,6 @@ LAMBDA = 0.08
 # It weighs the data term, which has no factor of a half.
 BREGMAN_WEIGHT = 1 / (2 * LAMBDA)
 TARGET = 0.5 / 255
-# This stops glibc from returning NumPy's temporaries to the system, to fault
-# them in again at every iteration. It is the peers' best setting.
-PEER_ENVIRONMENT = {"MALLOC_MMAP_MAX_": "0",
-                    "MALLOC_TRIM_THRESHOLD_": str(2 ** 40)}
 
 
 class Timing(NamedTuple):

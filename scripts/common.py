@@ -15,6 +15,10 @@ except ImportError as missing:
              "then run this script with /usr/bin/python3.")
 
 ROOT = Path(__file__).resolve().parent.parent
+# This stops glibc from returning NumPy's temporaries to the system, to fault
+# them in again at every iteration. It is the peers' best setting.
+PEER_ENVIRONMENT = {"MALLOC_MMAP_MAX_": "0",
+                    "MALLOC_TRIM_THRESHOLD_": str(2 ** 40)}
 
 Floats = NDArray[np.float64]
 Bytes = NDArray[np.uint8]

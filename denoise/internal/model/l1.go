@@ -35,6 +35,13 @@ func (m *L1) Reset(f Flat, lambda, epsilon float64) Model {
 	return m
 }
 
+// Tolerance is the default gap. It is a share of the penalty at the start, so that
+// a few specks on a plain background count too, down to what float32 can certify.
+func (m *L1) Tolerance() float64 {
+	const share, least = 0.01, 1e-4
+	return max(share*m.Lambda*m.Variation, least*m.Traits().Span)
+}
+
 // Convexity is a guess, as V is not strongly convex: the misfit turns from a slope
 // of −1 to 1 over a fraction of the range. The sweeps needed vary little with it.
 func (m *L1) Convexity() float64 {

@@ -11,8 +11,9 @@ type Flat struct {
 	Width, Height int
 	// Holes may be nil.
 	Holes []bool
-	// Lowest and Highest are the range of the data, for the models that need it.
-	Lowest, Highest float64
+	// Lowest and Highest are the range of the data, and Variation its mean
+	// |dx| + |dy|. Only [L1] needs them.
+	Lowest, Highest, Variation float64
 }
 
 // Plain is a model that takes nothing from the picture but its shape.

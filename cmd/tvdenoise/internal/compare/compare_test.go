@@ -30,6 +30,28 @@ func TestBracketHoldsTheMinimumOfAnotherSolver(t *testing.T) {
 	}
 }
 
+func TestEveryModelIsJudgedByAnIndependentSolver(t *testing.T) {
+	p, err := images.Open("../../../../images/samples/phantom-noisy.png", nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	f := channelsOf(p.Image.(*image.Gray).SubImage(image.Rect(40, 100, 71, 117)))[0]
+	for model, lambda := range map[denoise.Model]float64{denoise.Steered: 0.1, denoise.Anisotropic: 0.1, denoise.L1: 0.7} {
+		objective, err := model.Objective(t.Context(), f, lambda, 1e-4)
+		if err != nil {
+			t.Fatal(err)
+		}
+		lower, upper, err := bracket(t.Context(), newJudge(&trial{data: f, model: model, objective: objective, lambda: lambda, epsilon: 1e-4, threads: 2}), func(float64) {})
+		u := denoise.Plane[float64]{Pix: slices.Clone(f.Pix), Width: f.Width, Height: f.Height}
+		res, solveErr := denoise.Floats(t.Context(), u, f, &denoise.Options{Model: model, Lambda: []float64{lambda}, Epsilon: new(1e-4), Tolerance: new(1e-10)})
+		for _, energy := range []float64{res.Energy, objective.Func(u.Pix)} {
+			if err != nil || solveErr != nil || energy < lower*(1-1e-13) || energy > upper*(1+1e-8) || upper-lower > 1e-9*upper {
+				t.Errorf("%v: [%v, %v] against %v (%v, %v)", model, lower, upper, energy, err, solveErr)
+			}
+		}
+	}
+}
+
 func TestRowsAreMeasuredAgainstTheBracket(t *testing.T) {
 	g := &Group{Start: 110, Lower: 10, Upper: 10.001}
 	row := &Row{Solver: "a", trace: []point{{0, 0, 110}, {5, 1, 10.5}, {10, 2, 12}, {15, 3, 10.005}, {20, 4, 10.00001}}}

@@ -17,7 +17,7 @@ func (r *Results) Setting() string {
 	if r.IndexOrder {
 		order = "row-by-row order"
 	}
-	text := fmt.Sprintf("%s: %d×%d, λ = %g, %s, threads: %d, model: %v", r.Name, size.X, size.Y, r.Lambda, order, r.Threads, r.Model)
+	text := fmt.Sprintf("%s: %d×%d, model %v, λ = %g, %s, threads: %d", r.Name, size.X, size.Y, r.Model, r.Lambda, order, r.Threads)
 	if r.Noisy != nil {
 		psnr, ssim := r.Noisy.Format(2)
 		text += fmt.Sprintf(", input PSNR %s dB, SSIM %s", psnr, ssim)
