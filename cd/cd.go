@@ -10,6 +10,7 @@ package cd
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/tvdenoise/tvdenoise/dg"
 )
@@ -17,8 +18,8 @@ import (
 // Cyclic updates the coordinates in turn, in parallel if the objective is
 // [dg.Partitioned].
 type Cyclic struct {
-	// Step defaults to Scaled(1). An objective that reports no curvature
-	// needs another, such as dg.Constant(1/L).
+	// Step defaults to Scaled(1). Where the objective reports no curvature, it is
+	// measured, at a value or two of V for each update.
 	Step dg.Step
 }
 
@@ -55,12 +56,16 @@ func Scaled(alpha float64) dg.Step {
 }
 
 func descend(r *dg.Run, step dg.Step) dg.Update {
+	var curvatures []float64
 	if step.IsZero() {
-		step = Scaled(1)
+		step, curvatures = Scaled(1), slices.Repeat([]float64{1}, len(r.X()))
 	}
 	return func(l *dg.Line) (float64, error) {
 		if err := r.CheckSlope(l); err != nil {
 			return 0, err
+		}
+		if curvatures != nil && math.IsNaN(l.Curvature) {
+			return backtrack(l, &curvatures[l.Index])
 		}
 		tau, err := r.TimeStep(step, l)
 		if math.IsInf(tau*l.Slope, 0) {
@@ -68,4 +73,32 @@ func descend(r *dg.Run, step dg.Step) dg.Update {
 		}
 		return -tau * l.Slope, err
 	}
+}
+
+// backtrack takes the step 1/L for an estimate L of the curvature, which it raises
+// until the step lowers V enough, and leaves as the guess for the next visit.
+func backtrack(l *dg.Line, curvature *float64) (float64, error) {
+	const (
+		// enough is the share of the promised fall. An exact L gives a half.
+		enough = 0.25
+		// mostChange keeps one wild value from setting L.
+		mostChange = 100
+	)
+	for delta := -l.Slope / *curvature; delta != 0; delta = -l.Slope / *curvature {
+		if math.IsInf(delta, 0) {
+			return 0, dg.Unbounded
+		}
+		quotient := l.Quotient(delta)
+		measured := 2 * (quotient - l.Slope) / delta
+		if quotient/l.Slope >= enough {
+			*curvature = max(measured, *curvature/mostChange, math.SmallestNonzeroFloat64)
+			return delta, nil
+		}
+		if !(measured < mostChange**curvature) {
+			measured = mostChange * *curvature
+		}
+		*curvature = measured
+	}
+	*curvature = 1
+	return 0, nil
 }

@@ -7,6 +7,7 @@ import (
 	"image"
 	"image/color"
 	"reflect"
+	"runtime/debug"
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/fast"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/impulse"
@@ -138,7 +139,7 @@ func newLike(img image.Image, bounds image.Rectangle) image.Image {
 // finish turns a panic into an error, and says where errors come from.
 func finish(err *error) {
 	if p := recover(); p != nil {
-		*err = fmt.Errorf("panic: %v", p)
+		*err = fmt.Errorf("panic: %v\n\n%s", p, debug.Stack())
 	}
 	if *err != nil {
 		*err = fmt.Errorf("denoise: %w", *err)

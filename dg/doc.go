@@ -14,17 +14,25 @@
 //
 // # Choosing a method
 //
-//   - With function values only: [ItohAbe]. If the function has kinks that do
-//     not follow the axes, [RandomItohAbe].
-//   - With a gradient: [Implicit]. Its default, the mean value gradient, has
-//     the best proven rate; [Gonzalez] needs fewer gradient evaluations.
+//   - With function values only: [TurningItohAbe], which follows valleys and
+//     kinks, for up to a few hundred variables.
+//   - With a gradient: [QuasiNewton].
 //   - With many variables that are cheap to change one at a time: implement
-//     [CoordinateWise], and [Partitioned] to use every core, then [ItohAbe].
+//     [CoordinateWise], and [Partitioned] to use every core, then [ItohAbe]. If
+//     that needs hundreds of sweeps, try [InertialItohAbe].
+//   - For the rates that the paper proves: [ItohAbe], [RandomItohAbe] and [Implicit].
 //
 // A nil method makes this choice from the interfaces that the objective has.
 // The zero value of every method works and chooses its own time steps.
 // Packages cd and linesearch add explicit methods. [FromGonum] and [ToGonum]
 // connect to gonum's optimize package.
+//
+// # Convergence
+//
+// A small gradient or a small step means nothing in unknown units. So by default a
+// run converges only if a search around the point, at distances taken from each
+// variable itself, also finds nothing lower. Otherwise it goes on, or ends as
+// [Stalled]. The minimum is a local one.
 //
 // The methods and their analysis are from M. J. Ehrhardt, E. S. Riis,
 // T. Ringholm and C.-B. Schönlieb, "A geometric integration approach to smooth

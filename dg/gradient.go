@@ -28,11 +28,7 @@ const (
 // Eval stores ∇̄V(x, y) in dst, which must not overlap x or y. If the result is
 // not finite the error is [InvalidValue].
 func (g Gradient) Eval(dst []float64, f Objective, x, y []float64) (err error) {
-	defer func() {
-		if p := recover(); p != nil {
-			err = fmt.Errorf("dg: panic: %v", p)
-		}
-	}()
+	defer recoverInto(&err)
 	if len(y) != len(x) || len(dst) != len(x) {
 		return fmt.Errorf("dg: dst, x and y have lengths %d, %d and %d", len(dst), len(x), len(y))
 	}
@@ -112,6 +108,10 @@ func (d *discrete) itohAbe(dst, y []float64) {
 		return f
 	}
 	for i, xi := range d.x {
+		if i > 0 && e.interrupted() != nil {
+			dst[i] = math.NaN()
+			return
+		}
 		unit[i] = 1
 		delta, after := y[i]-xi, before
 		if delta != 0 {

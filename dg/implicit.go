@@ -119,7 +119,7 @@ func (s *implicitRun) iterate() error {
 	s.gradient.from(x)
 	s.gradient.to(s.startGradient, x)
 	if slices.ContainsFunc(s.startGradient, notFinite) {
-		return InvalidValue
+		return cmp.Or(s.run.interrupted(true), error(InvalidValue))
 	}
 	if err := s.chooseSteps(); err != nil {
 		return err
@@ -128,7 +128,7 @@ func (s *implicitRun) iterate() error {
 		if s.solve() && s.gradient.change(s.y) <= 0 {
 			break
 		}
-		if err := s.run.ctx.Err(); err != nil {
+		if err := s.run.interrupted(true); err != nil {
 			return err
 		}
 		if s.NoRetry || retries == maxRetries {
@@ -189,7 +189,7 @@ func (s *implicitRun) precondition(dst []float64) []float64 {
 
 // evalResidual stores y − x + τ·A·∇̄V(x, y) in dst and returns its norm.
 func (s *implicitRun) evalResidual(dst, y []float64) float64 {
-	if slices.ContainsFunc(y, notFinite) {
+	if slices.ContainsFunc(y, notFinite) || s.run.interrupted(true) != nil {
 		return math.NaN()
 	}
 	if floats.Equal(y, s.run.x) {

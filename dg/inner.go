@@ -45,7 +45,7 @@ func (s *implicitRun) solve() bool {
 	}
 	lowest, lowestAt := norm, 0
 	for j := 0; j < limit; j++ {
-		if notFinite(norm) || s.run.ctx.Err() != nil {
+		if notFinite(norm) || s.run.interrupted(true) != nil {
 			return false
 		}
 		if s.Solver == Newton {
@@ -130,6 +130,6 @@ func (s *implicitRun) newtonDirection(norm float64) {
 		}
 		floats.Sub(dst, s.residual)
 		floats.Scale(1/h, dst)
-		return s.run.ctx.Err() == nil
+		return s.run.interrupted(true) == nil
 	})
 }

@@ -41,7 +41,8 @@ type RandomItohAbe struct {
 	// Direction stores a direction, of any length, in d, which starts as zeros.
 	// The default is uniform coordinates if the objective is [CoordinateWise]
 	// or Step is [PerCoordinate]. Otherwise all directions cost the same, and
-	// it is [Sphere], which also follows valleys and kinks.
+	// it is [Sphere], which also follows valleys and kinks. Where the draws stop
+	// finding a way down but the test for convergence does, it takes that once.
 	Direction func(d []float64, rng *rand.Rand)
 	Seed      uint64
 }
@@ -68,15 +69,23 @@ func (m RandomItohAbe) Start(r *Run) (func() error, error) {
 	}
 	c := newFullCursor(r.eval, r.x)
 	return func() error {
-		for range r.x {
+		for k := range r.x {
 			clear(c.d)
 			m.Direction(c.d, rng)
+			copy(c.d, r.escape)
 			norm := floats.Norm(c.d, 2)
 			if !positive(norm) {
 				return errors.New("dg: Direction gave a vector that is zero or not finite")
 			}
 			floats.Scale(1/norm, c.d)
-			if err := r.along(c, c.slope(), update); err != nil {
+			l := c.line(c.slope())
+			if r.escape != nil {
+				l.hint, r.escape = norm, nil
+			}
+			if err := l.apply(update); err != nil {
+				return err
+			}
+			if err := r.interrupted(true); err != nil && k < len(r.x)-1 {
 				return err
 			}
 		}
@@ -84,9 +93,16 @@ func (m RandomItohAbe) Start(r *Run) (func() error, error) {
 	}, err
 }
 
-func itohAbeUpdate(r *Run, step Step, tolerance float64) (Update, error) {
+func checkTolerance(tolerance float64) error {
 	if !(tolerance >= 0 && tolerance < 1) {
-		return nil, fmt.Errorf("dg: Tolerance is %v: it must be in [0, 1)", tolerance)
+		return fmt.Errorf("dg: Tolerance is %v: it must be in [0, 1)", tolerance)
+	}
+	return nil
+}
+
+func itohAbeUpdate(r *Run, step Step, tolerance float64) (Update, error) {
+	if err := checkTolerance(tolerance); err != nil {
+		return nil, err
 	}
 	tolerance = cmp.Or(tolerance, 1e-9)
 	// The last move on a line is the scale at which to probe it next. Slot 0
@@ -107,11 +123,7 @@ func itohAbeUpdate(r *Run, step Step, tolerance float64) (Update, error) {
 			return eq.solveFromSlope(l.Curvature)
 		}
 		last := &lastMove[l.Index+1]
-		probe := max(*last, 1e-5*l.size)
-		if *last == 0 {
-			probe = 1e-3 * cmp.Or(l.size, 1)
-		}
-		if delta, err = eq.solveByProbing(probe); delta != 0 {
+		if delta, _, err = eq.solveByProbing(l.probeFor(*last)); delta != 0 {
 			*last = math.Abs(delta)
 		}
 		return delta, err

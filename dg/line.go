@@ -15,8 +15,11 @@ type Line struct {
 	// [Cursor]. Either is NaN if unknown.
 	Slope, Curvature float64
 
-	cursor      Cursor
-	size        float64 // of the coordinates that d moves
+	cursor Cursor
+	// size is the move that would double the first variable to be doubled.
+	size float64
+	// hint is a move that is known to lower V, or 0.
+	hint        float64
 	evaluations int
 	_           [64]byte // Workers' lines must not share a cache line.
 }
@@ -29,10 +32,16 @@ func (l *Line) Quotient(delta float64) float64 {
 
 // noise estimates the rounding error in δ·Quotient(δ).
 func (l *Line) noise() float64 {
-	if c, ok := l.cursor.(*fullCursor); ok && c.eval.smooth == nil {
+	if c, ok := l.cursor.(*fullCursor); ok && (c.eval.smooth == nil || c.valuesOnly) {
 		return 2 * machineEps * math.Abs(c.value())
 	}
 	return 0
+}
+
+// metNaN tells the objective's own NaN from one that arithmetic on ±Inf has made.
+func (l *Line) metNaN() bool {
+	c, full := l.cursor.(*fullCursor)
+	return !full || c.eval.metNaN
 }
 
 // Update returns how far to move along a line. It may be called from several
@@ -56,13 +65,24 @@ func (l *Line) visit(x []float64, i int, update Update) error {
 	return l.apply(update)
 }
 
+// selectQuietly turns to a coordinate without paying for a gradient.
+func (l *Line) selectQuietly(i int) {
+	if c, ok := l.cursor.(*fullCursor); ok {
+		c.turnTo(i)
+	} else {
+		l.cursor.Select(i)
+	}
+}
+
 // fullCursor follows any objective along any direction by full evaluations.
 type fullCursor struct {
-	eval       *evaluator
-	x, d, y    []float64
-	fx         float64 // NaN until needed
-	lastDelta  float64
-	lastValue  float64
+	eval                    *evaluator
+	x, d, y                 []float64
+	fx                      float64 // NaN until needed
+	lastDelta               float64
+	lastValue, lastQuotient float64
+	// valuesOnly leaves the gradient out of the quotients.
+	valuesOnly bool
 	coordinate int
 }
 
@@ -77,9 +97,27 @@ func (c *fullCursor) value() float64 {
 	return c.fx
 }
 
-func (c *fullCursor) Select(i int) (partial, curvature float64) {
+// line returns the line along c.d.
+func (c *fullCursor) line(slope float64) *Line {
+	size := math.Inf(1)
+	for i, v := range c.d {
+		if v != 0 && c.x[i] != 0 {
+			size = min(size, math.Abs(c.x[i]/v))
+		}
+	}
+	if notFinite(size) {
+		size = 0
+	}
+	return &Line{Index: -1, Slope: slope, Curvature: math.NaN(), cursor: c, size: size}
+}
+
+func (c *fullCursor) turnTo(i int) {
 	c.d[c.coordinate] = 0
 	c.d[i], c.coordinate = 1, i
+}
+
+func (c *fullCursor) Select(i int) (partial, curvature float64) {
+	c.turnTo(i)
 	return c.slope(), math.NaN()
 }
 
@@ -89,14 +127,17 @@ func (c *fullCursor) slope() float64 {
 	if c.eval.smooth == nil {
 		return math.NaN()
 	}
-	return floats.Dot(c.eval.gradientAt(c.x, 0, c.d), c.d)
+	return slopeAlong(c.eval.gradientAt(c.x, 0, c.d), c.d)
 }
 
 func (c *fullCursor) Quotient(delta float64) float64 {
 	fx := c.value()
 	c.lastDelta = delta
 	c.lastValue = c.eval.value(floats.AddScaledTo(c.y, c.x, delta, c.d))
-	return c.eval.quotient(c.x, c.d, delta, fx, c.lastValue)
+	if c.lastQuotient = (c.lastValue - fx) / delta; !c.valuesOnly {
+		c.lastQuotient = c.eval.quotient(c.x, c.d, delta, fx, c.lastValue)
+	}
+	return c.lastQuotient
 }
 
 func (c *fullCursor) Move(delta float64) {

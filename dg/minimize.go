@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"runtime"
+	"runtime/debug"
 	"slices"
 	"time"
 )
@@ -29,9 +30,6 @@ type Method interface {
 func Minimize(ctx context.Context, f Objective, x0 []float64, settings *Settings, method Method) (res Result, err error) {
 	res = Result{X: slices.Clone(x0), Record: Record{F: math.NaN(), GradientNorm: math.NaN()}}
 	defer func() {
-		if p := recover(); p != nil {
-			err = fmt.Errorf("dg: panic: %v", p)
-		}
 		switch {
 		case errors.As(err, &res.Status):
 			err = nil
@@ -41,6 +39,7 @@ func Minimize(ctx context.Context, f Objective, x0 []float64, settings *Settings
 			res.Status = Failed
 		}
 	}()
+	defer recoverInto(&err)
 
 	var s Settings
 	if settings != nil {
@@ -49,15 +48,12 @@ func Minimize(ctx context.Context, f Objective, x0 []float64, settings *Settings
 	if err := cmp.Or(checkPoint(f, x0), s.check()); err != nil {
 		return res, err
 	}
-	r := &Run{
-		ctx:        ctx,
-		x:          slices.Clone(x0),
-		threads:    cmp.Or(s.Threads, runtime.GOMAXPROCS(0)),
-		indexOrder: s.IndexOrder,
-	}
+	s.Threads = cmp.Or(s.Threads, runtime.GOMAXPROCS(0))
+	r := &Run{ctx: ctx, x: slices.Clone(x0), settings: s, window: stepWindow}
 	r.eval = newEvaluator(f, len(x0), &r.stats)
+	r.eval.interrupted = func() error { return r.interrupted(true) }
 	if method == nil {
-		method = defaultMethod(f)
+		method = defaultMethod(f, len(x0))
 	}
 	iterate, err := method.Start(r)
 	if err != nil {
@@ -66,36 +62,52 @@ func Minimize(ctx context.Context, f Objective, x0 []float64, settings *Settings
 	if err := r.loadSets(); err != nil {
 		return res, err
 	}
-	err = r.loop(iterate, newMonitor(f, x0, s, &res))
+	err = r.loop(iterate, newMonitor(r, &res))
 	return res, err
 }
 
 // loop runs until there is a reason to stop, and returns it.
 func (r *Run) loop(iterate func() error, m *monitor) error {
 	for {
-		if status := m.inspect(r.x, r.stats); status != NotTerminated {
-			return status
-		}
-		if err := r.ctx.Err(); err != nil {
+		if err := cmp.Or(m.inspect(), r.ctx.Err()); err != nil {
 			return err
 		}
-		start := time.Now()
+		r.started = time.Now()
 		err := iterate()
-		r.stats.Runtime += time.Since(start)
-		if err != nil {
-			m.salvage(r.x, r.stats)
-			return err
+		r.stats.Runtime += time.Since(r.started)
+		if err == nil {
+			r.stats.Iterations++
+			continue
 		}
-		r.stats.Iterations++
+		m.salvage()
+		if _, hasCursors := r.eval.f.(CoordinateWise); errors.Is(err, InvalidValue) && !hasCursors && !r.eval.metNaN {
+			return Stalled // It was an infinite slope, or a wall.
+		}
+		return err
 	}
 }
 
-func defaultMethod(f Objective) Method {
+// mostTurning is the number of variables up to which their directions cost little
+// to keep and turn, beside evaluating V.
+const mostTurning = 300
+
+func defaultMethod(f Objective, dim int) Method {
 	_, coordinateWise := f.(CoordinateWise)
-	if _, ok := f.(Differentiable); ok && !coordinateWise {
-		return Implicit{}
+	_, differentiable := f.(Differentiable)
+	switch {
+	case coordinateWise, !differentiable && dim > mostTurning:
+		return ItohAbe{}
+	case differentiable:
+		return QuasiNewton{}
 	}
-	return ItohAbe{}
+	return TurningItohAbe{}
+}
+
+// recoverInto is deferred, and turns a panic into an error that has its stack.
+func recoverInto(err *error) {
+	if p := recover(); p != nil {
+		*err = fmt.Errorf("dg: panic: %v\n\n%s", p, debug.Stack())
+	}
 }
 
 func checkPoint(f Objective, x []float64) error {

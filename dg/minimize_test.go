@@ -152,7 +152,7 @@ func TestBadArgumentsGetErrors(t *testing.T) {
 		{dg.Func(p.Func), x0, cd.Cyclic{Step: dg.Constant(1)}, "needs a gradient"},
 		{dg.Func(p.Func), x0, linesearch.Coordinate{}, "needs a gradient"},
 		{dg.Func(p.Func), x0, linesearch.GradientDescent{}, "needs a gradient"},
-		{sharp{}, []float64{1}, cd.Cyclic{}, "needs a curvature"},
+		{sharp{}, []float64{1}, cd.Cyclic{Step: cd.Scaled(1)}, "needs a curvature"},
 		{p, x0, dg.ItohAbe{Step: dg.Constant(0)}, "τ is 0"},
 		{p, x0, dg.Implicit{Step: dg.Constant(-1)}, "τ is -1"},
 		{p, x0, dg.ItohAbe{Step: dg.Constant(-1).Times(dg.Constant(math.NaN()))}, "τ is NaN"},

@@ -19,31 +19,40 @@ const (
 	divergenceFactor = 1e12
 )
 
+// gradientPrecision is how closely the default test for convergence wants each
+// variable to be known, if there is a gradient.
+const gradientPrecision = 1e-10
+
 // monitor measures iterates, keeps the best one and decides when to stop.
 type monitor struct {
+	run *Run
 	f   Objective
 	s   Settings
 	res *Result
 
 	grad         []float64
 	startF       float64
-	startSize    float64
-	windowStart  []float64
 	lowestF      float64
 	lowestNorm   float64
+	windowF      float64
 	lastProgress int
+
+	// These are nil if the caller has set a tolerance for the gradient, or turned the
+	// tests off. travel is the farthest that each variable has been from its start.
+	start, travel, windowStart []float64
 }
 
-func newMonitor(f Objective, x0 []float64, s Settings, res *Result) *monitor {
-	s.GradientTolerance = cmp.Or(s.GradientTolerance, 1e-8)
-	s.StepTolerance = cmp.Or(s.StepTolerance, 1e-10)
-	s.MaxIterations = cmp.Or(s.MaxIterations, 100000)
-	m := &monitor{f: f, s: s, res: res, startSize: maxNorm(x0), lowestF: math.Inf(1), lowestNorm: math.Inf(1)}
-	if _, ok := f.(Differentiable); ok {
-		m.grad = make([]float64, len(x0))
-	} else {
-		m.windowStart = slices.Clone(x0)
+func newMonitor(r *Run, res *Result) *monitor {
+	m := &monitor{run: r, f: r.eval.f, s: r.settings, res: res, lowestF: math.Inf(1), lowestNorm: math.Inf(1), windowF: math.Inf(1)}
+	if r.eval.smooth != nil {
+		m.grad = make([]float64, len(r.x))
 	}
+	if tolerance := m.s.GradientTolerance; tolerance == 0 || tolerance > 0 && m.grad == nil {
+		m.start, m.travel, m.windowStart = slices.Clone(r.x), make([]float64, len(r.x)), slices.Clone(r.x)
+	}
+	m.s.GradientTolerance = cmp.Or(m.s.GradientTolerance, 1e-8)
+	m.s.StepTolerance = cmp.Or(m.s.StepTolerance, 1e-10)
+	m.s.MaxIterations = cmp.Or(m.s.MaxIterations, 100000)
 	return m
 }
 
@@ -66,18 +75,24 @@ func (m *monitor) measure(x []float64, stats Stats) Record {
 	}
 	m.lowestF = min(m.lowestF, rec.F)
 	m.lowestNorm = min(m.lowestNorm, rec.GradientNorm)
+	for i, from := range m.start {
+		m.travel[i] = max(m.travel[i], math.Abs(x[i]-from))
+	}
 	return rec
 }
 
 // salvage keeps the progress of an iteration that ended early.
-func (m *monitor) salvage(x []float64, stats Stats) {
+func (m *monitor) salvage() {
+	x, stats := m.run.x, m.run.stats
 	m.res.Stats = stats
 	if !slices.ContainsFunc(x, notFinite) {
 		m.measure(x, stats)
 	}
 }
 
-func (m *monitor) inspect(x []float64, stats Stats) Status {
+// inspect returns the reason to stop, or nil.
+func (m *monitor) inspect() error {
+	x, stats := m.run.x, m.run.stats
 	rec := m.measure(x, stats)
 	if stats.Iterations == 0 {
 		m.startF = rec.F
@@ -92,14 +107,10 @@ func (m *monitor) inspect(x []float64, stats Stats) Status {
 		return status
 	}
 	if m.s.GradientTolerance > 0 {
-		switch {
-		case rec.GradientNorm <= m.s.GradientTolerance:
-			copy(m.res.X, x)
-			m.res.Record = rec
-			return GradientConverged
-		case m.grad == nil && m.stoppedMoving(x, stats.Iterations):
-			return StepConverged
-		case stats.Iterations-m.lastProgress >= stallWindow:
+		if err := m.convergence(rec); err != nil {
+			return err
+		}
+		if stats = m.run.stats; stats.Iterations-m.lastProgress >= stallWindow {
 			return Stalled
 		}
 	}
@@ -111,7 +122,7 @@ func (m *monitor) inspect(x []float64, stats Stats) Status {
 	case m.s.MaxTime > 0 && stats.Runtime >= m.s.MaxTime:
 		return TimeLimit
 	}
-	return NotTerminated
+	return nil
 }
 
 func (m *monitor) failure(x []float64, rec Record) Status {
@@ -130,14 +141,44 @@ func (m *monitor) failure(x []float64, rec Record) Status {
 	return NotTerminated
 }
 
-func (m *monitor) stoppedMoving(x []float64, iteration int) bool {
-	if iteration == 0 || iteration%stepWindow != 0 {
+// convergence returns a status only for a minimum that has been verified, or for a
+// gradient within the caller's own tolerance.
+func (m *monitor) convergence(rec Record) error {
+	status, share := GradientConverged, gradientPrecision
+	if m.grad == nil {
+		status, share = StepConverged, m.s.StepTolerance
+	}
+	if !(rec.GradientNorm <= m.s.GradientTolerance || m.grad == nil && m.stoppedMoving(rec.Iterations)) {
+		return nil
+	}
+	if m.start != nil {
+		precision := make([]float64, len(m.start))
+		for i, x := range m.run.x {
+			precision[i] = precisionOf(x, m.travel[i], share)
+		}
+		isMinimum, err := m.run.verify(rec.F, m.grad, precision)
+		if rec.Stats, m.res.Stats = m.run.stats, m.run.stats; !isMinimum {
+			return err
+		}
+	}
+	copy(m.res.X, m.run.x)
+	m.res.Record = rec
+	return status
+}
+
+// stoppedMoving asks it of each variable in its own terms, or else of V.
+func (m *monitor) stoppedMoving(iteration int) bool {
+	if iteration == 0 || iteration%m.run.window != 0 {
 		return false
 	}
-	moved := floats.Distance(x, m.windowStart, math.Inf(1))
-	copy(m.windowStart, x)
-	// The start gives a scale to a minimum at the origin.
-	return moved <= m.s.StepTolerance*max(maxNorm(x), min(1, m.startSize))
+	still := true
+	for i, x := range m.run.x {
+		still = still && math.Abs(x-m.windowStart[i]) <= precisionOf(x, m.travel[i], m.s.StepTolerance)
+	}
+	copy(m.windowStart, m.run.x)
+	level := m.windowF-m.lowestF <= clearUlps*machineEps*math.Abs(m.lowestF)
+	m.windowF = m.lowestF
+	return still || level
 }
 
 func maxNorm(x []float64) float64 { return floats.Norm(x, math.Inf(1)) }

@@ -49,6 +49,12 @@ func (q *quadrature) mean(dst, x, d []float64) {
 	// Breadth first, so that the budget is shared along the segment.
 	q.panels = append(q.panels[:0], [2]float64{0, 1})
 	for k := 0; k < len(q.panels); k++ {
+		// A gradient may have a value, and a pole, where V has none.
+		leavesDomain := k == 1 && notFinite(q.eval.value(floats.AddTo(q.coarse, x, d)))
+		if leavesDomain || k > 0 && q.eval.interrupted() != nil {
+			dst[0] = math.NaN()
+			return
+		}
 		a, b := q.panels[k][0], q.panels[k][1]
 		if q.panel(x, d, a, b) || len(q.panels) > 2*maxSplits {
 			floats.AddScaled(dst, b-a, q.fine)

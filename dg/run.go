@@ -4,11 +4,9 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"math"
 	"math/rand/v2"
-	"sync"
-	"sync/atomic"
+	"time"
 )
 
 // ErrNoGradient is returned when a method needs a gradient and the objective
@@ -16,15 +14,26 @@ import (
 var ErrNoGradient = errors.New("dg: the method needs a gradient, but the objective has no Grad method")
 
 // Run is what a [Method] sees of a minimisation. It counts evaluations and
-// spreads sweeps over threads, in the same way for every method.
+// spreads sweeps over threads, in the same way for every method. Its sweeps and
+// updates return a [Status] when a limit is reached, for the method to pass on.
 type Run struct {
-	ctx        context.Context
-	eval       *evaluator
-	x          []float64
-	stats      Stats
-	threads    int
-	indexOrder bool
-	sets       [][]int
+	ctx      context.Context
+	eval     *evaluator
+	x        []float64
+	settings Settings
+	stats    Stats
+	// started is when the present iteration did.
+	started time.Time
+
+	sets [][]int
+	// lastSweep is the number of evaluations in the last sweep over the sets.
+	lastSweep int
+
+	// window is how many iterations x must stand still for, if there is no gradient.
+	window int
+	// escape is a step that lowers V, if one was found where x seemed to have
+	// converged. A method may take it.
+	escape []float64
 }
 
 // X returns the current point, for the method to change in place.
@@ -42,67 +51,13 @@ func (r *Run) Gradient(dst []float64) error {
 	return nil
 }
 
-// loadSets reads and checks the independent sets, if they are to be used.
-func (r *Run) loadSets() error {
-	p, ok := r.eval.f.(Partitioned)
-	if !ok || r.indexOrder {
-		return nil
-	}
-	r.sets = p.IndependentSets()
-	seen, count := make([]bool, len(r.x)), 0
-	for _, set := range r.sets {
-		for _, i := range set {
-			if i < 0 || i >= len(seen) || seen[i] {
-				return fmt.Errorf("dg: coordinate %d of the independent sets is repeated or out of range", i)
-			}
-			seen[i] = true
-			count++
-		}
-	}
-	if count != len(r.x) {
-		return fmt.Errorf("dg: the independent sets hold %d of %d coordinates", count, len(r.x))
-	}
-	return nil
-}
-
-// withLines gives work n lines, and counts the evaluations made through them.
-func (r *Run) withLines(n int, work func([]Line) error) error {
-	f, ok := r.eval.f.(CoordinateWise)
-	if !ok {
-		return work([]Line{{cursor: newFullCursor(r.eval, r.x)}})
-	}
-	cursors := f.Cursors(r.x, n)
-	if len(cursors) != n {
-		return fmt.Errorf("dg: Cursors returned %d cursors, not %d", len(cursors), n)
-	}
-	lines := make([]Line, n)
-	for i := range lines {
-		lines[i].cursor = cursors[i]
-	}
-	err := work(lines)
-	for i := range lines {
-		r.stats.CoordinateEvaluations += lines[i].evaluations
-	}
-	return err
-}
-
-// chunk is how many coordinates a worker claims at a time.
-const chunk = 512
-
 // Sweep updates every coordinate once: set by set and in parallel if the
 // objective is [Partitioned], otherwise in index order.
 func (r *Run) Sweep(update Update) error {
 	if r.sets == nil {
 		return r.sweepSerial(func(k int) int { return k }, update)
 	}
-	return r.withLines(min(r.threads, len(r.x)/chunk+1), func(lines []Line) error {
-		for _, set := range r.sets {
-			if err := r.sweepSet(set, lines, update); err != nil {
-				return err
-			}
-		}
-		return nil
-	})
+	return r.sweepSets(update)
 }
 
 // SweepRandom makes as many updates as there are coordinates, one after the
@@ -111,60 +66,17 @@ func (r *Run) SweepRandom(rng *rand.Rand, update Update) error {
 	return r.sweepSerial(func(int) int { return rng.IntN(len(r.x)) }, update)
 }
 
-func (r *Run) sweepSerial(coordinate func(k int) int, update Update) error {
-	return r.withLines(1, func(lines []Line) error {
-		for k := range r.x {
-			if err := cmp.Or(lines[0].visit(r.x, coordinate(k), update), r.ctx.Err()); err != nil {
-				return err
-			}
-		}
-		return nil
-	})
-}
-
-func (r *Run) sweepSet(set []int, lines []Line, update Update) error {
-	var claimed atomic.Int64
-	errs := make([]error, min(len(lines), len(set)/chunk+1))
-	work := func(w int) {
-		defer func() {
-			if p := recover(); p != nil {
-				errs[w] = fmt.Errorf("dg: panic: %v", p)
-			}
-		}()
-		for errs[w] == nil {
-			start := int(claimed.Add(chunk)) - chunk
-			if start >= len(set) {
-				return
-			}
-			for _, i := range set[start:min(start+chunk, len(set))] {
-				if err := lines[w].visit(r.x, i, update); err != nil {
-					errs[w] = err
-					return
-				}
-			}
-			errs[w] = r.ctx.Err()
-		}
-	}
-	var wg sync.WaitGroup
-	for w := 1; w < len(errs); w++ {
-		wg.Go(func() { work(w) })
-	}
-	work(0)
-	wg.Wait()
-	return cmp.Or(errs...)
-}
-
 // Along makes one update along the direction d, on which V has the given
 // slope (NaN if unknown).
 func (r *Run) Along(d []float64, slope float64, update Update) error {
 	c := newFullCursor(r.eval, r.x)
 	copy(c.d, d)
-	return r.along(c, slope, update)
+	return cmp.Or(c.line(slope).apply(update), r.ctx.Err())
 }
 
+// along is one of several updates in an iteration, in the direction that c has.
 func (r *Run) along(c *fullCursor, slope float64, update Update) error {
-	l := Line{Index: -1, Slope: slope, Curvature: math.NaN(), cursor: c, size: maxNorm(r.x)}
-	return cmp.Or(l.apply(update), r.ctx.Err())
+	return cmp.Or(c.line(slope).apply(update), r.interrupted(true))
 }
 
 // CheckSlope is for methods that cannot do without l.Slope. If that is NaN it
@@ -177,4 +89,21 @@ func (r *Run) CheckSlope(l *Line) error {
 		return ErrNoGradient
 	}
 	return InvalidValue
+}
+
+// interrupted returns the reason to stop within an iteration, if there is one.
+func (r *Run) interrupted(readClock bool) error {
+	switch limit := r.settings.MaxEvaluations; {
+	case r.ctx.Err() != nil:
+		return r.ctx.Err()
+	case limit > 0 && r.stats.Evaluations() >= limit:
+		return EvaluationLimit
+	case readClock && r.outOfTime():
+		return TimeLimit
+	}
+	return nil
+}
+
+func (r *Run) outOfTime() bool {
+	return r.settings.MaxTime > 0 && r.stats.Runtime+time.Since(r.started) >= r.settings.MaxTime
 }

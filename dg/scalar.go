@@ -1,17 +1,15 @@
 package dg
 
-import (
-	"cmp"
-	"math"
-)
+import "math"
 
 // scalarEquation is the Itoh–Abe equation on one line. Along the downhill
 // sign it reads ψ(t) = t/τ + sign·Quotient(sign·t) = 0 for t > 0. Wherever
 // ψ < 0, V has fallen by more than t²/τ, so the lower end of a bracket is
 // always a safe step.
 type scalarEquation struct {
-	line      *Line
-	tau       float64 // zero until chosen
+	line *Line
+	// tau is given, or is zero and then chosen from the curvature that is measured.
+	tau       float64
 	tolerance float64
 	sign      float64
 }
@@ -19,84 +17,20 @@ type scalarEquation struct {
 // sample is a value of ψ.
 type sample struct{ t, psi float64 }
 
-// maxScalarSteps is enough to search every scale of float64 and then bisect.
-const maxScalarSteps = 400
+const (
+	// maxScalarSteps is enough to search every scale of float64 and then bisect.
+	maxScalarSteps = 400
+	// mostGrowth limits a secant step while no upper end is known, as a flat secant
+	// points to infinity.
+	mostGrowth = 16
+	// roundingUlps is the rounding in ψ, relative to the slope.
+	roundingUlps = 4
+)
 
 func (e *scalarEquation) solveFromSlope(curvature float64) (float64, error) {
 	slope := math.Abs(e.line.Slope)
 	e.sign = -math.Copysign(1, e.line.Slope)
 	return e.refine(sample{0, -slope}, slope/(1/e.tau+curvature/2))
-}
-
-// solveByProbing learns the curvature, and the slope if that is unknown too,
-// from quotients at the distance probe.
-func (e *scalarEquation) solveByProbing(probe float64) (float64, error) {
-	l := e.line
-	if !math.IsNaN(l.Slope) {
-		delta := -math.Copysign(probe, l.Slope)
-		curvature := 2 * (l.Quotient(delta) - l.Slope) / delta
-		return e.solveFromSlope(e.chooseTau(l.Slope, curvature, probe))
-	}
-
-	noise := l.noise()
-	right, left := l.Quotient(probe), l.Quotient(-probe)
-	// V may be flat to rounding at this distance and not farther out.
-	for range 4 {
-		if !((math.Abs(right)+math.Abs(left))*probe <= 100*noise) {
-			break
-		}
-		probe *= 30
-		right, left = l.Quotient(probe), l.Quotient(-probe)
-	}
-	smallest := max(machineEps*l.size, 1e-30*probe)
-	for {
-		slope := (right + left) / 2
-		curvature := e.chooseTau(slope, (right-left)/probe, probe)
-		e.sign = 1
-		downhill := right
-		if -left < right || math.IsNaN(right) {
-			e.sign, downhill = -1, -left
-		}
-		if math.IsInf(downhill, -1) {
-			return 0, Unbounded
-		}
-		guess := math.Abs(slope) / (1/e.tau + curvature/2)
-		if psi := probe/e.tau + downhill; psi < 0 {
-			if !(guess > probe && guess < huge) {
-				guess = 2 * probe
-			}
-			return e.refine(sample{probe, psi}, guess)
-		}
-		// Neither side brackets a root. Look closer, until rounding hides
-		// the differences: then the line is stationary.
-		flat := (math.Abs(right)+math.Abs(left))*probe <= noise
-		if math.IsNaN(guess) {
-			guess = probe / 4
-		}
-		probe = min(max(guess/2, probe/1000), probe/2)
-		if flat || probe <= smallest {
-			if math.IsNaN(right + left) {
-				return 0, InvalidValue
-			}
-			return 0, nil
-		}
-		right, left = l.Quotient(probe), l.Quotient(-probe)
-	}
-}
-
-// chooseTau sets the default τ if there is none yet, and returns the measured
-// curvature made fit for a first guess.
-func (e *scalarEquation) chooseTau(slope, curvature, probe float64) float64 {
-	if !positive(curvature) {
-		curvature = 0
-	}
-	// With little or no curvature, the move may grow tenfold at each visit.
-	inverse := max(curvature/2, math.Abs(slope)/(20*probe))
-	if !positive(inverse) {
-		inverse = 1
-	}
-	e.tau = cmp.Or(e.tau, 1/inverse)
-	return curvature
 }
 
 // refine finds a root beyond lo, where ψ < 0, starting at t. It takes secant
@@ -106,17 +40,14 @@ func (e *scalarEquation) refine(lo sample, t float64) (float64, error) {
 	l := e.line
 	hi, previous := sample{t: math.Inf(1)}, lo
 	lastStep, stepBefore := math.Inf(1), math.Inf(1)
-	noise, rounding, inverseTau := l.noise(), 4*machineEps*-lo.psi, 1/e.tau
-	if !(t > 0) {
-		return 0, nil // The step underflows.
-	}
-	for range maxScalarSteps {
+	noise, rounding, inverseTau := l.noise(), roundingUlps*machineEps*-lo.psi, 1/e.tau
+	for i := 0; i < maxScalarSteps && t > 0; i++ {
 		quotient := e.sign * l.Quotient(e.sign*t)
 		if quotient < -math.MaxFloat64 || t > huge && quotient < 0 {
 			return 0, Unbounded
 		}
-		now := sample{t, t*inverseTau + quotient}
-		if quotient < 0 && (math.Abs(now.psi)-rounding)*t <= e.tolerance*t*t*inverseTau+noise {
+		now, falls := sample{t, t*inverseTau + quotient}, quotient < 0
+		if falls && (math.Abs(now.psi)-rounding)*t <= e.tolerance*t*t*inverseTau+noise {
 			return e.sign * t, nil
 		}
 		if now.psi < 0 {
@@ -124,25 +55,24 @@ func (e *scalarEquation) refine(lo sample, t float64) (float64, error) {
 		} else {
 			hi = now
 		}
+		// Steps that differ by less than this give the same point.
 		grain := machineEps * (l.size/2 + 2*t)
 		if hi.t-lo.t <= grain {
 			break
 		}
 		next := t - now.psi*(t-previous.t)/(now.psi-previous.psi)
-		step := math.Abs(next - t)
+		step, bracketed := math.Abs(next-t), !math.IsInf(hi.t, 1)
 		switch {
-		case step <= grain && quotient < 0 && math.Abs(previous.psi) <= math.MaxFloat64:
+		case step <= grain && falls && !notFinite(previous.psi):
 			return e.sign * t, nil
-		case hi.t > math.MaxFloat64:
-			if !(next > t && next < 16*t) {
-				next = 16 * t
-			}
-		case !(next > lo.t && next < hi.t && step < stepBefore/2):
+		case !bracketed && !(next > t && next < mostGrowth*t):
+			next = mostGrowth * t
+		case bracketed && !(next > lo.t && next < hi.t && step < stepBefore/2):
 			next = split(lo.t, hi.t)
 		}
 		previous, stepBefore, lastStep, t = now, lastStep, math.Abs(next-t), next
 	}
-	if math.IsNaN(hi.psi) && lo.t <= 4*machineEps*l.size {
+	if math.IsNaN(hi.psi) && lo.t <= roundingUlps*machineEps*l.size && l.metNaN() {
 		return 0, InvalidValue // NaN is right next to x, on its downhill side.
 	}
 	return e.sign * lo.t, nil
@@ -150,10 +80,11 @@ func (e *scalarEquation) refine(lo sample, t float64) (float64, error) {
 
 // split divides a bracket, by ratio if its ends are orders of magnitude apart.
 func split(lo, hi float64) float64 {
+	const farApart = 8
 	switch {
 	case lo == 0:
-		return hi / 8
-	case hi > 8*lo:
+		return hi / farApart
+	case hi > farApart*lo:
 		return math.Sqrt(lo) * math.Sqrt(hi)
 	}
 	return (lo + hi) / 2

@@ -9,19 +9,22 @@ import (
 // Settings control a run. The zero value works.
 type Settings struct {
 	// GradientTolerance ends the run when the Euclidean norm of the gradient
-	// is at most this. The default is 1e-8. A negative value turns off every
-	// test for convergence or stalling, so that the run goes on to a limit.
+	// is at most this. The default is 1e-8, and since that means nothing in
+	// unknown units, it also wants each variable at the minimum along its axis.
+	// A negative value turns off every test for convergence or stalling, so that
+	// the run goes on to a limit.
 	GradientTolerance float64
-	// StepTolerance ends a run on an objective with no gradient when 20
-	// iterations move no coordinate by more than this, relative to the size
-	// of x. The default is 1e-10.
+	// StepTolerance ends a run on an objective with no gradient when some
+	// iterations move no variable by more than this share of its own size or
+	// travel, and a search around the point finds nothing lower. The default is 1e-10.
 	StepTolerance float64
 
 	// MaxIterations defaults to 100000. An iteration of a coordinate method
 	// is one sweep: as many scalar updates as there are coordinates.
 	MaxIterations int
 	// MaxEvaluations limits the sum of the counts in [Stats], and MaxTime its
-	// Runtime. Both are checked between iterations; zero is no limit.
+	// Runtime. Both are checked after each scalar solve or quadrature panel,
+	// though on cheap steps the clock is read less often. Zero is no limit.
 	MaxEvaluations int
 	MaxTime        time.Duration
 
@@ -54,6 +57,7 @@ func (s Settings) check() error {
 
 // Stats is the work that the method has done. After each iteration Minimize
 // also evaluates V and, if there is one, ∇V; that is neither counted nor timed.
+// The search that verifies a minimum is counted.
 type Stats struct {
 	Iterations int
 	// FuncEvaluations counts calls of Func; GradEvaluations, of Grad and MeanValue.
@@ -61,7 +65,8 @@ type Stats struct {
 	// CoordinateEvaluations counts the partial derivatives and difference
 	// quotients taken from a [Cursor].
 	CoordinateEvaluations int
-	// Retries counts implicit steps that failed and were tried again shorter.
+	// Retries counts implicit steps that failed and were tried again shorter,
+	// and restarts of the momentum.
 	Retries int
 	Runtime time.Duration
 }

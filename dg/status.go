@@ -10,11 +10,11 @@ type Status int
 const (
 	NotTerminated     Status = iota
 	GradientConverged        // ‖∇V‖ is within Settings.GradientTolerance.
-	StepConverged            // There is no gradient, and x has stopped moving.
+	StepConverged            // There is no gradient, x has stopped moving, and nothing near is lower.
 	IterationLimit           // Settings.MaxIterations came first.
 	EvaluationLimit          // Settings.MaxEvaluations came first.
 	TimeLimit                // Settings.MaxTime came first.
-	Stalled                  // Neither V nor ‖∇V‖ falls, yet ‖∇V‖ is above the tolerance.
+	Stalled                  // Neither V nor ‖∇V‖ falls, yet x cannot be shown to be a minimum.
 	Diverged                 // V grows without bound: an explicit step is too long.
 	Unbounded                // V falls without bound.
 	InvalidValue             // The objective returned NaN, or is infinite at the start.

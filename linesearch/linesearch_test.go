@@ -3,7 +3,10 @@ package linesearch_test
 import (
 	"errors"
 	"math"
+	"strings"
 	"testing"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/tvdenoise/tvdenoise/dg"
 	"github.com/tvdenoise/tvdenoise/dg/problems"
@@ -53,6 +56,50 @@ func TestMethodsDescendToTheMinimum(t *testing.T) {
 			if res.Trace[k+1].F > res.Trace[k].F+1e-14 {
 				t.Errorf("%T: V rose in iteration %d", m, k)
 			}
+		}
+	}
+}
+
+func TestBadParametersAreNamed(t *testing.T) {
+	for name, search := range map[string]linesearch.Armijo{"Initial": {Initial: math.Inf(1)}, "Shrink": {Shrink: -1}, "C": {C: 1}} {
+		_, _, errSearch := search.Search(math.Sin, -1)
+		_, errMethod := dg.Minimize(t.Context(), line{math.Sin, math.Cos}, []float64{0}, nil, linesearch.GradientDescent{Search: search})
+		for _, err := range []error{errSearch, errMethod} {
+			if err == nil || !strings.Contains(err.Error(), name+" is") {
+				t.Errorf("%s: %v", name, err)
+			}
+		}
+	}
+}
+
+// line is a function of one variable, with its derivative.
+type line struct{ value, slope func(float64) float64 }
+
+func (l line) Func(x []float64) float64 { return l.value(x[0]) }
+func (l line) Grad(grad, x []float64)   { grad[0] = l.slope(x[0]) }
+
+func TestMethodsSayWhyTheyStop(t *testing.T) {
+	constant := func(v float64) func(float64) float64 { return func(float64) float64 { return v } }
+	beyondZero := func(v float64) func(float64) float64 {
+		return func(x float64) float64 {
+			if x > 0 {
+				return v
+			}
+			return -x
+		}
+	}
+	for _, m := range []dg.Method{linesearch.Coordinate{}, linesearch.GradientDescent{}} {
+		for want, f := range map[dg.Status]line{
+			dg.Unbounded:      {beyondZero(math.Inf(-1)), constant(-1)},
+			dg.InvalidValue:   {beyondZero(math.NaN()), constant(-1)},
+			dg.IterationLimit: {constant(1), constant(0)},
+		} {
+			if res, err := dg.Minimize(t.Context(), f, []float64{0}, &dg.Settings{GradientTolerance: -1, MaxIterations: 3}, m); err != nil || res.Status != want || res.X[0] != 0 {
+				t.Errorf("%T: %v at %v (%v), want %v", m, res.Status, res.X, err, want)
+			}
+		}
+		if _, err := dg.Minimize(t.Context(), dg.Func(floats.Sum), []float64{0}, nil, m); !errors.Is(err, dg.ErrNoGradient) {
+			t.Errorf("%T: %v", m, err)
 		}
 	}
 }

@@ -144,6 +144,33 @@ func (l lab) uniform() (chart.Figure, error) {
 	return chart.Figure{panel}, err
 }
 
+// inertial is not in the paper, which leaves acceleration open. A restart costs a
+// second sweep, so the axis counts sweeps.
+func (l lab) inertial() (figure chart.Figure, err error) {
+	const iterations = 400
+	linear, errLinear := l.conditioned(1000)
+	logistic, errLogistic := l.logisticCase()
+	if err := errors.Join(errLinear, errLogistic); err != nil {
+		return nil, err
+	}
+	for _, c := range []testCase{linear, logistic} {
+		panel := chart.Panel{Title: c.name, XLabel: "sweeps", YLabel: "relative objective"}
+		for _, m := range []labelled{{"cyclic Itoh–Abe", dg.ItohAbe{Step: paperStep}}, {"inertial Itoh–Abe", dg.InertialItohAbe{Step: paperStep}}} {
+			trace, err := l.trace(c, m.method, iterations)
+			if err != nil {
+				return nil, err
+			}
+			series := curve(m.label, iterations, func(k int) float64 { return c.relative(trace, k) })
+			for k := range series.X {
+				series.X[k] += float64(trace[k].Retries)
+			}
+			panel.Series = append(panel.Series, series)
+		}
+		figure = append(figure, panel)
+	}
+	return figure, nil
+}
+
 func (l lab) logistic() (chart.Figure, error) {
 	c, err := l.logisticCase()
 	if err != nil {

@@ -51,7 +51,7 @@ func (l lab) runAll(dir string) error {
 		run  func() (chart.Figure, error)
 	}{
 		{"linear", l.linear}, {"sharpness", l.sharpness}, {"kernel", l.kernel},
-		{"uniform", l.uniform}, {"logistic", l.logistic}, {"nonconvex", l.nonconvex},
+		{"uniform", l.uniform}, {"logistic", l.logistic}, {"nonconvex", l.nonconvex}, {"inertial", l.inertial},
 	} {
 		figure, err := experiment.run()
 		if err != nil {

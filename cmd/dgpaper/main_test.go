@@ -23,7 +23,7 @@ func TestExperimentsAtATenthOfTheSize(t *testing.T) {
 		t.Cleanup(func() { f.Close() })
 		return f
 	}
-	for _, name := range []string{"linear", "sharpness", "kernel", "uniform", "logistic", "nonconvex"} {
+	for _, name := range []string{"linear", "sharpness", "kernel", "uniform", "logistic", "nonconvex", "inertial"} {
 		records, errCSV := csv.NewReader(open(name + ".csv")).ReadAll()
 		if _, errPNG := png.Decode(open(name + ".png")); errCSV != nil || errPNG != nil || len(records) < 50 {
 			t.Fatalf("%s: %d records, %v, %v", name, len(records), errCSV, errPNG)

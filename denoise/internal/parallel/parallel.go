@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"runtime/debug"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -18,7 +19,7 @@ func For(ctx context.Context, threads, n int, task func(worker, i int)) error {
 	work := func(worker int) {
 		defer func() {
 			if p := recover(); p != nil {
-				errs[worker] = fmt.Errorf("panic: %v", p)
+				errs[worker] = fmt.Errorf("panic: %v\n\n%s", p, debug.Stack())
 				next.Store(int64(n))
 			}
 		}()

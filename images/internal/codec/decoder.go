@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"image"
 	"io"
+	"runtime/debug"
 	"slices"
 
 	"github.com/tvdenoise/tvdenoise/images/internal/meta"
@@ -138,6 +139,6 @@ func Matches(head []byte, pattern string) bool {
 // RecoverInto is deferred, and turns a panic into an error.
 func RecoverInto(err *error) {
 	if p := recover(); p != nil {
-		*err = fmt.Errorf("panic: %v", p)
+		*err = fmt.Errorf("panic: %v\n\n%s", p, debug.Stack())
 	}
 }

@@ -68,6 +68,8 @@ func (s *Study) contenders(stiffness float64) []contender {
 			all = append(all, contender{label: name, precision: float64Precision, run: runPrimalDual})
 		case name == vectorName:
 			all = append(all, contender{label: "vector itoh-abe (float32)", precision: float32Precision, run: runVector})
+		case name == inertialName:
+			all = append(all, contender{label: "inertial itoh-abe τ=2/h", precision: float64Precision, run: runInertial})
 		default:
 			for _, step := range s.Steps[i] {
 				solver := denoise.Solver(i)
@@ -87,18 +89,27 @@ func generalRunner(solver denoise.Solver, step Step) func(context.Context, *tria
 		} else if step.kind == local {
 			method = cd.Cyclic{Step: cd.Scaled(1)}
 		}
-		res, err := dg.Minimize(ctx, t.objective, t.data.Pix, &dg.Settings{
-			GradientTolerance: -1, MaxIterations: t.sweeps, MaxTime: t.limit, Threads: t.threads, IndexOrder: t.indexOrder,
-			Observe: func(r dg.Record, x []float64) {
-				if r.F < 1e100 {
-					t.solution = append(t.solution[:0], x...) // The last iterate, not the best.
-					t.record(point{r.Evaluations(), r.Runtime.Seconds(), r.F})
-				}
-			},
-		}, method)
-		t.diverged = res.Status != dg.IterationLimit && res.Status != dg.TimeLimit
-		return err
+		return t.minimize(ctx, method)
 	}
+}
+
+func runInertial(ctx context.Context, t *trial) error {
+	return t.minimize(ctx, dg.InertialItohAbe{Tolerance: scalarTolerance})
+}
+
+func (t *trial) minimize(ctx context.Context, method dg.Method) error {
+	res, err := dg.Minimize(ctx, t.objective, t.data.Pix, &dg.Settings{
+		GradientTolerance: -1, MaxIterations: t.sweeps, MaxTime: t.limit, Threads: t.threads, IndexOrder: t.indexOrder,
+		Observe: func(r dg.Record, x []float64) {
+			if r.F < 1e100 {
+				t.solution = append(t.solution[:0], x...) // The last iterate, not the best.
+				// An evaluation of all of V counts as one at each pixel.
+				t.record(point{r.CoordinateEvaluations + len(x)*r.FuncEvaluations, r.Runtime.Seconds(), r.F})
+			}
+		},
+	}, method)
+	t.diverged = res.Status != dg.IterationLimit && res.Status != dg.TimeLimit
+	return err
 }
 
 func runPrimalDual(ctx context.Context, t *trial) error {

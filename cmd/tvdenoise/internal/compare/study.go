@@ -15,12 +15,13 @@ import (
 
 const (
 	vectorName     = "vector"
+	inertialName   = "inertial"
 	primalDualName = "primal-dual"
 )
 
 // SolverNames starts with the names of the denoise.Solver values, in order.
 func SolverNames() []string {
-	return []string{denoise.ItohAbe.String(), denoise.CoordinateDescent.String(), denoise.Armijo.String(), primalDualName, vectorName}
+	return []string{denoise.ItohAbe.String(), denoise.CoordinateDescent.String(), denoise.Armijo.String(), primalDualName, vectorName, inertialName}
 }
 
 // Study says what to compare.

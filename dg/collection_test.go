@@ -1,0 +1,129 @@
+package dg_test
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/optimize"
+	"gonum.org/v1/gonum/optimize/functions"
+
+	"github.com/tvdenoise/tvdenoise/dg"
+)
+
+// standard is one of gonum's functions that list their minima, and its usual start.
+type standard struct {
+	f interface {
+		dg.Objective
+		Minima() []functions.Minimum
+	}
+	start []float64
+}
+
+var collection = []standard{
+	{functions.Beale{}, []float64{1, 1}},
+	{functions.BiggsEXP2{}, []float64{1, 2}},
+	{functions.BiggsEXP3{}, []float64{1, 2, 1}},
+	{functions.BiggsEXP4{}, []float64{1, 2, 1, 1}},
+	{functions.BiggsEXP5{}, []float64{1, 2, 1, 1, 1}},
+	{functions.BiggsEXP6{}, []float64{1, 2, 1, 1, 1, 1}},
+	{functions.Box3D{}, []float64{0, 10, 20}},
+	{functions.BraninHoo{}, []float64{0, 0}},
+	{functions.BrownBadlyScaled{}, []float64{1, 1}},
+	{functions.BrownAndDennis{}, []float64{25, 5, -5, -1}},
+	{functions.ExtendedPowellSingular{}, []float64{3, -1, 0, 3}},
+	{functions.ExtendedRosenbrock{}, []float64{-1.2, 1}},
+	{functions.Gaussian{}, []float64{0.4, 1, 0}},
+	{functions.GulfResearchAndDevelopment{}, []float64{5, 2.5, 0.15}},
+	{functions.HelicalValley{}, []float64{-1, 0, 0}},
+	{functions.PenaltyI{}, []float64{1, 2, 3, 4}},
+	{functions.PenaltyII{}, []float64{0.5, 0.5, 0.5, 0.5}},
+	{functions.PowellBadlyScaled{}, []float64{0, 1}},
+	{functions.Sphere{}, []float64{1, 2, 3, 4}},
+	{functions.Trigonometric{}, slices.Repeat([]float64{0.1}, 10)},
+	{functions.VariablyDimensioned{}, []float64{0.75, 0.5, 0.25, 0}},
+	{functions.Watson{}, make([]float64, 6)},
+	{functions.Wood{}, []float64{-3, -1, -3, -1}},
+}
+
+// isSolved reports whether a value is that of a listed minimum of this dimension, or lower.
+func (s standard) isSolved(value float64) bool {
+	listed := slices.DeleteFunc(s.f.Minima(), func(m functions.Minimum) bool { return len(m.X) != len(s.start) })
+	if len(listed) == 0 {
+		listed = s.f.Minima()
+	}
+	return slices.ContainsFunc(listed, func(m functions.Minimum) bool { return value <= m.F+1e-6*math.Abs(m.F)+1e-10 })
+}
+
+// contender returns the value that it reaches.
+type contender struct {
+	name         string
+	withGradient bool
+	minimize     func(tb testing.TB, p optimize.Problem, start []float64) float64
+}
+
+func ours(m dg.Method) func(testing.TB, optimize.Problem, []float64) float64 {
+	return func(tb testing.TB, p optimize.Problem, start []float64) float64 {
+		res, _ := dg.Minimize(tb.Context(), dg.FromGonum(p), start, &dg.Settings{MaxEvaluations: 1e6}, m)
+		tb.Logf("%v after %d iterations, at %.3g", res.Status, res.Iterations, res.X)
+		return res.F
+	}
+}
+
+func gonums(m optimize.Method) func(testing.TB, optimize.Problem, []float64) float64 {
+	return func(_ testing.TB, p optimize.Problem, start []float64) float64 {
+		if res, _ := optimize.Minimize(p, start, nil, m); res != nil {
+			return res.F
+		}
+		return math.NaN()
+	}
+}
+
+// score counts every call of Func and Grad.
+func (c contender) score(tb testing.TB) (solved, tried, medianCalls int) {
+	var calls []int
+	for _, s := range collection {
+		count := 0
+		p := optimize.Problem{Func: func(x []float64) float64 { count++; return s.f.Func(x) }}
+		if smooth, ok := s.f.(dg.Differentiable); c.withGradient && ok {
+			p.Grad = func(grad, x []float64) { count++; smooth.Grad(grad, x) }
+		} else if c.withGradient {
+			continue
+		}
+		value := c.minimize(tb, p, s.start)
+		if calls = append(calls, count); s.isSolved(value) {
+			solved++
+		}
+		tb.Logf("%T: %g in %d calls, solved %v", s.f, value, count, s.isSolved(value))
+	}
+	slices.Sort(calls)
+	return solved, len(calls), (calls[len(calls)/2] + calls[(len(calls)-1)/2]) / 2
+}
+
+func TestDefaultsSolveTheCollectionCheaply(t *testing.T) {
+	for withGradient, most := range map[bool]int{false: 2000, true: 650} {
+		if solved, tried, calls := (contender{"", withGradient, ours(nil)}).score(t); solved < tried-1 || calls >= most {
+			t.Errorf("with a gradient %v: %d of %d solved, in a median of %d calls", withGradient, solved, tried, calls)
+		}
+	}
+}
+
+// silent keeps the lines for each function out of the table.
+type silent struct{ testing.TB }
+
+func (silent) Logf(string, ...interface{}) {}
+
+// BenchmarkCollection prints the table of docs/library.md.
+func BenchmarkCollection(b *testing.B) {
+	for b.Loop() {
+		fmt.Println("\n| Method | Uses | Solved | Median calls |\n|---|---|---|---|")
+		for _, c := range []contender{
+			{"`TurningItohAbe` (default)", false, ours(nil)}, {"`ItohAbe`", false, ours(dg.ItohAbe{})}, {"gonum `NelderMead`", false, gonums(&optimize.NelderMead{})},
+			{"`QuasiNewton` (default)", true, ours(nil)}, {"`Implicit`", true, ours(dg.Implicit{})}, {"gonum `LBFGS`", true, gonums(&optimize.LBFGS{})},
+		} {
+			solved, tried, calls := c.score(silent{b})
+			fmt.Printf("| %s | %s | %d of %d | %d |\n", c.name, map[bool]string{false: "values", true: "gradient"}[c.withGradient], solved, tried, calls)
+		}
+	}
+}

@@ -1,0 +1,162 @@
+package dg
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+)
+
+// TurningItohAbe is the Itoh–Abe method along a set of directions that turns to
+// follow the valley. It needs function values only.
+//
+// An iteration takes the scalar step of [ItohAbe], with τ = 2/h, along each direction
+// and then along their total move, which replaces one of them. As in Powell's method,
+// that makes them conjugate on a quadratic. Then they are turned to its principal
+// axes, as in Brent's, so that they stay independent. It keeps n² numbers.
+type TurningItohAbe struct {
+	// Tolerance is as in [ItohAbe], but the default is 0.5. A step then lowers V by
+	// exactly δ²/τ for a τ of its own, which is within a factor of 2 of 2/h.
+	Tolerance float64
+
+	// onStep lets tests see each step, with the τ that it was solved for.
+	onStep func(delta, tau float64)
+}
+
+// looseTolerance saves evaluations, where τ is only a guess anyway.
+const looseTolerance = 0.5
+
+// direction is one of the set, and what was last learnt along it.
+type direction struct {
+	vector                    []float64
+	lastMove, curvature, fall float64
+}
+
+type turningRun struct {
+	TurningItohAbe
+	run    *Run
+	cursor *fullCursor
+	// The last of the directions are conjugate, so many of them.
+	directions []*direction
+	conjugate  int
+}
+
+// Start implements [Method].
+func (m TurningItohAbe) Start(r *Run) (func() error, error) {
+	if err := checkTolerance(m.Tolerance); err != nil {
+		return nil, err
+	}
+	m.Tolerance, r.window = cmp.Or(m.Tolerance, looseTolerance), 2
+	s := &turningRun{TurningItohAbe: m, run: r, cursor: newFullCursor(r.eval, r.x)}
+	s.useAxes()
+	return s.iterate, nil
+}
+
+func (s *turningRun) useAxes() {
+	s.directions, s.conjugate = nil, 0
+	for i := range s.run.x {
+		axis := make([]float64, len(s.run.x))
+		axis[i] = 1
+		s.directions = append(s.directions, &direction{vector: axis})
+	}
+}
+
+func (s *turningRun) iterate() error {
+	r := s.run
+	if escape := r.escape; escape != nil {
+		r.escape = nil
+		s.useAxes() // The old set has missed it.
+		return s.step(&direction{vector: escape, lastMove: 1})
+	}
+	if s.conjugate == 0 {
+		if err := s.step(s.directions[len(s.directions)-1]); err != nil {
+			return err
+		}
+		s.conjugate = 1
+	}
+	start := slices.Clone(r.x)
+	for _, d := range s.directions {
+		if err := s.step(d); err != nil {
+			return err
+		}
+	}
+	others := s.directions[:len(s.directions)-s.conjugate]
+	if len(others) == 0 {
+		return nil // There is one variable.
+	}
+	// The total move has most of the direction that gained most, so that can go.
+	best := slices.MaxFunc(others, func(a, b *direction) int { return cmp.Compare(a.fall, b.fall) })
+	gained := best.fall > 0
+	if gained {
+		total := &direction{vector: floats.SubTo(start, r.x, start), lastMove: 1}
+		s.directions = append(slices.DeleteFunc(s.directions, func(d *direction) bool { return d == best }), total)
+		if err := s.step(total); err != nil {
+			return err
+		}
+	}
+	if s.conjugate++; s.conjugate == len(s.directions) || !gained {
+		s.turnToPrincipalAxes()
+	}
+	return nil
+}
+
+func (s *turningRun) step(d *direction) error {
+	copy(s.cursor.d, d.vector)
+	s.cursor.lastDelta = 0
+	before := s.cursor.value()
+	err := s.run.along(s.cursor, math.NaN(), func(l *Line) (delta float64, err error) {
+		eq := scalarEquation{line: l, tolerance: s.Tolerance}
+		if delta, d.curvature, err = eq.solveByProbing(l.probeFor(d.lastMove)); delta != 0 {
+			d.lastMove = math.Abs(delta)
+		}
+		if s.onStep != nil {
+			s.onStep(delta, eq.tau)
+		}
+		return delta, err
+	})
+	d.fall = before - s.cursor.value()
+	return err
+}
+
+// turnToPrincipalAxes replaces the directions by an independent set for the same
+// quadratic. Scaled to unit curvature, conjugate directions are a factor of its
+// inverse Hessian, and their singular vectors are another.
+func (s *turningRun) turnToPrincipalAxes() {
+	n := len(s.directions)
+	s.conjugate = 0
+	// Each direction is given the length over which V changes by the last fall.
+	var fall float64
+	for _, d := range s.directions {
+		fall = max(fall, d.fall)
+	}
+	factor := mat.NewDense(n, n, nil)
+	for j, d := range s.directions {
+		length := math.Sqrt(fall / d.curvature)
+		if !positive(length) {
+			length = d.lastMove
+		}
+		factor.SetCol(j, floats.ScaleTo(make([]float64, n), length, d.vector))
+	}
+	// Each variable is measured in its own unit, so that all have their share of the digits.
+	units := make([]float64, n)
+	for i := range units {
+		row := factor.RawRowView(i)
+		if units[i] = floats.Norm(row, 2); !positive(units[i]) || !positive(1/units[i]) {
+			s.useAxes()
+			return
+		}
+		floats.Scale(1/units[i], row)
+	}
+	var svd mat.SVD
+	if !svd.Factorize(factor, mat.SVDThinU) {
+		s.useAxes()
+		return
+	}
+	svd.UTo(factor)
+	for j, length := range svd.Values(nil) {
+		vector := mat.Col(nil, j, factor)
+		s.directions[n-1-j] = &direction{vector: floats.MulTo(vector, vector, units), lastMove: length}
+	}
+}
