@@ -194,7 +194,9 @@ func (p *volumePlane) sweep(ctx context.Context, j *job, from, keep int) error {
 	out.Kernel = j.options.Kernel.float32Kernel()
 	stop := stopper{job: j, floor: p.model.Traits().Floor(p.magnitude), lowest: math.Inf(1)}
 	for block := 2 * fast.MaxBlock; ; {
-		block = min(block, j.options.MaxSweeps-out.Sweeps)
+		if left := j.options.MaxSweeps - out.Sweeps; block > left || j.tolerance == 0 && j.options.Progress == nil {
+			block = left
+		}
 		for i := range block {
 			if err := slab.Sweep(ctx, from, j.tolerance > 0 && i == block-1); err != nil {
 				return err

@@ -50,7 +50,7 @@ func (c *denoiseCommand) denoiseSeries(ctx context.Context, it *item, total int)
 }
 
 func (c *denoiseCommand) denoiseSlice(ctx context.Context, it *item, number, total int) error {
-	v, start := it.volumes, time.Now()
+	v, start, readBefore := it.volumes, time.Now(), it.volumes.reading
 	if c.ui.terminal && !c.ui.quiet {
 		v.progress = c.showProgress(it, total)
 	}
@@ -63,7 +63,7 @@ func (c *denoiseCommand) denoiseSlice(ctx context.Context, it *item, number, tot
 	if _, z := v.locate(number); z == v.end-1 || it.Series != nil {
 		it.tally.add(src, res, depthWarnings(src.Type, page.Raster.Type, spreadOf(src, page.NoData), res))
 	}
-	it.tally.elapsed += time.Since(start)
+	it.tally.elapsed += time.Since(start) - (v.reading - readBefore)
 	return nil
 }
 

@@ -8,6 +8,7 @@ import (
 	"image"
 	"math"
 	"strings"
+	"time"
 
 	"github.com/tvdenoise/tvdenoise/cmd/tvdenoise/internal/batch"
 	"github.com/tvdenoise/tvdenoise/denoise"
@@ -64,6 +65,8 @@ type volumes struct {
 	// chosen has the first result of each channel, whose recipe the later ones share.
 	chosen   map[int]denoise.Result
 	progress func(denoise.Progress)
+	// reading is the time that read has taken.
+	reading time.Duration
 }
 
 type volume struct {
@@ -74,7 +77,11 @@ type volume struct {
 }
 
 func (c *denoiseCommand) newVolumes(stack raster.Stack, axis byte, read func(int) (*images.Page, error)) (*volumes, error) {
-	v := &volumes{c: c, read: read, stack: stack, open: map[int]*volume{}, chosen: map[int]denoise.Result{}}
+	v := &volumes{c: c, stack: stack, open: map[int]*volume{}, chosen: map[int]denoise.Result{}}
+	v.read = func(page int) (*images.Page, error) {
+		defer func(start time.Time) { v.reading += time.Since(start) }(time.Now())
+		return read(page)
+	}
 	v.step, v.depth = stack.Step(axis)
 	if v.first, v.end = c.volume.first, min(cmp.Or(c.volume.end, v.depth), v.depth); v.first >= v.depth {
 		return nil, fmt.Errorf("--slices starts at %d, but there are %d", v.first+1, v.depth)
@@ -166,10 +173,8 @@ func (v *volumes) start(ctx context.Context, base int) (*volume, error) {
 		options, vol.found = earlier.Options(), earlier
 	}
 	options.Model, options.Threads = denoise.TV, v.c.options.Threads
-	options.Progress = func(p denoise.Progress) {
-		if v.progress != nil {
-			v.progress(p)
-		}
+	if v.progress != nil {
+		options.Progress = func(p denoise.Progress) { v.progress(p) } // It changes from page to page.
 	}
 	slices := denoise.Slices{Count: v.depth, Spacing: v.stack.Spacing, First: v.first, End: v.end, MaxMemory: v.share(page.Raster)}
 	slices.Read = func(z int) (*raster.Raster, error) {

@@ -28,6 +28,8 @@ type frame struct {
 	// first is the index, within the group, of the current bundle's first vector.
 	first     int
 	usedSlots map[string]int
+	// uniforms are the slots that hold one vector for all.
+	uniforms map[string]operand.Op
 	// rootWeights is where the weight of each root of each bundle can be read.
 	rootWeights map[[2]int]bundle
 }
@@ -35,7 +37,7 @@ type frame struct {
 func begin(task string, st stencil, s isa) *frame {
 	f := &frame{
 		function: newFunction(task+st.name+s.name, s), stencil: st, scratch: build.GP64(),
-		usedSlots: map[string]int{}, rootWeights: map[[2]int]bundle{},
+		usedSlots: map[string]int{}, uniforms: map[string]operand.Op{}, rootWeights: map[[2]int]bundle{},
 	}
 	build.LEAQ(build.AllocLocal(f.slots()*vectorsPerGroup*s.bytes+64).Offset(63), f.scratch)
 	build.ANDQ(operand.I8(-64), f.scratch)
@@ -65,8 +67,8 @@ func (f *frame) useField() {
 
 // spread broadcasts a float32 field of the run into the slot of the same name.
 func (f *frame) spread(name string) {
-	v := f.broadcast(field(f.argument, name))
-	f.eachBundle(func() { store(f.slot(name), v) })
+	f.uniforms[name] = f.slot(name)[0]
+	store(bundle{f.uniforms[name]}, f.broadcast(field(f.argument, name))[:1])
 }
 
 func (f *frame) eachGroup(body func()) {
@@ -106,6 +108,9 @@ func (f *frame) vectors(m operand.Mem) bundle {
 }
 
 func (f *frame) slot(name string) bundle {
+	if m, ok := f.uniforms[name]; ok {
+		return f.same(m)
+	}
 	index, ok := f.usedSlots[name]
 	if !ok {
 		if index = len(f.usedSlots); index == f.slots() {
@@ -132,6 +137,16 @@ func (f *frame) neighbour(dx, dy int) bundle { return f.offset(f.at, f.side, dx,
 
 // fieldAt is like neighbour for the run's Field.
 func (f *frame) fieldAt(dx, dy int) bundle { return f.offset(f.ownField, f.sideField, dx, dy) }
+
+// prefetch asks once for each cache line of the current bundle.
+func (f *frame) prefetch(b bundle) {
+	const cacheLine = 64
+	for i, m := range b {
+		if (f.first+i)*f.bytes%cacheLine == 0 {
+			build.PREFETCHT0(m)
+		}
+	}
+}
 
 func (f *frame) dataAt() bundle { return f.vectors(operand.Mem{Base: f.data}) }
 

@@ -27,7 +27,7 @@ type stencil struct {
 }
 
 var (
-	stencils = []stencil{tv, linkedTV, steered, anisotropic, l1, volume}
+	stencils = []stencil{tv, linkedTV, steered, anisotropic, l1, volume, evenVolume}
 	isas     = []isa{{"AVX512", 64, 4}, {"AVX2", 32, 2}}
 )
 

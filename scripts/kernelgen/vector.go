@@ -76,6 +76,14 @@ func (s isa) broadcast(m operand.Mem) bundle {
 	return s.same(v)
 }
 
+// splat loads a value that is the same in all the vectors into one register, which
+// must not be overwritten.
+func (s isa) splat(m bundle) bundle {
+	v := s.register()
+	build.VMOVUPS(m[0], v)
+	return s.same(v)
+}
+
 func store(m, v bundle) bundle {
 	emit(build.VMOVUPS, v, m)
 	return v

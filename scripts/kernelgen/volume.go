@@ -1,8 +1,20 @@
 package main
 
-import "strconv"
+import (
+	"strconv"
 
-var volume = stencil{name: "Volume", roots: 4, owned: 1, load: loadVolume, begin: func(f *frame) {
+	"github.com/mmcloughlin/avo/operand"
+)
+
+var (
+	volume     = stencil{name: "Volume", roots: 4, owned: 1, load: loadVolume, begin: beginVolume}
+	evenVolume = stencil{name: "EvenVolume", roots: 4, owned: 1, load: loadVolume, begin: beginVolume}
+)
+
+// isEven says that every level is 0 or 1, and EpsilonPerWeight is 0.
+func (f *frame) isEven() bool { return f.stencil.name == "EvenVolume" }
+
+func beginVolume(f *frame) {
 	beginLinked(f)
 	f.spread("Terms_EpsilonPerWeight")
 	for i := range 3 {
@@ -10,7 +22,7 @@ var volume = stencil{name: "Volume", roots: 4, owned: 1, load: loadVolume, begin
 			f.spread(axis(i, form))
 		}
 	}
-}}
+}
 
 // axis names a field of a kernel.Axis.
 func axis(i int, form string) string { return "Terms_" + "XYZ"[i:i+1] + "+Axis_" + form }
@@ -23,36 +35,60 @@ func (f *frame) valueAt(v voxel) bundle {
 }
 
 func (f *frame) levelAt(v voxel) bundle {
-	return f.load(f.shifted(f.fieldAt(v[0], v[1]), [3]string{"Terms_FieldFront", "", "Terms_FieldBack"}[v[2]+1]))
+	return f.shifted(f.fieldAt(v[0], v[1]), [3]string{"Terms_FieldFront", "", "Terms_FieldBack"}[v[2]+1])
 }
 
-func (f *frame) presentAt(v voxel) bundle {
-	return f.min(f.mul(f.levelAt(v), f.shared("presenceGain")), f.one())
+// ifPresent returns b, a register, where the voxel has data, and otherwise 0.
+func (f *frame) ifPresent(b bundle, v voxel) bundle {
+	if f.isEven() {
+		return f.mul(b, f.levelAt(v))
+	}
+	return f.mul(b, f.min(f.mul(f.splat(f.shared("presenceGain")), f.levelAt(v)), f.one()))
 }
 
 // smoothing returns ε, and λ times the level.
 func (f *frame) smoothing(v voxel) (epsilon, weight bundle) {
-	level := f.levelAt(v)
+	if f.isEven() {
+		return f.load(f.slot("Terms_Epsilon")), f.mul(f.splat(f.slot("Terms_Lambda")), f.levelAt(v))
+	}
+	level := f.load(f.levelAt(v))
 	return mulAdd(f.mul(level, f.slot("Terms_EpsilonPerWeight")), level, f.slot("Terms_Epsilon")), f.mul(level, f.slot("Terms_Lambda"))
 }
 
 func loadVolume(f *frame, k int) (a, c, weight bundle) {
 	if k == 0 {
+		prefetchSlices(f)
 		return ownVolumeRoot(f)
 	}
 	i := k - 1
 	var behind voxel
 	behind[i] = -1
 	c, weight = f.smoothing(behind)
-	weight = f.keep(f.mul(f.mul(weight, f.slot(axis(i, "Root"))), f.presentAt(voxel{})), k)
+	weight = f.keep(f.ifPresent(f.mul(weight, f.splat(f.slot(axis(i, "Root")))), voxel{}), k)
 	owner := f.load(f.valueAt(behind))
 	for _, j := range [2]int{(i + 1) % 3, (i + 2) % 3} {
 		beside := behind
 		beside[j] = 1
 		step := f.sub(owner, f.valueAt(beside))
-		addProduct(c, f.mul(f.mul(f.presentAt(beside), f.slot(axis(j, "Square"))), step), step)
+		addProduct(c, f.mul(f.ifPresent(step, beside), step), f.splat(f.slot(axis(j, "Square"))))
 	}
-	return f.sub(f.load(f.neighbour(0, 0)), owner), f.mul(c, f.slot(axis(i, "Inverse"))), weight
+	return f.sub(f.load(f.neighbour(0, 0)), owner), f.mul(c, f.splat(f.slot(axis(i, "Inverse")))), weight
+}
+
+// prefetchSlices asks for the rows ahead. A sweep hops between short pieces of four
+// slices, which the CPU does not foresee.
+func prefetchSlices(f *frame) {
+	const rowsAhead = 4
+	ahead := func(b bundle) bundle {
+		return f.each(func(i int) operand.Op { return b[i].(operand.Mem).Idx(f.down, rowsAhead) })
+	}
+	f.prefetch(ahead(f.dataAt()))
+	for z := -1; z <= 1; z++ {
+		f.prefetch(ahead(f.valueAt(voxel{0, 0, z})))
+		if !f.isEven() {
+			f.prefetch(ahead(f.levelAt(voxel{0, 0, z})))
+		}
+	}
 }
 
 func ownVolumeRoot(f *frame) (a, c, weight bundle) {
@@ -63,7 +99,7 @@ func ownVolumeRoot(f *frame) (a, c, weight bundle) {
 	for i := range 3 {
 		var ahead voxel
 		ahead[i] = 1
-		q := store(weights(i), f.mul(f.presentAt(ahead), f.slot(axis(i, "Square"))))
+		q := store(weights(i), f.ifPresent(f.splat(f.slot(axis(i, "Square"))), ahead))
 		total = f.add(total, q)
 		addProduct(mean, q, store(steps(i), f.sub(f.load(f.neighbour(0, 0)), f.valueAt(ahead))))
 	}

@@ -137,9 +137,16 @@ func (s *Slab) start(w, z int) (*kernel.Run, func(y, parity int) *kernel.Run) {
 	front, levelsFront := s.where(z - 1)
 	back, levelsBack := s.where(z + 1)
 	run.Front, run.Back, run.FieldFront, run.FieldBack = front-at, back-at, levelsFront-levelsAt, levelsBack-levelsAt
+	if max(levelsFront, levelsAt, levelsBack) == s.size() {
+		run.Stencil, run.Epsilon, run.EpsilonPerWeight = kernel.EvenVolume, run.Epsilon+run.EpsilonPerWeight, 0
+	}
 	return run, func(y, parity int) *kernel.Run {
 		start, left := s.Place(y, parity)
 		run.Start, run.Left, run.FieldStart, run.FieldLeft = at+start, at+left, levelsAt+start, levelsAt+left
+		if run.Stencil == kernel.EvenVolume && y > 1 && y < s.height-1 {
+			// All the inner rows of ones are alike, and one of them stays in the cache.
+			run.FieldStart, run.FieldLeft = run.FieldStart-(y-1)*s.stride(), run.FieldLeft-(y-1)*s.stride()
+		}
 		run.Stragglers, run.LastStragglers = s.stragglers[parity][0], s.stragglers[parity][1]
 		return run
 	}

@@ -24,6 +24,8 @@ const (
 	Anisotropic
 	L1
 	Volume
+	// EvenVolume is Volume where every level is 0 or 1, and EpsilonPerWeight is 0.
+	EvenVolume
 	stencils
 )
 
@@ -33,7 +35,7 @@ var loaders = [stencils]struct {
 	owned int
 }{
 	TV: {loadTV, 1}, LinkedTV: {loadLinkedTV, 1}, Steered: {loadSteered, 1},
-	Anisotropic: {loadAnisotropic, 2}, L1: {loadL1, 2}, Volume: {loadVolume, 1},
+	Anisotropic: {loadAnisotropic, 2}, L1: {loadL1, 2}, Volume: {loadVolume, 1}, EvenVolume: {loadVolume, 1},
 }
 
 // Tier is a set of kernels for one instruction set.
@@ -146,7 +148,7 @@ func (t *Tier) checkBounds(r *Run) {
 		hasTerms = holds(r.Field, r.FieldStart, r.FieldLeft, rowsUp)
 	}
 	for _, shift := range [2][2]int{{r.Front, r.FieldFront}, {r.Back, r.FieldBack}} {
-		if r.Stencil == Volume {
+		if r.Stencil == Volume || r.Stencil == EvenVolume {
 			hasTerms = hasTerms && holds(r.U, r.Start+shift[0], r.Left+shift[0], 1) && holds(r.Field, r.FieldStart+shift[1], r.FieldLeft+shift[1], 1)
 		}
 	}

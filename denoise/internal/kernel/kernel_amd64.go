@@ -13,6 +13,7 @@ var tierAVX512 = Tier{
 		Anisotropic: sweepAnisotropicAVX512,
 		L1:          sweepL1AVX512,
 		Volume:      sweepVolumeAVX512,
+		EvenVolume:  sweepEvenVolumeAVX512,
 	},
 	measure: [stencils]func(*Run){
 		TV:          measureTVAVX512,
@@ -21,6 +22,7 @@ var tierAVX512 = Tier{
 		Anisotropic: measureAnisotropicAVX512,
 		L1:          measureL1AVX512,
 		Volume:      measureVolumeAVX512,
+		EvenVolume:  measureEvenVolumeAVX512,
 	},
 	rows: [rowOperations]func(*Rows){
 		Combine:   rowsCombineAVX512,
@@ -38,6 +40,7 @@ var tierAVX2 = Tier{
 		Anisotropic: sweepAnisotropicAVX2,
 		L1:          sweepL1AVX2,
 		Volume:      sweepVolumeAVX2,
+		EvenVolume:  sweepEvenVolumeAVX2,
 	},
 	measure: [stencils]func(*Run){
 		TV:          measureTVAVX2,
@@ -46,6 +49,7 @@ var tierAVX2 = Tier{
 		Anisotropic: measureAnisotropicAVX2,
 		L1:          measureL1AVX2,
 		Volume:      measureVolumeAVX2,
+		EvenVolume:  measureEvenVolumeAVX2,
 	},
 	rows: [rowOperations]func(*Rows){
 		Combine:   rowsCombineAVX2,
@@ -73,6 +77,9 @@ func sweepL1AVX512(r *Run)
 func sweepVolumeAVX512(r *Run)
 
 //go:noescape
+func sweepEvenVolumeAVX512(r *Run)
+
+//go:noescape
 func measureTVAVX512(r *Run)
 
 //go:noescape
@@ -89,6 +96,9 @@ func measureL1AVX512(r *Run)
 
 //go:noescape
 func measureVolumeAVX512(r *Run)
+
+//go:noescape
+func measureEvenVolumeAVX512(r *Run)
 
 //go:noescape
 func rowsCombineAVX512(r *Rows)
@@ -118,6 +128,9 @@ func sweepL1AVX2(r *Run)
 func sweepVolumeAVX2(r *Run)
 
 //go:noescape
+func sweepEvenVolumeAVX2(r *Run)
+
+//go:noescape
 func measureTVAVX2(r *Run)
 
 //go:noescape
@@ -134,6 +147,9 @@ func measureL1AVX2(r *Run)
 
 //go:noescape
 func measureVolumeAVX2(r *Run)
+
+//go:noescape
+func measureEvenVolumeAVX2(r *Run)
 
 //go:noescape
 func rowsCombineAVX2(r *Rows)

@@ -9,7 +9,6 @@ import (
 // Volume is TV in three dimensions, with the roots that [kernel.Axis] describes. As
 // a [Model] its slices lie one below the other.
 type Volume struct {
-	squaredMisfit
 	Width, Height, Depth int
 	// Squares weigh the squared differences in x, y and z.
 	Squares                           [3]float64
@@ -33,6 +32,10 @@ func NewVolume(spacing [3]float64, lambda, epsilon float64, follow bool) *Volume
 	}
 	return m
 }
+
+// Convexity is above the data term's 1. With more neighbours, steps a little shorter
+// than a plane's take about a fifth fewer sweeps.
+func (m *Volume) Convexity() float64 { return 2 }
 
 func (m *Volume) Size() (width, height int) { return m.Width, m.Height * m.Depth }
 

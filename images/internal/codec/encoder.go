@@ -2,8 +2,10 @@ package codec
 
 import (
 	"bytes"
+	"encoding/binary"
 	"fmt"
 	"image"
+	"math/bits"
 	"slices"
 
 	"github.com/tvdenoise/tvdenoise/images/internal/meta"
@@ -101,6 +103,18 @@ func (e *Encoder) Pack(dst []byte, y int, littleEndian bool) {
 
 // SwapBytes changes the byte order of samples of a size.
 func SwapBytes(samples []byte, size int) {
+	le, be := binary.LittleEndian, binary.BigEndian
+	const lowBytes = 0x00ff00ff00ff00ff
+	for ; len(samples) >= 8 && (size == 2 || size == 4 || size == 8); samples = samples[8:] {
+		switch word := le.Uint64(samples); size {
+		case 2:
+			le.PutUint64(samples, word&lowBytes<<8|word>>8&lowBytes)
+		case 4:
+			be.PutUint64(samples, bits.RotateLeft64(word, 32))
+		default:
+			be.PutUint64(samples, word)
+		}
+	}
 	for i := 0; size > 1 && i < len(samples); i += size {
 		slices.Reverse(samples[i : i+size])
 	}
