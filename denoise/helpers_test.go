@@ -17,7 +17,7 @@ type plane = denoise.Plane[float64]
 
 // fastKernels are the float32 kernels that this machine can run.
 func fastKernels() []denoise.Kernel {
-	return slices.DeleteFunc([]denoise.Kernel{denoise.AVX512, denoise.AVX2, denoise.PureGo}, func(k denoise.Kernel) bool { return !k.Available() })
+	return slices.DeleteFunc([]denoise.Kernel{denoise.AVX512, denoise.AVX2, denoise.NEON, denoise.PureGo}, func(k denoise.Kernel) bool { return !k.Available() })
 }
 
 func allKernels() []denoise.Kernel { return append(fastKernels(), denoise.Float64) }

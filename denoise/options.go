@@ -152,6 +152,7 @@ const (
 	AVX2
 	PureGo
 	Float64
+	NEON
 )
 
 var (
@@ -159,7 +160,7 @@ var (
 	colorNames   = []string{"luma-chroma", "separate", "auto"}
 	impulseNames = []string{"off", "auto", "on"}
 	solverNames  = []string{"itoh-abe", "cd", "armijo"}
-	kernelNames  = []string{"auto", "avx512", "avx2", "go", "float64"}
+	kernelNames  = []string{"auto", "avx512", "avx2", "go", "float64", "neon"}
 )
 
 func enumName(names []string, v int) string {
@@ -184,15 +185,25 @@ func (k Kernel) tier() *kernel.Tier {
 		return kernel.AVX512
 	case AVX2:
 		return kernel.AVX2
+	case NEON:
+		return kernel.NEON
 	case PureGo:
 		return kernel.Portable
 	}
 	return nil
 }
 
+// orPreciser returns the kernel that stands for a result made by k and other.
+func (k Kernel) orPreciser(other Kernel) Kernel {
+	if k == Auto || other == Float64 {
+		return other
+	}
+	return k
+}
+
 // float32Kernel resolves k to a kernel that has a tier.
 func (k Kernel) float32Kernel() Kernel {
-	candidates := []Kernel{k, AVX512, AVX2, PureGo}
+	candidates := []Kernel{k, AVX512, AVX2, NEON, PureGo}
 	return candidates[slices.IndexFunc(candidates, func(k Kernel) bool { return k.tier() != nil })]
 }
 

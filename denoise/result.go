@@ -74,7 +74,7 @@ func (r *Result) summarise() {
 		if !p.Status.Converged() {
 			r.Status = p.Status
 		}
-		r.Sweeps, r.Kernel = max(r.Sweeps, p.Sweeps), max(r.Kernel, p.Kernel)
+		r.Sweeps, r.Kernel = max(r.Sweeps, p.Sweeps), r.Kernel.orPreciser(p.Kernel)
 		r.Energy += p.Energy
 		r.ErrorBound = math.Hypot(r.ErrorBound, p.ErrorBound)
 	}

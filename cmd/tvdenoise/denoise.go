@@ -89,7 +89,7 @@ Exit status: 0 all written, 1 an input failed, 2 wrong usage, 130 interrupted.`,
 	countFlag(f, &o.MaxSweeps, "max-sweeps", math.MaxInt32, "most sweeps over each plane (default 10000)")
 	enumFlag(cmd, &o.Solver, "solver", denoise.Armijo, "%s (default itoh-abe)")
 	numberFlag(f, &o.Tau, "tau", parsePositive, "fixed time step τ (default: the solver's own)")
-	enumFlag(cmd, &o.Kernel, "kernel", denoise.Float64, "implementation: %s")
+	enumFlag(cmd, &o.Kernel, "kernel", denoise.NEON, "implementation: %s")
 	threadsFlag(f, &o.Threads)
 
 	f.BoolVar(&c.json, "json", false, "print one JSON object a line for each input")

@@ -34,6 +34,9 @@ func (t *tally) add(page *raster.Raster, res denoise.Result, warnings []string) 
 	if !res.Status.Converged() {
 		sum.Status = res.Status
 	}
-	sum.Sweeps, sum.Kernel, sum.ErrorBound = max(sum.Sweeps, res.Sweeps), max(sum.Kernel, res.Kernel), max(sum.ErrorBound, res.ErrorBound)
+	if sum.Kernel == denoise.Auto || res.Kernel == denoise.Float64 {
+		sum.Kernel = res.Kernel
+	}
+	sum.Sweeps, sum.ErrorBound = max(sum.Sweeps, res.Sweeps), max(sum.ErrorBound, res.ErrorBound)
 	sum.Energy, sum.Impulses = sum.Energy+res.Energy, sum.Impulses+res.Impulses
 }

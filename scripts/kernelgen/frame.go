@@ -3,7 +3,6 @@ package main
 import (
 	"strconv"
 
-	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 )
@@ -36,17 +35,17 @@ type frame struct {
 
 func begin(task string, st stencil, s isa) *frame {
 	f := &frame{
-		function: newFunction(task+st.name+s.name, s), stencil: st, scratch: build.GP64(),
+		function: newFunction(task+st.name+s.name, s), stencil: st, scratch: asm.GP64(),
 		usedSlots: map[string]int{}, uniforms: map[string]operand.Op{}, rootWeights: map[[2]int]bundle{},
 	}
-	build.LEAQ(build.AllocLocal(f.slots()*vectorsPerGroup*s.bytes+64).Offset(63), f.scratch)
-	build.ANDQ(operand.I8(-64), f.scratch)
+	asm.LEAQ(asm.AllocLocal(f.slots()*vectorsPerGroup*s.bytes+64).Offset(63), f.scratch)
+	asm.ANDQ(operand.I8(-64), f.scratch)
 
 	f.at, f.side, f.data = f.pointer("Run_U", "Run_Start"), f.pointer("Run_U", "Run_Left"), f.pointer("Run_F", "Run_Start")
-	f.down, f.up = f.read("Run_Stride"), build.GP64()
-	build.SHLQ(operand.U8(2), f.down)
-	build.MOVQ(f.down, f.up)
-	build.NEGQ(f.up)
+	f.down, f.up = f.read("Run_Stride"), asm.GP64()
+	asm.SHLQ(operand.U8(2), f.down)
+	asm.MOVQ(f.down, f.up)
+	asm.NEGQ(f.up)
 	st.begin(f)
 	return f
 }
@@ -55,7 +54,7 @@ func (f *frame) slots() int { return commonSlots + slotsPerRoot*f.stencil.roots 
 
 func (f *frame) pointer(slice, index string) reg.Register {
 	p := f.read(slice)
-	build.LEAQ(operand.Mem{Base: p, Index: f.read(index), Scale: 4}, p)
+	asm.LEAQ(operand.Mem{Base: p, Index: f.read(index), Scale: 4}, p)
 	return p
 }
 
@@ -73,27 +72,27 @@ func (f *frame) spread(name string) {
 
 func (f *frame) eachGroup(body func()) {
 	f.groupsLeft = f.read("Run_Groups")
-	build.Label("group")
+	asm.Label("group")
 	if f.weights != nil {
 		f.ifLastGroup("Terms_Last", f.weights)
 	}
 	body()
 	for _, p := range []reg.Register{f.at, f.side, f.data, f.ownField, f.sideField} {
 		if p != nil {
-			build.ADDQ(operand.U32(vectorsPerGroup*f.bytes), p)
+			asm.ADDQ(operand.U32(vectorsPerGroup*f.bytes), p)
 		}
 	}
 	if f.weights != nil {
-		build.MOVQ(field(f.argument, "Terms_Middle"), f.weights)
+		asm.MOVQ(field(f.argument, "Terms_Middle"), f.weights)
 	}
-	build.DECQ(f.groupsLeft)
-	build.JNZ(operand.LabelRef("group"))
+	asm.DECQ(f.groupsLeft)
+	asm.JNZ(operand.LabelRef("group"))
 }
 
 // ifLastGroup loads a field of the run into dst, in the last group only.
 func (f *frame) ifLastGroup(name string, dst reg.Register) {
-	build.CMPQ(f.groupsLeft, operand.U8(1))
-	build.CMOVQEQ(field(f.argument, name), dst)
+	asm.CMPQ(f.groupsLeft, operand.U8(1))
+	asm.CMOVQEQ(field(f.argument, name), dst)
 }
 
 func (f *frame) eachBundle(body func()) {
@@ -143,7 +142,7 @@ func (f *frame) prefetch(b bundle) {
 	const cacheLine = 64
 	for i, m := range b {
 		if (f.first+i)*f.bytes%cacheLine == 0 {
-			build.PREFETCHT0(m)
+			asm.PREFETCHT0(m)
 		}
 	}
 }
@@ -156,7 +155,7 @@ func (f *frame) shifted(b bundle, name string) bundle {
 		return b
 	}
 	base := f.read(name)
-	build.LEAQ(operand.Mem{Base: b[0].(operand.Mem).Base, Index: base, Scale: 4}, base)
+	asm.LEAQ(operand.Mem{Base: b[0].(operand.Mem).Base, Index: base, Scale: 4}, base)
 	return f.each(func(i int) operand.Op {
 		m := b[i].(operand.Mem)
 		m.Base = base

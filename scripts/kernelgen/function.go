@@ -3,8 +3,6 @@ package main
 import (
 	"strings"
 
-	"github.com/mmcloughlin/avo/attr"
-	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 )
@@ -21,24 +19,29 @@ type function struct {
 }
 
 func newFunction(name string, s isa) function {
-	build.TEXT(name, attr.Attribute(0), "func(r *struct{})")
-	f := function{isa: s, argument: build.Load(build.Param("r"), build.GP64()), csr: build.AllocLocal(8)}
-	build.VSTMXCSR(f.csr)
-	build.MOVL(operand.U32(flushDenormals), f.csr.Offset(4))
-	build.VLDMXCSR(f.csr.Offset(4))
+	asm.Function(name)
+	asm.SignatureExpr("func(r *struct{})")
+	f := function{isa: s, argument: asm.Load(asm.Param("r"), asm.GP64()), csr: asm.AllocLocal(8)}
+	if !s.isNEON() { // ARM takes denormals at full speed.
+		asm.VSTMXCSR(f.csr)
+		asm.MOVL(operand.U32(flushDenormals), f.csr.Offset(4))
+		asm.VLDMXCSR(f.csr.Offset(4))
+	}
 	return f
 }
 
 func (f *function) end() {
-	build.VLDMXCSR(f.csr)
-	build.VZEROUPPER()
-	build.RET()
+	if !f.isNEON() {
+		asm.VLDMXCSR(f.csr)
+		asm.VZEROUPPER()
+	}
+	asm.RET()
 }
 
 // read loads a field of the argument that is an int or starts with a pointer.
 func (f *function) read(name string) reg.Register {
-	r := build.GP64()
-	build.MOVQ(field(f.argument, name), r)
+	r := asm.GP64()
+	asm.MOVQ(field(f.argument, name), r)
 	return r
 }
 

@@ -1,14 +1,17 @@
-// Command kernelgen writes the AVX-512 and AVX2 kernels of package
-// denoise/internal/kernel. Each file here follows the one of the same name
-// there, with its names, except that a group stops together. Run it with
+// Command kernelgen writes the AVX-512, AVX2 and NEON kernels of package
+// denoise/internal/kernel. A file with the same name as one there follows it, with its names, except that a group stops together. Run it with
 // go generate in that package.
 package main
 
 import (
+	"errors"
 	"flag"
 	"log"
+	"path/filepath"
 
 	"github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/ir"
+	"github.com/mmcloughlin/avo/operand"
 )
 
 // stencil is the way a model's pixels load their roots.
@@ -28,16 +31,17 @@ type stencil struct {
 
 var (
 	stencils = []stencil{tv, linkedTV, steered, anisotropic, l1, volume, evenVolume}
-	isas     = []isa{{"AVX512", 64, 4}, {"AVX2", 32, 2}}
+	x86      = []isa{{"AVX512", 64, 4}, {"AVX2", 32, 2}}
+	arm      = []isa{{"NEON", 16, 4}}
 )
 
-func main() {
-	folder := flag.String("package", "", "the `folder` of package kernel")
-	flag.Parse()
-	if err := readConstants(*folder); err != nil {
-		log.Fatal(err)
-	}
-	build.ConstraintExpr("!purego")
+// asm takes down the instructions.
+var asm *build.Context
+
+// describe returns all the functions for some instruction sets.
+func describe(isas []isa) (*ir.File, error) {
+	asm, constants = build.NewContext(), map[string]operand.Mem{}
+	asm.ConstraintExpr("!purego")
 	for _, s := range isas {
 		for _, st := range stencils {
 			sweep(begin("sweep", st, s))
@@ -47,10 +51,17 @@ func main() {
 			op.emit(s)
 		}
 	}
-	if err := writeAssembly(*folder); err != nil {
+	return asm.Result()
+}
+
+func main() {
+	folder := flag.String("package", "", "the `folder` of package kernel")
+	flag.Parse()
+	if err := readConstants(*folder); err != nil {
 		log.Fatal(err)
 	}
-	if err := writeTiers(*folder); err != nil {
+	amd64, arm64 := filepath.Join(*folder, "kernel_amd64"), filepath.Join(*folder, "kernel_arm64")
+	if err := errors.Join(writeX86(amd64+".s"), writeTiers(amd64+".go", x86), writeARM(arm64+".s"), writeTiers(arm64+".go", arm)); err != nil {
 		log.Fatal(err)
 	}
 }

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 )
@@ -32,21 +31,21 @@ func (op rowOperation) emit(s isa) {
 	if op.narrow {
 		s.width /= 2
 	}
-	r := &rowFrame{function: newFunction(op.function(s), s), index: build.GP64()}
+	r := &rowFrame{function: newFunction(op.function(s), s), index: asm.GP64()}
 	r.outs, r.ins, r.numbers = r.read("Rows_Out"), r.read("Rows_In"), r.read("Rows_Numbers")
-	build.XORQ(r.index, r.index)
-	build.Label("bundle")
+	asm.XORQ(r.index, r.index)
+	asm.Label("bundle")
 	op.body(r)
-	build.ADDQ(operand.U8(s.width*s.bytes/4), r.index)
-	build.CMPQ(r.index, field(r.argument, "Rows_Length"))
-	build.JLT(operand.LabelRef("bundle"))
+	asm.ADDQ(operand.U8(s.width*s.bytes/4), r.index)
+	asm.CMPQ(r.index, field(r.argument, "Rows_Length"))
+	asm.JLT(operand.LabelRef("bundle"))
 	r.end()
 }
 
 // row addresses the current bundle in row k of a list.
 func (r *rowFrame) row(list reg.Register, k int) bundle {
-	start := build.GP64()
-	build.MOVQ(operand.Mem{Base: list, Disp: k * sliceBytes}, start)
+	start := asm.GP64()
+	asm.MOVQ(operand.Mem{Base: list, Disp: k * sliceBytes}, start)
 	return r.each(func(i int) operand.Op {
 		return operand.Mem{Base: start, Index: r.index, Scale: 4, Disp: i * r.bytes}
 	})
@@ -62,12 +61,12 @@ func (r *rowFrame) number(k int) bundle {
 // eachInput repeats body for every input row and its number.
 func (r *rowFrame) eachInput(body func(row, number bundle)) {
 	list, numbers, left := r.read("Rows_In"), r.read("Rows_Numbers"), r.read("Rows_In+8")
-	build.Label("input")
+	asm.Label("input")
 	body(r.row(list, 0), r.broadcast(operand.Mem{Base: numbers}))
-	build.ADDQ(operand.U8(sliceBytes), list)
-	build.ADDQ(operand.U8(4), numbers)
-	build.DECQ(left)
-	build.JNZ(operand.LabelRef("input"))
+	asm.ADDQ(operand.U8(sliceBytes), list)
+	asm.ADDQ(operand.U8(4), numbers)
+	asm.DECQ(left)
+	asm.JNZ(operand.LabelRef("input"))
 }
 
 func combine(r *rowFrame) {

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 )
@@ -34,15 +33,15 @@ func sweep(f *frame) {
 			hi := f.reciprocal(f.slot("base"))
 			store(f.slot("hi"), f.add(hi, hi))
 		})
-		remaining := build.GP32()
-		build.MOVL(operand.U32(sharedValue("maxSteps")), remaining)
-		build.Label("iterate")
+		remaining := asm.GP32()
+		asm.MOVL(operand.U32(sharedValue("maxSteps")), remaining)
+		asm.Label("iterate")
 		f.moveIfSolved(true)
 		f.eachBundle(f.newton)
-		build.DECL(remaining)
-		build.JNZ(operand.LabelRef("iterate"))
+		asm.DECL(remaining)
+		asm.JNZ(operand.LabelRef("iterate"))
 
-		build.Label("move")
+		asm.Label("move")
 		f.eachBundle(func() {
 			u := f.neighbour(0, 0)
 			store(u, subProduct(f.load(u), f.load(f.slot("keep")), f.slot("gradient")))
@@ -97,13 +96,13 @@ func (f *frame) prepare() {
 }
 
 func (f *frame) countEvaluation() {
-	build.ADDQ(operand.U32(f.group()), field(f.argument, "Run_quotients"))
+	asm.ADDQ(operand.U32(f.group()), field(f.argument, "Run_quotients"))
 }
 
 // evaluate returns the residual at x and, if asked, the tangent.
 func (f *frame) evaluate(withTangent bool) (residual, tangent bundle) {
 	one := f.register()
-	build.VMOVUPS(f.one()[0], one)
+	asm.VMOVUPS(f.one()[0], one)
 	minusDelta := f.mul(f.load(f.slot("x")), f.slot("gradient"))
 	secant := f.load(f.slot("base"))
 	if withTangent {
@@ -141,8 +140,8 @@ func (f *frame) firstNewton() {
 // to the move unless too many lanes are unsolved.
 func (f *frame) moveIfSolved(withTangent bool) {
 	f.countEvaluation()
-	unsolved, zero := build.GP32(), f.constant("zero", 0)
-	build.XORL(unsolved, unsolved)
+	unsolved, zero := asm.GP32(), f.constant("zero", 0)
+	asm.XORL(unsolved, unsolved)
 	f.eachBundle(func() {
 		residual, tangent := f.evaluate(withTangent)
 		x := f.load(f.slot("x"))
@@ -159,8 +158,8 @@ func (f *frame) moveIfSolved(withTangent bool) {
 	})
 	allowed := f.read("Run_Stragglers")
 	f.ifLastGroup("Run_LastStragglers", allowed)
-	build.CMPL(unsolved, allowed.(reg.GPVirtual).As32())
-	build.JLS(operand.LabelRef("move"))
+	asm.CMPL(unsolved, allowed.(reg.GPVirtual).As32())
+	asm.JLS(operand.LabelRef("move"))
 }
 
 // newton moves x in the unsolved lanes only.
@@ -210,18 +209,20 @@ func measure(f *frame) {
 func (f *frame) accumulate(name string, b bundle) {
 	sum, upper, wide := b[0].(reg.VecVirtual), f.register(), f.register()
 	for _, v := range b[1:] {
-		build.VADDPS(v, sum, sum)
+		asm.VADDPS(v, sum, sum)
 	}
 	lower, upperHalf := sum.AsX(), upper.AsX()
 	if f.is512() {
 		lower, upperHalf = sum.AsY(), upper.AsY()
-		build.VEXTRACTF64X4(operand.U8(1), sum, upperHalf)
+		asm.VEXTRACTF64X4(operand.U8(1), sum, upperHalf)
+	} else if f.isNEON() {
+		asm.VMOVHLPS(sum, sum, upperHalf)
 	} else {
-		build.VEXTRACTF128(operand.U8(1), sum, upperHalf)
+		asm.VEXTRACTF128(operand.U8(1), sum, upperHalf)
 	}
-	build.VCVTPS2PD(lower, wide)
-	build.VCVTPS2PD(upperHalf, upper)
-	build.VADDPD(upper, wide, wide)
-	build.VADDPD(field(f.argument, "Run_"+name), wide, wide)
-	build.VMOVUPD(wide, field(f.argument, "Run_"+name))
+	asm.VCVTPS2PD(lower, wide)
+	asm.VCVTPS2PD(upperHalf, upper)
+	asm.VADDPD(upper, wide, wide)
+	asm.VADDPD(field(f.argument, "Run_"+name), wide, wide)
+	asm.VMOVUPD(wide, field(f.argument, "Run_"+name))
 }

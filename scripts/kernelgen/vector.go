@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/mmcloughlin/avo/attr"
-	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 )
@@ -26,6 +25,8 @@ type bundle []operand.Op
 
 func (s isa) is512() bool { return s.bytes == 64 }
 
+func (s isa) isNEON() bool { return s.bytes == 16 }
+
 // group is the number of pixels in a group.
 func (s isa) group() int { return vectorsPerGroup * s.bytes / 4 }
 
@@ -41,9 +42,12 @@ func (s isa) same(op operand.Op) bundle { return s.each(func(int) operand.Op { r
 
 func (s isa) register() reg.VecVirtual {
 	if s.is512() {
-		return build.ZMM()
+		return asm.ZMM()
 	}
-	return build.YMM()
+	if s.isNEON() {
+		return asm.XMM()
+	}
+	return asm.YMM()
 }
 
 func (s isa) fresh() bundle { return s.each(func(int) operand.Op { return s.register() }) }
@@ -63,16 +67,16 @@ func emit(instruction func(...operand.Op), operands ...bundle) bundle {
 
 // In these, the first operand is a register and the second may be memory.
 
-func (s isa) add(a, b bundle) bundle { return emit(build.VADDPS, b, a, s.fresh()) }
-func (s isa) sub(a, b bundle) bundle { return emit(build.VSUBPS, b, a, s.fresh()) }
-func (s isa) mul(a, b bundle) bundle { return emit(build.VMULPS, b, a, s.fresh()) }
-func (s isa) max(a, b bundle) bundle { return emit(build.VMAXPS, b, a, s.fresh()) }
-func (s isa) min(a, b bundle) bundle { return emit(build.VMINPS, b, a, s.fresh()) }
-func (s isa) load(m bundle) bundle   { return emit(build.VMOVUPS, m, s.fresh()) }
+func (s isa) add(a, b bundle) bundle { return emit(asm.VADDPS, b, a, s.fresh()) }
+func (s isa) sub(a, b bundle) bundle { return emit(asm.VSUBPS, b, a, s.fresh()) }
+func (s isa) mul(a, b bundle) bundle { return emit(asm.VMULPS, b, a, s.fresh()) }
+func (s isa) max(a, b bundle) bundle { return emit(asm.VMAXPS, b, a, s.fresh()) }
+func (s isa) min(a, b bundle) bundle { return emit(asm.VMINPS, b, a, s.fresh()) }
+func (s isa) load(m bundle) bundle   { return emit(asm.VMOVUPS, m, s.fresh()) }
 
 func (s isa) broadcast(m operand.Mem) bundle {
 	v := s.register()
-	build.VBROADCASTSS(m, v)
+	asm.VBROADCASTSS(m, v)
 	return s.same(v)
 }
 
@@ -80,40 +84,40 @@ func (s isa) broadcast(m operand.Mem) bundle {
 // must not be overwritten.
 func (s isa) splat(m bundle) bundle {
 	v := s.register()
-	build.VMOVUPS(m[0], v)
+	asm.VMOVUPS(m[0], v)
 	return s.same(v)
 }
 
 func store(m, v bundle) bundle {
-	emit(build.VMOVUPS, v, m)
+	emit(asm.VMOVUPS, v, m)
 	return v
 }
 
 // The fused operations overwrite their first operand.
 
 // addProduct is sum += a·b, and subProduct is sum −= a·b.
-func addProduct(sum, a, b bundle) bundle { return emit(build.VFMADD231PS, b, a, sum) }
-func subProduct(sum, a, b bundle) bundle { return emit(build.VFNMADD231PS, b, a, sum) }
+func addProduct(sum, a, b bundle) bundle { return emit(asm.VFMADD231PS, b, a, sum) }
+func subProduct(sum, a, b bundle) bundle { return emit(asm.VFNMADD231PS, b, a, sum) }
 
 // mulAdd is a = a·b + c, where c may be memory.
-func mulAdd(a, b, c bundle) bundle { return emit(build.VFMADD213PS, c, b, a) }
+func mulAdd(a, b, c bundle) bundle { return emit(asm.VFMADD213PS, c, b, a) }
 
 // mulSubFrom is a = c − a·b, where b may be memory.
-func mulSubFrom(a, b, c bundle) bundle { return emit(build.VFNMADD132PS, b, c, a) }
+func mulSubFrom(a, b, c bundle) bundle { return emit(asm.VFNMADD132PS, b, c, a) }
 
-// reciprocal and reciprocalRoot are estimates: 14 bits on AVX-512, 11 on AVX2.
+// reciprocal and reciprocalRoot are estimates: 14 bits on AVX-512, 11 on AVX2, 16 on NEON.
 func (s isa) reciprocal(a bundle) bundle {
 	if s.is512() {
-		return emit(build.VRCP14PS, a, s.fresh())
+		return emit(asm.VRCP14PS, a, s.fresh())
 	}
-	return emit(func(o ...operand.Op) { build.VRCPPS(o[0], o[1]) }, a, s.fresh())
+	return emit(func(o ...operand.Op) { asm.VRCPPS(o[0], o[1]) }, a, s.fresh())
 }
 
 func (s isa) reciprocalRoot(a bundle) bundle {
 	if s.is512() {
-		return emit(build.VRSQRT14PS, a, s.fresh())
+		return emit(asm.VRSQRT14PS, a, s.fresh())
 	}
-	return emit(func(o ...operand.Op) { build.VRSQRTPS(o[0], o[1]) }, a, s.fresh())
+	return emit(func(o ...operand.Op) { asm.VRSQRTPS(o[0], o[1]) }, a, s.fresh())
 }
 
 // squareRoot returns √q and its reciprocal to full precision, by one Newton
@@ -122,7 +126,7 @@ func (s isa) squareRoot(q bundle) (root, inverse bundle) {
 	inverse = s.reciprocalRoot(q)
 	root = s.mul(q, inverse)
 	half := s.register()
-	build.VMOVUPS(s.half()[0], half)
+	asm.VMOVUPS(s.half()[0], half)
 	correction := mulSubFrom(s.mul(inverse, s.same(half)), root, s.same(half))
 	return addProduct(root, root, correction), addProduct(inverse, inverse, correction)
 }
@@ -130,23 +134,23 @@ func (s isa) squareRoot(q bundle) (root, inverse bundle) {
 // upperHalf and lowerHalf widen the two 16-bit numbers of a word, which may be
 // in memory.
 func (s isa) upperHalf(word bundle) bundle {
-	return emit(build.VANDPS, s.constantBits("upperHalf", 0xffff0000), s.load(word), s.fresh())
+	return emit(asm.VANDPS, s.constantBits("upperHalf", 0xffff0000), s.load(word), s.fresh())
 }
 
 func (s isa) lowerHalf(word bundle) bundle {
-	return emit(build.VPSLLD, s.same(operand.U8(16)), s.load(word), s.fresh())
+	return emit(asm.VPSLLD, s.same(operand.U8(16)), s.load(word), s.fresh())
 }
 
 // packHalves rounds two numbers to one word.
 func (s isa) packHalves(upper, lower bundle) bundle {
 	halfStep := s.constantBits("halfStep", 0x8000)
-	upper = s.upperHalf(emit(build.VPADDD, halfStep, upper, s.fresh()))
-	lower = emit(build.VPSRLD, s.same(operand.U8(16)), emit(build.VPADDD, halfStep, lower, s.fresh()), s.fresh())
-	return emit(build.VORPS, lower, upper, s.fresh())
+	upper = s.upperHalf(emit(asm.VPADDD, halfStep, upper, s.fresh()))
+	lower = emit(asm.VPSRLD, s.same(operand.U8(16)), emit(asm.VPADDD, halfStep, lower, s.fresh()), s.fresh())
+	return emit(asm.VORPS, lower, upper, s.fresh())
 }
 
 func (s isa) abs(a bundle) bundle {
-	return emit(build.VANDPS, s.constantBits("magnitude", 1<<31-1), a, s.fresh())
+	return emit(asm.VANDPS, s.constantBits("magnitude", 1<<31-1), a, s.fresh())
 }
 
 // Predicates of VCMPPS; both are false for NaN.
@@ -158,35 +162,46 @@ const (
 func (s isa) compare(a bundle, predicate uint8, b bundle) bundle {
 	masks := s.fresh()
 	if s.is512() {
-		masks = s.each(func(int) operand.Op { return build.K() })
+		masks = s.each(func(int) operand.Op { return asm.K() })
 	}
-	return emit(build.VCMPPS, s.same(operand.U8(predicate)), b, a, masks)
+	return emit(asm.VCMPPS, s.same(operand.U8(predicate)), b, a, masks)
 }
 
 // choose overwrites no with yes, which may be memory, where the mask is set.
 func (s isa) choose(mask, yes, no bundle) bundle {
 	if s.is512() {
-		return emit(build.VBLENDMPS, yes, no, mask, no)
+		return emit(asm.VBLENDMPS, yes, no, mask, no)
 	}
-	return emit(func(o ...operand.Op) { build.VBLENDVPS(o[0], o[1], o[2], o[3]) }, mask, yes, no, no)
+	return emit(func(o ...operand.Op) { asm.VBLENDVPS(o[0], o[1], o[2], o[3]) }, mask, yes, no, no)
 }
 
 // count adds the number of lanes set in the masks to total.
 func (s isa) count(total reg.GPVirtual, masks bundle) {
-	for _, mask := range masks {
-		bits := build.GP32()
-		if s.is512() {
-			build.KMOVW(mask, bits)
-		} else {
-			build.VMOVMSKPS(mask, bits)
+	if s.isNEON() { // Leaving the vector registers is slow, so it is done once. A lane that is set is −1.
+		sum, lanes := masks[0], asm.GP32()
+		for _, mask := range masks[1:] {
+			asm.VPADDD(mask, sum, sum)
 		}
-		build.POPCNTL(bits, bits)
-		build.ADDL(bits, total)
+		asm.VPHADDD(sum, sum, sum)
+		asm.VPHADDD(sum, sum, sum)
+		asm.VMOVD(sum, lanes)
+		asm.SUBL(lanes, total)
+		return
+	}
+	for _, mask := range masks {
+		bits := asm.GP32()
+		if s.is512() {
+			asm.KMOVW(mask, bits)
+		} else {
+			asm.VMOVMSKPS(mask, bits)
+		}
+		asm.POPCNTL(bits, bits)
+		asm.ADDL(bits, total)
 	}
 }
 
 // constants holds the read-only vectors defined so far.
-var constants = map[string]operand.Mem{}
+var constants map[string]operand.Mem
 
 func (s isa) half() bundle { return s.constant("half", 0.5) }
 func (s isa) one() bundle  { return s.constant("one", 1) }
@@ -198,9 +213,10 @@ func (s isa) constant(name string, v float32) bundle {
 func (s isa) constantBits(name string, bits uint32) bundle {
 	m, ok := constants[name]
 	if !ok {
-		m = build.GLOBL(name, attr.RODATA|attr.NOPTR)
+		m = asm.StaticGlobal(name)
+		asm.DataAttributes(attr.RODATA | attr.NOPTR)
 		for offset := 0; offset < 64; offset += 8 {
-			build.DATA(offset, operand.U64(uint64(bits)<<32|uint64(bits)))
+			asm.AddDatum(offset, operand.U64(uint64(bits)<<32|uint64(bits)))
 		}
 		constants[name] = m
 	}

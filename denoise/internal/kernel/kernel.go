@@ -58,7 +58,7 @@ var Portable = func() *Tier {
 
 // Tiers returns those that this CPU and build can run, by name.
 func Tiers() map[string]*Tier {
-	all := map[string]*Tier{"avx512": AVX512, "avx2": AVX2, "go": Portable}
+	all := map[string]*Tier{"avx512": AVX512, "avx2": AVX2, "neon": NEON, "go": Portable}
 	maps.DeleteFunc(all, func(_ string, t *Tier) bool { return t == nil })
 	return all
 }

@@ -8,6 +8,7 @@ import "golang.org/x/sys/cpu"
 var (
 	AVX512 = tierIf(cpu.X86.HasAVX512F && cpu.X86.HasAVX512DQ, &tierAVX512)
 	AVX2   = tierIf(cpu.X86.HasAVX2 && cpu.X86.HasFMA, &tierAVX2)
+	NEON   *Tier
 )
 
 func tierIf(supported bool, t *Tier) *Tier {

@@ -1,6 +1,6 @@
-//go:build !amd64 || purego
+//go:build !(amd64 || arm64) || purego
 
 package kernel
 
 // The vector tiers are not in this build.
-var AVX512, AVX2 *Tier
+var AVX512, AVX2, NEON *Tier
