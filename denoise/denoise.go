@@ -42,6 +42,8 @@ type Denoiser struct {
 	remover   impulse.Remover
 	estimator noise.Estimator
 	chooser   sure.Chooser
+	// pending holds the results of two bands.
+	pending [2]raster.Raster
 }
 
 // Image is like the function [Image]. If dst is not nil the result is stored

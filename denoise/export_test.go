@@ -2,6 +2,7 @@ package denoise
 
 import (
 	"context"
+	"testing"
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/kernel"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/model"
@@ -25,4 +26,11 @@ func ObjectiveFor(ctx context.Context, f Plane[float64], o Options) (*Objective,
 		m = d.models.plainFor(res.Model)
 	}
 	return &Objective{model.Objective{Model: m, Data: f.Pix}}, d, err
+}
+
+// UseBands makes them as small as they can be, until the test ends.
+func UseBands(t *testing.T) {
+	usual := bandPixels
+	bandPixels = 1
+	t.Cleanup(func() { bandPixels = usual })
 }

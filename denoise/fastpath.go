@@ -18,16 +18,29 @@ const stuckSweeps = 48
 // solveFast leaves the status NotTerminated if float32 cannot meet the tolerance.
 func (d *Denoiser) solveFast(ctx context.Context, j *job, k Kernel, u *fast.Grid) error {
 	s, out := &d.solver, &j.outcome
-	if err := s.Load(ctx, k.tier(), &d.loop, u, j.plane.Width, j.plane.Height, j.plane.Row); err != nil {
+	if err := s.Load(ctx, j.options.tierFor(j.plane.Width), &d.loop, u, j.plane.Width, j.plane.Height, j.plane.Row); err != nil {
 		return err
 	}
 	s.Pose(j.model, j.tau)
 	j.solution, out.Kernel = u.Row, k
+	if j.band != nil {
+		s.Fix(j.band.first, j.seam.rows)
+	}
 	if j.tolerance == 0 {
 		return j.sweepToLimit(ctx, s)
 	}
+	return j.sweepToTolerance(ctx, s)
+}
 
+func (j *job) sweepToTolerance(ctx context.Context, s *fast.Solver) error {
+	out := &j.outcome
 	stop := stopper{job: j, floor: j.model.Traits().Floor(j.plane.Magnitude), lowest: math.Inf(1)}
+	// The steered model is never done this soon, and long steps suit the start.
+	if j.options.Model == Steered && out.Sweeps == 0 && j.options.MaxSweeps > fast.MaxBlock {
+		if err := j.advance(ctx, s, fast.MaxBlock, fast.Plain); err != nil {
+			return err
+		}
+	}
 	for block := fast.MaxBlock; ; {
 		before := out.ErrorBound
 		block = min(block, j.options.MaxSweeps-out.Sweeps)
@@ -116,6 +129,9 @@ func (j *job) advance(ctx context.Context, s *fast.Solver, sweeps int, finish fa
 
 func (j *job) record(s *fast.Solver) {
 	energy, residual := s.Measured()
+	if j.band != nil {
+		energy, residual = s.MeasuredIn(j.band.first, j.band.end)
+	}
 	traits := j.model.Traits()
 	// The minimiser moves no farther than the data does.
 	j.outcome.Energy, j.outcome.ErrorBound = energy+traits.Constant, traits.Bound(residual)+j.plane.LoadError

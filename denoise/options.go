@@ -63,7 +63,7 @@ type Options struct {
 	// steered model it is about (λ/25)² too, and follows the noise level. For [L1],
 	// √ε is a 256th of the data's range.
 	Epsilon *float64
-	// Tolerance is the error bound at which to stop. The default is λ/40, or λ/10
+	// Tolerance is the error bound at which to stop. The default is λ/40, or 0.3λ
 	// for the steered model, or for [L1] about 1% of the energy a pixel.
 	// Zero runs all MaxSweeps.
 	Tolerance *float64
@@ -191,6 +191,15 @@ func (k Kernel) tier() *kernel.Tier {
 		return kernel.Portable
 	}
 	return nil
+}
+
+// tierFor returns the float32 kernels for a plane of some width.
+func (o *Options) tierFor(width int) *kernel.Tier {
+	tier := o.Kernel.float32Kernel().tier()
+	if o.Model == Steered {
+		return tier.Steering(width)
+	}
+	return tier
 }
 
 // orPreciser returns the kernel that stands for a result made by k and other.

@@ -61,7 +61,7 @@ func survey(flat *model.Flat, plane *planar.Plane) (variation float64) {
 
 // steer reads the metric of a family of planes.
 func (m *models) steer(ctx context.Context, planes []planar.Plane, s *steering.Settings, o *Options) error {
-	tier := o.Kernel.float32Kernel().tier()
+	tier := o.tierFor(planes[0].Width)
 	if !fast.Fits(tier, planes[0].Width, planes[0].Height) {
 		tier = kernel.Portable // It pads least, and the general path will solve.
 	}

@@ -42,7 +42,7 @@ func (d *Denoiser) Preview(ctx context.Context, src *raster.Raster, part image.R
 			scaled.Lambda[k] = recipe.Round(strength * lambda)
 		}
 		dst := raster.New(around.Dx(), around.Dy(), src.Format)
-		if err := d.solveAll(ctx, dst, window, scaled, &o, res.Planes); err != nil {
+		if err := d.solveAll(ctx, dst, window, nil, scaled, &o, res.Planes); err != nil {
 			return nil, err
 		}
 		results = append(results, dst.Crop(part.Sub(around.Min)))

@@ -90,6 +90,9 @@ type Progress struct {
 	// The plane is done when ErrorBound is within Tolerance, or at MaxSweeps.
 	ErrorBound, Tolerance float64
 	MaxSweeps             int
+	// A large picture is solved in so many bands, each with all its planes. Band counts
+	// from 0, and Bands is 0 for a picture that is solved whole.
+	Band, Bands int
 	// Slices is how many slices of a volume are being solved together.
 	Slices int
 	// Evaluations counts the partial derivatives and difference quotients so

@@ -17,7 +17,7 @@ import (
 // The default tolerance is a share of λ, so that dim data behaves like bright
 // data. For plain TV it is half an 8-bit level at λ = 0.08. The steered model's
 // bound lags about twenty times behind its true error, so it gets more room.
-const plainTolerance, steeredTolerance = 1.0 / 40, 1.0 / 10
+const plainTolerance, steeredTolerance = 1.0 / 40, 0.3
 
 // job is the minimisation of one plane, in its working units.
 type job struct {
@@ -26,14 +26,18 @@ type job struct {
 	plane     *planar.Plane
 	options   *Options
 	tolerance float64
+	// band is nil unless the plane is a part of a larger one.
+	band *band
+	seam *seam
 
 	outcome  Outcome
 	progress Progress
 	solution planar.RowReader
 }
 
-// solveFamily denoises the planes from first on that share a metric, into dst.
-func (d *Denoiser) solveFamily(ctx context.Context, dst *raster.Raster, p *planar.Picture, first int, r recipe.Recipe, o *Options, results []PlaneResult) error {
+// solveFamily denoises the planes from first on that share a metric, into dst. With
+// a band, that holds only the band's own rows.
+func (d *Denoiser) solveFamily(ctx context.Context, dst *raster.Raster, p *planar.Picture, b *band, first int, r recipe.Recipe, o *Options, results []PlaneResult) error {
 	planes := p.Family(first)
 	lambdas := r.Lambda[first:][:len(planes)]
 	var settings *steering.Settings
@@ -49,6 +53,9 @@ func (d *Denoiser) solveFamily(ctx context.Context, dst *raster.Raster, p *plana
 	for k, lambda := range lambdas {
 		j, res := newJob(&planes[k], lambda, o), &results[first+k]
 		j.progress.Plane, j.progress.Planes = first+k, len(results)
+		if b != nil {
+			b.enter(j, first+k)
+		}
 		var err error
 		if j.model, res.Epsilon, err = d.models.pose(j.plane, lambda, settings, o); err != nil {
 			return err
@@ -61,16 +68,23 @@ func (d *Denoiser) solveFamily(ctx context.Context, dst *raster.Raster, p *plana
 			return err
 		}
 		if settings != nil && lambda > 0 && j.outcome.Status.Converged() && !j.plane.Chroma {
-			if err := j.restoreTotal(ctx, &d.loop, &d.models); err != nil {
+			if err := d.restoreTotal(ctx, j, &d.solutions[k]); err != nil {
 				return err
 			}
+		}
+		if b != nil && lambda > 0 {
+			b.leave(j, &d.solver)
 		}
 		if res.Name, res.Lambda, res.Outcome = j.plane.Name, lambda, j.scaledOutcome(); lambda > 0 {
 			solutions[k] = j.solution
 			res.ErrorBound += roundingOf(dst.Type) * (math.Abs(j.plane.Centre) + j.plane.Magnitude) * j.plane.Unit
 		}
 	}
-	return p.Merge(ctx, &d.loop, dst, 0, first, solutions)
+	top := 0
+	if b != nil {
+		top = b.first
+	}
+	return p.Merge(ctx, &d.loop, dst, top, first, solutions)
 }
 
 // roundingOf is the relative error of storing a result as a float. The bound is
@@ -102,8 +116,8 @@ func (d *Denoiser) solve(ctx context.Context, j *job, u *fast.Grid) error {
 		return nil
 	}
 	o, k := j.options, j.options.Kernel.float32Kernel()
-	if o.Solver == ItohAbe && o.Kernel != Float64 && j.model.Traits().InRange(j.tau) && fast.Fits(k.tier(), j.plane.Width, j.plane.Height) {
-		if err := d.solveFast(ctx, j, k, u); err != nil || j.outcome.Status != dg.NotTerminated {
+	if o.Solver == ItohAbe && o.Kernel != Float64 && j.model.Traits().InRange(j.tau) && fast.Fits(o.tierFor(j.plane.Width), j.plane.Width, j.plane.Height) {
+		if err := d.solveFast(ctx, j, k, u); err != nil || j.outcome.Status != dg.NotTerminated || j.band != nil {
 			return err
 		}
 	}

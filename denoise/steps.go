@@ -22,7 +22,12 @@ func (d *Denoiser) denoise(ctx context.Context, dst, src *raster.Raster, o Optio
 	if err != nil {
 		return Result{}, err
 	}
-	if err := d.solveAll(ctx, dst, p, r, &o, res.Planes); err != nil {
+	if wantsBands(p, r, &o) {
+		err = d.solveInBands(ctx, dst, p, r, &o, res.Planes)
+	} else {
+		err = d.solveAll(ctx, dst, p, nil, r, &o, res.Planes)
+	}
+	if err != nil {
 		return Result{}, err
 	}
 	res.replay = o.replaying(r)
@@ -44,9 +49,9 @@ func (d *Denoiser) plan(ctx context.Context, src *raster.Raster, o *Options) (p 
 	return p, res, r, err
 }
 
-func (d *Denoiser) solveAll(ctx context.Context, dst *raster.Raster, p *planar.Picture, r recipe.Recipe, o *Options, results []PlaneResult) error {
+func (d *Denoiser) solveAll(ctx context.Context, dst *raster.Raster, p *planar.Picture, b *band, r recipe.Recipe, o *Options, results []PlaneResult) error {
 	for first := 0; first < len(results); first += p.Basis.FamilySize() {
-		if err := d.solveFamily(ctx, dst, p, first, r, o, results); err != nil {
+		if err := d.solveFamily(ctx, dst, p, b, first, r, o, results); err != nil {
 			return err
 		}
 	}

@@ -1,10 +1,14 @@
 package denoise
 
 import (
+	"cmp"
 	"context"
+	"math"
 	"slices"
 
-	"github.com/tvdenoise/tvdenoise/denoise/internal/parallel"
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/tvdenoise/tvdenoise/denoise/internal/fast"
 )
 
 // drift is how much so many pixels of a row have lost.
@@ -17,33 +21,66 @@ type drift struct {
 // has the sum of the data, but skewed noise draws the sweeps away from it and they
 // come back slowly. The roots see only differences, so this is the exact minimum
 // along that direction, and the error bound still holds.
-func (j *job) restoreTotal(ctx context.Context, loop *parallel.Rows, m *models) error {
-	width, height, solution, levels := j.plane.Width, j.plane.Height, j.solution, m.uneven
-	m.drifts = slices.Grow(m.drifts[:0], height)[:height]
-	err := loop.Each(ctx, height, 2*width, func(y int, scratch []float64) {
-		f, u, row := scratch[:width], scratch[width:][:width], drift{}
-		j.plane.Row(f, y)
-		solution(u, y)
-		for x := range f {
-			if levels == nil || levels.Row(y)[x] != 0 {
-				row.sum, row.count = row.sum+f[x]-u[x], row.count+1
-			}
-		}
-		m.drifts[y] = row
-	})
-	var total drift
-	for _, row := range m.drifts {
-		total.sum, total.count = total.sum+row.sum, total.count+row.count
+func (d *Denoiser) restoreTotal(ctx context.Context, j *job, u *fast.Grid) error {
+	total, err := d.driftOf(ctx, j, u)
+	if err != nil {
+		return err
 	}
-	shift := total.sum / float64(max(total.count, 1))
-	j.outcome.Energy -= total.sum * shift / 2
-	j.solution = func(dst []float64, y int) {
+	solution, levels, shift := j.solution, d.models.uneven, total.sum/float64(max(total.count, 1))
+	shifted := func(dst []float64, y int) {
 		solution(dst, y)
-		for x := range dst {
-			if levels == nil || levels.Row(y)[x] != 0 {
+		if levels == nil {
+			floats.AddConst(shift, dst)
+			return
+		}
+		for x, code := range levels.Row(y) {
+			if code != 0 {
 				dst[x] += shift
 			}
 		}
 	}
-	return err
+	if j.band == nil {
+		j.solution, j.outcome.Energy = shifted, j.outcome.Energy-total.sum*shift/2
+		return nil
+	}
+	// In a band it makes a step at the seam, so it must be swept and measured again.
+	const negligible = 1e-2 // of the tolerance
+	if math.Abs(shift) < negligible*j.tolerance || j.outcome.Sweeps >= j.options.MaxSweeps {
+		return nil
+	}
+	err = d.loop.Each(ctx, j.plane.Height-j.band.first, j.plane.Width, func(y int, row []float64) {
+		shifted(row, j.band.first+y)
+		fast.SetRow(u, row, j.band.first+y)
+	})
+	d.solver.Rest(0)
+	return cmp.Or(err, j.sweepToTolerance(ctx, &d.solver))
+}
+
+func (d *Denoiser) driftOf(ctx context.Context, j *job, u *fast.Grid) (total drift, err error) {
+	m, width, first, end := &d.models, j.plane.Width, 0, j.plane.Height
+	if j.band != nil {
+		first, end = j.band.first, j.band.end
+	}
+	m.drifts = slices.Grow(m.drifts[:0], end-first)[:end-first]
+	err = d.loop.Each(ctx, end-first, 2*width, func(i int, scratch []float64) {
+		y, row := first+i, drift{count: width}
+		// A pixel without noise has not moved.
+		if j.outcome.Kernel != Float64 {
+			row.sum = d.solver.Data().Sum(y) - u.Sum(y)
+		} else {
+			j.plane.Row(scratch[:width], y)
+			j.solution(scratch[width:], y)
+			row.sum = floats.Sum(scratch[:width]) - floats.Sum(scratch[width:])
+		}
+		for x := 0; m.uneven != nil && x < width; x++ {
+			if m.uneven.Row(y)[x] == 0 {
+				row.count--
+			}
+		}
+		m.drifts[i] = row
+	})
+	for _, row := range m.drifts {
+		total.sum, total.count = total.sum+row.sum, total.count+row.count
+	}
+	return total, err
 }

@@ -1,10 +1,13 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"runtime"
 	"runtime/debug"
+	"sync"
 	"sync/atomic"
 
 	"github.com/tvdenoise/tvdenoise/cmd/tvdenoise/internal/batch"
@@ -31,10 +34,15 @@ type task struct {
 // item is a page on its way. A task that has none has one item too.
 type item struct {
 	*task
-	number int
-	page   *images.Page
-	last   bool
-	err    error
+	number  int
+	page    *images.Page
+	last    bool
+	err     error
+	threads int
+	// taken, if not nil, is closed when the writer turns to the item.
+	taken chan struct{}
+	// busy is done when no other goroutine has the item.
+	busy sync.WaitGroup
 }
 
 // step runs one stage, unless the task has failed or is skipped.
@@ -52,10 +60,10 @@ func (it *item) step(stage func() error) {
 	}
 }
 
-// process reads, solves and writes at the same time. The channels have no
-// buffers, so at most three pages are in memory.
+// process reads, solves and writes at the same time. At most three large
+// pages are in memory.
 func (c *denoiseCommand) process(ctx context.Context, jobs []batch.Job) error {
-	read, solved := make(chan *item), make(chan *item)
+	read, solved := make(chan *item), make(chan *item, 2*c.threads())
 	go c.readAll(ctx, jobs, read)
 	go c.solveAll(ctx, len(jobs), read, solved)
 
@@ -64,7 +72,11 @@ func (c *denoiseCommand) process(ctx context.Context, jobs []batch.Job) error {
 	var printed string // The files of a series fail for one cause.
 	reported := 0
 	for it := range solved {
-		it.step(func() error { return it.output.write(ctx, it.page, it.last) })
+		if it.taken != nil {
+			close(it.taken)
+		}
+		it.busy.Wait()
+		it.write(ctx)
 		if open = it.task; cause == nil {
 			cause = it.err
 		}
@@ -175,19 +187,50 @@ func (c *denoiseCommand) open(t *task) (err error) {
 	return err
 }
 
+// solveAll gives a large page all the threads, and runs small files side by side, as
+// there is too little in one to share out.
 func (c *denoiseCommand) solveAll(ctx context.Context, total int, read <-chan *item, solved chan<- *item) {
 	defer close(solved)
-	var denoiser denoise.Denoiser
+	const smallPicture = 1 << 19
+	var large denoise.Denoiser
+	idle := make(chan *denoise.Denoiser, c.threads())
+	for range cap(idle) {
+		idle <- new(denoise.Denoiser)
+	}
 	for {
+		var it *item
 		select {
-		case it := <-read:
-			if it == nil {
-				return
-			}
-			it.step(func() error { return c.solve(ctx, &denoiser, it, total) })
-			solved <- it
+		case it = <-read:
 		case <-ctx.Done(): // The reader may be stuck on a pipe.
+		}
+		if it == nil {
 			return
 		}
+		it.threads = c.threads()
+		if total > 1 && it.page != nil && it.file.Len() == 1 && it.page.Raster.Width*it.page.Raster.Height <= smallPicture {
+			denoiser := <-idle
+			it.threads = 1
+			it.busy.Go(func() {
+				it.step(func() error { return c.solve(ctx, denoiser, it, total) })
+				idle <- denoiser
+				it.write(ctx)
+			})
+			solved <- it
+			continue
+		}
+		it.step(func() error { return c.solve(ctx, &large, it, total) })
+		it.taken = make(chan struct{})
+		solved <- it
+		<-it.taken // So that large pages do not queue up.
+	}
+}
+
+func (c *denoiseCommand) threads() int { return cmp.Or(c.options.Threads, runtime.GOMAXPROCS(0)) }
+
+// write does so once, and lets go of the page.
+func (it *item) write(ctx context.Context) {
+	if it.page != nil {
+		it.step(func() error { return it.output.write(ctx, it.page, it.last) })
+		it.page = nil
 	}
 }

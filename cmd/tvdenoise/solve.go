@@ -81,6 +81,7 @@ func (c *denoiseCommand) denoisePage(ctx context.Context, denoiser *denoise.Deno
 	if err != nil {
 		return err
 	}
+	options.Threads = it.threads
 	// found has the noise, where the solve itself does not look for it.
 	var found denoise.Result
 	switch given := options.Recipe != nil || options.Lambda != nil && options.Model != denoise.Steered; {
@@ -90,7 +91,7 @@ func (c *denoiseCommand) denoisePage(ctx context.Context, denoiser *denoise.Deno
 		}
 		noData := options.NoData
 		options = found.Options()
-		options.NoData, options.Threads = noData, c.options.Threads
+		options.NoData, options.Threads = noData, it.threads
 	case given && c.json && it.number == 0 && options.Sigma == nil:
 		analysis, err := denoiser.Analyze(ctx, src, options)
 		if err != nil {
@@ -136,14 +137,14 @@ func (c *denoiseCommand) showProgress(it *item, total int) func(denoise.Progress
 	}
 	plane, sweeps, firstBound, done := -1, 0, 0.0, 0.0
 	return func(p denoise.Progress) {
-		if p.Plane != plane || p.Sweeps < sweeps {
-			plane, firstBound, done = p.Plane, 2*p.ErrorBound, 0
+		if p.Band*p.Planes+p.Plane != plane || p.Sweeps < sweeps {
+			plane, firstBound, done = p.Band*p.Planes+p.Plane, 2*p.ErrorBound, 0
 		}
 		sweeps, done = p.Sweeps, max(done, float64(p.Sweeps)/float64(p.MaxSweeps))
 		if byBound := math.Log(firstBound/p.ErrorBound) / math.Log(firstBound/p.Tolerance); byBound > done {
 			done = min(byBound, 1)
 		}
-		ofPage := (float64(plane) + done) / float64(p.Planes) * float64(max(p.Slices, 1))
+		ofPage := (float64(plane) + done) / float64(p.Planes*max(p.Bands, 1)) * float64(max(p.Slices, 1))
 		ofFile := (float64(it.number) + ofPage) / float64(it.file.Len())
 		c.ui.progress(min((float64(it.index)+ofFile)/float64(total), 1), label)
 	}

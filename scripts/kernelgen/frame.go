@@ -38,7 +38,7 @@ func begin(task string, st stencil, s isa) *frame {
 		function: newFunction(task+st.name+s.name, s), stencil: st, scratch: asm.GP64(),
 		usedSlots: map[string]int{}, uniforms: map[string]operand.Op{}, rootWeights: map[[2]int]bundle{},
 	}
-	asm.LEAQ(asm.AllocLocal(f.slots()*vectorsPerGroup*s.bytes+64).Offset(63), f.scratch)
+	asm.LEAQ(asm.AllocLocal(f.slots()*s.perGroup*s.bytes+64).Offset(63), f.scratch)
 	asm.ANDQ(operand.I8(-64), f.scratch)
 
 	f.at, f.side, f.data = f.pointer("Run_U", "Run_Start"), f.pointer("Run_U", "Run_Left"), f.pointer("Run_F", "Run_Start")
@@ -79,7 +79,7 @@ func (f *frame) eachGroup(body func()) {
 	body()
 	for _, p := range []reg.Register{f.at, f.side, f.data, f.ownField, f.sideField} {
 		if p != nil {
-			asm.ADDQ(operand.U32(vectorsPerGroup*f.bytes), p)
+			asm.ADDQ(operand.U32(f.perGroup*f.bytes), p)
 		}
 	}
 	if f.weights != nil {
@@ -96,7 +96,7 @@ func (f *frame) ifLastGroup(name string, dst reg.Register) {
 }
 
 func (f *frame) eachBundle(body func()) {
-	for f.first = 0; f.first < vectorsPerGroup; f.first += f.width {
+	for f.first = 0; f.first < f.perGroup; f.first += f.width {
 		body()
 	}
 }
@@ -117,7 +117,7 @@ func (f *frame) slot(name string) bundle {
 		}
 		f.usedSlots[name] = index
 	}
-	return f.vectors(operand.Mem{Base: f.scratch, Disp: index * vectorsPerGroup * f.bytes})
+	return f.vectors(operand.Mem{Base: f.scratch, Disp: index * f.perGroup * f.bytes})
 }
 
 func (f *frame) rootSlot(name string, k int) bundle { return f.slot(name + strconv.Itoa(k)) }

@@ -31,8 +31,8 @@ type stencil struct {
 
 var (
 	stencils = []stencil{tv, linkedTV, steered, anisotropic, l1, volume, evenVolume}
-	x86      = []isa{{"AVX512", 64, 4}, {"AVX2", 32, 2}}
-	arm      = []isa{{"NEON", 16, 4}}
+	x86      = []isa{{"AVX512", 64, 4, 8, ""}, {"AVX512Narrow", 64, 2, 2, "Steered"}, {"AVX2", 32, 2, 8, ""}}
+	arm      = []isa{{"NEON", 16, 4, 8, ""}}
 )
 
 // asm takes down the instructions.
@@ -43,7 +43,7 @@ func describe(isas []isa) (*ir.File, error) {
 	asm, constants = build.NewContext(), map[string]operand.Mem{}
 	asm.ConstraintExpr("!purego")
 	for _, s := range isas {
-		for _, st := range stencils {
+		for _, st := range s.stencils() {
 			sweep(begin("sweep", st, s))
 			measure(begin("measure", st, s))
 		}

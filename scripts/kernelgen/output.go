@@ -77,7 +77,7 @@ func writeTiers(path string, isas []isa) error {
 		fmt.Fprintf(&code, "\nvar tier%s = Tier{\nGroup: %d,\n", s.name, s.group())
 		for _, task := range []string{"sweep", "measure"} {
 			fmt.Fprintf(&code, "%s: [stencils]func(*Run){\n", task)
-			for _, st := range stencils {
+			for _, st := range s.stencils() {
 				entry(st.name, task+st.name+s.name, "Run")
 			}
 			code.WriteString("},\n")

@@ -2,6 +2,7 @@ package main
 
 import (
 	"math"
+	"slices"
 
 	"github.com/mmcloughlin/avo/attr"
 	"github.com/mmcloughlin/avo/operand"
@@ -15,10 +16,15 @@ type isa struct {
 	// width vectors are worked on instruction by instruction, to hide latency.
 	// It is limited by the number of registers.
 	width int
+	// perGroup vectors share the decision to stop iterating.
+	perGroup int
+	// only, if set, names the one stencil that is wanted.
+	only string
 }
 
-// vectorsPerGroup vectors share the decision to stop iterating.
-const vectorsPerGroup = 8
+func (s isa) stencils() []stencil {
+	return slices.DeleteFunc(slices.Clone(stencils), func(st stencil) bool { return s.only != "" && st.name != s.only })
+}
 
 // bundle is width operands that go through the same instructions.
 type bundle []operand.Op
@@ -28,7 +34,7 @@ func (s isa) is512() bool { return s.bytes == 64 }
 func (s isa) isNEON() bool { return s.bytes == 16 }
 
 // group is the number of pixels in a group.
-func (s isa) group() int { return vectorsPerGroup * s.bytes / 4 }
+func (s isa) group() int { return s.perGroup * s.bytes / 4 }
 
 func (s isa) each(f func(i int) operand.Op) bundle {
 	b := make(bundle, s.width)

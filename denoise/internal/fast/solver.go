@@ -47,7 +47,9 @@ type worker struct {
 type rowState struct {
 	residual, energy float64
 	evaluations      int
-	resting          bool
+	// A resting row may wake, and a fixed one never does.
+	fixed   bool
+	resting bool
 }
 
 // Load reads the data row by row, and starts u from it.
@@ -103,13 +105,16 @@ func (s *Solver) aim(run *kernel.Run, y, parity int) *kernel.Run {
 
 // Measured returns the sum of the pixels' energy terms and the mean of their
 // residuals (see [kernel.Tier.Measure]), as of the last Advance that measured.
-func (s *Solver) Measured() (energy, residual float64) {
+func (s *Solver) Measured() (energy, residual float64) { return s.MeasuredIn(0, len(s.rows)) }
+
+// MeasuredIn is like Measured for the rows from first to end − 1.
+func (s *Solver) MeasuredIn(first, end int) (energy, residual float64) {
 	var squares float64
-	for _, row := range s.rows {
+	for _, row := range s.rows[first:end] {
 		squares += row.residual
 		energy += row.energy
 	}
-	return energy, squares / float64(s.data.width*s.data.height)
+	return energy, squares / float64(s.data.width*(end-first))
 }
 
 // Evaluations counts the kernels' work since Load.
@@ -120,10 +125,23 @@ func (s *Solver) Evaluations() (n int) {
 	return n
 }
 
+// Fix keeps the rows above end as they are. The last of them take the given values.
+func (s *Solver) Fix(end int, last [][]float64) {
+	for y := range end {
+		s.rows[y].fixed, s.rows[y].resting = true, true
+	}
+	for i, row := range last {
+		SetRow(s.u, row, end-len(last)+i)
+	}
+}
+
+// Data returns the data in the kernels' layout.
+func (s *Solver) Data() *Grid { return &s.data }
+
 // Rest makes sweeps skip the rows whose RMS gradient was last measured below
 // level. They are still measured, so the bound holds and they can wake.
 func (s *Solver) Rest(level float64) {
 	for y := range s.rows {
-		s.rows[y].resting = s.rows[y].residual < level*level*float64(s.data.width)
+		s.rows[y].resting = s.rows[y].fixed || s.rows[y].residual < level*level*float64(s.data.width)
 	}
 }

@@ -45,6 +45,19 @@ type Tier struct {
 	Group          int
 	sweep, measure [stencils]func(*Run)
 	rows           [rowOperations]func(*Rows)
+	// narrow has smaller groups, and only the steered stencil.
+	narrow *Tier
+}
+
+// Steering returns the tier that is quickest for the steered stencil at a width. Small
+// groups hide less latency, but waste less on padding.
+func (t *Tier) Steering(width int) *Tier {
+	const narrowCost = 1.15
+	padded := func(t *Tier) float64 { return float64(((width+1)/2 + t.Group - 1) / t.Group * t.Group) }
+	if t.narrow != nil && narrowCost*padded(t.narrow) < padded(t) {
+		return t.narrow
+	}
+	return t
 }
 
 // Portable runs everywhere.

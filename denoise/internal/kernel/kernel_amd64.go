@@ -31,6 +31,21 @@ var tierAVX512 = Tier{
 	},
 }
 
+var tierAVX512Narrow = Tier{
+	Group: 32,
+	sweep: [stencils]func(*Run){
+		Steered: sweepSteeredAVX512Narrow,
+	},
+	measure: [stencils]func(*Run){
+		Steered: measureSteeredAVX512Narrow,
+	},
+	rows: [rowOperations]func(*Rows){
+		Combine:   rowsCombineAVX512Narrow,
+		AddTensor: rowsAddTensorAVX512Narrow,
+		Steer:     rowsSteerAVX512Narrow,
+	},
+}
+
 var tierAVX2 = Tier{
 	Group: 64,
 	sweep: [stencils]func(*Run){
@@ -108,6 +123,21 @@ func rowsAddTensorAVX512(r *Rows)
 
 //go:noescape
 func rowsSteerAVX512(r *Rows)
+
+//go:noescape
+func sweepSteeredAVX512Narrow(r *Run)
+
+//go:noescape
+func measureSteeredAVX512Narrow(r *Run)
+
+//go:noescape
+func rowsCombineAVX512Narrow(r *Rows)
+
+//go:noescape
+func rowsAddTensorAVX512Narrow(r *Rows)
+
+//go:noescape
+func rowsSteerAVX512Narrow(r *Rows)
 
 //go:noescape
 func sweepTVAVX2(r *Run)

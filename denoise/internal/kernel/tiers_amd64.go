@@ -11,6 +11,8 @@ var (
 	NEON   *Tier
 )
 
+func init() { tierAVX512.narrow = &tierAVX512Narrow }
+
 func tierIf(supported bool, t *Tier) *Tier {
 	if supported {
 		return t

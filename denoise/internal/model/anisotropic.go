@@ -11,34 +11,28 @@ type Anisotropic struct {
 	squaredMisfit
 	Flat
 	Lambda, Epsilon float64
-	// unlinked counts the differences that are always zero.
-	unlinked int
-	presence presence
+	constant        float64
+	presence        presence
 }
 
 // Strength allows for |dx| + |dy| being 4/π times the gradient, on average.
 func (m *Anisotropic) Strength(lambda, _ float64) float64 { return lambda * math.Pi / 4 }
 
 func (m *Anisotropic) Reset(f Flat, lambda, epsilon float64) Model {
-	m.Flat, m.Lambda, m.Epsilon, m.unlinked = f, lambda, epsilon, f.Width+f.Height
-	if f.Holes != nil {
-		m.unlinked = 0
-		for i, hole := range f.Holes {
-			right, down := f.links(i, i%f.Width, i/f.Width)
-			for _, linked := range [2]bool{right, down} {
-				if !hole && !linked {
-					m.unlinked++
-				}
-			}
-		}
-	}
+	m.Flat, m.Lambda, m.Epsilon = f, lambda, epsilon
+	m.constant = m.ConstantIn(0, f.Height)
 	return m
+}
+
+func (m *Anisotropic) ConstantIn(first, end int) float64 {
+	right, down, _ := m.unlinked(first, end)
+	return float64(right+down) * m.Lambda * math.Sqrt(m.Epsilon)
 }
 
 func (m *Anisotropic) Traits() Traits {
 	return Traits{
 		Lambda: m.Lambda, Epsilon: m.Epsilon, Stiffness: 4 * m.Lambda / math.Sqrt(m.Epsilon), GradientError: 5e-6 * m.Lambda,
-		Constant: float64(m.unlinked) * m.Lambda * math.Sqrt(m.Epsilon),
+		Constant: m.constant,
 	}
 }
 

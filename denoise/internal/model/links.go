@@ -24,6 +24,8 @@ type Plain interface {
 	// Strength returns the automatic λ, given plain TV's, and the standard deviation
 	// of the noise over that of the picture.
 	Strength(lambda, noiseShare float64) float64
+	// ConstantIn is the part of Traits.Constant that is in the penalty of some rows.
+	ConstantIn(first, end int) float64
 }
 
 func (f *Flat) Size() (width, height int) { return f.Width, f.Height }
@@ -45,17 +47,27 @@ func (f *Flat) holes() (n int) {
 	return n
 }
 
-// ends counts the pixels with data that are linked neither to the right nor down.
-func (f *Flat) ends() (n int) {
-	if f.Holes == nil {
-		return 1
+// unlinked counts the pixels with data, in some rows, that are not linked to the
+// right, not down, and neither way. Their roots are constant, and the kernels leave them out.
+func (f *Flat) unlinked(first, end int) (right, down, neither int) {
+	if f.Holes == nil && end < f.Height {
+		return end - first, 0, 0
+	} else if f.Holes == nil {
+		return end - first, f.Width, 1
 	}
-	for i, hole := range f.Holes {
-		if right, down := f.links(i, i%f.Width, i/f.Width); !hole && !right && !down {
-			n++
+	for i := first * f.Width; i < end*f.Width; i++ {
+		hasRight, hasDown := f.links(i, i%f.Width, i/f.Width)
+		if f.has(i) && !hasRight {
+			right++
+		}
+		if f.has(i) && !hasDown {
+			down++
+		}
+		if f.has(i) && !hasRight && !hasDown {
+			neither++
 		}
 	}
-	return n
+	return right, down, neither
 }
 
 // differences returns the forward differences at pixel i = (x, y).

@@ -12,8 +12,7 @@ type TV struct {
 	squaredMisfit
 	Flat
 	Lambda, Epsilon float64
-	// ends counts the pixels with data that have no differences, whose roots are constant.
-	ends int
+	constant        float64
 	// weights is indexed by the kind of row, the column parity, and the
 	// first, middle or last group.
 	weights *[4][2][3]kernel.Weights
@@ -29,8 +28,13 @@ func (m *TV) Strength(lambda, _ float64) float64 { return lambda }
 
 func (m *TV) Reset(f Flat, lambda, epsilon float64) Model {
 	m.Flat, m.Lambda, m.Epsilon = f, lambda, epsilon
-	m.ends = f.ends()
+	m.constant = m.ConstantIn(0, f.Height)
 	return m
+}
+
+func (m *TV) ConstantIn(first, end int) float64 {
+	_, _, neither := m.unlinked(first, end)
+	return float64(neither) * m.Lambda * math.Sqrt(m.Epsilon)
 }
 
 func (m *TV) Traits() Traits {
@@ -38,7 +42,7 @@ func (m *TV) Traits() Traits {
 		Lambda: m.Lambda, Epsilon: m.Epsilon, Stiffness: 4 * m.Lambda / math.Sqrt(m.Epsilon),
 		// A derivative's terms add up to at most 7λ, and are each good to a few ulps.
 		GradientError: 5e-6 * m.Lambda,
-		Constant:      float64(m.ends) * m.Lambda * math.Sqrt(m.Epsilon),
+		Constant:      m.constant,
 	}
 }
 

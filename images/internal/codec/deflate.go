@@ -24,7 +24,7 @@ type Deflater struct {
 
 func NewDeflater(c Level) *Deflater {
 	d := new(Deflater)
-	d.matching, _ = flate.NewWriter(nil, [...]int{DefaultLevel: 7, NoCompression: 0, FastLevel: 1, BestLevel: 9}[c]) // The levels are valid.
+	d.matching, _ = flate.NewWriter(nil, [...]int{DefaultLevel: 6, NoCompression: 0, FastLevel: 1, BestLevel: 9}[c]) // The levels are valid.
 	if c == DefaultLevel {
 		d.huffman, _ = flate.NewWriter(nil, flate.HuffmanOnly)
 	}
