@@ -15,7 +15,7 @@ func ExampleImage() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	clean, res, err := denoise.Image(context.Background(), picture.Image, nil)
+	clean, res, err := denoise.Image(context.Background(), picture.Image, denoise.Recommended())
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -33,7 +33,18 @@ func ExampleFloats() {
 	// Output: [12.0 12.0 12.0 48.0 48.0 48.0]
 }
 
-// The first frame chooses λ, and the others are treated alike.
+func ExampleFloatVolume() {
+	// Two slices of 2×1 voxels, four times as far apart as a voxel is wide.
+	volume := denoise.Volume[float32]{Pix: []float32{10, 12, 50, 52}, Width: 2, Height: 1, Depth: 2, Spacing: [3]float64{1, 1, 4}}
+	options := &denoise.Options{Lambda: []float64{8}, Epsilon: new(1e-6), Tolerance: new(1e-2)}
+	if _, err := denoise.FloatVolume(context.Background(), volume, volume, options); err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%.0f\n", volume.Pix)
+	// Output: [13 13 49 49]
+}
+
+// The first frame makes the choices, and the others are treated alike.
 func ExampleDenoiser() {
 	scene, err := images.Open("../images/samples/scene.png", nil)
 	if err != nil {
@@ -41,7 +52,7 @@ func ExampleDenoiser() {
 	}
 	var (
 		denoiser denoise.Denoiser
-		options  denoise.Options
+		options  = denoise.Recommended()
 		clean    image.Image
 	)
 	for seed := range uint64(2) {
@@ -50,11 +61,11 @@ func ExampleDenoiser() {
 			log.Fatal(err)
 		}
 		var res denoise.Result
-		if clean, res, err = denoiser.Image(context.Background(), clean, frame.Image, &options); err != nil {
+		if clean, res, err = denoiser.Image(context.Background(), clean, frame.Image, options); err != nil {
 			log.Fatal(err)
 		}
-		options.Lambda = res.Lambda()
-		fmt.Println(clean.Bounds(), len(options.Lambda), "planes")
+		options = res.Options()
+		fmt.Println(clean.Bounds(), len(res.Planes), "planes")
 	}
 	// Output:
 	// (0,0)-(320,240) 3 planes

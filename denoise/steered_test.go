@@ -33,6 +33,7 @@ func TestSteeredKeepsTheSumAndIgnoresTheScale(t *testing.T) {
 	if change := floats.Sum(want)/floats.Sum(f.Pix) - 1; math.Abs(change) > 1e-5 {
 		t.Errorf("the sum changed by %g", change)
 	}
+	want, _ = solve(t, f, *denoise.Recommended())
 	for _, c := range [][2]float64{{1e-150, 0}, {1e150, 0}, {65535, -4e4}, {-3, 1e6}} {
 		moved := plane{Pix: slices.Clone(f.Pix), Width: f.Width, Height: f.Height}
 		floats.Scale(c[0], moved.Pix)

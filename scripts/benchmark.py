@@ -1,11 +1,10 @@
-"""Measure tvdenoise beside scikit-image and OpenCV, in one run.
+"""Measure tvdenoise beside scikit-image, in one run.
 
-It installs nothing. On Debian it needs the packages python3-skimage,
-python3-opencv and time, and Go.
+It installs nothing. On Debian it needs the packages python3-skimage and time,
+and Go.
 """
 
 import argparse
-import importlib.util
 import itertools
 import json
 import math
@@ -109,17 +108,18 @@ class Bench:
                 for name, timings in runs.items()}
 
     def variants(self, *flags: str) -> dict[str, Runner]:
-        """Our runs, on each kernel that this CPU has and each thread count."""
+        """Our runs, on each kernel that this CPU has, and on one thread."""
         sample = ROOT / "images" / "samples" / "phantom.png"
-        kernels = [k for k in ("avx512", "avx2", "go") if subprocess.run(
+        names = ("avx512", "avx2", "neon", "go")
+        kernels = [k for k in names if subprocess.run(
             [self.binary, "--kernel", k, "-o", os.devnull, sample],
             capture_output=True).returncode == 0]
         cores = os.cpu_count() or 1
+        choices = [(kernel, cores) for kernel in kernels] + [(kernels[0], 1)]
         return {f"tvdenoise {kernel} ×{threads}": partial(
                     self.ours, f"--lambda={LAMBDA}", f"--kernel={kernel}",
                     f"--threads={threads}", *flags)
-                for kernel in kernels
-                for threads in sorted({1, min(2, cores), cores}, reverse=True)}
+                for kernel, threads in choices}
 
 
 def fewest(error: Callable[[int], float], limit: int) -> Optional[int]:
@@ -184,40 +184,41 @@ def equal_accuracy(bench: Bench, tiles: list[Path]) -> None:
                   f"{t.solve:.4f}", *speedups)
 
 
-def sizes(bench: Bench, tiles: list[Path], megapixels: list[float]) -> None:
-    def tvl1_psnr(weight: float) -> float:
-        bench.peer("tvl1", weight)
-        return bench.psnr()
+def sizes(bench: Bench, tiles: list[Path], megapixels: list[float],
+          baseline: Optional[Path]) -> None:
+    """Time whole runs with no flags, beside another build if one is given."""
+    binaries = [bench.binary] + ([str(baseline)] if baseline else [])
 
-    bench.make_input(tiles, True, 512, 512)
-    tvl1_weight = max([0.5, 0.7, 1, 1.4, 2], key=tvl1_psnr)
-    runners = bench.variants() | {
-        "scikit-image chambolle": partial(bench.peer, "chambolle", LAMBDA),
-        "scikit-image bregman": partial(bench.peer, "bregman",
-                                        BREGMAN_WEIGHT),
-        "OpenCV TVL1 (another model)": partial(bench.peer, "tvl1",
-                                               tvl1_weight)}
+    def row(label: str, repeats: int, *arguments: str) -> None:
+        timings = bench.best({binary: partial(
+            bench.timed, [binary, "-q", "--force", *arguments], {},
+            lambda _: 0.0) for binary in binaries}, repeats, lambda _: None)
+        print_row(label, *(f"{t.total:.3g} s, {t.megabytes:.0f} MB"
+                           for t in timings.values()))
 
-    print("\n## Sizes: gray, λ = 0.08, each solver's own stopping rule")
-    print_header("Megapixels", "Solver", "Solve, s", "File to file, s",
-                 "Peak MB", "PSNR, dB")
+    print("\n## Sizes: RGB PNG, file to file")
+    print_header("Input", *["tvdenoise", "baseline"][:len(binaries)])
+    sample = ROOT / "images/samples/scene-noisy.png"
+    folder = bench.folder / "many"
+    files = (str(bench.noisy), "-o", str(bench.output))
+    row("320×240", 20, str(sample), *files[1:])
+    folder.mkdir()
+    for i in range(1000):
+        shutil.copy(sample, folder / f"{i}.png")
+    row("1000 of those", 1, str(folder))
     for size in megapixels:
         height = round(math.sqrt(size * 1e6 * 3 / 4))
-        bench.make_input(tiles, True, height * 4 // 3, height)
-        scores: dict[str, float] = {}
-        timings = bench.best(runners, bench.repeats if size < 50 else 1,
-                             lambda name: scores.update({name: bench.psnr()}))
-        for name, t in timings.items():
-            print_row(f"{size:g}", name, f"{t.solve:.3f}", f"{t.total:.2f}",
-                      f"{t.megabytes:.0f}", f"{scores[name]:.2f}")
+        bench.make_input(tiles, False, height * 4 // 3, height)
+        row(f"{size:g} megapixels", bench.repeats if size < 50 else 1, *files)
+        if size < 50:
+            row("the same, plain TV", bench.repeats, "--lambda=0.05", *files)
 
 
 def file_to_file(bench: Bench, tiles: list[Path]) -> None:
     bench.make_input(tiles, False, 4000, 3000)
     script = partial(bench.peer, "chambolle", 0.1)
     runners: dict[str, Runner] = {
-        "scikit-image script": partial(script, tuned=False),
-        "scikit-image script, malloc tuned": script,
+        "scikit-image script": script,
         "tvdenoise": bench.ours}
     cells: dict[str, list[str]] = {}
     timings = bench.best(runners, bench.repeats, lambda name: cells.update({
@@ -249,14 +250,15 @@ def main() -> None:
                         default=[samples / "scene.png"],
                         help="clean images to tile for the colour test")
     parser.add_argument("--megapixels", nargs="+", type=float,
-                        default=[0.25, 1, 12, 120])
+                        default=[12, 120])
+    parser.add_argument("--baseline", type=Path, metavar="BINARY",
+                        help="another build of tvdenoise to time")
     parser.add_argument("--only", nargs="+", choices=sections,
                         default=sections)
     parser.add_argument("--repeats", type=int, default=3)
     args = parser.parse_args()
-    if not shutil.which("time") or not importlib.util.find_spec("cv2"):
-        sys.exit("GNU time or OpenCV is missing. "
-                 "On Debian: apt-get install time python3-opencv")
+    if not shutil.which("time"):
+        sys.exit("GNU time is missing. On Debian: apt-get install time")
 
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(Path(folder), args.repeats)
@@ -265,7 +267,7 @@ def main() -> None:
         if "file" in args.only:
             file_to_file(bench, args.colour)
         if "sizes" in args.only:
-            sizes(bench, args.gray, args.megapixels)
+            sizes(bench, args.colour, args.megapixels, args.baseline)
 
 
 if __name__ == "__main__":

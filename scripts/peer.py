@@ -15,7 +15,7 @@ from skimage.restoration import denoise_tv_bregman, denoise_tv_chambolle
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("peer", choices=["chambolle", "bregman", "tvl1"])
+    parser.add_argument("peer", choices=["chambolle", "bregman"])
     parser.add_argument("weight", type=float)
     parser.add_argument("input")
     parser.add_argument("output")
@@ -28,24 +28,17 @@ def main() -> None:
 
     Image.MAX_IMAGE_PIXELS = None
     image = io.imread(args.input)
-    if args.peer == "tvl1":
-        import cv2  # Only this peer should pay for loading it.
     start = time.perf_counter()
-    if args.peer == "tvl1":
-        result = np.empty_like(image)
-        cv2.denoise_TVL1([image], result, args.weight)
-    else:
-        solver = (denoise_tv_chambolle if args.peer == "chambolle"
-                  else denoise_tv_bregman)
-        result = solver(util.img_as_float32(image), weight=args.weight,
-                        channel_axis=-1 if image.ndim == 3 else None, **stop)
+    solver = (denoise_tv_chambolle if args.peer == "chambolle"
+              else denoise_tv_bregman)
+    result = solver(util.img_as_float32(image), weight=args.weight,
+                    channel_axis=-1 if image.ndim == 3 else None, **stop)
     print(time.perf_counter() - start)
 
     if args.output.endswith(".npy"):
         np.save(args.output, result)
         return
-    if result.dtype != np.uint8:
-        result = util.img_as_ubyte(np.clip(result, 0, 1, out=result))
+    result = util.img_as_ubyte(np.clip(result, 0, 1, out=result))
     io.imsave(args.output, result, check_contrast=False)
 
 

@@ -9,6 +9,7 @@ import argparse
 import math
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
+from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
@@ -44,16 +45,19 @@ def add_noise(clean: Floats, noise: Noise, seed: list[int]) -> Floats:
     return to_bytes(clean + field * noise.sigma / 255) / 255
 
 
-def tuned_psnr(clean: Floats, noisy: Floats, noise: Noise) -> float:
+def tuned_psnr(clean: Floats, noisy: Floats) -> float:
     def loss(log_weight: float) -> float:
         return -psnr(clean, denoise_tv_chambolle(
             noisy.astype(np.float32), weight=math.exp(log_weight),
             channel_axis=-1 if noisy.ndim == 3 else None))
 
-    centre = math.log(noise.sigma / 255)
-    best = minimize_scalar(loss, bounds=(centre - 3, centre + 1.5),
+    # Its stopping rule makes the loss jagged, so a grid comes first.
+    centre, step = math.log(rms(noisy - clean)), 0.35
+    coarse, at = min((loss(centre + k * step), centre + k * step)
+                     for k in range(-4, 4))
+    fine = minimize_scalar(loss, bounds=(at - step, at + step),
                            method="bounded", options={"xatol": 0.02})
-    return -float(best.fun)
+    return -min(coarse, float(fine.fun))
 
 
 def our_psnr(binary: Path, clean: Floats, noisy: Floats) -> float:
@@ -64,19 +68,35 @@ def our_psnr(binary: Path, clean: Floats, noisy: Floats) -> float:
         return psnr(clean, read(target))
 
 
+def score(binary: Path, kind: str, noise: str, cleans: list[Floats],
+          noisy: list[Floats]) -> None:
+    ours = np.array([our_psnr(binary, *pair) for pair in zip(cleans, noisy)])
+    with ProcessPoolExecutor() as pool:
+        theirs = np.array(list(pool.map(tuned_psnr, cleans, noisy)))
+    lead = ours - theirs
+    halves = ", ".join(f"{lead[i::2].mean():+.2f}"
+                       for i in range(min(2, len(lead))))
+    print_row(f"{len(cleans)} {kind}", noise, f"{ours.mean():.2f}",
+              f"{theirs.mean():.2f}", f"{lead.mean():+.2f}", halves,
+              f"{lead.min():+.2f}")
+
+
 def compare(binary: Path, kind: str, images: list[Floats], noise: Noise,
             seed: int) -> None:
-    noisy = [add_noise(image, noise, [seed, i])
-             for i, image in enumerate(images)]
-    ours = np.array([our_psnr(binary, *pair) for pair in zip(images, noisy)])
-    with ProcessPoolExecutor() as pool:
-        theirs = np.array(list(
-            pool.map(tuned_psnr, images, noisy, [noise] * len(images))))
     blur = f", blurred by {noise.blur} pixel" if noise.blur else ""
-    print_row(f"{len(images)} {kind}", f"σ = {noise.sigma}{blur}",
-              f"{ours.mean():.2f}", f"{theirs.mean():.2f}",
-              f"{(ours - theirs).mean():+.2f}",
-              f"{(ours - theirs).min():+.2f}")
+    score(binary, kind, f"σ = {noise.sigma}{blur}", images,
+          [add_noise(image, noise, [seed, i])
+           for i, image in enumerate(images)])
+
+
+def compare_pairs(binary: Path, folder: Path) -> None:
+    """Report the pairs in sets, by their names up to the first dash."""
+    paths = sorted(folder.glob("*-noisy.*"))
+    for name, members in groupby(paths, lambda p: p.name.split("-")[0]):
+        noisy = list(members)
+        clean = [p.with_stem(p.stem[:-len("noisy")] + "clean") for p in noisy]
+        score(binary, name, "a camera's", [read(path) for path in clean],
+              [read(path) for path in noisy])
 
 
 def report_clean(binary: Path, kind: str, images: list[Floats]) -> None:
@@ -90,6 +110,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sources", nargs="+", type=Path,
                         help="clean images, or folders of them")
+    parser.add_argument("--pairs", nargs="+", type=Path, default=[],
+                        metavar="FOLDER",
+                        help="NAME-noisy.png beside NAME-clean.png")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--clean-only", action="store_true",
                         help="only measure what happens with no noise added")
@@ -108,7 +131,10 @@ def main() -> None:
         binary = build(Path(folder))
         if not args.clean_only:
             print_header("Images", "Noise", "tvdenoise, dB",
-                         "scikit-image, dB", "Difference", "Worst image")
+                         "scikit-image, dB", "Lead", "In each half",
+                         "Worst image")
+            for pairs in args.pairs:
+                compare_pairs(binary, pairs)
             for kind, members, noises in groups:
                 for noise in noises:
                     compare(binary, kind, members, noise, args.seed)

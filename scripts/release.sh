@@ -1,13 +1,24 @@
 #!/usr/bin/env bash
-# Builds static archives and their checksums: scripts/release.sh VERSION [DIR]
+# Builds static archives and their checksums: scripts/release.sh VERSION [DIR [OS/ARCH]]
 set -euo pipefail
 
-version=${1:?usage: scripts/release.sh VERSION [DIR]}
+version=${1:?usage: scripts/release.sh VERSION [DIR [OS/ARCH]]}
 if [[ ! $version =~ ^[A-Za-z0-9.+-]+$ ]]; then
   echo "a version is letters, digits, dots, plus signs and dashes" >&2
   exit 2
 fi
-command -v zip >/dev/null || { echo "zip is needed for the Windows archives" >&2; exit 1; }
+targets=({linux,darwin,windows}/{amd64,arm64})
+if [[ -n ${3:-} ]]; then
+  if [[ " ${targets[*]} " != *" $3 "* ]]; then
+    echo "$3 is not a target: choose from ${targets[*]}" >&2
+    exit 2
+  fi
+  targets=("$3")
+fi
+if [[ ${targets[*]} == *windows* ]] && ! command -v zip >/dev/null; then
+  echo "zip is needed for the Windows archives" >&2
+  exit 1
+fi
 mkdir -p -- "${2:-dist}"
 out=$(cd -- "${2:-dist}" && pwd)
 stage=$(mktemp -d)
@@ -30,13 +41,25 @@ notices() {
   done
 }
 
+# An archive has no source, so its README runs the binary that is beside it.
+archive_readme() {
+  sed '/^In a clone/,$d' README.md
+  printf 'In this folder (on Windows, in PowerShell):\n\n'
+  printf '~~~sh\n./tvdenoise images/samples/scene-noisy.png -o clean.png\n~~~\n\n'
+  printf 'To install it, move the program to a folder on your PATH.\n\n'
+  sed -n '/^## /,$p' README.md
+}
+
 archives=()
-for target in {linux,darwin,windows}/{amd64,arm64}; do
+for target in "${targets[@]}"; do
   export GOOS=${target%/*} GOARCH=${target#*/}
   name=tvdenoise-$version-$GOOS-$GOARCH
   mkdir "$stage/$name"
   go build -trimpath -ldflags "-s -w -X main.version=$version" -o "$stage/$name/" ./cmd/tvdenoise
-  cp -R README.md docs "$stage/$name/"
+  mkdir "$stage/$name/images"
+  cp -R docs "$stage/$name/"
+  cp -R images/samples "$stage/$name/images/"
+  archive_readme >"$stage/$name/README.md"
   notices >"$stage/$name/THIRD-PARTY-NOTICES.txt"
   if [[ $GOOS == windows ]]; then
     archives+=("$name.zip")

@@ -1,6 +1,7 @@
 """Measure 3-D TV beside scikit-image, and TV-L1 beside OpenCV.
 
-It installs nothing. On Debian it needs python3-skimage, python3-opencv, time and Go.
+It installs nothing. On Debian it needs python3-skimage, python3-opencv, time
+and Go.
 """
 
 import argparse
@@ -10,13 +11,23 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 
-from common import Floats, PEER_ENVIRONMENT, ROOT, build, print_header, print_row, rms
+from common import (
+    Floats,
+    PEER_ENVIRONMENT,
+    ROOT,
+    build,
+    print_header,
+    print_row,
+    rms,
+)
 
 import cv2
 import numpy as np
 import tifffile
+from numpy.typing import NDArray
 from skimage.restoration import denoise_tv_chambolle
 
 SIGMA, LAMBDA, TARGET = 0.1, 0.07, 0.5 / 255
@@ -36,10 +47,19 @@ tifffile.imwrite(sys.argv[2], result)
 def phantom(side: int) -> Floats:
     """Return ellipsoids of many sizes and contrasts."""
     rng, volume = np.random.default_rng(1), np.full((side,) * 3, 0.2)
-    for _ in range(side ** 3 // 40000):
+    for _ in range(side**3 // 40000):
         centre, radii = rng.integers(0, side, 3), rng.integers(4, 28, 3)
-        box = tuple(slice(max(c - r, 0), min(c + r, side)) for c, r in zip(centre, radii))
-        inside = sum(((axis - c) / r) ** 2 for axis, c, r in zip(np.ogrid[box], centre, radii)) < 1
+        box = tuple(
+            slice(max(c - r, 0), min(c + r, side))
+            for c, r in zip(centre, radii)
+        )
+        inside = (
+            sum(
+                ((axis - c) / r) ** 2
+                for axis, c, r in zip(np.ogrid[box], centre, radii)
+            )
+            < 1
+        )
         volume[box][inside] = rng.uniform(0.1, 0.9)
     return volume
 
@@ -49,66 +69,173 @@ class Runs:
 
     def __init__(self, folder: Path) -> None:
         self.binary, self.folder = str(build(folder)), folder
-        self.input, self.output = str(folder / "in.tif"), str(folder / "out.tif")
+        self.input, self.output = str(folder / "in.tif"), str(
+            folder / "out.tif"
+        )
         self.seconds = self.megabytes = 0.0
 
-    def load(self, volume: Floats) -> None:
-        tifffile.imwrite(self.input, volume.astype(np.float32), metadata={"axes": "ZYX"[-volume.ndim:]})
+    def load(self, volume: Floats | NDArray[np.float32]) -> None:
+        tifffile.imwrite(
+            self.input,
+            volume.astype(np.float32),
+            metadata={"axes": "ZYX" if volume.ndim == 3 else "YX"},
+        )
 
     def run(self, *command: str) -> Floats:
         memory = self.folder / "memory"
-        printed = subprocess.check_output(["time", "-f", "%M", "-o", str(memory), *command], env={**os.environ, **PEER_ENVIRONMENT})
-        self.seconds, self.megabytes = json.loads(printed)["solve_seconds"], int(memory.read_text()) * 1024 / 1e6
+        printed = subprocess.check_output(
+            ["time", "-f", "%M", "-o", str(memory), *command],
+            env={**os.environ, **PEER_ENVIRONMENT},
+        )
+        self.seconds, self.megabytes = (
+            json.loads(printed)["solve_seconds"],
+            int(memory.read_text()) * 1024 / 1e6,
+        )
         result: Floats = tifffile.imread(self.output)
         return result
 
     def ours(self, *flags: str) -> Floats:
-        return self.run(self.binary, "--json", "--compression=none", *flags, self.input, "-o", self.output)
+        return self.run(
+            self.binary,
+            "--json",
+            "--compression=none",
+            *flags,
+            self.input,
+            "-o",
+            self.output,
+        )
 
     def fixed(self, sweeps: int, epsilon: float = 1e-6) -> Floats:
-        return self.ours(f"--lambda={LAMBDA}", f"--epsilon={epsilon}", "--tol=0", f"--max-sweeps={sweeps}")
+        return self.ours(
+            f"--lambda={LAMBDA}",
+            f"--epsilon={epsilon}",
+            "--tol=0",
+            f"--max-sweeps={sweeps}",
+        )
 
     def peer(self, weight: float, iterations: int) -> Floats:
-        return self.run(sys.executable, "-c", PEER, self.input, self.output, str(weight), str(iterations))
+        return self.run(
+            sys.executable,
+            "-c",
+            PEER,
+            self.input,
+            self.output,
+            str(weight),
+            str(iterations),
+        )
 
 
 def volumes(runs: Runs, side: int) -> None:
     clean = phantom(side)
-    noisy = (clean + SIGMA * np.random.default_rng(2).standard_normal(clean.shape)).astype(np.float32)
+    noisy = (
+        clean + SIGMA * np.random.default_rng(2).standard_normal(clean.shape)
+    ).astype(np.float32)
     corner = (slice(CORNER),) * 3
     runs.load(noisy[corner])
     truth = runs.fixed(500, 1e-9)
-    sweeps = next(n for n in range(4, 99) if rms(runs.fixed(n) - truth) < TARGET)
-    iterations = next(n for n in range(20, 999, 5) if rms(denoise_tv_chambolle(noisy[corner], LAMBDA, eps=0, max_num_iter=n) - truth) < TARGET)
-    weight = min(np.arange(0.06, 0.1, 0.005), key=lambda w: rms(denoise_tv_chambolle(noisy[corner], w) - clean[corner]))
+    sweeps = next(
+        n for n in range(4, 99) if rms(runs.fixed(n) - truth) < TARGET
+    )
+    iterations = next(
+        n
+        for n in range(20, 999, 5)
+        if rms(
+            denoise_tv_chambolle(noisy[corner], LAMBDA, eps=0, max_num_iter=n)
+            - truth
+        )
+        < TARGET
+    )
+    weight = min(
+        np.arange(0.06, 0.1, 0.005),
+        key=lambda w: rms(
+            denoise_tv_chambolle(noisy[corner], w) - clean[corner]
+        ),
+    )
 
     runs.load(noisy)
     truth = runs.fixed(300, 1e-9)
-    print_header(f"{side}³ at equal accuracy", "Iterations", "RMS error × 255", "Seconds", "Peak MB")
-    for name, count, solve in [("tvdenoise", sweeps, runs.fixed), ("scikit-image", iterations, lambda n: runs.peer(LAMBDA, n))]:
-        print_row(name, str(count), f"{255 * rms(solve(count) - truth):.2f}", f"{runs.seconds:.2f}", f"{runs.megabytes:.0f}")
+    print_header(
+        f"{side}³ at equal accuracy",
+        "Iterations",
+        "RMS error × 255",
+        "Seconds",
+        "Peak MB",
+    )
+    solvers: list[tuple[str, int, Callable[[int], Floats]]] = [
+        ("tvdenoise", sweeps, runs.fixed),
+        ("scikit-image", iterations, lambda n: runs.peer(LAMBDA, n)),
+    ]
+    for name, count, solve in solvers:
+        print_row(
+            name,
+            str(count),
+            f"{255 * rms(solve(count) - truth):.2f}",
+            f"{runs.seconds:.2f}",
+            f"{runs.megabytes:.0f}",
+        )
     print_header("Quality", "PSNR, dB")
-    for name, result in [("tvdenoise, no flags", runs.ours()), ("tvdenoise --stack frames", runs.ours("--stack=frames")),
-                         (f"scikit-image at its best weight, {weight:.3f}", denoise_tv_chambolle(noisy, weight))]:
+    for name, result in [
+        ("tvdenoise, no flags", runs.ours()),
+        ("tvdenoise --stack frames", runs.ours("--stack=frames")),
+        (
+            f"scikit-image at its best weight, {weight:.3f}",
+            denoise_tv_chambolle(noisy, weight),
+        ),
+    ]:
         print_row(name, f"{-20 * np.log10(rms(result - clean)):.2f}")
 
 
 def l1(runs: Runs) -> None:
-    noisy = np.tile(cv2.imread(str(ROOT / "images/samples/scene-noisy.png"), cv2.IMREAD_GRAYSCALE), (4, 3))
+    noisy = np.tile(
+        cv2.imread(
+            str(ROOT / "images/samples/scene-noisy.png"), cv2.IMREAD_GRAYSCALE
+        ),
+        (4, 3),
+    )
     runs.load(noisy)
 
     def energy(u: Floats, strength: float) -> float:
-        across, down = np.diff(u, axis=1, append=u[:, -1:]), np.diff(u, axis=0, append=u[-1:])
-        return float(np.abs(u - noisy).sum() + strength * np.hypot(across, down).sum())
+        across, down = np.diff(u, axis=1, append=u[:, -1:]), np.diff(
+            u, axis=0, append=u[-1:]
+        )
+        return float(
+            np.abs(u - noisy).sum() + strength * np.hypot(across, down).sum()
+        )
 
-    print_header("TV-L1, λ", "OpenCV's 30 iterations, s", "Our sweeps to its energy", "Ours, s", "Ratio")
+    print_header(
+        "TV-L1, λ",
+        "OpenCV's 30 iterations, s",
+        "Our sweeps to its energy",
+        "Ours, s",
+        "Ratio",
+    )
     for strength in (0.5, 1.0):
         result, start = np.empty_like(noisy), time.perf_counter()
         cv2.denoise_TVL1([noisy], result, 1 / strength)
-        theirs, goal = time.perf_counter() - start, energy(result.astype(float), strength)
-        flags = ["--model=l1", "--impulses=off", f"--lambda={strength}", "--tol=0"]
-        sweeps = next(n for n in range(1, 999) if energy(runs.ours(*flags, f"--max-sweeps={n}").astype(float), strength) <= goal)
-        print_row(str(strength), f"{theirs:.3f}", str(sweeps), f"{runs.seconds:.4f}", f"{theirs / runs.seconds:.0f}")
+        theirs, goal = time.perf_counter() - start, energy(
+            result.astype(float), strength
+        )
+        flags = [
+            "--model=l1",
+            "--impulses=off",
+            f"--lambda={strength}",
+            "--tol=0",
+        ]
+        sweeps = next(
+            n
+            for n in range(1, 999)
+            if energy(
+                runs.ours(*flags, f"--max-sweeps={n}").astype(float), strength
+            )
+            <= goal
+        )
+        print_row(
+            str(strength),
+            f"{theirs:.3f}",
+            str(sweeps),
+            f"{runs.seconds:.4f}",
+            f"{theirs / runs.seconds:.0f}",
+        )
 
 
 def main() -> None:

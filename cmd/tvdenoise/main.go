@@ -40,6 +40,7 @@ func main() {
 		time.Sleep(2 * time.Second) // Cleaning up may be stuck behind a pipe.
 		os.Exit(exitInterrupted)
 	})
+	debug.SetGCPercent(400) // Until pictures turn out to be large, the heap is a few megabytes.
 	os.Exit(run(ctx, os.Args[1:]))
 }
 

@@ -11,7 +11,7 @@ const (
 	// An edge is measured between the halves of a square of this side.
 	edgeSide = 8
 	// edgeSamples is how many squares are looked at, and fewestEdges too few to tell.
-	edgeSamples, fewestEdges = 1500, 200
+	edgeSamples, fewestEdges = 800, 200
 	// structured is the least ratio of the RMS edge to the median one in a channel
 	// that shows something. For noise alone it is 1.2.
 	structured = 1.7

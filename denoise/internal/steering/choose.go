@@ -66,7 +66,7 @@ func whiteChroma(l look) knobs {
 // correlated noise lies on a sharp picture.
 var (
 	sharpLuma = knobs{blur: 0.75, gain: 1, weight: 0.9, window: 2.4, edge: 3.8, texture: 1}
-	softLuma  = knobs{blur: 1, gain: 1, weight: 1.7, window: 1.7, edge: 1.8, texture: 0.05}
+	softLuma  = knobs{blur: 1, gain: 1, weight: 1.7, window: 1.7, edge: 1.4, texture: 0.05}
 )
 
 func colouredLuma(l look) knobs {

@@ -20,13 +20,15 @@ func Join(dir, name string) string {
 	return dir + string(filepath.Separator) + name
 }
 
+func isSeparator(r rune) bool { return r == '/' || r == filepath.Separator }
+
 // Dir returns all of path but its last element.
 func Dir(path string) string {
 	dir, _ := filepath.Split(path)
 	if dir == "" {
 		return "."
 	}
-	if trimmed := strings.TrimRight(dir, "/"+string(filepath.Separator)); len(trimmed) > len(filepath.VolumeName(dir)) {
+	if trimmed := strings.TrimRightFunc(dir, isSeparator); len(trimmed) > len(filepath.VolumeName(dir)) {
 		return trimmed
 	}
 	return dir
