@@ -35,16 +35,22 @@ func (d *Denoiser) solveFast(ctx context.Context, j *job, k Kernel, u *fast.Grid
 func (j *job) sweepToTolerance(ctx context.Context, s *fast.Solver) error {
 	out := &j.outcome
 	stop := stopper{job: j, floor: j.model.Traits().Floor(j.plane.Magnitude), lowest: math.Inf(1)}
-	// The steered model is never done this soon, and long steps suit the start.
-	if j.options.Model == Steered && out.Sweeps == 0 && j.options.MaxSweeps > fast.MaxBlock {
-		if err := j.advance(ctx, s, fast.MaxBlock, fast.Plain); err != nil {
+	// The steered model's coarse scales need about so many sweeps, whatever its bound
+	// says, so measuring sooner would be wasted.
+	const headStart = 7
+	for j.options.Model == Steered && out.Sweeps < min(headStart, j.options.MaxSweeps-1) {
+		if err := j.advance(ctx, s, min(fast.MaxBlock, headStart-out.Sweeps, j.options.MaxSweeps-1-out.Sweeps), fast.Plain); err != nil {
 			return err
 		}
+	}
+	finish := fast.SettleAndMeasure
+	if j.options.Model == Steered {
+		finish = fast.TaperAndMeasure
 	}
 	for block := fast.MaxBlock; ; {
 		before := out.ErrorBound
 		block = min(block, j.options.MaxSweeps-out.Sweeps)
-		if err := j.advance(ctx, s, block, fast.SettleAndMeasure); err != nil {
+		if err := j.advance(ctx, s, block, finish); err != nil {
 			return err
 		}
 		if j.record(s); stop.now() {
@@ -53,7 +59,11 @@ func (j *job) sweepToTolerance(ctx context.Context, s *fast.Solver) error {
 		if j.options.Model != L1 { // A small gap does not mean a small gradient.
 			s.Rest(restLevel * j.tolerance)
 		}
-		block = sweepsToGo(before, out.ErrorBound, j.tolerance, block)
+		// After a taper, a near miss is ripples, which two short steps clear.
+		const nearMiss, ripplesTake = 3, 2
+		if block = sweepsToGo(before, out.ErrorBound, j.tolerance, block); finish == fast.TaperAndMeasure && out.ErrorBound < nearMiss*j.tolerance {
+			block = ripplesTake
+		}
 	}
 }
 

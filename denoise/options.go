@@ -63,7 +63,7 @@ type Options struct {
 	// steered model it is about (λ/25)² too, and follows the noise level. For [L1],
 	// √ε is a 256th of the data's range.
 	Epsilon *float64
-	// Tolerance is the error bound at which to stop. The default is λ/40, or 0.3λ
+	// Tolerance is the error bound at which to stop. The default is λ/40, or 0.4λ
 	// for the steered model, or for [L1] about 1% of the energy a pixel.
 	// Zero runs all MaxSweeps.
 	Tolerance *float64

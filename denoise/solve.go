@@ -17,7 +17,7 @@ import (
 // The default tolerance is a share of λ, so that dim data behaves like bright
 // data. For plain TV it is half an 8-bit level at λ = 0.08. The steered model's
 // bound lags about twenty times behind its true error, so it gets more room.
-const plainTolerance, steeredTolerance = 1.0 / 40, 0.3
+const plainTolerance, steeredTolerance = 1.0 / 40, 0.4
 
 // job is the minimisation of one plane, in its working units.
 type job struct {

@@ -85,7 +85,7 @@ Exit status: 0 all written, 1 an input failed, 2 wrong usage, 130 interrupted.`,
 	maxPixelsFlag(f, &c.read)
 
 	numberFlag(f, &o.Epsilon, "epsilon", parsePositive, "smoothing ε (default about (λ/25)²)")
-	numberFlag(f, &o.Tolerance, "tol", parseNumber, "stop at this proven RMS error; 0 runs all sweeps (default λ/40; steered 0.3λ)")
+	numberFlag(f, &o.Tolerance, "tol", parseNumber, "stop at this proven RMS error; 0 runs all sweeps (default λ/40; steered 0.4λ)")
 	countFlag(f, &o.MaxSweeps, "max-sweeps", math.MaxInt32, "most sweeps over each plane (default 10000)")
 	enumFlag(cmd, &o.Solver, "solver", denoise.Armijo, "%s (default itoh-abe)")
 	numberFlag(f, &o.Tau, "tau", parsePositive, "fixed time step τ (default: the solver's own)")

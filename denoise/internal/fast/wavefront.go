@@ -34,7 +34,12 @@ const (
 	// time step. Long steps overshoot, which adds little to the error but much
 	// to the gradient that bounds it, and a short one clears that away.
 	SettleAndMeasure
+	// TaperAndMeasure comes down to that quarter over all the sweeps.
+	TaperAndMeasure
 )
+
+// taper divides the time steps of the last sweeps.
+var taper = [MaxBlock]float32{1.5, 2.5, 4, 6}
 
 // Advance makes up to MaxBlock sweeps, and finishes, in one pass over memory.
 //
@@ -85,6 +90,8 @@ func (s *Solver) wavefront(ctx context.Context, run *kernel.Run, r region, stage
 		for stage := range stages {
 			if finish == SettleAndMeasure && stage == stages-stagesPerSweep {
 				run.RootFactor *= 4
+			} else if finish == TaperAndMeasure {
+				run.RootFactor = s.rootFactor * taper[MaxBlock-1-(stages-1-stage)/stagesPerSweep]
 			}
 			if y := front - stage; r.holds(y, stage) && !s.rows[y].resting {
 				s.rows[y].evaluations += s.tier.Sweep(s.aim(run, y, stageColumnParity[stage%stagesPerSweep]))

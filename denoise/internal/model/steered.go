@@ -10,6 +10,7 @@ import (
 // Steered is the sum over 2×2 cells of the roots that [kernel.Cell] describes.
 // A cell's ε is Epsilon + EpsilonPerWeight·Weight².
 type Steered struct {
+	squaredMisfit
 	Metric                            *metric.Field
 	Lambda, Epsilon, EpsilonPerWeight float64
 }
@@ -25,9 +26,6 @@ func NewSteered(field *metric.Field, lambda, epsilon float64, follow bool) Steer
 	}
 	return Steered{Metric: field, Lambda: lambda, Epsilon: epsilon}
 }
-
-// Convexity is a little above the data term's 1, with which the bound falls sooner.
-func (m *Steered) Convexity() float64 { return 1.3 }
 
 func (m *Steered) Size() (width, height int) { return m.Metric.Width, m.Metric.Height }
 
