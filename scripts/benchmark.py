@@ -81,14 +81,13 @@ class Bench:
              str(self.noisy)], {},
             lambda printed: float(json.loads(printed)["solve_seconds"]))
 
-    def peer(self, name: str, weight: float, iterations: int = 0,
-             tuned: bool = True) -> Timing:
+    def peer(self, name: str, weight: float, iterations: int = 0) -> Timing:
         output = self.array if iterations else self.output
         return self.timed(
             [sys.executable, str(ROOT / "scripts" / "peer.py"), name,
              str(weight), str(self.noisy), str(output),
              f"--iterations={iterations}"],
-            PEER_ENVIRONMENT if tuned else {}, float)
+            PEER_ENVIRONMENT, float)
 
     def psnr(self) -> float:
         printed = subprocess.check_output(
@@ -165,23 +164,18 @@ def equal_accuracy(bench: Bench, tiles: list[Path]) -> None:
         counts[label] = needed(label, partial(bench.peer, name, weight), 256)
         runners[label] = partial(bench.peer, name, weight, counts[label])
     tuned = "scikit-image chambolle"
-    plain = f"{tuned}, malloc as installed"
-    counts[plain] = counts[tuned]
-    runners[plain] = partial(bench.peer, "chambolle", LAMBDA, counts[plain],
-                             tuned=False)
     errors: dict[str, float] = {}
     timings = bench.best(runners, bench.repeats, lambda name: errors.update(
         {name: rms(result(name) - truth)}))
 
     print("\n## Equal accuracy: 1024×1024 gray, 0.5/255 from the minimiser")
     print_header("Solver", "Iterations", "RMS error × 255", "Solve, s",
-                 "Speed-up", "Over Chambolle as installed")
+                 "Speed-up")
     for name, t in timings.items():
-        speedups = [f"{timings[baseline].solve / t.solve:.1f}"
-                    if errors[name] <= TARGET else "not reached"
-                    for baseline in (tuned, plain)]
+        speedup = f"{timings[tuned].solve / t.solve:.1f}"
         print_row(name, str(counts[name]), f"{255 * errors[name]:.3f}",
-                  f"{t.solve:.4f}", *speedups)
+                  f"{t.solve:.4f}",
+                  speedup if errors[name] <= TARGET else "not reached")
 
 
 def sizes(bench: Bench, tiles: list[Path], megapixels: list[float],

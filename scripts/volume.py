@@ -105,7 +105,7 @@ class Runs:
             self.output,
         )
 
-    def fixed(self, sweeps: int, epsilon: float = 1e-6) -> Floats:
+    def fixed(self, sweeps: int, epsilon: float = 2e-7) -> Floats:
         return self.ours(
             f"--lambda={LAMBDA}",
             f"--epsilon={epsilon}",

@@ -20,6 +20,11 @@ func (p *projection) read(dst []float64, x, y int) {
 		for i, v := range dst {
 			dst[i] = v*scale - centre
 		}
+	case src.Type == raster.Uint8 && src.Bands == 4:
+		row, centre := src.Row(y)[4*x:], int(p.centre)
+		for i := 0; i < len(dst) && len(row) >= 4; i, row = i+1, row[4:] {
+			dst[i] = float64(a.r*int(row[0]) + a.g*int(row[1]) + a.b*int(row[2]) - centre)
+		}
 	case src.Type == raster.Uint8:
 		step, centre := src.Bands, int(p.centre)
 		row := src.Row(y)[x*step:]
