@@ -24,7 +24,7 @@ func TestBandsSolveTheWholeProblem(t *testing.T) {
 		for _, model := range []denoise.Model{denoise.TV, denoise.Steered, denoise.Anisotropic} {
 			t.Run(name+"/"+model.String(), func(t *testing.T) {
 				f := change(noisySteps(width, height))
-				_, chosen := solve(t, f, denoise.Options{Model: model, NoData: []float64{-1}})
+				whole, chosen := solve(t, f, denoise.Options{Model: model, NoData: []float64{-1}})
 				o := *chosen.Options()
 				o.Tolerance = new(chosen.ErrorBound / 30)
 				minimiser, exact := solve(t, f, o)
@@ -38,10 +38,14 @@ func TestBandsSolveTheWholeProblem(t *testing.T) {
 				if bands < 2 || !res.Status.Converged() || excess < -1e-8 || excess > res.ErrorBound*res.ErrorBound/2 {
 					t.Errorf("in %d bands: %+v, and whole: %+v", bands, res.Outcome, exact.Outcome)
 				}
-				for y := range height {
-					if d := rmsDistance(u[y*width:][:width], minimiser[y*width:][:width]); d > 2*res.ErrorBound {
-						t.Fatalf("row %d is %g away, with a bound of %g", y, d, res.ErrorBound)
+				worstRow := func(u []float64) (worst float64) {
+					for y := range height {
+						worst = max(worst, rmsDistance(u[y*width:][:width], minimiser[y*width:][:width]))
 					}
+					return worst
+				}
+				if rmsDistance(u, minimiser) > res.ErrorBound || worstRow(u) > 1.5*worstRow(whole) {
+					t.Errorf("%g away with a bound of %g; the worst row is %g, and without seams %g", rmsDistance(u, minimiser), res.ErrorBound, worstRow(u), worstRow(whole))
 				}
 				o.Threads = 5
 				if _, err := denoise.Floats(t.Context(), f, f, &o); err != nil || !slices.Equal(f.Pix, u) {
