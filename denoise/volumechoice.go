@@ -110,7 +110,8 @@ func (s *Stream) chooseForFamily(ctx context.Context, first int) error {
 // depthProfile returns each knot's noise beside what the map expects there, or nil
 // if they agree.
 func (s *Stream) depthProfile(ctx context.Context, first int, knots []knot, typical knot) ([]float64, error) {
-	const chance = 1.3
+	// Estimates of one noise differ by this factor, more so on small slices.
+	chance := 1.3 + 20/math.Sqrt(float64(s.size.X*s.size.Y))
 	unexplained := func(k knot) (float64, error) {
 		if s.recipe.Family(first).Map.IsEven() {
 			return k.sigma, nil

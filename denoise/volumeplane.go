@@ -163,7 +163,7 @@ func (s *Stream) solvePlane(ctx context.Context, k, from int) error {
 	const float32Range = 1e7
 	swept := !s.needsFloat64() && p.magnitude < float32Range && p.model.Traits().InRange(j.tau)
 	if swept {
-		if err := p.sweep(ctx, j, from, s.solved); err != nil {
+		if err := p.sweep(ctx, j, from, [2]int{max(from, s.src.First), min(s.solved, s.src.End)}); err != nil {
 			return err
 		}
 	}
@@ -186,9 +186,9 @@ func (s *Stream) solvePlane(ctx context.Context, k, from int) error {
 	return nil
 }
 
-// sweep is like [Denoiser.solveFast]. The slices before keep must meet the
+// sweep is like [Denoiser.solveFast]. The range of slices that is kept must meet the
 // tolerance by themselves too.
-func (p *volumePlane) sweep(ctx context.Context, j *job, from, keep int) error {
+func (p *volumePlane) sweep(ctx context.Context, j *job, from int, kept [2]int) error {
 	slab, out := p.slab, &j.outcome
 	slab.Pose(p.model, j.tau)
 	out.Kernel = j.options.Kernel.float32Kernel()
@@ -206,7 +206,9 @@ func (p *volumePlane) sweep(ctx context.Context, j *job, from, keep int) error {
 			return err
 		}
 		before := out.ErrorBound
-		out.Sweeps, out.ErrorBound = out.Sweeps+block, max(p.boundOver(from, keep), p.boundOver(from, slab.End))
+		if out.Sweeps, out.ErrorBound = out.Sweeps+block, p.boundOver(from, slab.End); kept[0] < kept[1] {
+			out.ErrorBound = max(out.ErrorBound, p.boundOver(kept[0], kept[1]))
+		}
 		j.report()
 		if stop.now() {
 			return nil

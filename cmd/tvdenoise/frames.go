@@ -37,14 +37,15 @@ func (f *frames) choiceFor(ctx context.Context, index int, page *images.Page) (d
 	known := f.chosen[key]
 	// Pages that the file does not explain may be channels, or have nothing in common.
 	explained := strings.Trim(f.file.Stack.Axes, "ZTC") == ""
-	if explained && len(known) > 0 {
-		return known[0], nil
+	if i := slices.IndexFunc(known, hasNoise); explained && i >= 0 {
+		return known[i], nil
 	}
 	var choice denoise.Result
 	var err error
-	if explained {
+	if explained && len(known) == 0 {
 		choice, err = f.typical(ctx, key.channel, step, channels)
-	} else {
+	}
+	if err == nil && !hasNoise(choice) {
 		choice, err = f.choose(ctx, page)
 	}
 	if err != nil {
@@ -60,6 +61,10 @@ func (f *frames) choiceFor(ctx context.Context, index int, page *images.Page) (d
 	return choice, nil
 }
 
+func hasNoise(r denoise.Result) bool {
+	return slices.ContainsFunc(r.Planes, func(p denoise.PlaneResult) bool { return p.Noise.Sigma > 0 })
+}
+
 // isAlike allows for far more than the estimates of one noise differ by.
 func isAlike(a, b denoise.Result) bool {
 	const ratio = 1.5
@@ -68,8 +73,8 @@ func isAlike(a, b denoise.Result) bool {
 	})
 }
 
-// typical chooses for the page of middle noise among three of a channel, as any
-// one may be blank.
+// typical chooses for the page of middle noise among three of a channel. It returns
+// no choice if all three are blank.
 func (f *frames) typical(ctx context.Context, channel, step, channels int) (denoise.Result, error) {
 	count := f.file.Len() / channels
 	var choices []denoise.Result
@@ -82,7 +87,12 @@ func (f *frames) typical(ctx context.Context, channel, step, channels int) (deno
 		if err != nil {
 			return choice, err
 		}
-		choices = append(choices, choice)
+		if hasNoise(choice) {
+			choices = append(choices, choice)
+		}
+	}
+	if len(choices) == 0 {
+		return denoise.Result{}, nil
 	}
 	slices.SortStableFunc(choices, func(a, b denoise.Result) int { return cmp.Compare(a.Planes[0].Noise.Sigma, b.Planes[0].Noise.Sigma) })
 	return choices[len(choices)/2], nil

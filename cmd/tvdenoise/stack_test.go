@@ -15,18 +15,27 @@ import (
 // stack FILE SIGMA AXES LENGTH... [flat] writes 16-bit pages of 96×80 as tifffile
 // describes them: sections of a ball, with noise.
 func writeStack(ts *testscript.TestScript, _ bool, args []string) {
-	const width, height = 96, 80
 	sigma, err := strconv.ParseFloat(args[1], 64)
 	ts.Check(err)
-	pages, contrast, shape := 1, 3000.0, ""
+	var lengths []int
+	contrast := 3000.0
 	for _, arg := range args[3:] {
 		if length, err := strconv.Atoi(arg); err == nil {
-			pages, shape = pages*length, shape+arg+", "
+			lengths = append(lengths, length)
 		} else {
 			contrast = 0
 		}
 	}
-	text := fmt.Sprintf(`{"shape": [%s%d, %d], "axes": "%s"}`, shape, height, width, args[2])
+	ts.Check(os.WriteFile(ts.MkAbs(args[0]), stackFile(args[2], lengths, contrast, sigma), 0o666))
+}
+
+func stackFile(axes string, lengths []int, contrast, sigma float64) []byte {
+	const width, height = 96, 80
+	pages, shape := 1, ""
+	for _, length := range lengths {
+		pages, shape = pages*length, shape+strconv.Itoa(length)+", "
+	}
+	text := fmt.Sprintf(`{"shape": [%s%d, %d], "axes": "%s"}`, shape, height, width, axes)
 	text += strings.Repeat("\x00", 2-len(text)%2)
 
 	le, rng := binary.LittleEndian, rand.New(rand.NewPCG(1, 1))
@@ -58,7 +67,7 @@ func writeStack(ts *testscript.TestScript, _ bool, args []string) {
 			file = le.AppendUint16(file, uint16(v+0.5))
 		}
 	}
-	ts.Check(os.WriteFile(ts.MkAbs(args[0]), file, 0o666))
+	return file
 }
 
 // cut FILE N drops the last bytes of a file.
