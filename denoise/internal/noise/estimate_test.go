@@ -3,6 +3,7 @@ package noise
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/sketch"
@@ -91,5 +92,19 @@ func TestCorrelatedNoise(t *testing.T) {
 func TestADrawingHasNone(t *testing.T) {
 	if found, _ := estimate(t, func(x, y int, _ *rand.Rand) float64 { return steps(x, y) }); found.Spectra[0].Sigma() != 0 {
 		t.Errorf("found %+v", found)
+	}
+}
+
+func TestNthAgreesWithSorting(t *testing.T) {
+	rng := rand.New(rand.NewPCG(5, 6))
+	for n := 1; n < 200; n++ {
+		values := make([]float64, n)
+		for i := range values {
+			values[i] = float64(rng.IntN(1 + n%7*n))
+		}
+		k, sorted := rng.IntN(n), slices.Sorted(slices.Values(values))
+		if got := nth(values, k); got != sorted[k] || slices.Max(values[:k+1]) != got {
+			t.Fatalf("element %d of %v is %v", k, values, got)
+		}
 	}
 }

@@ -14,14 +14,14 @@ type ranker struct {
 const minSmooth = 12
 
 // ringWeights score a block. Pictures are mostly coarse, so the coarse rings tell most.
-var ringWeights = [rings]float32{1, 1, 0.5, 0.5}
+var ringWeights = byRing{1, 1, 0.5, 0.5}
 
-func (e *energies) score() (sum float32) {
-	for ring, weight := range ringWeights {
-		sum += weight * (e[0][ring] + e[1][ring])
-	}
-	return sum
-}
+func (e *energies) score() float32 { return e[0].dot(&ringWeights) + e[1].dot(&ringWeights) }
+
+// byRing has a number for each ring of a block.
+type byRing [rings]float32
+
+func (a *byRing) dot(b *byRing) float32 { return a[0]*b[0] + a[1]*b[1] + (a[2]*b[2] + a[3]*b[3]) }
 
 // smoothest returns the variance in one ring, over each share of the blocks.
 //
@@ -29,21 +29,22 @@ func (e *energies) score() (sum float32) {
 // their other coefficients. As the coefficients of Gaussian noise are nearly
 // independent, that choice avoids texture without favouring weak noise.
 func (r *ranker) smoothest(ring int, shares [2]float64) (variances [2]float64) {
+	n := len(r.blocks)
+	r.scores = slices.Grow(r.scores[:0], n)[:n]
 	for half := range 2 {
-		r.scores = r.scores[:0]
+		weights := energies{ringWeights, ringWeights}
+		weights[half][ring] = 0
 		for i := range r.blocks {
-			others := r.blocks[i]
-			others[half][ring] = 0
-			r.scores = append(r.scores, others.score())
+			r.scores[i] = r.blocks[i][0].dot(&weights[0]) + r.blocks[i][1].dot(&weights[1])
 		}
-		for k, share := range shares {
-			limit := r.limit(share)
+		// Finding the larger share's limit leaves the smaller share before it.
+		high := r.limit(shares[1])
+		limits := [2]float32{nth(r.sorted[:rankOf(shares[1], n)+1], rankOf(shares[0], n)), high}
+		for k, limit := range limits {
 			var sum, count float64
 			for i, score := range r.scores {
-				if score <= limit {
-					sum += float64(r.blocks[i][half][ring])
-					count++
-				}
+				counts := float64(oneIf(score <= limit))
+				sum, count = sum+counts*float64(r.blocks[i][half][ring]), count+counts
 			}
 			variances[k] += sum / count / bandSizes[period8+ring]
 		}
@@ -51,41 +52,48 @@ func (r *ranker) smoothest(ring int, shares [2]float64) (variances [2]float64) {
 	return variances
 }
 
-// limit returns the highest of the lowest share of the scores.
-func (r *ranker) limit(share float64) float32 {
-	n := len(r.scores)
-	r.sorted = append(r.sorted[:0], r.scores...)
-	return nth(r.sorted, max(int(share*float64(n)), min(minSmooth, n/2)))
+// oneIf compiles to no branch, which noise would defeat.
+func oneIf(b bool) int {
+	if b {
+		return 1
+	}
+	return 0
 }
 
-// nth returns the value that sorting would put at index k, and reorders values.
+func rankOf(share float64, n int) int { return max(int(share*float64(n)), min(minSmooth, n/2)) }
+
+// limit returns the highest of the lowest share of the scores.
+func (r *ranker) limit(share float64) float32 {
+	r.sorted = append(r.sorted[:0], r.scores...)
+	return nth(r.sorted, rankOf(share, len(r.scores)))
+}
+
+// nth returns the value that sorting would put at index k, and leaves the lower values
+// before it.
 func nth[T float32 | float64](values []T, k int) T {
 	const sortable = 12
 	for len(values) > sortable {
 		a, b, c := values[0], values[len(values)/2], values[len(values)-1]
 		pivot := max(min(a, b), min(max(a, b), c))
-		i, j := 0, len(values)-1
-		for i <= j {
-			for values[i] < pivot {
-				i++
-			}
-			for values[j] > pivot {
-				j--
-			}
-			if i <= j {
-				values[i], values[j] = values[j], values[i]
-				i, j = i+1, j-1
-			}
+		below := partition(values, pivot)
+		if k < below {
+			values = values[:below]
+			continue
 		}
-		switch {
-		case k <= j:
-			values = values[:j+1]
-		case k >= i:
-			values, k = values[i:], k-i
-		default:
-			return pivot
+		if below == 0 { // The pivot is the least value, and may be most of them.
+			break
 		}
+		values, k = values[below:], k-below
 	}
 	slices.Sort(values)
 	return values[k]
+}
+
+// partition moves the values below a pivot to the front, and returns their number.
+func partition[T float32 | float64](values []T, pivot T) (below int) {
+	for i, v := range values {
+		values[i], values[below] = values[below], v
+		below += oneIf(v < pivot)
+	}
+	return below
 }

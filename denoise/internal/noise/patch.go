@@ -25,7 +25,7 @@ const (
 
 // energies holds the sums of the squared coefficients of a block by ring, for
 // the even and the odd squares of a checkerboard over the frequencies.
-type energies [2][rings]float32
+type energies [2]byRing
 
 // newEnergies overwrites b. gain multiplies the energies.
 func newEnergies(b *block, gain float64) (e energies) {

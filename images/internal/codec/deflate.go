@@ -8,7 +8,7 @@ import (
 
 const (
 	ZlibHeader = "\x78\x9c"
-	// trialBytes of each band are compressed both with and without matching.
+	// Up to trialBytes of each band are compressed both with and without matching.
 	trialBytes = 48 << 10
 	// matchingGain is what the search for repeats must save to be worth its time.
 	matchingGain = 1.05
@@ -35,11 +35,12 @@ func NewDeflater(c Level) *Deflater {
 // stream if last.
 func (d *Deflater) Deflate(out *bytes.Buffer, data []byte, last bool) {
 	if d.huffman != nil && len(data) > 2*trialBytes {
-		sample, start := data[len(data)/2:][:trialBytes], out.Len()
+		const mostShare = 10
+		sample, start := data[len(data)/2:][:min(trialBytes, len(data)/mostShare)], out.Len()
 		if size := d.trialSize(d.huffman, sample); size <= matchingGain*d.trialSize(d.matching, sample) {
 			compress(out, d.huffman, data, last)
 			// A band that shrank much more than its sample has flat parts elsewhere.
-			if float64(out.Len()-start) > 0.8*size*float64(len(data))/trialBytes {
+			if float64(out.Len()-start) > 0.8*size*float64(len(data))/float64(len(sample)) {
 				return
 			}
 			out.Truncate(start)
