@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/tvdenoise/tvdenoise/cmd/tvdenoise/internal/batch"
 	"github.com/tvdenoise/tvdenoise/cmd/tvdenoise/internal/compare"
 	"github.com/tvdenoise/tvdenoise/images"
 )
@@ -220,4 +221,10 @@ func maxPixelsFlag(f *pflag.FlagSet, target *images.ReadOptions) {
 
 func quietFlag(f *pflag.FlagSet, ui *console) {
 	f.BoolVarP(&ui.quiet, "quiet", "q", false, "print no progress or summary; warnings and errors remain")
+}
+
+// oneOutputFlags is for a command that writes one file.
+func oneOutputFlags(f *pflag.FlagSet, naming *batch.Naming) {
+	f.StringVarP(&naming.Output, "output", "o", "", "write this `file`; - is standard output")
+	f.BoolVar(&naming.Force, "force", false, "allow the output to be the input")
 }

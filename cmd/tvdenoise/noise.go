@@ -25,8 +25,7 @@ func newNoiseCommand(ui *console) *cobra.Command {
 	f := cmd.Flags()
 	numberFlag(f, &sigma, "sigma", parseNumber, "standard deviation, such as 25/255")
 	f.Uint64Var(&seed, "seed", 1, "seed of the noise")
-	f.StringVarP(&naming.Output, "output", "o", "", "write this `file`; - is standard output")
-	f.BoolVar(&naming.Force, "force", false, "allow the output to be the input")
+	oneOutputFlags(f, &naming)
 	maxPixelsFlag(f, &read)
 	quietFlag(f, ui)
 

@@ -30,8 +30,7 @@ first page.`,
 	}
 	f := cmd.Flags()
 	f.SortFlags = false
-	f.StringVarP(&naming.Output, "output", "o", "", "write this `file`; - is standard output")
-	f.BoolVar(&naming.Force, "force", false, "allow the output to be the input")
+	oneOutputFlags(f, &naming)
 	f.Var(&flagValue{kind: "X,Y", parse: func(s string) error {
 		v, err := parseWhole(s, 2, "1200,800")
 		if err == nil {
