@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strconv"
 	"strings"
 	"testing"
@@ -28,9 +29,10 @@ func TestScripts(t *testing.T) {
 		Dir: "testdata",
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("GORACE", "atexit_sleep_ms=0")
+			env.Setenv("GODEBUG", os.Getenv("GODEBUG")) // It can hide features of the CPU.
 			return makeInputs(env.WorkDir)
 		},
-		Cmds: map[string]func(*testscript.TestScript, bool, []string){"exits": exits, "field": field, "replay": replay, "bytes": writeBytes, "stack": writeStack, "cut": cutFile},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){"exits": exits, "field": field, "capture": capture, "replay": replay, "bytes": writeBytes, "stack": writeStack, "cut": cutFile},
 	})
 }
 
@@ -88,6 +90,15 @@ func field(ts *testscript.TestScript, _ bool, args []string) {
 	if len(numbers) == 3 && !(numbers[2] >= numbers[0] && numbers[2] <= numbers[1]) {
 		ts.Fatalf("field %s is %s", args[0], text)
 	}
+}
+
+// capture NAME PATTERN reads the pattern's group on standard error into $NAME.
+func capture(ts *testscript.TestScript, _ bool, args []string) {
+	match := regexp.MustCompile(args[1]).FindStringSubmatch(ts.ReadFile("stderr"))
+	if match == nil {
+		ts.Fatalf("standard error does not match %s", args[1])
+	}
+	ts.Setenv(args[0], match[1])
 }
 
 // replay ARG... runs tvdenoise with the replay flags in the last JSON.
