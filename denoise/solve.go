@@ -67,7 +67,7 @@ func (d *Denoiser) solveFamily(ctx context.Context, dst *raster.Raster, p *plana
 		if err := d.solve(ctx, j, &d.solutions[k]); err != nil {
 			return err
 		}
-		if settings != nil && lambda > 0 && j.outcome.Status.Converged() && !j.plane.Chroma {
+		if settings != nil && j.outcome.Sweeps > 0 && j.outcome.Status.Converged() && !j.plane.Chroma {
 			if err := d.restoreTotal(ctx, j, &d.solutions[k]); err != nil {
 				return err
 			}

@@ -168,3 +168,14 @@ func TestImpulsesAreReplacedAndCounted(t *testing.T) {
 		}
 	}
 }
+
+func TestAMapThatSilencesEveryPixelChangesNothing(t *testing.T) {
+	recipe := new(denoise.Recipe)
+	if err := recipe.UnmarshalText([]byte("v1,planes=gray,lambda=0.1:shape=1/4/2,blur=1,scale=0.1,roughness=0.3,columns=1,grid=0")); err != nil {
+		t.Fatal(err)
+	}
+	img := sample(t, "phantom-noisy")
+	if out, res := run(t, img, &denoise.Options{Model: denoise.Steered, Recipe: recipe}); !math.IsInf(psnr(t, img, out), 1) || !res.Status.Converged() {
+		t.Errorf("%.1f dB from the input, with %+v", psnr(t, img, out), res.Outcome)
+	}
+}
