@@ -19,32 +19,34 @@ type standard struct {
 		Minima() []functions.Minimum
 	}
 	start []float64
+	// calls is about twice what the defaults take, from values and with a gradient if it has one.
+	calls [2]int
 }
 
 var collection = []standard{
-	{functions.Beale{}, []float64{1, 1}},
-	{functions.BiggsEXP2{}, []float64{1, 2}},
-	{functions.BiggsEXP3{}, []float64{1, 2, 1}},
-	{functions.BiggsEXP4{}, []float64{1, 2, 1, 1}},
-	{functions.BiggsEXP5{}, []float64{1, 2, 1, 1, 1}},
-	{functions.BiggsEXP6{}, []float64{1, 2, 1, 1, 1, 1}},
-	{functions.Box3D{}, []float64{0, 10, 20}},
-	{functions.BraninHoo{}, []float64{0, 0}},
-	{functions.BrownBadlyScaled{}, []float64{1, 1}},
-	{functions.BrownAndDennis{}, []float64{25, 5, -5, -1}},
-	{functions.ExtendedPowellSingular{}, []float64{3, -1, 0, 3}},
-	{functions.ExtendedRosenbrock{}, []float64{-1.2, 1}},
-	{functions.Gaussian{}, []float64{0.4, 1, 0}},
-	{functions.GulfResearchAndDevelopment{}, []float64{5, 2.5, 0.15}},
-	{functions.HelicalValley{}, []float64{-1, 0, 0}},
-	{functions.PenaltyI{}, []float64{1, 2, 3, 4}},
-	{functions.PenaltyII{}, []float64{0.5, 0.5, 0.5, 0.5}},
-	{functions.PowellBadlyScaled{}, []float64{0, 1}},
-	{functions.Sphere{}, []float64{1, 2, 3, 4}},
-	{functions.Trigonometric{}, slices.Repeat([]float64{0.1}, 10)},
-	{functions.VariablyDimensioned{}, []float64{0.75, 0.5, 0.25, 0}},
-	{functions.Watson{}, make([]float64, 6)},
-	{functions.Wood{}, []float64{-3, -1, -3, -1}},
+	{functions.Beale{}, []float64{1, 1}, [2]int{300, 100}},
+	{functions.BiggsEXP2{}, []float64{1, 2}, [2]int{300, 100}},
+	{functions.BiggsEXP3{}, []float64{1, 2, 1}, [2]int{500, 200}},
+	{functions.BiggsEXP4{}, []float64{1, 2, 1, 1}, [2]int{1000, 200}},
+	{functions.BiggsEXP5{}, []float64{1, 2, 1, 1, 1}, [2]int{2000, 500}},
+	{functions.BiggsEXP6{}, []float64{1, 2, 1, 1, 1, 1}, [2]int{6000, 300}},
+	{functions.Box3D{}, []float64{0, 10, 20}, [2]int{600, 200}},
+	{functions.BraninHoo{}, []float64{0, 0}, [2]int{300, 300}},
+	{functions.BrownBadlyScaled{}, []float64{1, 1}, [2]int{700, 2000}},
+	{functions.BrownAndDennis{}, []float64{25, 5, -5, -1}, [2]int{900, 200}},
+	{functions.ExtendedPowellSingular{}, []float64{3, -1, 0, 3}, [2]int{3000, 600}},
+	{functions.ExtendedRosenbrock{}, []float64{-1.2, 1}, [2]int{700, 300}},
+	{functions.Gaussian{}, []float64{0.4, 1, 0}, [2]int{1000, 500}},
+	{functions.GulfResearchAndDevelopment{}, []float64{5, 2.5, 0.15}, [2]int{1000, 2000}},
+	{functions.HelicalValley{}, []float64{-1, 0, 0}, [2]int{800, 200}},
+	{functions.PenaltyI{}, []float64{1, 2, 3, 4}, [2]int{5000, 400}},
+	{functions.PenaltyII{}, []float64{0.5, 0.5, 0.5, 0.5}, [2]int{20000, 30000}},
+	{functions.PowellBadlyScaled{}, []float64{0, 1}, [2]int{4000, 1000}},
+	{functions.Sphere{}, []float64{1, 2, 3, 4}, [2]int{300, 40}},
+	{functions.Trigonometric{}, slices.Repeat([]float64{0.1}, 10), [2]int{3000, 300}},
+	{functions.VariablyDimensioned{}, []float64{0.75, 0.5, 0.25, 0}, [2]int{700, 100}},
+	{functions.Watson{}, make([]float64, 6), [2]int{2000, 300}},
+	{functions.Wood{}, []float64{-3, -1, -3, -1}, [2]int{2000, 700}},
 }
 
 // isSolved reports whether a value is that of a listed minimum of this dimension, or lower.
@@ -102,9 +104,21 @@ func (c contender) score(tb testing.TB) (solved, tried, medianCalls int) {
 }
 
 func TestDefaultsSolveTheCollectionCheaply(t *testing.T) {
-	for withGradient, most := range map[bool]int{false: 2000, true: 650} {
-		if solved, tried, calls := (contender{"", withGradient, ours(nil)}).score(t); solved < tried-1 || calls >= most {
+	for withGradient, most := range map[bool]int{false: 426 * 5 / 4, true: 176 * 5 / 4} {
+		if solved, tried, calls := (contender{"", withGradient, ours(nil)}).score(silent{t}); solved < tried-1 || calls > most {
 			t.Errorf("with a gradient %v: %d of %d solved, in a median of %d calls", withGradient, solved, tried, calls)
+		}
+	}
+}
+
+func TestEachProblemConvergesWithinItsCalls(t *testing.T) {
+	for _, s := range collection {
+		for i, f := range []dg.Objective{dg.Func(s.f.Func), s.f} {
+			res, err := dg.Minimize(t.Context(), f, s.start, &dg.Settings{MaxEvaluations: s.calls[i]}, nil)
+			// BiggsEXP5 has a local minimum that is not listed.
+			if _, hasOther := s.f.(functions.BiggsEXP5); err != nil || !res.Status.Converged() || !s.isSolved(res.F) && !hasOther {
+				t.Errorf("%T as %T: %v at V = %g after %d calls (%v)", s.f, f, res.Status, res.F, res.Evaluations(), err)
+			}
 		}
 	}
 }

@@ -14,8 +14,8 @@
 //
 // # Choosing a method
 //
-//   - With function values only: [TurningItohAbe], which follows valleys and
-//     kinks, for up to a few hundred variables.
+//   - With function values only: [TurningItohAbe], which follows valleys, for up
+//     to a few hundred variables. It follows kinks only in a few.
 //   - With a gradient: [QuasiNewton].
 //   - With many variables that are cheap to change one at a time: implement
 //     [CoordinateWise], and [Partitioned] to use every core, then [ItohAbe]. If
@@ -32,7 +32,9 @@
 // A small gradient or a small step means nothing in unknown units. So by default a
 // run converges only if a search around the point, at distances taken from each
 // variable itself, also finds nothing lower. Otherwise it goes on, or ends as
-// [Stalled]. The minimum is a local one.
+// [Stalled], as it may do at a minimum where many kinks meet. The search is evidence
+// and not proof, and the minimum is a local one. With a gradient it takes a number of
+// calls that does not grow with the number of variables.
 //
 // The methods and their analysis are from M. J. Ehrhardt, E. S. Riis,
 // T. Ringholm and C.-B. Schönlieb, "A geometric integration approach to smooth

@@ -19,9 +19,13 @@ const (
 	divergenceFactor = 1e12
 )
 
-// gradientPrecision is how closely the default test for convergence wants each
-// variable to be known, if there is a gradient.
-const gradientPrecision = 1e-10
+const (
+	// gradientPrecision is how closely the default test for convergence wants each
+	// variable to be known, if there is a gradient.
+	gradientPrecision = 1e-10
+	// After so many iterations in which neither V nor ‖∇V‖ falls, they are at their rounding.
+	idleIterations = 2
+)
 
 // monitor measures iterates, keeps the best one and decides when to stop.
 type monitor struct {
@@ -50,7 +54,6 @@ func newMonitor(r *Run, res *Result) *monitor {
 	if tolerance := m.s.GradientTolerance; tolerance == 0 || tolerance > 0 && m.grad == nil {
 		m.start, m.travel, m.windowStart = slices.Clone(r.x), make([]float64, len(r.x)), slices.Clone(r.x)
 	}
-	m.s.GradientTolerance = cmp.Or(m.s.GradientTolerance, 1e-8)
 	m.s.StepTolerance = cmp.Or(m.s.StepTolerance, 1e-10)
 	m.s.MaxIterations = cmp.Or(m.s.MaxIterations, 100000)
 	return m
@@ -58,9 +61,14 @@ func newMonitor(r *Run, res *Result) *monitor {
 
 // measure evaluates x and keeps it if it is the best so far.
 func (m *monitor) measure(x []float64, stats Stats) Record {
-	rec := Record{Stats: stats, F: m.f.Func(x), GradientNorm: math.NaN()}
-	if d, ok := m.f.(Differentiable); ok {
-		d.Grad(m.grad, x)
+	rec := Record{Stats: stats, GradientNorm: math.NaN()}
+	if known := m.run.known; known != nil {
+		rec.F, m.run.known = known.value, nil
+		copy(m.grad, known.grad)
+	} else if rec.F = m.f.Func(x); m.grad != nil {
+		m.run.eval.smooth.Grad(m.grad, x)
+	}
+	if m.grad != nil {
 		rec.GradientNorm = floats.Norm(m.grad, 2)
 	}
 	// Where V has stopped changing but for rounding, the later point is the better one.
@@ -106,7 +114,7 @@ func (m *monitor) inspect() error {
 	if status := m.failure(x, rec); status != NotTerminated {
 		return status
 	}
-	if m.s.GradientTolerance > 0 {
+	if m.s.GradientTolerance >= 0 {
 		if err := m.convergence(rec); err != nil {
 			return err
 		}
@@ -131,7 +139,7 @@ func (m *monitor) failure(x []float64, rec Record) Status {
 		return InvalidValue
 	case rec.F < -huge && rec.F < 2*m.startF:
 		return Unbounded
-	case rec.F-m.startF > divergenceFactor*(math.Abs(m.startF)+1):
+	case rec.F-m.startF > divergenceFactor*cmp.Or(max(math.Abs(m.startF), math.Abs(m.lowestF)), huge):
 		return Diverged
 	case math.IsNaN(rec.F) && slices.ContainsFunc(x, notFinite):
 		return Diverged
@@ -148,10 +156,13 @@ func (m *monitor) convergence(rec Record) error {
 	if m.grad == nil {
 		status, share = StepConverged, m.s.StepTolerance
 	}
-	if !(rec.GradientNorm <= m.s.GradientTolerance || m.grad == nil && m.stoppedMoving(rec.Iterations)) {
+	if m.start == nil && !(rec.GradientNorm <= m.s.GradientTolerance) {
 		return nil
 	}
 	if m.start != nil {
+		if !m.stoppedMoving(rec, share) {
+			return nil
+		}
 		precision := make([]float64, len(m.start))
 		for i, x := range m.run.x {
 			precision[i] = precisionOf(x, m.travel[i], share)
@@ -166,19 +177,22 @@ func (m *monitor) convergence(rec Record) error {
 	return status
 }
 
-// stoppedMoving asks it of each variable in its own terms, or else of V.
-func (m *monitor) stoppedMoving(iteration int) bool {
-	if iteration == 0 || iteration%m.run.window != 0 {
+// stoppedMoving asks it of each variable in its own terms, or else of V and its gradient.
+func (m *monitor) stoppedMoving(rec Record, share float64) bool {
+	switch {
+	case rec.GradientNorm == 0:
+		return true
+	case rec.Iterations == 0, m.grad == nil && rec.Iterations%m.run.window != 0:
 		return false
 	}
 	still := true
 	for i, x := range m.run.x {
-		still = still && math.Abs(x-m.windowStart[i]) <= precisionOf(x, m.travel[i], m.s.StepTolerance)
+		still = still && math.Abs(x-m.windowStart[i]) <= precisionOf(x, m.travel[i], share)
 	}
 	copy(m.windowStart, m.run.x)
 	level := m.windowF-m.lowestF <= clearUlps*machineEps*math.Abs(m.lowestF)
 	m.windowF = m.lowestF
-	return still || level
+	return still || level && (m.grad == nil || rec.Iterations-m.lastProgress >= idleIterations)
 }
 
 func maxNorm(x []float64) float64 { return floats.Norm(x, math.Inf(1)) }

@@ -53,6 +53,8 @@ type quasiNewtonRun struct {
 	// sinceSweep counts iterations, and idleSweeps those in a row that did not lower V.
 	sinceSweep, idleSweeps int
 	sweptAt                float64
+	// isStuck says that the last step did not move x.
+	isStuck bool
 }
 
 // Start implements [Method].
@@ -89,11 +91,15 @@ func (s *quasiNewtonRun) iterate() error {
 	if err := s.step(); err != nil {
 		return err
 	}
-	if floats.Equal(step, r.x) {
+	wasStuck := s.isStuck
+	switch s.isStuck = floats.Equal(step, r.x); {
+	case s.isStuck && wasStuck:
 		return s.sweep()
+	case !s.isStuck: // Otherwise the test for convergence has its turn first.
+		r.eval.gradient(s.grad, r.x)
+		s.learn(floats.SubTo(step, r.x, step), floats.SubTo(change, s.grad, change))
 	}
-	r.eval.gradient(s.grad, r.x)
-	s.learn(floats.SubTo(step, r.x, step), floats.SubTo(change, s.grad, change))
+	r.known = &evaluated{s.cursor.value(), s.grad}
 	return nil
 }
 
@@ -130,7 +136,8 @@ func (s *quasiNewtonRun) learn(step, change []float64) {
 		weighted += v * v * s.diagonal[i]
 	}
 	if !positive(product) || !positive(product/weighted) {
-		s.reach = min(longestMove*s.reach, huge) // V curves down, so steps can be longer.
+		// V curves down, so steps can be longer, and what was learnt no longer holds.
+		s.reach, s.secants = min(longestMove*s.reach, huge), nil
 		return
 	}
 	s.reach = 1

@@ -34,6 +34,13 @@ type Run struct {
 	// escape is a step that lowers V, if one was found where x seemed to have
 	// converged. A method may take it.
 	escape []float64
+	// known, if a method sets it, saves evaluating the point at which its iteration ends.
+	known *evaluated
+}
+
+type evaluated struct {
+	value float64
+	grad  []float64
 }
 
 // X returns the current point, for the method to change in place.

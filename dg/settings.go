@@ -9,8 +9,8 @@ import (
 // Settings control a run. The zero value works.
 type Settings struct {
 	// GradientTolerance ends the run when the Euclidean norm of the gradient
-	// is at most this. The default is 1e-8, and since that means nothing in
-	// unknown units, it also wants each variable at the minimum along its axis.
+	// is at most this. As that means nothing in unknown units, the default is to
+	// wait until the variables stop moving, and then to verify the minimum.
 	// A negative value turns off every test for convergence or stalling, so that
 	// the run goes on to a limit.
 	GradientTolerance float64
@@ -56,8 +56,8 @@ func (s Settings) check() error {
 }
 
 // Stats is the work that the method has done. After each iteration Minimize
-// also evaluates V and, if there is one, ∇V; that is neither counted nor timed.
-// The search that verifies a minimum is counted.
+// also evaluates V and, if there is one, ∇V; that is neither counted nor timed,
+// and is left out if the method has just done it. The search that verifies a minimum is counted.
 type Stats struct {
 	Iterations int
 	// FuncEvaluations counts calls of Func; GradEvaluations, of Grad and MeanValue.

@@ -9,7 +9,7 @@ type Status int
 // The reasons for stopping. Only the two named Converged claim a minimum.
 const (
 	NotTerminated     Status = iota
-	GradientConverged        // ‖∇V‖ is within Settings.GradientTolerance.
+	GradientConverged        // ‖∇V‖ is within Settings.GradientTolerance, or by default as good as 0.
 	StepConverged            // There is no gradient, x has stopped moving, and nothing near is lower.
 	IterationLimit           // Settings.MaxIterations came first.
 	EvaluationLimit          // Settings.MaxEvaluations came first.

@@ -15,7 +15,8 @@ import (
 // An iteration takes the scalar step of [ItohAbe], with τ = 2/h, along each direction
 // and then along their total move, which replaces one of them. As in Powell's method,
 // that makes them conjugate on a quadratic. Then they are turned to its principal
-// axes, as in Brent's, so that they stay independent. It keeps n² numbers.
+// axes, as in Brent's, so that they stay independent. It keeps n² numbers. As a turn takes
+// n iterations, in many variables it keeps to the axes for as long as they do well.
 type TurningItohAbe struct {
 	// Tolerance is as in [ItohAbe], but the default is 0.5. A step then lowers V by
 	// exactly δ²/τ for a τ of its own, which is within a factor of 2 of 2/h.
@@ -41,6 +42,9 @@ type turningRun struct {
 	// The last of the directions are conjugate, so many of them.
 	directions []*direction
 	conjugate  int
+	// onAxes says that they have not been left yet, and falls has that of V in each sweep.
+	onAxes bool
+	falls  []float64
 }
 
 // Start implements [Method].
@@ -49,7 +53,7 @@ func (m TurningItohAbe) Start(r *Run) (func() error, error) {
 		return nil, err
 	}
 	m.Tolerance, r.window = cmp.Or(m.Tolerance, looseTolerance), 2
-	s := &turningRun{TurningItohAbe: m, run: r, cursor: newFullCursor(r.eval, r.x)}
+	s := &turningRun{TurningItohAbe: m, run: r, cursor: newFullCursor(r.eval, r.x), onAxes: len(r.x) >= 2*variablesPerHalving}
 	s.useAxes()
 	return s.iterate, nil
 }
@@ -68,7 +72,11 @@ func (s *turningRun) iterate() error {
 	if escape := r.escape; escape != nil {
 		r.escape = nil
 		s.useAxes() // The old set has missed it.
+		s.onAxes = false
 		return s.step(&direction{vector: escape, lastMove: 1})
+	}
+	if s.onAxes {
+		return s.sweepAxes()
 	}
 	if s.conjugate == 0 {
 		if err := s.step(s.directions[len(s.directions)-1]); err != nil {
@@ -98,6 +106,24 @@ func (s *turningRun) iterate() error {
 	}
 	if s.conjugate++; s.conjugate == len(s.directions) || !gained {
 		s.turnToPrincipalAxes()
+	}
+	return nil
+}
+
+// The axes do well if the fall of V halves in one sweep for every so many variables. They
+// then finish in about as many sweeps as a few turns would take.
+const variablesPerHalving = 8
+
+func (s *turningRun) sweepAxes() error {
+	before := s.cursor.value()
+	for _, d := range s.directions {
+		if err := s.step(d); err != nil {
+			return err
+		}
+	}
+	s.falls = append(s.falls, before-s.cursor.value())
+	if last, back := len(s.falls)-1, len(s.directions)/variablesPerHalving; last >= back {
+		s.onAxes = s.falls[last] < s.falls[last-back]/2
 	}
 	return nil
 }

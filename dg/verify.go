@@ -2,9 +2,6 @@ package dg
 
 import (
 	"math"
-	"slices"
-
-	"gonum.org/v1/gonum/floats"
 )
 
 const (
@@ -41,12 +38,23 @@ func precisionOf(x, travel, share float64) float64 {
 // the step to a lower one in the run. grad may be nil.
 func (r *Run) verify(value float64, grad, precision []float64) (isMinimum bool, err error) {
 	v := verifier{r, clearUlps * machineEps * math.Abs(value), precision}
+	_, cheap := r.eval.f.(CoordinateWise)
+	axes := make([]int, len(r.x))
+	for i := range axes {
+		axes[i] = i
+	}
+	isSmooth := true
+	if grad != nil {
+		var suspects []int
+		if suspects, isSmooth = v.suspects(grad); !cheap {
+			axes = suspects
+		}
+	}
 	basins := make([]basin, len(r.x))
 	isMinimum = true
-	_, cheap := r.eval.f.(CoordinateWise)
 	err = r.withLines(1, func(lines []Line) error {
 		l := &lines[0]
-		for i := range r.x {
+		for _, i := range axes {
 			l.selectQuietly(i)
 			var lower float64
 			if grad != nil && (grad[i] != 0 || cheap) {
@@ -68,7 +76,7 @@ func (r *Run) verify(value float64, grad, precision []float64) (isMinimum bool, 
 		return nil
 	})
 	if err != nil || !isMinimum || grad != nil || cheap || len(r.x) == 1 {
-		return isMinimum && err == nil, err
+		return isMinimum && isSmooth && err == nil, err
 	}
 	return v.searchBetweenAxes(value, basins)
 }
@@ -103,9 +111,11 @@ func (v *verifier) followSlope(l *Line, slope, precision float64) float64 {
 
 // basin describes V about a point, along one coordinate.
 type basin struct {
-	// At this distance V has first risen on both sides, by at least rise. It is 0
+	// At this distance V has first risen on either side, by rise at most. It is 0
 	// for a variable that does not matter.
 	width, rise float64
+	// isSudden says that V was level not far before, so that it may have any height.
+	isSudden bool
 	// walled says that V is +Inf on one side, and invalid that it is NaN.
 	walled, invalid bool
 }
@@ -123,97 +133,17 @@ func (v *verifier) scan(l *Line, precision float64) (b basin, lower float64) {
 			return b, -distance
 		case math.IsNaN(right + left):
 			// After a long way over level ground, it is only an overflow.
-			return basin{invalid: math.Abs(right) > v.margin || math.Abs(left) > v.margin || distance == max(precision, nearest)}, 0
-		case min(right, left) > v.margin:
-			return basin{width: distance, rise: min(right, left), walled: math.IsInf(right+left, 1)}, 0
+			b.invalid = math.Abs(right) > v.margin || math.Abs(left) > v.margin || distance == max(precision, nearest)
+			return b, 0
+		case b.width == 0 && max(right, left) > v.margin:
+			const steepest = scanFactor * scanFactor * scanFactor // More than a parabola grows by.
+			b.width, b.rise = distance, max(right, left)
+			b.isSudden = distance > max(precision, nearest) && b.rise > steepest*v.margin
+		}
+		if min(right, left) > v.margin {
+			b.walled = math.IsInf(right+left, 1)
+			return b, 0
 		}
 	}
 	return b, 0
-}
-
-// searchBetweenAxes looks for a way down along a kink or a narrow valley, which no
-// coordinate shows. It collects gradients from around the point, by differences. The
-// shortest vector in their convex hull is either about 0, or the next direction to try.
-func (v *verifier) searchBetweenAxes(value float64, basins []basin) (isMinimum bool, err error) {
-	const (
-		// Differences are taken over this share of the radius.
-		differenceStep = 1.0 / 64
-		vanishes       = 1e-6
-		mostRounds     = 100
-	)
-	r, n := v.run, len(basins)
-	radii, kinked, walls := v.radii(basins)
-	if walls > 1 {
-		return false, nil // The wall may slant.
-	}
-	point, step, unit := make([]float64, n), make([]float64, n), make([]float64, n)
-	for i := range unit {
-		unit[i] = math.Sin(float64(1 + i*i)) // No kink is likely to follow this.
-	}
-	var gradients hull
-	for range min(4*n+8, mostRounds) {
-		floats.MulTo(step, radii, unit)
-		floats.Scale(1/floats.Norm(unit, 2), step)
-		if r.eval.value(floats.AddTo(point, r.x, step)) < value-v.margin {
-			c := newFullCursor(r.eval, r.x)
-			copy(c.d, step)
-			r.escape = floats.ScaleTo(step, lengthen(c.line(math.NaN()), 1), step)
-			return false, nil
-		}
-		gradient := make([]float64, n)
-		for i, centre := range point {
-			if h := differenceStep * radii[i]; h > 0 {
-				point[i] = centre + h
-				ahead, up := point[i], r.eval.value(point)
-				point[i] = centre - h
-				gradient[i] = (up - r.eval.value(point)) / (ahead - point[i]) * radii[i]
-				point[i] = centre
-			}
-			if err := r.interrupted(false); err != nil {
-				return false, err
-			}
-		}
-		if slices.ContainsFunc(gradient, notFinite) {
-			return false, nil
-		}
-		shortest := gradients.add(gradient)
-		if floats.Norm(shortest, 2) <= vanishes*gradients.longest {
-			return true, nil
-		}
-		floats.ScaleTo(unit, -1, shortest)
-	}
-	return !kinked, nil
-}
-
-// radii returns distances at which V rises alike along the coordinates, well beyond
-// their precision. It reports whether V rises only in proportion along any.
-func (v *verifier) radii(basins []basin) (radii []float64, kinked bool, walls int) {
-	const beyond, growth, mostSteps = 256, 4, 40
-	var rises []float64
-	for _, b := range basins {
-		if b.width > 0 && !b.walled {
-			rises = append(rises, b.rise)
-		}
-	}
-	slices.Sort(rises)
-	radii = make([]float64, len(basins))
-	l := &Line{cursor: newFullCursor(v.run.eval, v.run.x)}
-	for i, b := range basins {
-		if b.walled {
-			walls++
-		}
-		if b.width == 0 || b.walled {
-			continue
-		}
-		l.selectQuietly(i)
-		rise := func(distance float64) float64 { return l.probe(distance).change() / 2 }
-		radii[i] = beyond * b.width
-		here := rise(radii[i])
-		kinked = kinked || here < 3*rise(radii[i]/2) // A parabola would give 4, and a kink 2.
-		for step := 0; step < mostSteps && here < beyond*rises[len(rises)/2]; step++ {
-			radii[i] *= growth
-			here = rise(radii[i])
-		}
-	}
-	return radii, kinked, walls
 }
