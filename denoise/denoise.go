@@ -9,11 +9,8 @@ import (
 	"reflect"
 	"runtime/debug"
 
-	"github.com/tvdenoise/tvdenoise/denoise/internal/fast"
-	"github.com/tvdenoise/tvdenoise/denoise/internal/impulse"
-	"github.com/tvdenoise/tvdenoise/denoise/internal/noise"
-	"github.com/tvdenoise/tvdenoise/denoise/internal/parallel"
-	"github.com/tvdenoise/tvdenoise/denoise/internal/sure"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/choose"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/engine"
 	"github.com/tvdenoise/tvdenoise/images/raster"
 )
 
@@ -34,16 +31,9 @@ func Image(ctx context.Context, src image.Image, opts *Options) (image.Image, Re
 // with holes, impulses or fully transparent pixels, still allocate.) The zero
 // value is ready. It serves one call at a time.
 type Denoiser struct {
-	loop      parallel.Rows
-	solver    fast.Solver
-	solutions [noise.MaxPlanes]fast.Grid
-	models    models
 	converted raster.Raster
-	remover   impulse.Remover
-	estimator noise.Estimator
-	chooser   sure.Chooser
-	// pending holds the results of two bands.
-	pending [2]raster.Raster
+	chooser   choose.Chooser
+	engine    engine.Flat
 }
 
 // Image is like the function [Image]. If dst is not nil the result is stored
@@ -51,7 +41,7 @@ type Denoiser struct {
 // result, as an earlier frame's result does. It may be src itself.
 func (d *Denoiser) Image(ctx context.Context, dst, src image.Image, opts *Options) (out image.Image, res Result, err error) {
 	defer finish(&err)
-	o, err := opts.resolve()
+	c, err := newCall(opts)
 	if err != nil {
 		return nil, res, err
 	}
@@ -74,7 +64,7 @@ func (d *Denoiser) Image(ctx context.Context, dst, src image.Image, opts *Option
 	case reflect.TypeOf(dst) != reflect.TypeOf(like):
 		return nil, res, fmt.Errorf("the destination is %T but the result is %T", dst, like)
 	}
-	if res, err = d.denoise(ctx, raster.View(dst), samples, o); err != nil {
+	if res, err = d.denoise(ctx, raster.View(dst), samples, c); err != nil {
 		return nil, res, err
 	}
 	return dst, res, nil
@@ -88,24 +78,26 @@ func (d *Denoiser) Image(ctx context.Context, dst, src image.Image, opts *Option
 // samples λ, σ, √ε, the tolerance and the error bound are in their own units.
 func (d *Denoiser) Raster(ctx context.Context, dst, src *raster.Raster, opts *Options) (res Result, err error) {
 	defer finish(&err)
-	o, err := opts.resolve()
+	c, err := newCall(opts)
 	if err != nil {
 		return res, err
 	}
-	return d.denoise(ctx, dst, src, o)
+	return d.denoise(ctx, dst, src, c)
 }
 
 // Choose makes the automatic choices for src, and solves nothing: the result has no
-// outcomes. Its [Result.Options] treat all the frames of a sequence alike.
+// outcomes. Its [Result.Options] treat other pictures alike; see also [Sequence].
 func (d *Denoiser) Choose(ctx context.Context, src *raster.Raster, opts *Options) (res Result, err error) {
 	defer finish(&err)
-	o, err := opts.resolve()
+	c, err := newCall(opts)
 	if err := cmp.Or(err, src.Validate()); err != nil {
 		return res, err
 	}
-	_, res, r, err := d.plan(ctx, src, &o)
-	res.replay = o.replaying(r)
-	return res, err
+	p, err := d.plan(ctx, src, c)
+	if err != nil {
+		return res, err
+	}
+	return p.result(nil), nil
 }
 
 // typeFor returns an image of the type that src comes back as, once converted to samples.

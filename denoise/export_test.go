@@ -4,33 +4,45 @@ import (
 	"context"
 	"testing"
 
+	"github.com/tvdenoise/tvdenoise/denoise/internal/engine"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/kernel"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/model"
 )
 
-// SteeredCells returns the cells of the last steered solve, and the weight and ε
-// of one of weight 1, in working units.
-func (d *Denoiser) SteeredCells() (at func(x, y int) kernel.Cell, weight, epsilon float64) {
-	m := &d.models.steered
+// SteeredCells returns the cells of a steered objective, and the weight and ε of one of
+// weight 1.
+func (v *Objective) SteeredCells() (at func(x, y int) kernel.Cell, weight, epsilon float64) {
+	m := v.v.Model.(*model.Steered)
 	return m.Metric.At, m.Lambda, m.EpsilonPerWeight
 }
 
 // ObjectiveFor returns the V that Floats minimises for f, in f's own units, if
 // these are its working units too.
-func ObjectiveFor(ctx context.Context, f Plane[float64], o Options) (*Objective, *Denoiser, error) {
-	d, u := new(Denoiser), Plane[float64]{Pix: make([]float64, len(f.Pix)), Width: f.Width, Height: f.Height}
-	o.MaxSweeps, o.Progress = 1, nil
-	res, err := d.Float64(ctx, u, f, &o)
-	var m model.Model = &d.models.steered
-	if res.Model != Steered {
-		m = d.models.plainFor(res.Model)
+func ObjectiveFor(ctx context.Context, f Plane[float64], o Options) (*Objective, error) {
+	c, err := newCall(&o)
+	if err != nil {
+		return nil, err
 	}
-	return &Objective{model.Objective{Model: m, Data: f.Pix}}, d, err
+	var d Denoiser
+	p, err := d.plan(ctx, f.raster(), c)
+	if err != nil {
+		return nil, err
+	}
+	problem, err := d.problem(ctx, &p)
+	if err != nil {
+		return nil, err
+	}
+	field, err := d.engine.Metric(ctx, problem)
+	if err != nil {
+		return nil, err
+	}
+	posed, err := new(model.Models).Pose(problem.Kind, &model.Task{Plane: p.picture.Plane(0), Lambda: p.Lambda[0], Epsilon: o.Epsilon, Metric: field})
+	return &Objective{model.Objective{Model: posed.Model, Data: f.Pix}}, err
 }
 
 // UseBands makes them as small as they can be, until the test ends.
 func UseBands(t *testing.T) {
-	usual := bandPixels
-	bandPixels = 1
-	t.Cleanup(func() { bandPixels = usual })
+	usual := engine.BandPixels
+	engine.BandPixels = 1
+	t.Cleanup(func() { engine.BandPixels = usual })
 }

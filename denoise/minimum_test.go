@@ -42,13 +42,13 @@ func splitByRow(terms []term) (split []term) {
 	return split
 }
 
-func steeredTerms(d *denoise.Denoiser, width, height int) (terms []term) {
-	at, lambda, epsilon := d.SteeredCells()
+func steeredTerms(v *denoise.Objective, width, height int) (terms []term) {
+	at, lambda, epsilon := v.SteeredCells()
 	for y := range height - 1 {
 		for x := range width - 1 {
 			cell, i := at(x, y), y*width+x
 			a, b, c, weight := float64(cell.Falling), float64(cell.Cross), float64(cell.Rising), float64(cell.Weight)
-			z := min(1.5*math.Sqrt(2*(a*c-b*b)), 1.2) / 2
+			z := math.Sqrt(max(0.36-(a+c)*(a+c)/4, 0))
 			rows := [][]float64{{-a, -b, b, a}, {-b, -c, c, b}, {z, -z, -z, z}}
 			terms = append(terms, term{[]int{i, i + 1, i + width, i + width + 1}, rows, lambda * weight, epsilon * weight * weight})
 		}
@@ -127,13 +127,13 @@ func unitSteps(width, height int) plane {
 	return f
 }
 
-func objectiveFor(t *testing.T, f plane, o denoise.Options) (*denoise.Objective, *denoise.Denoiser) {
+func objectiveFor(t *testing.T, f plane, o denoise.Options) *denoise.Objective {
 	t.Helper()
-	v, d, err := denoise.ObjectiveFor(t.Context(), f, o)
+	v, err := denoise.ObjectiveFor(t.Context(), f, o)
 	if err != nil {
 		t.Fatal(err)
 	}
-	return v, d
+	return v
 }
 
 // eachModel gives options that fix the problem for f.
@@ -162,10 +162,9 @@ func TestEveryModelReachesAnIndependentMinimum(t *testing.T) {
 	f := unitSteps(27, 22)
 	eachQuadraticModel(t, func(t *testing.T, o denoise.Options) {
 		for _, o.Kernel = range allKernels() {
-			_, d := objectiveFor(t, f, o)
 			terms := tvTerms(f.Width, f.Height, 0.08, math.Pow(0.08/25, 2))
 			if o.Model == denoise.Steered {
-				terms = steeredTerms(d, f.Width, f.Height)
+				terms = steeredTerms(objectiveFor(t, f, o), f.Width, f.Height)
 			} else if o.Model == denoise.Anisotropic {
 				terms = splitByRow(terms)
 			}
@@ -195,7 +194,7 @@ func TestMeasuredGradientIsNeverTooLow(t *testing.T) {
 			for _, o.Sigma = range []*float64{new(0.1), new(1e-4)} {
 				for _, o.MaxSweeps = range []int{1, 10, 400} {
 					o.Tolerance = new(0.0)
-					v, _ := objectiveFor(t, f, o)
+					v := objectiveFor(t, f, o)
 					u, res := solve(t, f, o)
 					grad := make([]float64, len(u))
 					v.Grad(grad, u)

@@ -6,10 +6,9 @@ import (
 	"errors"
 	"fmt"
 	"image"
-	"runtime"
 
+	"github.com/tvdenoise/tvdenoise/denoise/internal/choose"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/noise"
-	"github.com/tvdenoise/tvdenoise/denoise/internal/noisemap"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/recipe"
 	"github.com/tvdenoise/tvdenoise/images/raster"
@@ -27,16 +26,15 @@ type Noise struct {
 	Coarse float64
 }
 
-func newNoise(s noise.Spectrum, unit float64) Noise {
+func newNoise(s noise.Spectrum) Noise {
 	// Twelve digits give back a σ that the caller gave.
-	return Noise{Sigma: recipe.RoundTo(s.Sigma()*unit, 12), Coarse: recipe.RoundTo(s.Coarse()*unit, 12)}
+	return Noise{Sigma: recipe.RoundTo(s.Sigma(), 12), Coarse: recipe.RoundTo(s.Coarse(), 12)}
 }
 
 // EstimateNoise returns the noise in each plane of img, in the order of
 // Result.Planes. opts may be nil. Its strengths and solver settings are not used.
 //
-// It looks at the smoothest parts of the picture, and leaves out those that
-// are clipped, exactly flat or transparent.
+// It leaves out the parts that are exactly flat or transparent, or have no noise.
 func EstimateNoise(ctx context.Context, img image.Image, opts *Options) (planes []Noise, err error) {
 	samples, _, err := raster.FromImage(img)
 	if err != nil {
@@ -53,35 +51,33 @@ type Analysis struct {
 	// Noise is like Result.Noise.
 	Noise string
 
-	// The first plane, and its noise.
-	plane planar.Plane
-	found noise.Estimate
+	// The family of planes from first on is the first that has noise.
+	picture *planar.Picture
+	options *choose.Options
+	first   int
+	family  recipe.Family
 }
 
 // Analyze is like [EstimateNoise] for typed samples, and says more.
 func (d *Denoiser) Analyze(ctx context.Context, src *raster.Raster, opts *Options) (a Analysis, err error) {
 	defer finish(&err)
-	o, err := opts.resolve()
+	c, err := newCall(opts)
 	if err := cmp.Or(err, src.Validate()); err != nil {
 		return a, err
 	}
+	o := &c.choosing
 	o.Sigma, o.NoiseMap = nil, nil
-	p, _, err := d.prepare(ctx, src, &o)
+	p, _, err := d.chooser.Prepare(ctx, src, o)
 	if err != nil {
 		return a, err
 	}
-	for first := 0; first < p.PlaneCount(); first += p.Basis.FamilySize() {
-		family := p.Family(first)
-		found, err := d.noiseIn(ctx, p, family, &o)
-		if err != nil {
-			return Analysis{}, err
-		}
-		for k := range family {
-			a.Planes = append(a.Planes, newNoise(found.Spectra[k], family[k].Unit))
-		}
-		if first == 0 || a.Noise == noise.None {
-			a.Noise, a.plane, a.found = found.Words(family), family[0], found
-		}
+	found, first, err := d.chooser.Analyze(ctx, p, o)
+	if err != nil {
+		return a, err
+	}
+	a = Analysis{Noise: found.Words, picture: p, options: o, first: first, family: found.Families[first/p.Basis.FamilySize()]}
+	for _, spectrum := range found.Noise {
+		a.Planes = append(a.Planes, newNoise(spectrum))
 	}
 	return a, nil
 }
@@ -90,22 +86,25 @@ func (d *Denoiser) Analyze(ctx context.Context, src *raster.Raster, opts *Option
 // analysed samples must not have changed.
 func (a Analysis) Map(ctx context.Context) (sigmas Plane[float32], err error) {
 	defer finish(&err)
-	plane, spectrum := &a.plane, a.found.Spectra[0]
-	if plane.Read == nil {
+	if a.picture == nil {
 		return sigmas, errors.New("the analysis is empty")
 	}
-	var levels noisemap.Levels
-	source := noisemap.Source{Plane: plane, Roughness: spectrum.Roughness()}
-	if err := new(noisemap.Renderer).Render(ctx, Auto.float32Kernel().tier(), runtime.GOMAXPROCS(0), &levels, &a.found.Map, source); err != nil {
-		return sigmas, err
-	}
-	levels.Cut(plane.Holes)
+	plane := a.picture.Plane(a.first)
 	sigmas = Plane[float32]{Pix: make([]float32, plane.Width*plane.Height), Width: plane.Width, Height: plane.Height}
-	sigma := spectrum.Sigma() * plane.Unit
+	if a.family.Typical.IsZero() {
+		return sigmas, nil
+	}
+	var m noise.Map
+	if err := new(choose.Chooser).Map(ctx, &m, a.picture, a.first, a.family, a.options); err != nil {
+		return Plane[float32]{}, err
+	}
+	row := make([]float64, plane.Width)
 	for y := range plane.Height {
-		row := sigmas.row(y)
-		for x, code := range levels.Row(y) {
-			row[x] = float32(sigma * code.Level())
+		m.Interpolate(row, y, m.Sigma)
+		for x, sigma := range row {
+			if plane.Holes == nil || !plane.Holes[y*plane.Width+x] {
+				sigmas.row(y)[x] = float32(sigma)
+			}
 		}
 	}
 	return sigmas, nil

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"slices"
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/model"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
@@ -25,7 +24,7 @@ func NewObjective(f Plane[float64], lambda, epsilon float64) (*Objective, error)
 // minimises with this model, λ and ε, and no other options.
 func (m Model) Objective(ctx context.Context, f Plane[float64], lambda, epsilon float64) (v *Objective, err error) {
 	defer finish(&err)
-	o, err := (&Options{Model: m}).resolve()
+	c, err := newCall(&Options{Model: m})
 	if err != nil {
 		return nil, err
 	}
@@ -39,27 +38,29 @@ func (m Model) Objective(ctx context.Context, f Plane[float64], lambda, epsilon 
 	for y := range f.Height {
 		data = append(data, f.row(y)...)
 	}
-	d := new(Denoiser)
-	v = &Objective{model.Objective{Data: data}}
-	if m != Steered {
-		flat := model.Flat{Width: f.Width, Height: f.Height, Lowest: slices.Min(data), Highest: slices.Max(data)}
-		v.v.Model = d.models.plainFor(m).Reset(flat, lambda, epsilon)
-		return v, nil
-	}
-	if min(f.Width, f.Height) == 1 {
+	if m.kind().IsSteered && min(f.Width, f.Height) == 1 {
 		return nil, errors.New("the steered model needs at least 2×2 pixels")
 	}
-	o.Lambda = []float64{lambda}
-	p, _, r, err := d.plan(ctx, f.raster(), &o)
-	if err == nil {
-		err = d.models.steer(ctx, p.Family(0), r.Family(0), &o)
+	d, task := new(Denoiser), model.Task{Plane: planar.Raw(data, f.Width), Lambda: lambda, Epsilon: &epsilon}
+	if m.kind().IsSteered {
+		c.choosing.Lambda = []float64{cmp.Or(lambda, 1)} // At 0 no metric is read.
+		p, err := d.plan(ctx, f.raster(), c)
+		if err != nil {
+			return nil, err
+		}
+		problem, err := d.problem(ctx, &p)
+		if err == nil {
+			task.Metric, err = d.engine.Metric(ctx, problem)
+		}
+		if err != nil {
+			return nil, err
+		}
 	}
+	posed, err := new(model.Models).Pose(m.kind(), &task)
 	if err != nil {
 		return nil, err
 	}
-	weight, _ := r.Family(0).Terms(lambda)
-	v.v.Model = new(model.NewSteered(&d.models.field, weight, epsilon, false))
-	return v, nil
+	return &Objective{model.Objective{Model: posed.Model, Data: data}}, nil
 }
 
 // Stiffness bounds the curvature at a pixel, less the 1 of a quadratic data term.

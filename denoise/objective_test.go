@@ -27,7 +27,7 @@ func TestDerivativesAgreeWithTheEnergy(t *testing.T) {
 		for _, size := range [][2]int{{1, 4}, {4, 1}, {2, 2}, {5, 4}} {
 			f := unitSteps(size[0], size[1])
 			base.Epsilon = new(1e-3)
-			v, _ := objectiveFor(t, f, base)
+			v := objectiveFor(t, f, base)
 			u, grad := slices.Clone(f.Pix), make([]float64, len(f.Pix))
 			slices.Reverse(u)
 			v.Grad(grad, u)
@@ -62,7 +62,7 @@ func TestCheckerboardIsNotIndependentButOurSetsAre(t *testing.T) {
 	eachModel(t, func(t *testing.T, base denoise.Options) {
 		const width = 6
 		f := unitSteps(width, 5)
-		v, _ := objectiveFor(t, f, base)
+		v := objectiveFor(t, f, base)
 		// (3, 1) and (2, 2) are both red, and share the square root of (2, 1).
 		if base.Model != denoise.Anisotropic && !coupled(v, f.Pix, 1*width+3, 2*width+2) {
 			t.Error("diagonal neighbours of one colour are independent")
@@ -110,7 +110,7 @@ func TestGeneralSweepDissipatesAndEqualsASerialOne(t *testing.T) {
 		f := unitSteps(67, 37)
 		for _, epsilon := range []float64{1e-2, 1e-4, 1e-8, 1e-12} {
 			base.Lambda, base.Epsilon = []float64{0.2}, &epsilon
-			v, _ := objectiveFor(t, f, base)
+			v := objectiveFor(t, f, base)
 			serial := inOrder{v, slices.Concat(v.IndependentSets()...)}
 			for exponent := -4; exponent <= 4; exponent += 2 {
 				tau, u := math.Pow10(exponent), slices.Clone(f.Pix)

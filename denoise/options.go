@@ -5,12 +5,10 @@ import (
 	"fmt"
 	"image"
 	"math"
-	"runtime"
-	"slices"
 
-	"github.com/tvdenoise/tvdenoise/denoise/internal/kernel"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/engine"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/model"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
-	"github.com/tvdenoise/tvdenoise/denoise/internal/recipe"
 	"github.com/tvdenoise/tvdenoise/images/raster"
 )
 
@@ -60,7 +58,7 @@ type Options struct {
 	NoData []float64
 
 	// Epsilon is the smoothing ε. For plain TV the default is (λ/25)². For the
-	// steered model it is about (λ/25)² too, and follows the noise level. For [L1],
+	// steered model it is about (λ/32)², and follows the noise level. For [L1],
 	// √ε is a 256th of the data's range.
 	Epsilon *float64
 	// Tolerance is the error bound at which to stop. The default is λ/40, or 0.4λ
@@ -121,10 +119,11 @@ type Impulses int
 const (
 	// ImpulsesOff leaves them.
 	ImpulsesOff Impulses = iota
-	// ImpulsesAuto replaces them on strong evidence. It spares what came through a
-	// lens, such as stars and glints, and lone pixels in text and drawings.
+	// ImpulsesAuto replaces them if, taken all together, they can be nothing else: not
+	// stars, photons or the dots of print. Otherwise see [Result.LonePixels].
 	ImpulsesAuto
-	// ImpulsesOn always looks for them, and also clears specks of up to four pixels.
+	// ImpulsesOn always looks for them, and also clears specks of up to four pixels
+	// that are narrower than the strokes of any print.
 	ImpulsesOn
 )
 
@@ -156,7 +155,6 @@ const (
 )
 
 var (
-	modelNames   = []string{"tv", "steered", "anisotropic", "l1"}
 	colorNames   = []string{"luma-chroma", "separate", "auto"}
 	impulseNames = []string{"off", "auto", "on"}
 	solverNames  = []string{"itoh-abe", "cd", "armijo"}
@@ -170,59 +168,29 @@ func enumName(names []string, v int) string {
 	return names[v]
 }
 
-func (m Model) String() string    { return enumName(modelNames, int(m)) }
+func (m Model) isKnown() bool { return m >= 0 && int(m) < len(model.Kinds) }
+
+func (m Model) kind() *model.Kind { return model.Kinds[m] }
+
+func (m Model) String() string {
+	if !m.isKnown() {
+		return enumName(nil, int(m))
+	}
+	return m.kind().Name
+}
+
 func (i Impulses) String() string { return enumName(impulseNames, int(i)) }
 func (c Color) String() string    { return enumName(colorNames, int(c)) }
 func (s Solver) String() string   { return enumName(solverNames, int(s)) }
 func (k Kernel) String() string   { return enumName(kernelNames, int(k)) }
 
 // Available reports whether this CPU and build can run k.
-func (k Kernel) Available() bool { return k == Auto || k == Float64 || k.tier() != nil }
-
-func (k Kernel) tier() *kernel.Tier {
-	switch k {
-	case AVX512:
-		return kernel.AVX512
-	case AVX2:
-		return kernel.AVX2
-	case NEON:
-		return kernel.NEON
-	case PureGo:
-		return kernel.Portable
-	}
-	return nil
-}
-
-// tierFor returns the float32 kernels for a plane of some width.
-func (o *Options) tierFor(width int) *kernel.Tier {
-	tier := o.Kernel.float32Kernel().tier()
-	if o.Model == Steered {
-		return tier.Steering(width)
-	}
-	return tier
-}
-
-// orPreciser returns the kernel that stands for a result made by k and other.
-func (k Kernel) orPreciser(other Kernel) Kernel {
-	if k == Auto || other == Float64 {
-		return other
-	}
-	return k
-}
-
-// float32Kernel resolves k to a kernel that has a tier.
-func (k Kernel) float32Kernel() Kernel {
-	candidates := []Kernel{k, AVX512, AVX2, NEON, PureGo}
-	return candidates[slices.IndexFunc(candidates, func(k Kernel) bool { return k.tier() != nil })]
-}
+func (k Kernel) Available() bool { return k == Auto || k == Float64 || engine.Kernel(k).Tier() != nil }
 
 // Validate returns the error that denoising would give for bad options.
 func (o *Options) Validate() error {
 	if o == nil {
 		return nil
-	}
-	if n := len(o.Lambda); n == 2 || n > 3 {
-		return fmt.Errorf("lambda has %d values: give one, or three for the planes of a colour image", n)
 	}
 	for i := range o.Lambda {
 		if err := checkNumber("lambda", &o.Lambda[i], true); err != nil {
@@ -232,11 +200,11 @@ func (o *Options) Validate() error {
 	switch {
 	case len(o.Lambda) > 0 && o.Strength != nil:
 		return fmt.Errorf("strength scales the automatic lambda: give one or the other")
-	case o.Model < TV || int(o.Model) >= len(modelNames):
+	case !o.Model.isKnown():
 		return fmt.Errorf("the model is %v", o.Model)
 	case o.Recipe != nil && len(o.Recipe.r.Lambda) == 0:
 		return fmt.Errorf("the recipe is empty")
-	case o.Recipe != nil && o.Model == Steered && len(o.Recipe.r.Steering) == 0:
+	case o.Recipe != nil && o.Model.kind().IsSteered && !o.Recipe.r.KnowsNoise():
 		return fmt.Errorf("the recipe was not made for the steered model")
 	case o.MaxSweeps < 0:
 		return fmt.Errorf("the sweep limit is %d: it must not be negative", o.MaxSweeps)
@@ -274,7 +242,7 @@ func (o *Options) checkNoise() error {
 		return fmt.Errorf("give the noise in one way only: as sigma, as a map, or as a region to measure")
 	case hasRegion && min(o.NoiseFrom.Dx(), o.NoiseFrom.Dy()) < leastRegion:
 		return fmt.Errorf("the region to measure the noise in is %d×%d: it must be at least %d×%[3]d", o.NoiseFrom.Dx(), o.NoiseFrom.Dy(), leastRegion)
-	case o.NoiseMap != nil && o.Model != Steered:
+	case o.NoiseMap != nil && !o.Model.kind().IsSteered:
 		return fmt.Errorf("the %v model has one strength all over: a noise map needs the steered one", o.Model)
 	}
 	if o.Mask != nil {
@@ -307,29 +275,4 @@ func checkNumber(name string, v *float64, zeroAllowed bool) error {
 		return fmt.Errorf("%s is %v: it must not be negative", name, *v)
 	}
 	return nil
-}
-
-// resolve checks the options and fills in those that do not depend on the image.
-func (o *Options) resolve() (Options, error) {
-	var r Options
-	if o != nil {
-		r = *o
-	}
-	r.MaxSweeps = cmp.Or(r.MaxSweeps, 10000)
-	r.Threads = cmp.Or(r.Threads, runtime.GOMAXPROCS(0))
-	return r, o.Validate()
-}
-
-// replaying returns o with r in place of all that chooses.
-func (o Options) replaying(r recipe.Recipe) Options {
-	o.Recipe, o.Lambda, o.Sigma, o.Strength = &Recipe{r}, nil, nil, nil
-	o.NoiseFrom, o.Threads, o.Progress = image.Rectangle{}, 0, nil
-	return o
-}
-
-func valueOr(v *float64, fallback float64) float64 {
-	if v == nil {
-		return fallback
-	}
-	return *v
 }

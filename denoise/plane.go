@@ -44,7 +44,7 @@ func (d *Denoiser) Float64(ctx context.Context, dst, src Plane[float64], opts *O
 
 func denoiseFloats[T Float](ctx context.Context, d *Denoiser, dst, src Plane[T], opts *Options) (res Result, err error) {
 	defer finish(&err)
-	o, err := opts.resolve()
+	c, err := newCall(opts)
 	if err != nil {
 		return res, err
 	}
@@ -54,7 +54,7 @@ func denoiseFloats[T Float](ctx context.Context, d *Denoiser, dst, src Plane[T],
 	if err := dst.checkShape(); err != nil {
 		return res, fmt.Errorf("destination: %w", err)
 	}
-	return d.denoise(ctx, dst.raster(), src.raster(), o)
+	return d.denoise(ctx, dst.raster(), src.raster(), c)
 }
 
 func (p Plane[T]) row(y int) []T { return p.Pix[y*max(p.Stride, p.Width):][:p.Width] }

@@ -5,7 +5,6 @@ import (
 	"context"
 	"fmt"
 	"image"
-	"slices"
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/recipe"
 	"github.com/tvdenoise/tvdenoise/images/raster"
@@ -19,7 +18,7 @@ const previewMargin = 32
 // whole picture, but solves only around the part. opts may be nil.
 func (d *Denoiser) Preview(ctx context.Context, src *raster.Raster, part image.Rectangle, strengths []float64, opts *Options) (results []*raster.Raster, err error) {
 	defer finish(&err)
-	o, err := opts.resolve()
+	c, err := newCall(opts)
 	if err := cmp.Or(err, src.Validate()); err != nil {
 		return nil, err
 	}
@@ -27,22 +26,26 @@ func (d *Denoiser) Preview(ctx context.Context, src *raster.Raster, part image.R
 	if part.Empty() || !part.In(whole) {
 		return nil, fmt.Errorf("the part %v is not within the picture, which is %d×%d", part, src.Width, src.Height)
 	}
-	p, res, r, err := d.plan(ctx, src, &o)
+	p, err := d.plan(ctx, src, c)
+	if err != nil {
+		return nil, err
+	}
+	problem, err := d.problem(ctx, &p)
 	if err != nil {
 		return nil, err
 	}
 	around := part.Inset(-previewMargin).Intersect(whole)
-	window := p.Window(around)
+	around.Min.X -= around.Min.X % 2
+	problem.Part, problem.Lambda = around, make([]float64, len(p.Lambda))
 	for _, strength := range strengths {
 		if err := checkNumber("strength", &strength, true); err != nil {
 			return nil, err
 		}
-		scaled := recipe.Recipe{Basis: r.Basis, Lambda: slices.Clone(r.Lambda), Steering: r.Steering}
-		for k, lambda := range r.Lambda {
-			scaled.Lambda[k] = recipe.Round(strength * lambda)
+		for k, lambda := range p.Lambda {
+			problem.Lambda[k] = recipe.Round(strength * lambda)
 		}
 		dst := raster.New(around.Dx(), around.Dy(), src.Format)
-		if err := d.solveAll(ctx, dst, window, nil, scaled, &o, res.Planes); err != nil {
+		if _, err := d.engine.Solve(ctx, dst, problem); err != nil {
 			return nil, err
 		}
 		results = append(results, dst.Crop(part.Sub(around.Min)))

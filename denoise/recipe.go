@@ -7,9 +7,9 @@ import (
 )
 
 // Recipe is all that was chosen for a picture: its planes, their strengths, and
-// what steers the metric. Given as [Options.Recipe], it repeats a result, or
+// the levels of its noise. Given as [Options.Recipe], it repeats a result, or
 // treats the next frame of a sequence alike. Its text is one word to a shell,
-// and stays valid in later releases.
+// and in later releases it stays valid and gives the same strength.
 type Recipe struct{ r recipe.Recipe }
 
 // String returns the text.

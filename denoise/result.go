@@ -2,8 +2,11 @@ package denoise
 
 import (
 	"math"
+	"slices"
 	"time"
 
+	"github.com/tvdenoise/tvdenoise/denoise/internal/engine"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/model"
 	"github.com/tvdenoise/tvdenoise/dg"
 )
 
@@ -25,6 +28,20 @@ type Outcome struct {
 	Kernel Kernel
 }
 
+// Merge returns the outcome of two solves taken together, such as those of two frames:
+// the worse status, the most sweeps, the total energy and the greater bound.
+func (o Outcome) Merge(other Outcome) Outcome {
+	return newOutcome(o.internal().Merge(other.internal()))
+}
+
+func (o Outcome) internal() engine.Outcome {
+	return engine.Outcome{Status: o.Status, Sweeps: o.Sweeps, Energy: o.Energy, ErrorBound: o.ErrorBound, Kernel: engine.Kernel(o.Kernel)}
+}
+
+func newOutcome(o engine.Outcome) Outcome {
+	return Outcome{Status: o.Status, Sweeps: o.Sweeps, Energy: o.Energy, ErrorBound: o.ErrorBound, Kernel: Kernel(o.Kernel)}
+}
+
 // Result describes one call. Its Outcome covers all planes: the largest number
 // of sweeps, the total energy, and the bound over all samples.
 type Result struct {
@@ -36,8 +53,14 @@ type Result struct {
 	// Noise says in a few words what kind was found: "none", or for example
 	// "white, growing with brightness (4-fold)". It is empty if none was looked for.
 	Noise string
+	// Unsure says that the noise was hard to tell from texture, and may well be off by
+	// half. Options.NoiseFrom or Sigma settles it.
+	Unsure bool
 	// Impulses is the number of pixels that were replaced before the solve.
 	Impulses int
+	// LonePixels is about how many stood out as impulses do, but were kept by
+	// [ImpulsesAuto] as they may belong to the picture.
+	LonePixels int
 
 	replay Options
 }
@@ -67,18 +90,25 @@ func (r Result) Lambda() []float64 {
 	return lambda
 }
 
-// summarise sets the outcome from those of the planes.
-func (r *Result) summarise() {
-	r.Outcome = Outcome{Status: dg.GradientConverged}
-	for _, p := range r.Planes {
-		if !p.Status.Converged() {
-			r.Status = p.Status
-		}
-		r.Sweeps, r.Kernel = max(r.Sweeps, p.Sweeps), r.Kernel.orPreciser(p.Kernel)
-		r.Energy += p.Energy
-		r.ErrorBound = math.Hypot(r.ErrorBound, p.ErrorBound)
+// result has no outcomes if they are nil.
+func (p *plan) result(outcomes []engine.PlaneOutcome) Result {
+	res := Result{
+		Model: Model(slices.Index(model.Kinds, p.solving.Kind)), Noise: p.Words, Unsure: p.IsUnsure,
+		Impulses: p.impulses.Replaced, LonePixels: p.impulses.Kept, replay: p.replaying(p.Recipe),
 	}
-	r.ErrorBound /= math.Sqrt(float64(len(r.Planes)))
+	var bound float64
+	for k, lambda := range p.Lambda {
+		plane := PlaneResult{Name: p.Names[k], Lambda: lambda}
+		if p.Noise != nil {
+			plane.Noise = newNoise(p.Noise[k])
+		}
+		if outcomes != nil {
+			plane.Epsilon, plane.Outcome = outcomes[k].Epsilon, newOutcome(outcomes[k].Outcome)
+		}
+		res.Planes, res.Outcome, bound = append(res.Planes, plane), res.Merge(plane.Outcome), math.Hypot(bound, plane.ErrorBound)
+	}
+	res.ErrorBound = bound / math.Sqrt(float64(len(res.Planes)))
+	return res
 }
 
 // Progress describes the plane being solved.

@@ -89,7 +89,7 @@ func TestFastPathNeverRaisesTheEnergy(t *testing.T) {
 			for _, epsilon := range []float64{1e-2, 1e-5, 1e-8, 1e-12} {
 				for _, tau := range []*float64{nil, new(1e-4), new(0.1), new(10.0), new(1e4)} {
 					base.Lambda, base.Epsilon, base.Kernel = []float64{0.2}, &epsilon, k
-					v, _ := objectiveFor(t, f, base)
+					v := objectiveFor(t, f, base)
 					last := v.Func(f.Pix)
 					u, _ := solve(t, f, denoise.Options{
 						Model: base.Model, Sigma: base.Sigma, Lambda: base.Lambda, Epsilon: &epsilon, Tau: tau, Kernel: k, Tolerance: new(0.0), MaxSweeps: 40,

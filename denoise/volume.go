@@ -29,7 +29,7 @@ func FloatVolume[T Float](ctx context.Context, dst, src Volume[T], opts *Options
 		return res, fmt.Errorf("denoise: %w", err)
 	}
 	read := func(z int) (*raster.Raster, error) { return src.slice(z).raster(), nil }
-	stream, err := NewStream(ctx, Slices{Count: src.Depth, Read: read, Spacing: src.Spacing, MaxMemory: math.MaxInt64}, opts)
+	stream, err := NewStream(ctx, Slices{Count: src.Depth, Read: read, Spacing: src.Spacing, MaxMemory: math.MaxInt64, Lasting: true}, opts)
 	for z := 0; z < src.Depth && err == nil; z++ {
 		err = stream.Slice(ctx, z, dst.slice(z).raster())
 	}
@@ -81,6 +81,9 @@ type Slices struct {
 	Read func(z int) (*raster.Raster, error)
 	// Mask, if not nil, is like Options.Mask for slice z.
 	Mask func(z int) (image.Image, error)
+	// The stream copies what it keeps, so Read and Mask may reuse their memory. Lasting
+	// promises that they do not, and saves the copies.
+	Lasting bool
 	// Spacing is as in [Volume].
 	Spacing [3]float64
 	// First and End limit the work to the slices from First to End − 1, and those

@@ -42,7 +42,8 @@ it measures the noise, chooses a strength, and writes NAME-denoised.png beside
 each input, with the input's depth, alpha and metadata.
 
 An INPUT is a PNG, JPEG, TIFF, WebP, BMP or GIF file, a folder, or - for standard
-input. Intensities run from 0 to 1, and fractions such as 25/255 are accepted.
+input. NumPy, NIfTI, FITS, MRC, PGM, PPM and PFM files come back in their own format.
+Intensities run from 0 to 1, and fractions such as 25/255 are accepted.
 Signed and floating-point samples keep their own units.
 
 Exit status: 0 all written, 1 an input failed, 2 wrong usage, 130 interrupted.`,
@@ -76,8 +77,9 @@ Exit status: 0 all written, 1 an input failed, 2 wrong usage, 130 interrupted.`,
 	sizeFlag(f, &c.volume.memory, "max-memory", "solve a larger volume in slabs, such as 2GB (default: about 450MB)")
 
 	enumFlag(cmd, &c.depth, "depth", floatDepth, "samples of the output: %s")
-	choiceFlag(cmd, "format", []string{"png", "jpeg", "tiff", "bmp"}, func(i int) { c.naming.Format = new(images.Format(i)) },
-		"output format: %s (default: by the name, or png, or tiff if only that can hold it)")
+	formats := []images.Format{images.PNG, images.JPEG, images.TIFF, images.BMP, images.NPY, images.NIfTI, images.FITS, images.MRC, images.PNM, images.PFM}
+	choiceFlag(cmd, "format", []string{"png", "jpeg", "tiff", "bmp", "npy", "nifti", "fits", "mrc", "pnm", "pfm"}, func(i int) { c.naming.Format = &formats[i] },
+		"output format: %s (default: by the name, or an array's own, or png, or tiff if only that can hold it)")
 	choiceFlag(cmd, "compression", []string{"default", "none", "fast", "best"}, func(i int) { c.write.Compression = images.Compression(i) },
 		"effort for PNG and TIFF: %s")
 	countFlag(f, &c.write.Quality, "quality", 100, "JPEG quality (default 95)")
@@ -107,7 +109,7 @@ func (c *denoiseCommand) run(cmd *cobra.Command, inputs []string) error {
 	if err := c.checkVolumeFlags(cmd.Flags()); err != nil {
 		return err
 	}
-	c.naming.NeedsTIFF = c.depth == floatDepth
+	c.naming.NeedsFloats, c.read.StoredValues = c.depth == floatDepth, c.depth == floatDepth
 	plan, err := planBatch(inputs, c.naming)
 	if err != nil {
 		return err
@@ -122,6 +124,9 @@ func (c *denoiseCommand) run(cmd *cobra.Command, inputs []string) error {
 	}
 	if err := c.checkUnits(plan.Jobs); err != nil {
 		return err
+	}
+	for _, cause := range plan.PassedOver {
+		c.ui.warn("passed over", cause.Error())
 	}
 	if n := plan.EarlierOutputs; n > 0 {
 		c.ui.say(c.ui.stderr, fmt.Sprintf("tvdenoise: leaving out earlier outputs (%d named *%s.*)", n, batch.Suffix))

@@ -56,7 +56,7 @@ func TestStoppedBatchResumesToTheSameBytes(t *testing.T) {
 	}
 	want := contents(t, filepath.Join(dir, "unbroken"))
 
-	for signal, status := range map[syscall.Signal]int{syscall.SIGKILL: -1, syscall.SIGINT: exitInterrupted} {
+	for signal, status := range map[syscall.Signal]int{syscall.SIGKILL: -1, syscall.SIGINT: exitInterrupted, syscall.SIGHUP: exitInterrupted} {
 		cmd := batch(signal.String())
 		stdout, _ := cmd.StdoutPipe()
 		if err := cmd.Start(); err != nil {
@@ -74,7 +74,7 @@ func TestStoppedBatchResumesToTheSameBytes(t *testing.T) {
 			t.Errorf("%v: %v with %d files", signal, cmd.ProcessState, len(partial))
 		}
 		for name, data := range partial {
-			if data != want[name] && (name[0] != '.' || signal == syscall.SIGINT) {
+			if data != want[name] && (name[0] != '.' || signal != syscall.SIGKILL) {
 				t.Errorf("%v left %s incomplete", signal, name)
 			}
 		}

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -54,14 +55,16 @@ type pageWriter struct {
 
 // newPageWriter starts a file with the pages of input.
 func newPageWriter(ui *console, job batch.Job, input *images.File, opts *images.WriteOptions) (*pageWriter, error) {
-	if job.AnyFormat && input.NeedsTIFF() {
-		job.Format = images.TIFF
+	if job.AnyFormat {
+		job.Format = batch.FormatFor(input, job.NeedsFloats)
 	}
+	options := *cmp.Or(opts, new(images.WriteOptions))
+	options.Gzip = job.IsCompressed()
 	output, err := openDestination(job)
 	if err != nil {
 		return nil, err
 	}
-	writer, err := images.NewWriter(output, input, job.Format, opts)
+	writer, err := images.NewWriter(output, input, job.Format, &options)
 	if err != nil {
 		output.Discard()
 		return nil, cannotWrite(job.Output, err)

@@ -20,7 +20,9 @@ type fileReport struct {
 	Model        string        `json:"model"`
 	Sigma        float64       `json:"sigma"`
 	Noise        string        `json:"noise"`
+	Unsure       bool          `json:"unsure"`
 	Impulses     int           `json:"impulses"`
+	LonePixels   int           `json:"lone_pixels"`
 	Lambda       float64       `json:"lambda"`
 	Epsilon      float64       `json:"epsilon"`
 	Replay       string        `json:"replay"`
@@ -98,7 +100,8 @@ func (c *denoiseCommand) newFileReport(t *task) fileReport {
 	res, first, size := t.tally.result, t.tally.result.Planes[0], t.tally.size
 	r := fileReport{
 		Input: validText(t.Input), Output: validText(t.Output), Width: size.X, Height: size.Y, Pages: t.file.Len(),
-		Volume: t.volumes != nil, ownUnits: !t.tally.sampleType.IsUnsigned(), Model: res.Model.String(), Noise: res.Noise, Impulses: res.Impulses,
+		Volume: t.volumes != nil, ownUnits: !t.tally.sampleType.IsUnsigned(), Model: res.Model.String(), Noise: res.Noise, Unsure: res.Unsure,
+		Impulses: res.Impulses, LonePixels: res.LonePixels,
 		Sigma: first.Noise.Sigma, Lambda: first.Lambda, Epsilon: first.Epsilon,
 		Sweeps: res.Sweeps, Energy: res.Energy, ErrorBound: res.ErrorBound, Converged: res.Status.Converged(),
 		SolveSeconds: t.tally.elapsed.Seconds(), Solver: c.options.Solver.String(), Kernel: res.Kernel.String(),
@@ -120,7 +123,11 @@ func (c *denoiseCommand) newFileReport(t *task) fileReport {
 			replay = slices.Concat([]string{"--model", r.Model}, replay)
 		}
 	}
-	r.Replay = strings.Join(slices.Concat(replay, c.repeated), " ")
+	replay = slices.Concat(replay, c.repeated)
+	if impulses := res.Options().Impulses; impulses != c.options.Impulses {
+		replay = append(replay, "--impulses", impulses.String())
+	}
+	r.Replay = strings.Join(replay, " ")
 	return r
 }
 
@@ -143,6 +150,21 @@ func (r fileReport) summary(automatic bool) string {
 	if r.Pages > 1 {
 		noise = fmt.Sprintf("%d pages, %s", r.Pages, noise)
 	}
-	return fmt.Sprintf("%s -> %s: %d×%d, %s%s, %d sweeps, %.3f s",
-		displayName(r.Input), r.Output, r.Width, r.Height, noise, r.strength, r.Sweeps, r.SolveSeconds)
+	return fmt.Sprintf("%s -> %s: %d×%d, %s%s, %d sweeps, %.3f s%s",
+		displayName(r.Input), r.Output, r.Width, r.Height, noise, r.strength, r.Sweeps, r.SolveSeconds, r.advice(automatic))
+}
+
+// advice says what to do where the automatic choices may be wrong.
+func (r fileReport) advice(automatic bool) (text string) {
+	const remedy = "give --noise-from a plain part, and look with tvdenoise preview"
+	switch {
+	case automatic && r.Noise == "none":
+		text = ". If it has noise, " + remedy
+	case automatic && r.Unsure:
+		text = ". The noise is hard to tell from texture: " + remedy
+	}
+	if r.LonePixels > 0 {
+		text += fmt.Sprintf(". About %d lone pixels were kept, as they may be stars, photons or dots: --impulses on replaces them", r.LonePixels)
+	}
+	return text
 }

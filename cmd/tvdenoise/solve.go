@@ -16,7 +16,7 @@ func (c *denoiseCommand) solve(ctx context.Context, denoiser *denoise.Denoiser, 
 		if it.output, err = newPageWriter(c.ui, it.Job, it.file, &c.write); err != nil {
 			return err
 		}
-		it.frames = frames{file: it.file, settings: &c.settings, denoiser: denoiser}
+		it.frames = frames{}
 	}
 	switch {
 	case it.Series != nil:
@@ -69,7 +69,7 @@ func (c *denoiseCommand) denoiseSlice(ctx context.Context, it *item, number, tot
 
 // copyNoise reports the noise that was found when the recipe was chosen.
 func copyNoise(res *denoise.Result, found denoise.Result) {
-	res.Noise = cmp.Or(res.Noise, found.Noise)
+	res.Noise, res.Unsure = cmp.Or(res.Noise, found.Noise), res.Unsure || found.Unsure
 	for i := range min(len(res.Planes), len(found.Planes)) {
 		res.Planes[i].Noise = found.Planes[i].Noise
 	}
@@ -86,7 +86,7 @@ func (c *denoiseCommand) denoisePage(ctx context.Context, denoiser *denoise.Deno
 	var found denoise.Result
 	switch given := options.Recipe != nil || options.Lambda != nil && options.Model != denoise.Steered; {
 	case !given && it.file.Len() > 1:
-		if found, err = it.frames.choiceFor(ctx, it.number, it.page); err != nil {
+		if found, err = denoiser.ChooseFrame(ctx, it.frames.sequenceFor(it.file, it.number, src), src, options); err != nil {
 			return err
 		}
 		noData := options.NoData
@@ -124,7 +124,7 @@ func (c *denoiseCommand) denoisePage(ctx context.Context, denoiser *denoise.Deno
 			res.Planes[i].Noise = denoise.Noise{Sigma: *sigma, Coarse: *sigma}
 		}
 	}
-	it.tally.elapsed, it.tally.recipes = it.tally.elapsed+time.Since(start), it.frames.count
+	it.tally.elapsed, it.tally.recipes = it.tally.elapsed+time.Since(start), it.frames.recipes()
 	it.tally.add(src, res, depthWarnings(src.Type, it.page.Raster.Type, values, res))
 	return nil
 }

@@ -31,12 +31,5 @@ func (t *tally) add(page *raster.Raster, res denoise.Result, warnings []string) 
 		return
 	}
 	sum := &t.result
-	if !res.Status.Converged() {
-		sum.Status = res.Status
-	}
-	if sum.Kernel == denoise.Auto || res.Kernel == denoise.Float64 {
-		sum.Kernel = res.Kernel
-	}
-	sum.Sweeps, sum.ErrorBound = max(sum.Sweeps, res.Sweeps), max(sum.ErrorBound, res.ErrorBound)
-	sum.Energy, sum.Impulses = sum.Energy+res.Energy, sum.Impulses+res.Impulses
+	sum.Outcome, sum.Impulses, sum.LonePixels = sum.Merge(res.Outcome), sum.Impulses+res.Impulses, sum.LonePixels+res.LonePixels
 }

@@ -145,11 +145,7 @@ func (v *volumes) next(ctx context.Context, number int) (page *images.Page, src 
 	if err := vol.stream.Slice(ctx, z, page.Raster); err != nil {
 		return nil, nil, res, v.explain(err, page.Raster)
 	}
-	for earlier := range vol.pages {
-		if earlier <= z {
-			delete(vol.pages, earlier)
-		}
-	}
+	delete(vol.pages, z)
 	if z == v.end-1 {
 		delete(v.open, base)
 	}
@@ -176,7 +172,7 @@ func (v *volumes) start(ctx context.Context, base int) (*volume, error) {
 	if v.progress != nil {
 		options.Progress = func(p denoise.Progress) { v.progress(p) } // It changes from page to page.
 	}
-	slices := denoise.Slices{Count: v.depth, Spacing: v.stack.Spacing, First: v.first, End: v.end, MaxMemory: v.share(page.Raster)}
+	slices := denoise.Slices{Count: v.depth, Spacing: v.stack.Spacing, First: v.first, End: v.end, MaxMemory: v.share(page.Raster), Lasting: true}
 	slices.Read = func(z int) (*raster.Raster, error) {
 		page, err := vol.pages[z], error(nil)
 		if page == nil {

@@ -8,7 +8,7 @@ import (
 )
 
 // A kernel may keep this many values on the stack for each vector.
-const commonSlots, slotsPerRoot = 26, 5
+const commonSlots, slotsPerRoot = 28, 5
 
 // frame is a sweep or a measurement in the making: its pointers into the run
 // and its aligned scratch space.
@@ -24,19 +24,19 @@ type frame struct {
 	up, down reg.Register
 	// groupsLeft includes the current one.
 	groupsLeft reg.Register
-	// first is the index, within the group, of the current bundle's first vector.
-	first     int
+	// loops counts those over bundles, whose labels must differ.
+	loops     int
 	usedSlots map[string]int
-	// uniforms are the slots that hold one vector for all.
+	// uniforms are the slots that hold one vector for a whole bundle.
 	uniforms map[string]operand.Op
-	// rootWeights is where the weight of each root of each bundle can be read.
-	rootWeights map[[2]int]bundle
+	// rootWeights is where the weight of each root can be read.
+	rootWeights map[int]bundle
 }
 
 func begin(task string, st stencil, s isa) *frame {
 	f := &frame{
 		function: newFunction(task+st.name+s.name, s), stencil: st, scratch: asm.GP64(),
-		usedSlots: map[string]int{}, uniforms: map[string]operand.Op{}, rootWeights: map[[2]int]bundle{},
+		usedSlots: map[string]int{}, uniforms: map[string]operand.Op{}, rootWeights: map[int]bundle{},
 	}
 	asm.LEAQ(asm.AllocLocal(f.slots()*s.perGroup*s.bytes+64).Offset(63), f.scratch)
 	asm.ANDQ(operand.I8(-64), f.scratch)
@@ -66,8 +66,11 @@ func (f *frame) useField() {
 
 // spread broadcasts a float32 field of the run into the slot of the same name.
 func (f *frame) spread(name string) {
-	f.uniforms[name] = f.slot(name)[0]
-	store(bundle{f.uniforms[name]}, f.broadcast(field(f.argument, name))[:1])
+	slot, value := f.slot(name)[0].(operand.Mem), f.broadcast(field(f.argument, name))[0]
+	f.uniforms[name] = slot
+	for first := 0; first < f.perGroup; first += f.width {
+		asm.VMOVUPS(value, slot.Offset(first*f.bytes))
+	}
 }
 
 func (f *frame) eachGroup(body func()) {
@@ -77,11 +80,7 @@ func (f *frame) eachGroup(body func()) {
 		f.ifLastGroup("Terms_Last", f.weights)
 	}
 	body()
-	for _, p := range []reg.Register{f.at, f.side, f.data, f.ownField, f.sideField} {
-		if p != nil {
-			asm.ADDQ(operand.U32(f.perGroup*f.bytes), p)
-		}
-	}
+	advance(asm.ADDQ, f.perGroup*f.bytes, f.pixelPointers())
 	if f.weights != nil {
 		asm.MOVQ(field(f.argument, "Terms_Middle"), f.weights)
 	}
@@ -95,15 +94,40 @@ func (f *frame) ifLastGroup(name string, dst reg.Register) {
 	asm.CMOVQEQ(field(f.argument, name), dst)
 }
 
-func (f *frame) eachBundle(body func()) {
-	for f.first = 0; f.first < f.perGroup; f.first += f.width {
-		body()
+func (f *frame) pixelPointers() []reg.Register {
+	return []reg.Register{f.at, f.side, f.data, f.ownField, f.sideField}
+}
+
+func advance(instruction func(_, _ operand.Op), bytes int, pointers []reg.Register) {
+	for _, p := range pointers {
+		if p != nil {
+			instruction(operand.U32(bytes), p)
+		}
 	}
 }
 
-// vectors addresses the current bundle, in a group that starts at m.
+// eachBundle repeats a body that may read slots and weights, and whatever else the
+// given pointers lead to.
+func (f *frame) eachBundle(body func(), pointers ...reg.Register) {
+	if f.width == f.perGroup {
+		body()
+		return
+	}
+	f.loops++
+	label, left := "bundle"+strconv.Itoa(f.loops), asm.GP32()
+	pointers = append(pointers, f.scratch, f.weights)
+	asm.MOVL(operand.U32(f.perGroup/f.width), left)
+	asm.Label(label)
+	body()
+	advance(asm.ADDQ, f.width*f.bytes, pointers)
+	asm.DECL(left)
+	asm.JNZ(operand.LabelRef(label))
+	advance(asm.SUBQ, f.perGroup*f.bytes, pointers)
+}
+
+// vectors addresses a bundle that starts at m.
 func (f *frame) vectors(m operand.Mem) bundle {
-	return f.each(func(i int) operand.Op { return m.Offset((f.first + i) * f.bytes) })
+	return f.each(func(i int) operand.Op { return m.Offset(i * f.bytes) })
 }
 
 func (f *frame) slot(name string) bundle {
@@ -141,7 +165,7 @@ func (f *frame) fieldAt(dx, dy int) bundle { return f.offset(f.ownField, f.sideF
 func (f *frame) prefetch(b bundle) {
 	const cacheLine = 64
 	for i, m := range b {
-		if (f.first+i)*f.bytes%cacheLine == 0 {
+		if i*f.bytes%cacheLine == 0 {
 			asm.PREFETCHT0(m)
 		}
 	}

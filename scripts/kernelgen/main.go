@@ -24,6 +24,9 @@ type stencil struct {
 	// load returns root k, weight·sqrt((a+δ)² + c), with a and c in registers
 	// and the weight in memory.
 	load func(f *frame, k int) (a, c, weight bundle)
+	// expand, if not nil, is a quicker way to what descend needs: root k as
+	// weight·sqrt(square + 2·slope·δ + curvature·δ²), all in registers.
+	expand func(f *frame, k int) (square, slope, curvature, weight bundle)
 	// gap is nil unless the misfit is root 0, and not a quadratic. It returns the
 	// duality gap, given the slope of the other roots.
 	gap func(f *frame, pull bundle) bundle
@@ -45,6 +48,7 @@ func describe(isas []isa) (*ir.File, error) {
 	for _, s := range isas {
 		for _, st := range s.stencils() {
 			sweep(begin("sweep", st, s))
+			descend(begin("descend", st, s))
 			measure(begin("measure", st, s))
 		}
 		for _, op := range rowOperations {

@@ -175,7 +175,7 @@ func (t *translator) vectorInstruction(opcode string, ops []operand.Op) bool {
 var (
 	branches = map[string]string{"JNZ": "BNE", "JLS": "BLS", "JLT": "BLT"}
 	// These change their last operand, by a constant if they have one.
-	updates = map[string]string{"ADDQ": "ADD", "ANDQ": "AND", "SHLQ": "LSL", "DECQ": "SUBS $1,", "DECL": "SUBSW $1,"}
+	updates = map[string]string{"ADDQ": "ADD", "SUBQ": "SUBS", "ANDQ": "AND", "SHLQ": "LSL", "DECQ": "SUBS $1,", "DECL": "SUBSW $1,"}
 )
 
 // localsAt leaves room for the link register.

@@ -75,7 +75,7 @@ func writeTiers(path string, isas []isa) error {
 	code.WriteString(header + "package kernel\n")
 	for _, s := range isas {
 		fmt.Fprintf(&code, "\nvar tier%s = Tier{\nGroup: %d,\n", s.name, s.group())
-		for _, task := range []string{"sweep", "measure"} {
+		for _, task := range []string{"sweep", "descend", "measure"} {
 			fmt.Fprintf(&code, "%s: [stencils]func(*Run){\n", task)
 			for _, st := range s.stencils() {
 				entry(st.name, task+st.name+s.name, "Run")

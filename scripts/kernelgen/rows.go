@@ -13,7 +13,11 @@ type rowOperation struct {
 	body   func(r *rowFrame)
 }
 
-var rowOperations = []rowOperation{{"Combine", false, combine}, {"AddTensor", false, addTensor}, {"Steer", true, steer}}
+var rowOperations = []rowOperation{
+	{"Combine", false, combine}, {"AddTensor", false, addTensor}, {"Steer", true, steer},
+	{"Dense", false, dense}, {"Multiply", false, multiply}, {"Magnitude", false, magnitude},
+	{"Compress", false, compress}, {"Direct", true, direct}, {"Shape", true, shape},
+}
 
 // sliceBytes is the size of a slice's header, which starts with its pointer.
 const sliceBytes = 24

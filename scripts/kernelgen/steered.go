@@ -1,14 +1,17 @@
 package main
 
-var steered = stencil{name: "Steered", roots: 4, owned: 1, load: loadSteered, begin: func(f *frame) {
+var steered = stencil{name: "Steered", roots: 4, owned: 1, load: loadSteered, expand: expandSteered, begin: func(f *frame) {
 	f.useField()
 	f.spread("Terms_Lambda")
 	f.spread("Terms_Epsilon")
 	f.spread("Terms_EpsilonPerWeight")
+	for _, name := range []string{"Base", "PerArea", "PerSquaredTrace"} {
+		f.spread("Terms_Twist+Twist_" + name)
+	}
 }}
 
-// loadSteered does things in the order that needs the fewest registers.
-func loadSteered(f *frame, corner int) (a, c, weight bundle) {
+// expandSteered does things in the order that needs the fewest registers.
+func expandSteered(f *frame, corner int) (square, slope, curvature, weight bundle) {
 	dx, dy := 1-2*(corner&1), 1-(corner&2)
 	column, row := min(dx, 0), 2*min(dy, 0)
 	first, second := f.fieldAt(column, row), f.fieldAt(column, row+1)
@@ -23,11 +26,13 @@ func loadSteered(f *frame, corner int) (a, c, weight bundle) {
 	v2 := addProduct(f.mul(other, otherStep), cross, ownStep)
 	own := f.upperHalf(ownWord)
 	v1 := addProduct(f.mul(own, ownStep), cross, otherStep)
-	twist := f.mul(subProduct(f.mul(own, other), cross, cross), f.shared("TwistPerArea"))
+	twist, trace := subProduct(f.mul(own, other), cross, cross), f.add(own, other)
+	trace = addProduct(f.load(f.slot("Terms_Twist+Twist_Base")), f.mul(trace, trace), f.slot("Terms_Twist+Twist_PerSquaredTrace"))
+	twist = addProduct(trace, twist, f.slot("Terms_Twist+Twist_PerArea"))
 	twist = f.min(f.max(twist, f.shared("MinTwist")), f.shared("MaxTwist"))
-	slope := addProduct(f.mul(own, v1), cross, v2)
-	square := addProduct(mulAdd(v1, v1, f.slot("Terms_Epsilon")), v2, v2)
-	curvature := addProduct(mulAdd(own, own, twist), cross, cross)
+	slope = addProduct(f.mul(own, v1), cross, v2)
+	square = addProduct(mulAdd(v1, v1, f.slot("Terms_Epsilon")), v2, v2)
+	curvature = addProduct(mulAdd(own, own, twist), cross, cross)
 
 	twisted := f.add(f.sub(f.load(u), level), f.sub(f.load(opposite), upright))
 	twist = f.mul(twist, twisted)
@@ -35,8 +40,11 @@ func loadSteered(f *frame, corner int) (a, c, weight bundle) {
 	addProduct(square, twist, twisted)
 	weight = f.lowerHalf(second)
 	addProduct(square, f.mul(weight, f.slot("Terms_EpsilonPerWeight")), weight)
-	weight = f.mul(weight, f.slot("Terms_Lambda"))
+	return square, slope, curvature, f.mul(weight, f.slot("Terms_Lambda"))
+}
 
+func loadSteered(f *frame, corner int) (a, c, weight bundle) {
+	square, slope, curvature, weight := expandSteered(f, corner)
 	// The estimate's error cancels in the root's value and slope, provided
 	// that the weight is divided by that same estimate.
 	estimate := f.reciprocalRoot(curvature)

@@ -23,7 +23,7 @@ func sweep(f *frame) {
 	f.spread("Run_InverseTau")
 	f.spread("Run_RootFactor")
 	f.eachGroup(func() {
-		f.eachBundle(f.prepare)
+		f.eachBundle(f.prepare, f.pixelPointers()...)
 		f.countEvaluation()
 		f.eachBundle(f.firstNewton)
 		// Most groups are now solved, and need no tangent to show it.
@@ -45,7 +45,7 @@ func sweep(f *frame) {
 		f.eachBundle(func() {
 			u := f.neighbour(0, 0)
 			store(u, subProduct(f.load(u), f.load(f.slot("keep")), f.slot("gradient")))
-		})
+		}, f.at)
 	})
 	f.end()
 }
@@ -55,11 +55,9 @@ func (f *frame) loadRoots() {
 		a, c, weight := f.stencil.load(f, k)
 		store(f.rootSlot("a", k), a)
 		store(f.rootSlot("c", k), c)
-		f.rootWeights[[2]int{f.first, k}] = weight
+		f.rootWeights[k] = weight
 	}
 }
-
-func (f *frame) rootWeight(k int) bundle { return f.rootWeights[[2]int{f.first, k}] }
 
 // prepare is the stencil's load and pixel.prepare.
 func (f *frame) prepare() {
@@ -68,7 +66,7 @@ func (f *frame) prepare() {
 	gradient, bound := f.quadratic()
 	var slack bundle
 	for k := range f.stencil.roots {
-		a, weight := f.load(f.rootSlot("a", k)), f.rootWeight(k)
+		a, weight := f.load(f.rootSlot("a", k)), f.rootWeights[k]
 		s, inverse := f.squareRoot(addProduct(f.load(f.rootSlot("c", k)), a, a))
 		store(f.rootSlot("s", k), s)
 		n := store(f.rootSlot("n", k), f.mul(a, inverse))
@@ -83,8 +81,7 @@ func (f *frame) prepare() {
 	}
 	store(f.slot("gradient"), gradient)
 
-	inverseTau := mulAdd(f.reciprocalRoot(bound), f.mul(bound, f.slot("Run_RootFactor")), f.slot("Run_InverseTau"))
-	inverseTau = store(f.slot("inverseTau"), f.max(inverseTau, f.mul(bound, f.shared("minDamping"))))
+	inverseTau := store(f.slot("inverseTau"), f.inverseTau(bound))
 	if f.hasQuadratic() {
 		store(f.slot("base"), f.add(inverseTau, f.half()))
 	} else {
@@ -93,6 +90,44 @@ func (f *frame) prepare() {
 	curvature := addProduct(inverseTau, bound, f.half())
 	store(f.slot("keep"), store(f.slot("lo"), f.reciprocal(curvature)))
 	store(f.slot("x"), f.reciprocal(subProduct(curvature, slack, f.constant("quarter", 0.25))))
+}
+
+func (f *frame) inverseTau(bound bundle) bundle {
+	wanted := mulAdd(f.reciprocalRoot(bound), f.mul(bound, f.slot("Run_RootFactor")), f.slot("Run_InverseTau"))
+	return f.max(wanted, f.mul(bound, f.shared("minDamping")))
+}
+
+// descend is for sweeps far from the minimum, so estimates of the roots will do.
+func descend(f *frame) {
+	f.spread("Run_InverseTau")
+	f.spread("Run_RootFactor")
+	f.eachGroup(func() {
+		f.eachBundle(func() {
+			gradient, bound := f.quadratic()
+			for k := range f.stencil.roots {
+				// The stencil needs every register.
+				store(f.slot("gradient"), gradient)
+				store(f.slot("bound"), bound)
+				gradient, bound = f.addRoot(k)
+			}
+			step := f.reciprocal(addProduct(f.inverseTau(bound), bound, f.half()))
+			u := f.neighbour(0, 0)
+			store(u, subProduct(f.load(u), step, gradient))
+		}, f.pixelPointers()...)
+	})
+	f.end()
+}
+
+// addRoot returns the gradient and the bound in their slots, with those of root k added.
+func (f *frame) addRoot(k int) (gradient, bound bundle) {
+	if f.stencil.expand != nil {
+		square, slope, curvature, weight := f.stencil.expand(f, k)
+		scaled := f.mul(f.reciprocalRoot(square), weight)
+		return mulAdd(slope, scaled, f.slot("gradient")), mulAdd(curvature, scaled, f.slot("bound"))
+	}
+	a, c, weight := f.stencil.load(f, k)
+	scaled := f.mul(f.reciprocalRoot(addProduct(f.load(c), a, a)), weight)
+	return addProduct(f.load(f.slot("gradient")), a, scaled), f.add(scaled, f.slot("bound"))
 }
 
 func (f *frame) countEvaluation() {
@@ -118,7 +153,7 @@ func (f *frame) evaluate(withTangent bool) (residual, tangent bundle) {
 			slope = f.mul(b, estimate)
 		}
 		quotient := f.mul(f.add(b, f.rootSlot("a", k)), inverse)
-		scaled := f.mul(inverse, f.rootWeight(k))
+		scaled := f.mul(inverse, f.rootWeights[k])
 		if withTangent {
 			addProduct(tangent, scaled, mulSubFrom(slope, quotient, f.same(one)))
 		}
@@ -185,7 +220,7 @@ func measure(f *frame) {
 			}
 			energy := f.mul(f.mul(gradient, f.half()), gradient)
 			for k := range f.stencil.roots {
-				a, weight := f.load(f.rootSlot("a", k)), f.rootWeight(k)
+				a, weight := f.load(f.rootSlot("a", k)), f.rootWeights[k]
 				s, inverse := f.squareRoot(addProduct(f.load(f.rootSlot("c", k)), a, a))
 				if k < f.stencil.owned {
 					addProduct(energy, s, weight)
@@ -200,7 +235,7 @@ func measure(f *frame) {
 			} else {
 				f.accumulate("residual", f.stencil.gap(f, gradient))
 			}
-		})
+		}, f.pixelPointers()...)
 	})
 	f.end()
 }

@@ -1,4 +1,4 @@
-package denoise
+package engine
 
 import (
 	"cmp"
@@ -17,69 +17,56 @@ type drift struct {
 	count int
 }
 
-// restoreTotal adds one constant to all the pixels that have noise. The minimiser
+// restoreTotal adds one constant to all the pixels that are tied to others. The minimiser
 // has the sum of the data, but skewed noise draws the sweeps away from it and they
 // come back slowly. The roots see only differences, so this is the exact minimum
 // along that direction, and the error bound still holds.
-func (d *Denoiser) restoreTotal(ctx context.Context, j *job, u *fast.Grid) error {
-	total, err := d.driftOf(ctx, j, u)
+func (e *Flat) restoreTotal(ctx context.Context, j *job, u *fast.Grid) error {
+	total, err := e.driftOf(ctx, j, u)
 	if err != nil {
 		return err
 	}
-	solution, levels, shift := j.solution, d.models.uneven, total.sum/float64(max(total.count, 1))
+	solution, shift := j.solution, total.sum/float64(max(total.count, 1))
 	shifted := func(dst []float64, y int) {
 		solution(dst, y)
-		if levels == nil {
-			floats.AddConst(shift, dst)
-			return
-		}
-		for x, code := range levels.Row(y) {
-			if code != 0 {
-				dst[x] += shift
-			}
-		}
+		floats.AddConst(shift, dst)
+		j.posed.Tied.EachLoose(y, func(x int) { dst[x] -= shift })
 	}
-	if j.band == nil {
+	if j.window.isWhole() {
 		j.solution, j.outcome.Energy = shifted, j.outcome.Energy-total.sum*shift/2
 		return nil
 	}
 	// In a band it makes a step at the seam, so it must be swept and measured again.
 	const negligible = 1e-2 // of the tolerance
-	if math.Abs(shift) < negligible*j.tolerance || j.outcome.Sweeps >= j.options.MaxSweeps {
+	if math.Abs(shift) < negligible*j.tolerance || j.outcome.Sweeps >= j.MaxSweeps {
 		return nil
 	}
-	err = d.loop.Each(ctx, j.plane.Height-j.band.first, j.plane.Width, func(y int, row []float64) {
-		shifted(row, j.band.first+y)
-		fast.SetRow(u, row, j.band.first+y)
+	fixed := j.window.own.first - j.window.first
+	err = e.loop.Each(ctx, j.window.count()-fixed, j.layerSize, func(y int, row []float64) {
+		shifted(row, fixed+y)
+		fast.SetRow(u, row, fixed+y)
 	})
-	d.solver.Rest(0)
-	return cmp.Or(err, j.sweepToTolerance(ctx, &d.solver))
+	j.sweeper.Rest(0)
+	return cmp.Or(err, j.sweep(ctx))
 }
 
-func (d *Denoiser) driftOf(ctx context.Context, j *job, u *fast.Grid) (total drift, err error) {
-	m, width, first, end := &d.models, j.plane.Width, 0, j.plane.Height
-	if j.band != nil {
-		first, end = j.band.first, j.band.end
-	}
-	m.drifts = slices.Grow(m.drifts[:0], end-first)[:end-first]
-	err = d.loop.Each(ctx, end-first, 2*width, func(i int, scratch []float64) {
-		y, row := first+i, drift{count: width}
-		// A pixel without noise has not moved.
+func (e *Flat) driftOf(ctx context.Context, j *job, u *fast.Grid) (total drift, err error) {
+	width, own := j.layerSize, j.window.own
+	e.drifts = slices.Grow(e.drifts[:0], own.count())[:own.count()]
+	err = e.loop.Each(ctx, own.count(), 2*width, func(i int, scratch []float64) {
+		y, row := own.first-j.window.first+i, drift{count: width}
+		// A loose pixel has not moved.
 		if j.outcome.Kernel != Float64 {
-			row.sum = d.solver.Data().Sum(y) - u.Sum(y)
+			row.sum = e.solver.Data().Sum(y) - u.Sum(y)
 		} else {
-			j.plane.Row(scratch[:width], y)
+			j.data(scratch[:width], y)
 			j.solution(scratch[width:], y)
 			row.sum = floats.Sum(scratch[:width]) - floats.Sum(scratch[width:])
 		}
-		for x := 0; m.uneven != nil && x < width; x++ {
-			if m.uneven.Row(y)[x] == 0 {
-				row.count--
-			}
-		}
-		m.drifts[i] = row
+		j.posed.Tied.EachLoose(y, func(int) { row.count-- })
+		e.drifts[i] = row
 	})
-	for _, row := range m.drifts {
+	for _, row := range e.drifts {
 		total.sum, total.count = total.sum+row.sum, total.count+row.count
 	}
 	return total, err

@@ -20,28 +20,30 @@ func BenchmarkKernels(b *testing.B) {
 		var s Solver
 		var u Grid
 		load := func(b *testing.B) {
-			err := s.Load(b.Context(), tier, &parallel.Rows{Threads: 1}, &u, width, height, func(dst []float64, y int) { copy(dst, data[y*width:]) })
+			err := s.Load(b.Context(), tier, &parallel.Rows{Threads: 1}, &u, 0, width, height, func(dst []float64, y int) { copy(dst, data[y*width:]) })
 			if err != nil {
 				b.Fatal(err)
 			}
 			s.Pose(NewTestModel(b, name, tier, width, height, 0.08), 0)
 		}
-		b.Run("sweep/"+name, func(b *testing.B) {
-			for b.Loop() {
-				b.StopTimer()
-				load(b)
-				b.StartTimer()
-				for range sweeps / MaxBlock {
-					s.Advance(b.Context(), MaxBlock, Plain)
+		for kind, cheap := range map[string]bool{"sweep/": false, "cheap/": true} {
+			b.Run(kind+name, func(b *testing.B) {
+				for b.Loop() {
+					b.StopTimer()
+					load(b)
+					b.StartTimer()
+					for range sweeps / MaxBlock {
+						s.Advance(b.Context(), paces(MaxBlock, cheap), false)
+					}
 				}
-			}
-			b.ReportMetric(float64(b.Elapsed())/float64(b.N*sweeps*len(data)), "ns/pixel")
-			b.ReportMetric(float64(s.Evaluations())/float64(sweeps*len(data)), "evaluations/pixel")
-		})
+				b.ReportMetric(float64(b.Elapsed())/float64(b.N*sweeps*len(data)), "ns/pixel")
+				b.ReportMetric(float64(s.Evaluations())/float64(sweeps*len(data)), "evaluations/pixel")
+			})
+		}
 		b.Run("measure/"+name, func(b *testing.B) {
 			load(b)
 			for b.Loop() {
-				s.Advance(b.Context(), 0, Measure)
+				s.Advance(b.Context(), nil, true)
 			}
 			b.ReportMetric(float64(b.Elapsed())/float64(b.N*len(data)), "ns/pixel")
 		})

@@ -1,8 +1,10 @@
 package fast
 
 import (
+	"cmp"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/kernel"
@@ -25,7 +27,7 @@ func tiers() map[string]*kernel.Tier {
 
 func loadNoise(t *testing.T, name string, threads, width, height int) *Solver {
 	s, tier := new(Solver), tiers()[name]
-	err := s.Load(t.Context(), tier, &parallel.Rows{Threads: threads}, new(Grid), width, height, func(dst []float64, y int) {
+	err := s.Load(t.Context(), tier, &parallel.Rows{Threads: threads}, new(Grid), 0, width, height, func(dst []float64, y int) {
 		rng := rand.New(rand.NewPCG(uint64(y), 0))
 		for x := range dst {
 			dst[x] = 1 + rng.Float64()
@@ -38,6 +40,43 @@ func loadNoise(t *testing.T, name string, threads, width, height int) *Solver {
 	return s
 }
 
+func paces(count int, cheap bool) []Pace {
+	return slices.Repeat([]Pace{{Brake: 1, Cheap: cheap}}, count)
+}
+
+// The cheap step is exact for a quadratic above V, so V falls by at least Σδ²/τ.
+func TestCheapSweepDissipatesAndAgreesOnEveryTier(t *testing.T) {
+	const width, height, tau = 131, 9, 0.05
+	for name := range tiers() {
+		model, _, _ := strings.Cut(name, "/")
+		var solvers [2]*Solver
+		for i, name := range []string{name, model + "/go"} {
+			s := loadNoise(t, name, 1, width, height)
+			s.Pose(s.model, tau)
+			err := s.Advance(t.Context(), nil, true)
+			before := s.Measured(0, height).Energy
+			if err := cmp.Or(err, s.Advance(t.Context(), paces(1, true), true)); err != nil {
+				t.Fatal(err)
+			}
+			if fall, promised := before-s.Measured(0, height).Energy, squaredDistance(s.u, &s.data)/tau; fall < promised || promised == 0 {
+				t.Errorf("%s: V fell by %g, and Σδ²/τ is %g", name, fall, promised)
+			}
+			solvers[i] = s
+		}
+		if apart, moved := squaredDistance(solvers[0].u, solvers[1].u), squaredDistance(solvers[1].u, &solvers[1].data); apart > 1e-5*moved {
+			t.Errorf("%s is %g from Go, which moves %g", name, apart, moved)
+		}
+	}
+}
+
+func squaredDistance(a, b *Grid) (sum float64) {
+	for i := range a.width * a.height {
+		d := float64(a.At(i%a.width, i/a.width) - b.At(i%a.width, i/a.width))
+		sum += d * d
+	}
+	return sum
+}
+
 func TestWavefrontEqualsPlainHalfPasses(t *testing.T) {
 	for name, tier := range tiers() {
 		for _, size := range [][2]int{{2, 2}, {5, 2}, {131, 7}, {1001, 139}} {
@@ -48,16 +87,16 @@ func TestWavefrontEqualsPlainHalfPasses(t *testing.T) {
 					tier.Sweep(plain.aim(&plain.workers[0].run, y, stageColumnParity[stage%stagesPerSweep]))
 				}
 			}
-			if err := plain.Advance(t.Context(), 0, Measure); err != nil {
+			if err := plain.Advance(t.Context(), nil, true); err != nil {
 				t.Fatal(err)
 			}
-			wantEnergy, wantBound := plain.Measured()
+			want := plain.Measured(0, size[1])
 			for _, threads := range []int{1, 2, 3} {
 				s := loadNoise(t, name, threads, size[0], size[1])
-				if s.Advance(t.Context(), 1, Plain) != nil || s.Advance(t.Context(), MaxBlock, Measure) != nil {
+				if s.Advance(t.Context(), paces(1, false), false) != nil || s.Advance(t.Context(), paces(MaxBlock, false), true) != nil {
 					t.Fatal("Advance failed")
 				}
-				if energy, bound := s.Measured(); !slices.Equal(s.u.values, plain.u.values) || energy != wantEnergy || bound != wantBound {
+				if !slices.Equal(s.u.values, plain.u.values) || s.Measured(0, size[1]) != want {
 					t.Errorf("%s, %v, %d threads: differs from plain half-passes", name, size, threads)
 				}
 			}
@@ -69,7 +108,7 @@ func TestKernelsWriteOnlyPixels(t *testing.T) {
 	for name := range tiers() {
 		for width := 2; width <= 2*2*kernel.MaxGroup+3; width++ {
 			s := loadNoise(t, name, 1, width, 3)
-			if err := s.Advance(t.Context(), 2, Measure); err != nil {
+			if err := s.Advance(t.Context(), append(paces(1, true), paces(1, false)...), true); err != nil {
 				t.Fatal(err)
 			}
 			for y := range 3 {

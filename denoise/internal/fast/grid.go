@@ -51,16 +51,18 @@ func (g *Grid) At(x, y int) float32 { return g.values[g.start(y, x&1)+x>>1] }
 
 // reshape reuses the memory if it can. It keeps the padding zero.
 func (g *Grid) reshape(l layout) {
-	if g.layout == l {
-		return
+	if g.layout != l {
+		g.layout, g.values = l, zeros(g.values, l.size())
 	}
-	g.layout = l
-	if cap(g.values) < l.size() {
-		g.values = allocate(l.size())
-	} else {
-		g.values = g.values[:l.size()]
-		clear(g.values)
+}
+
+// zeros reuses the memory if there is enough.
+func zeros(values []float32, n int) []float32 {
+	if cap(values) < n {
+		return allocate(n)
 	}
+	clear(values[:n])
+	return values[:n]
 }
 
 // allocate aligns to a cache line or, for a large grid, to whole huge pages,
@@ -80,13 +82,14 @@ func allocate(n int) []float32 {
 	return store[:n]
 }
 
-func (g *Grid) halves(y int) (even, odd []float32) {
+// Halves returns the memory of the even and of the odd columns of row y.
+func (g *Grid) Halves(y int) (even, odd []float32) {
 	return g.values[g.start(y, 0):][:(g.width+1)/2], g.values[g.start(y, 1):][:g.width/2]
 }
 
 // Row stores row y in dst.
 func (g *Grid) Row(dst []float64, y int) {
-	even, odd := g.halves(y)
+	even, odd := g.Halves(y)
 	dst[g.width-1] = float64(even[len(even)-1])
 	even = even[:len(odd)]
 	for k, v := range odd {
@@ -97,7 +100,7 @@ func (g *Grid) Row(dst []float64, y int) {
 
 // SetRow stores src in row y of g.
 func SetRow[T float32 | float64](g *Grid, src []T, y int) {
-	even, odd := g.halves(y)
+	even, odd := g.Halves(y)
 	even[len(even)-1] = float32(src[2*len(even)-2])
 	even = even[:len(odd)]
 	for k := range odd {
@@ -108,7 +111,7 @@ func SetRow[T float32 | float64](g *Grid, src []T, y int) {
 
 // Sum adds up row y.
 func (g *Grid) Sum(y int) float64 {
-	even, odd := g.halves(y)
+	even, odd := g.Halves(y)
 	var first, second float64
 	for k, v := range odd {
 		first, second = first+float64(even[k]), second+float64(v)

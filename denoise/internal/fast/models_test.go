@@ -1,6 +1,7 @@
 package fast_test
 
 import (
+	"image"
 	"math"
 	"strings"
 	"testing"
@@ -15,18 +16,20 @@ func init() { fast.NewTestModel = newModel }
 
 func newModel(t testing.TB, name string, tier *kernel.Tier, width, height int, lambda float64) fast.Model {
 	if !strings.HasPrefix(name, "steered") {
-		return new(model.TV).Reset(model.Flat{Width: width, Height: height}, lambda, model.DefaultEpsilon(lambda))
-	}
-	waves := func(dst []float64, y int) {
-		for x := range dst {
-			dst[x] = math.Sin(float64(x)/7) * math.Sin(float64(y)/5)
-		}
+		return &model.TV{Flat: model.Flat{Width: width, Height: height}, Lambda: lambda, Epsilon: model.DefaultEpsilon(lambda)}
 	}
 	var field metric.Field
-	err := new(metric.Builder).Build(t.Context(), tier, 1, &field, &metric.Picture{
-		Width: width, Height: height, Guides: []metric.Guide{{Read: waves, Blur: 1, Gain: 10}}, Shape: metric.Shape{Window: 1, Edge: 20, Texture: 2},
-	})
-	if err != nil {
+	field.Reshape(image.Pt(width, height), tier.Group, metric.Form{Twist: kernel.Twist{Base: kernel.MaxTwist, PerSquaredTrace: -0.25}})
+	first, second := make([]float32, width), make([]float32, width)
+	for y := range height {
+		for x := range width {
+			sin, cos := math.Sincos(float64(x)/7 + float64(y)/5)
+			first[x], second[x] = kernel.Cell{Falling: float32(0.5 + 0.4*cos), Rising: float32(0.5 - 0.4*cos), Cross: float32(0.4 * sin), Weight: 1}.Pack()
+		}
+		field.SetRow(y, 0, first)
+		field.SetRow(y, 1, second)
+	}
+	if err := field.Finish(t.Context(), 1); err != nil {
 		t.Fatal(err)
 	}
 	return new(model.NewSteered(&field, 3*lambda, model.DefaultEpsilon(lambda), true))

@@ -27,6 +27,7 @@ func Fits(tier *kernel.Tier, width, height int) bool {
 
 // Solver holds the data of one problem, and keeps its memory for the next.
 type Solver struct {
+	layers
 	tier       *kernel.Tier
 	threads    int
 	model      Model
@@ -36,7 +37,6 @@ type Solver struct {
 	// stragglers is indexed by the column parity, and then for the last group.
 	stragglers [2][2]int
 	workers    []worker
-	rows       []rowState
 }
 
 type worker struct {
@@ -44,23 +44,15 @@ type worker struct {
 	_   [64]byte // Workers must not share a cache line.
 }
 
-type rowState struct {
-	residual, energy float64
-	evaluations      int
-	// A resting row may wake, and a fixed one never does.
-	fixed   bool
-	resting bool
-}
-
-// Load reads the data row by row, and starts u from it.
-func (s *Solver) Load(ctx context.Context, tier *kernel.Tier, loop *parallel.Rows, u *Grid, width, height int, read func(dst []float64, y int)) error {
+// Load reads the data row by row, and starts u from it. Its rows are the layers
+// from first on, though read counts them from 0.
+func (s *Solver) Load(ctx context.Context, tier *kernel.Tier, loop *parallel.Rows, u *Grid, first, width, height int, read func(dst []float64, y int)) error {
 	l := newLayout(width, height, tier.Group)
 	s.tier, s.threads, s.u = tier, min(loop.Threads, height), u
 	s.data.reshape(l)
 	u.reshape(l)
 	s.workers = slices.Grow(s.workers[:0], s.threads)[:s.threads]
-	s.rows = slices.Grow(s.rows[:0], height)[:height]
-	clear(s.rows)
+	s.reset(first, height, width)
 	return loop.Each(ctx, height, width, func(y int, row []float64) {
 		read(row, y)
 		SetRow(&s.data, row, y)
@@ -103,45 +95,12 @@ func (s *Solver) aim(run *kernel.Run, y, parity int) *kernel.Run {
 	return run
 }
 
-// Measured returns the sum of the pixels' energy terms and the mean of their
-// residuals (see [kernel.Tier.Measure]), as of the last Advance that measured.
-func (s *Solver) Measured() (energy, residual float64) { return s.MeasuredIn(0, len(s.rows)) }
-
-// MeasuredIn is like Measured for the rows from first to end − 1.
-func (s *Solver) MeasuredIn(first, end int) (energy, residual float64) {
-	var squares float64
-	for _, row := range s.rows[first:end] {
-		squares += row.residual
-		energy += row.energy
-	}
-	return energy, squares / float64(s.data.width*(end-first))
-}
-
-// Evaluations counts the kernels' work since Load.
-func (s *Solver) Evaluations() (n int) {
-	for _, row := range s.rows {
-		n += row.evaluations
-	}
-	return n
-}
-
-// Fix keeps the rows above end as they are. The last of them take the given values.
-func (s *Solver) Fix(end int, last [][]float64) {
-	for y := range end {
-		s.rows[y].fixed, s.rows[y].resting = true, true
-	}
-	for i, row := range last {
-		SetRow(s.u, row, end-len(last)+i)
+// Resume gives the first rows the values that they were left with.
+func (s *Solver) Resume(rows [][]float64) {
+	for y, row := range rows {
+		SetRow(s.u, row, y)
 	}
 }
 
 // Data returns the data in the kernels' layout.
 func (s *Solver) Data() *Grid { return &s.data }
-
-// Rest makes sweeps skip the rows whose RMS gradient was last measured below
-// level. They are still measured, so the bound holds and they can wake.
-func (s *Solver) Rest(level float64) {
-	for y := range s.rows {
-		s.rows[y].resting = s.rows[y].fixed || s.rows[y].residual < level*level*float64(s.data.width)
-	}
-}

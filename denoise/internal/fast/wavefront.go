@@ -24,30 +24,30 @@ const MaxBlock = 4
 // answer a cancellation, large enough to pay for a goroutine.
 const bandPixels = 1 << 15
 
-// Finish is what Advance does at the end of its sweeps.
-type Finish int
+// Pace is the way in which one sweep steps.
+type Pace struct {
+	// Brake divides the default time step. Long steps overshoot, which adds little to
+	// the error but much to the gradient that bounds it, and short ones clear that away.
+	Brake float32
+	// Cheap is for [kernel.Tier.Descend], in place of solving the Itoh–Abe equation.
+	Cheap bool
+}
 
-const (
-	Plain Finish = iota
-	Measure
-	// SettleAndMeasure also takes the last sweep with a quarter of the default
-	// time step. Long steps overshoot, which adds little to the error but much
-	// to the gradient that bounds it, and a short one clears that away.
-	SettleAndMeasure
-	// TaperAndMeasure comes down to that quarter over all the sweeps.
-	TaperAndMeasure
-)
+// step makes the sweep of one run, and returns the number of evaluations.
+func (p Pace) step(tier *kernel.Tier, run *kernel.Run, rootFactor float32) int {
+	if run.RootFactor = rootFactor * p.Brake; p.Cheap {
+		return tier.Descend(run)
+	}
+	return tier.Sweep(run)
+}
 
-// taper divides the time steps of the last sweeps.
-var taper = [MaxBlock]float32{1.5, 2.5, 4, 6}
-
-// Advance makes up to MaxBlock sweeps, and finishes, in one pass over memory.
+// Advance makes up to MaxBlock sweeps, and may measure, in one pass over memory.
 //
 // The rows are cut into bands. First every band does all it can without its
 // neighbours, which is one row less at each end for each stage. Then the
 // triangles left over the seams are filled in.
-func (s *Solver) Advance(ctx context.Context, sweeps int, finish Finish) error {
-	height, stages := s.data.height, stagesPerSweep*sweeps
+func (s *Solver) Advance(ctx context.Context, paces []Pace, measure bool) error {
+	height, stages := s.data.height, stagesPerSweep*len(paces)
 	rows := max(2*stages+2, (bandPixels/s.data.width+1)&^1)
 	bands := max(1, height/rows)
 	// Many bands a thread would only add seams, which are read from memory twice.
@@ -71,7 +71,7 @@ func (s *Solver) Advance(ctx context.Context, sweeps int, finish Finish) error {
 				r.hi, r.hiSlope = height, 0
 			}
 		}
-		s.wavefront(ctx, &s.workers[w].run, r, stages, finish)
+		s.wavefront(ctx, &s.workers[w].run, r, paces, measure)
 	})
 }
 
@@ -84,24 +84,20 @@ func (r region) holds(y, stage int) bool {
 
 // wavefront moves down the region with each stage one row behind the last,
 // and the measurement behind them all.
-func (s *Solver) wavefront(ctx context.Context, run *kernel.Run, r region, stages int, finish Finish) {
+func (s *Solver) wavefront(ctx context.Context, run *kernel.Run, r region, paces []Pace, measure bool) {
+	stages := stagesPerSweep * len(paces)
 	for front := r.lo; front < r.hi+2*stages && ctx.Err() == nil; front += 2 {
-		run.RootFactor = s.rootFactor
 		for stage := range stages {
-			if finish == SettleAndMeasure && stage == stages-stagesPerSweep {
-				run.RootFactor *= 4
-			} else if finish == TaperAndMeasure {
-				run.RootFactor = s.rootFactor * taper[MaxBlock-1-(stages-1-stage)/stagesPerSweep]
-			}
-			if y := front - stage; r.holds(y, stage) && !s.rows[y].resting {
-				s.rows[y].evaluations += s.tier.Sweep(s.aim(run, y, stageColumnParity[stage%stagesPerSweep]))
+			if y := front - stage; r.holds(y, stage) && !s.states[y].resting {
+				s.aim(run, y, stageColumnParity[stage%stagesPerSweep])
+				s.states[y].evaluations += paces[stage/stagesPerSweep].step(s.tier, run, s.rootFactor)
 			}
 		}
-		for y := front - stages; finish != Plain && y < front-stages+2; y++ {
+		for y := front - stages; measure && y < front-stages+2; y++ {
 			if r.holds(y, stages) {
 				g0, e0 := s.tier.Measure(s.aim(run, y, 0))
 				g1, e1 := s.tier.Measure(s.aim(run, y, 1))
-				s.rows[y].residual, s.rows[y].energy = g0+g1, e0+e1
+				s.states[y].Sums = Sums{g0 + g1, e0 + e1}
 			}
 		}
 	}

@@ -14,14 +14,14 @@ func remove(t *testing.T, forced bool, value func(x, y int, rng *rand.Rand) floa
 	t.Helper()
 	const side = 240
 	p := sketch.Gray(t, side, raster.Uint8, value)
-	count, err := new(Remover).Remove(t.Context(), 2, p, forced)
+	found, err := new(Remover).Remove(t.Context(), 2, p, forced)
 	if err != nil {
 		t.Fatal(err)
 	}
 	for i := range side * side {
 		worst = max(worst, math.Abs(p.Clean.At(0, i%side, i/side)-100))
 	}
-	return count, worst
+	return found.Replaced, worst
 }
 
 // spots repeats a shape 144 times over noise.

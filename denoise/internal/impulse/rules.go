@@ -19,6 +19,8 @@ type window struct {
 	inner [8]float64
 	// outer holds the sixteen pixels around those, sorted.
 	outer [16]float64
+	// beyond holds those two steps to the left, right, above and below.
+	beyond [4]float64
 	// level is the median of the neighbours, and height how far the centre is from it.
 	level, height float64
 	// spread is how much the surroundings vary, leaving out the odd ones.
@@ -33,6 +35,7 @@ func (w *window) load(rows *[windowSide][]float64, x int) {
 	for j := range 3 {
 		w.outer[10+2*j], w.outer[11+2*j] = rows[1+j][x], rows[1+j][x+4]
 	}
+	w.beyond = [4]float64{rows[2][x], rows[2][x+4], rows[0][x+reach], rows[4][x+reach]}
 	sorted := w.inner
 	slices.Sort(sorted[:])
 	slices.Sort(w.outer[:])
@@ -61,13 +64,24 @@ func (w *window) alike(values []float64) (n int) {
 	return n
 }
 
+// area is the size of the blob around the centre, in pixels as far from the ground as it is.
+func (w *window) area() float64 {
+	area := 1.0
+	for _, v := range w.inner {
+		area += w.share(v, w.ground())
+	}
+	return area
+}
+
+func (w *window) ground() float64 { return (w.outer[7] + w.outer[8]) / 2 }
+
 // hasShoulders reports whether the pixels beside the centre are drawn towards
 // it. Whatever came through a lens is like that: stars, glints and scanned dots.
 func (w *window) hasShoulders() bool {
 	const shoulder = 0.1
 	beside := [4]float64(w.inner[:4])
 	slices.Sort(beside[:])
-	return w.share((beside[1]+beside[2])/2, (w.outer[7]+w.outer[8])/2) > shoulder
+	return w.share((beside[1]+beside[2])/2, w.ground()) > shoulder
 }
 
 // standsOut is a quick look: v must differ by least from the mean of its
@@ -88,8 +102,8 @@ type rules struct {
 	planar.Spread
 	// typical is the least that the spread is taken to be, halved.
 	typical float64
-	// values is how many different ones a sample of the band has.
-	values            int
+	// A blob with so many pixels' worth of ink may be a dot of the print, if that is not 0.
+	leastDot          float64
 	forced, searching bool
 	// dense says that there are many impulses, and stuck that they are mostly at
 	// the lowest or the highest value.
@@ -97,11 +111,19 @@ type rules struct {
 	stuck [2]bool
 }
 
-func (r *rules) learn(t tally) {
-	r.dense = t.share(t.unmistakable) >= denseShare
-	for end, n := range t.atEnd {
+func (r *rules) learn(p population) {
+	// From this share on, impulses touch and any odd pixel is likely to be one.
+	const denseShare = 1.5e-3
+	r.dense = p.share() >= denseShare
+	var atEnd [2]int
+	for _, s := range p.suspects {
+		if s.isAtEnd {
+			atEnd[s.end]++
+		}
+	}
+	for end, n := range atEnd {
 		// In a dark picture pepper shows far less often than salt, and the reverse.
-		r.stuck[end] = n >= fewest && 30*n >= t.unmistakable && 2*(t.atEnd[0]+t.atEnd[1]) >= t.unmistakable
+		r.stuck[end] = n >= fewest && 30*n >= len(p.suspects) && 2*(atEnd[0]+atEnd[1]) >= len(p.suspects)
 	}
 }
 
@@ -118,17 +140,11 @@ func (r *rules) exceeds(w *window, spreads float64) bool {
 	return w.height > spreads*max(w.spread, 2*r.typical)
 }
 
-// isUnmistakable asks less of a pixel at an end of the range, which by itself is rare.
-func (r *rules) isUnmistakable(w *window) bool {
-	spreads := float64(unmistakable)
-	if r.isAtEnd(w) {
-		spreads = unmistakableAtEnd
-	}
-	return r.exceeds(w, spreads) && w.alike(w.inner[:]) == 0 && !w.hasShoulders()
-}
-
 func (r *rules) isImpulse(w *window) bool {
 	const speck = 3 // More pixels that a speck may have.
+	if r.leastDot > 0 && w.area() >= r.leastDot {
+		return false
+	}
 	if r.isStuck(w.centre) && (r.dense || r.exceeds(w, plausible/2) && !w.hasShoulders()) {
 		return r.isLone(w)
 	}

@@ -8,6 +8,9 @@ const MaxGroup = 128
 // RowUnit divides the length of every row that a row operation is given.
 const RowUnit = 64
 
+// DenseUnit divides the number of outputs of a layer.
+const DenseUnit = 4
+
 // The Itoh–Abe step.
 const (
 	// stepTolerance is the relative error allowed in the decrease δ²/τ.
@@ -26,15 +29,17 @@ const presenceGain = 1e9
 
 const sqrt2 = 1.41421356237309504880
 
-// The steered model. A cell's twist p + e − r − d is squared and weighted by
-// TwistPerArea·det M, kept between MinTwist and MaxTwist.
+// The steered model.
 const (
-	TwistPerArea = 1.125
-	MaxTwist     = 0.36
+	// A cell's twist p + e − r − d is squared and weighted by no more than MaxTwist.
+	MaxTwist = MostMean * MostMean
 	// MinTwist gives even a cell of zeros some curvature to divide by.
 	MinTwist = 1e-12
-	// MaxStretch limits the ratio of M's eigenvalues to what 16 bits can hold.
+	// MostMean limits the mean of M's eigenvalues.
+	MostMean = 0.6
+	// MaxStretch limits their ratio to what 16 bits can hold.
 	MaxStretch = 64
+	mostSkew   = (MaxStretch - 1.0) / (MaxStretch + 1)
 	// tiny keeps a square away from zero, and its reciprocal root in range.
 	tiny = 1e-30
 )

@@ -42,9 +42,9 @@ var loaders = [stencils]struct {
 type Tier struct {
 	// Group is the number of pixels that are solved together. Runs are padded
 	// to a multiple of it.
-	Group          int
-	sweep, measure [stencils]func(*Run)
-	rows           [rowOperations]func(*Rows)
+	Group                   int
+	sweep, descend, measure [stencils]func(*Run)
+	rows                    [rowOperations]func(*Rows)
 	// narrow has smaller groups, and only the steered stencil.
 	narrow *Tier
 }
@@ -64,7 +64,7 @@ func (t *Tier) Steering(width int) *Tier {
 var Portable = func() *Tier {
 	t := &Tier{Group: portableGroup, rows: portableRows}
 	for s := range stencils {
-		t.sweep[s], t.measure[s] = sweepPortable, measurePortable
+		t.sweep[s], t.descend[s], t.measure[s] = sweepPortable, descendPortable, measurePortable
 	}
 	return t
 }()
@@ -114,6 +114,7 @@ type Terms struct {
 	FieldStart, FieldLeft int
 
 	Lambda, Epsilon, EpsilonPerWeight float32
+	Twist                             Twist
 	// Lowest and Highest are the range of the data.
 	Lowest, Highest float32
 
@@ -130,6 +131,14 @@ func (t *Tier) Sweep(r *Run) (evaluations int) {
 	r.quotients = 0
 	t.sweep[r.Stencil](r)
 	return r.Groups*t.Group + r.quotients
+}
+
+// Descend is like Sweep, but takes the Itoh–Abe step of the quadratic that lies above
+// the objective. That needs no difference quotient, and V falls by δ²/τ or more.
+func (t *Tier) Descend(r *Run) (evaluations int) {
+	t.checkBounds(r)
+	t.descend[r.Stencil](r)
+	return r.Groups * t.Group
 }
 
 // Measure returns the sums of the squared partial derivatives and of the

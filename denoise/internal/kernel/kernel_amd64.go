@@ -15,6 +15,15 @@ var tierAVX512 = Tier{
 		Volume:      sweepVolumeAVX512,
 		EvenVolume:  sweepEvenVolumeAVX512,
 	},
+	descend: [stencils]func(*Run){
+		TV:          descendTVAVX512,
+		LinkedTV:    descendLinkedTVAVX512,
+		Steered:     descendSteeredAVX512,
+		Anisotropic: descendAnisotropicAVX512,
+		L1:          descendL1AVX512,
+		Volume:      descendVolumeAVX512,
+		EvenVolume:  descendEvenVolumeAVX512,
+	},
 	measure: [stencils]func(*Run){
 		TV:          measureTVAVX512,
 		LinkedTV:    measureLinkedTVAVX512,
@@ -28,6 +37,12 @@ var tierAVX512 = Tier{
 		Combine:   rowsCombineAVX512,
 		AddTensor: rowsAddTensorAVX512,
 		Steer:     rowsSteerAVX512,
+		Dense:     rowsDenseAVX512,
+		Multiply:  rowsMultiplyAVX512,
+		Magnitude: rowsMagnitudeAVX512,
+		Compress:  rowsCompressAVX512,
+		Direct:    rowsDirectAVX512,
+		Shape:     rowsShapeAVX512,
 	},
 }
 
@@ -36,6 +51,9 @@ var tierAVX512Narrow = Tier{
 	sweep: [stencils]func(*Run){
 		Steered: sweepSteeredAVX512Narrow,
 	},
+	descend: [stencils]func(*Run){
+		Steered: descendSteeredAVX512Narrow,
+	},
 	measure: [stencils]func(*Run){
 		Steered: measureSteeredAVX512Narrow,
 	},
@@ -43,6 +61,12 @@ var tierAVX512Narrow = Tier{
 		Combine:   rowsCombineAVX512Narrow,
 		AddTensor: rowsAddTensorAVX512Narrow,
 		Steer:     rowsSteerAVX512Narrow,
+		Dense:     rowsDenseAVX512Narrow,
+		Multiply:  rowsMultiplyAVX512Narrow,
+		Magnitude: rowsMagnitudeAVX512Narrow,
+		Compress:  rowsCompressAVX512Narrow,
+		Direct:    rowsDirectAVX512Narrow,
+		Shape:     rowsShapeAVX512Narrow,
 	},
 }
 
@@ -57,6 +81,15 @@ var tierAVX2 = Tier{
 		Volume:      sweepVolumeAVX2,
 		EvenVolume:  sweepEvenVolumeAVX2,
 	},
+	descend: [stencils]func(*Run){
+		TV:          descendTVAVX2,
+		LinkedTV:    descendLinkedTVAVX2,
+		Steered:     descendSteeredAVX2,
+		Anisotropic: descendAnisotropicAVX2,
+		L1:          descendL1AVX2,
+		Volume:      descendVolumeAVX2,
+		EvenVolume:  descendEvenVolumeAVX2,
+	},
 	measure: [stencils]func(*Run){
 		TV:          measureTVAVX2,
 		LinkedTV:    measureLinkedTVAVX2,
@@ -70,6 +103,12 @@ var tierAVX2 = Tier{
 		Combine:   rowsCombineAVX2,
 		AddTensor: rowsAddTensorAVX2,
 		Steer:     rowsSteerAVX2,
+		Dense:     rowsDenseAVX2,
+		Multiply:  rowsMultiplyAVX2,
+		Magnitude: rowsMagnitudeAVX2,
+		Compress:  rowsCompressAVX2,
+		Direct:    rowsDirectAVX2,
+		Shape:     rowsShapeAVX2,
 	},
 }
 
@@ -93,6 +132,27 @@ func sweepVolumeAVX512(r *Run)
 
 //go:noescape
 func sweepEvenVolumeAVX512(r *Run)
+
+//go:noescape
+func descendTVAVX512(r *Run)
+
+//go:noescape
+func descendLinkedTVAVX512(r *Run)
+
+//go:noescape
+func descendSteeredAVX512(r *Run)
+
+//go:noescape
+func descendAnisotropicAVX512(r *Run)
+
+//go:noescape
+func descendL1AVX512(r *Run)
+
+//go:noescape
+func descendVolumeAVX512(r *Run)
+
+//go:noescape
+func descendEvenVolumeAVX512(r *Run)
 
 //go:noescape
 func measureTVAVX512(r *Run)
@@ -125,7 +185,28 @@ func rowsAddTensorAVX512(r *Rows)
 func rowsSteerAVX512(r *Rows)
 
 //go:noescape
+func rowsDenseAVX512(r *Rows)
+
+//go:noescape
+func rowsMultiplyAVX512(r *Rows)
+
+//go:noescape
+func rowsMagnitudeAVX512(r *Rows)
+
+//go:noescape
+func rowsCompressAVX512(r *Rows)
+
+//go:noescape
+func rowsDirectAVX512(r *Rows)
+
+//go:noescape
+func rowsShapeAVX512(r *Rows)
+
+//go:noescape
 func sweepSteeredAVX512Narrow(r *Run)
+
+//go:noescape
+func descendSteeredAVX512Narrow(r *Run)
 
 //go:noescape
 func measureSteeredAVX512Narrow(r *Run)
@@ -138,6 +219,24 @@ func rowsAddTensorAVX512Narrow(r *Rows)
 
 //go:noescape
 func rowsSteerAVX512Narrow(r *Rows)
+
+//go:noescape
+func rowsDenseAVX512Narrow(r *Rows)
+
+//go:noescape
+func rowsMultiplyAVX512Narrow(r *Rows)
+
+//go:noescape
+func rowsMagnitudeAVX512Narrow(r *Rows)
+
+//go:noescape
+func rowsCompressAVX512Narrow(r *Rows)
+
+//go:noescape
+func rowsDirectAVX512Narrow(r *Rows)
+
+//go:noescape
+func rowsShapeAVX512Narrow(r *Rows)
 
 //go:noescape
 func sweepTVAVX2(r *Run)
@@ -159,6 +258,27 @@ func sweepVolumeAVX2(r *Run)
 
 //go:noescape
 func sweepEvenVolumeAVX2(r *Run)
+
+//go:noescape
+func descendTVAVX2(r *Run)
+
+//go:noescape
+func descendLinkedTVAVX2(r *Run)
+
+//go:noescape
+func descendSteeredAVX2(r *Run)
+
+//go:noescape
+func descendAnisotropicAVX2(r *Run)
+
+//go:noescape
+func descendL1AVX2(r *Run)
+
+//go:noescape
+func descendVolumeAVX2(r *Run)
+
+//go:noescape
+func descendEvenVolumeAVX2(r *Run)
 
 //go:noescape
 func measureTVAVX2(r *Run)
@@ -189,3 +309,21 @@ func rowsAddTensorAVX2(r *Rows)
 
 //go:noescape
 func rowsSteerAVX2(r *Rows)
+
+//go:noescape
+func rowsDenseAVX2(r *Rows)
+
+//go:noescape
+func rowsMultiplyAVX2(r *Rows)
+
+//go:noescape
+func rowsMagnitudeAVX2(r *Rows)
+
+//go:noescape
+func rowsCompressAVX2(r *Rows)
+
+//go:noescape
+func rowsDirectAVX2(r *Rows)
+
+//go:noescape
+func rowsShapeAVX2(r *Rows)

@@ -15,6 +15,15 @@ var tierNEON = Tier{
 		Volume:      sweepVolumeNEON,
 		EvenVolume:  sweepEvenVolumeNEON,
 	},
+	descend: [stencils]func(*Run){
+		TV:          descendTVNEON,
+		LinkedTV:    descendLinkedTVNEON,
+		Steered:     descendSteeredNEON,
+		Anisotropic: descendAnisotropicNEON,
+		L1:          descendL1NEON,
+		Volume:      descendVolumeNEON,
+		EvenVolume:  descendEvenVolumeNEON,
+	},
 	measure: [stencils]func(*Run){
 		TV:          measureTVNEON,
 		LinkedTV:    measureLinkedTVNEON,
@@ -28,6 +37,12 @@ var tierNEON = Tier{
 		Combine:   rowsCombineNEON,
 		AddTensor: rowsAddTensorNEON,
 		Steer:     rowsSteerNEON,
+		Dense:     rowsDenseNEON,
+		Multiply:  rowsMultiplyNEON,
+		Magnitude: rowsMagnitudeNEON,
+		Compress:  rowsCompressNEON,
+		Direct:    rowsDirectNEON,
+		Shape:     rowsShapeNEON,
 	},
 }
 
@@ -51,6 +66,27 @@ func sweepVolumeNEON(r *Run)
 
 //go:noescape
 func sweepEvenVolumeNEON(r *Run)
+
+//go:noescape
+func descendTVNEON(r *Run)
+
+//go:noescape
+func descendLinkedTVNEON(r *Run)
+
+//go:noescape
+func descendSteeredNEON(r *Run)
+
+//go:noescape
+func descendAnisotropicNEON(r *Run)
+
+//go:noescape
+func descendL1NEON(r *Run)
+
+//go:noescape
+func descendVolumeNEON(r *Run)
+
+//go:noescape
+func descendEvenVolumeNEON(r *Run)
 
 //go:noescape
 func measureTVNEON(r *Run)
@@ -81,3 +117,21 @@ func rowsAddTensorNEON(r *Rows)
 
 //go:noescape
 func rowsSteerNEON(r *Rows)
+
+//go:noescape
+func rowsDenseNEON(r *Rows)
+
+//go:noescape
+func rowsMultiplyNEON(r *Rows)
+
+//go:noescape
+func rowsMagnitudeNEON(r *Rows)
+
+//go:noescape
+func rowsCompressNEON(r *Rows)
+
+//go:noescape
+func rowsDirectNEON(r *Rows)
+
+//go:noescape
+func rowsShapeNEON(r *Rows)

@@ -11,16 +11,35 @@ const (
 	// each cell between the rows In[0] and In[1]. In[2] and In[3] are those rows
 	// from their second element on.
 	AddTensor
-	// Steer stores the two words of each [Cell] in Out[0] and Out[1]. In[0] to
+	// Steer serves stored recipes. It stores the two words of each [Cell] in Out[0] and Out[1]. In[0] to
 	// In[2] is the tensor, In[3] the noise level, by whose square it is divided,
 	// and In[4] the weight. For the tensor's eigenvalues μ₁ ≥ μ₂, and Numbers a
 	// and b, M has the eigenvalues (1 + bμ₂ + a(μ₁ − μ₂))^−½ and (1 + bμ₂)^−½,
 	// over √2 as diagonal differences are that much longer than the gradient.
 	Steer
+	// Dense is a layer of a network: each Out is a bias plus a weighted sum of In, or
+	// Numbers[0] if that is more. Then follow, for every [DenseUnit] outputs, their
+	// biases and their weights for each input in turn.
+	Dense
+	// Multiply stores In[0]·In[1] in Out[0], and Magnitude stores |In[0]|.
+	Multiply
+	Magnitude
+	// Compress stores t/sqrt(1 + |t|/2) in Out[0], for t = In[0]/In[1] kept within
+	// ±Numbers[0].
+	Compress
+	// Direct divides the tensor In[0] to In[2] by the square of the level In[3]. It stores
+	// the cosine and sine of twice its angle, shrunk where it is weak, and its strength.
+	Direct
+	// Shape stores the two words of each [Cell], given a network's size, a, b and t, the
+	// weight for size 0, and then three times a gain with the a and b that it adds.
+	Shape
 	rowOperations
 )
 
-var portableRows = [rowOperations]func(*Rows){Combine: combine, AddTensor: addTensor, Steer: steer}
+var portableRows = [rowOperations]func(*Rows){
+	Combine: combine, AddTensor: addTensor, Steer: steer,
+	Dense: dense, Multiply: multiply, Magnitude: magnitude, Compress: compress, Direct: direct, Shape: shape,
+}
 
 // Rows are the arguments of a row operation.
 type Rows struct {
@@ -33,7 +52,15 @@ type Rows struct {
 // Apply performs the operation on the first r.Length elements of each row.
 func (t *Tier) Apply(op RowOperation, r *Rows) {
 	terms := max(len(r.In), 1)
-	want := [rowOperations][3]int{Combine: {1, terms, terms}, AddTensor: {3, 4, 1}, Steer: {2, 5, 2}}[op]
+	// These are the counts of Out, In and Numbers.
+	want := [rowOperations][3]int{
+		Combine: {1, terms, terms}, AddTensor: {3, 4, 1}, Steer: {2, 5, 2},
+		Multiply: {1, 2, 0}, Magnitude: {1, 1, 0}, Compress: {1, 2, 1}, Direct: {3, 4, 0}, Shape: {2, 14, 0},
+	}[op]
+	if op == Dense {
+		outputs := max(len(r.Out)/DenseUnit, 1) * DenseUnit
+		want = [3]int{outputs, terms, 1 + outputs*(1+terms)}
+	}
 	ok := want == [3]int{len(r.Out), len(r.In), len(r.Numbers)} && r.Length > 0 && r.Length%RowUnit == 0
 	for _, rows := range [2][][]float32{r.Out, r.In} {
 		for _, row := range rows {

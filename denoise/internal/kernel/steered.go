@@ -10,6 +10,21 @@ import "math"
 // for the symmetric matrix M = (Falling, Cross; Cross, Rising).
 type Cell struct{ Falling, Rising, Cross, Weight float32 }
 
+// Twist says how a cell's twist follows from its M, which saves storing it.
+type Twist struct{ Base, PerArea, PerSquaredTrace float32 }
+
+// Exact returns the twist of a cell, without float32's rounding.
+func (t Twist) Exact(c Cell) float64 {
+	falling, rising, cross := float64(c.Falling), float64(c.Rising), float64(c.Cross)
+	area, trace := falling*rising-cross*cross, falling+rising
+	return min(max(float64(t.Base)+float64(t.PerArea)*area+float64(t.PerSquaredTrace)*trace*trace, MinTwist), MaxTwist)
+}
+
+func (t Twist) of(c Cell) float32 {
+	area, trace := c.Falling*c.Rising-c.Cross*c.Cross, c.Falling+c.Rising
+	return clamp32(t.Base+t.PerSquaredTrace*trace*trace+t.PerArea*area, MinTwist, MaxTwist)
+}
+
 // A cell is stored as two words, in adjacent rows of a field. Each word holds
 // the upper 16 bits of two of the numbers.
 const upperHalf = 0xffff0000
@@ -34,8 +49,8 @@ func packHalves(upper, lower float32) float32 {
 }
 
 // loadSteered loads the roots of the four cells around a pixel. It reads the
-// run's Field, in which a cell has the place of its upper left pixel, and
-// Lambda. A cell's ε is Epsilon + EpsilonPerWeight·Weight².
+// run's Field, in which a cell has the place of its upper left pixel, Twist
+// and Lambda. A cell's ε is Epsilon + EpsilonPerWeight·Weight².
 func loadSteered(r *Run, group int) {
 	for lane := range r.pixels {
 		p, k := &r.pixels[lane], group*portableGroup+lane
@@ -59,7 +74,7 @@ func loadSteered(r *Run, group int) {
 			level, upright, opposite := r.U[beside], r.U[at+row], r.U[beside+row]
 			ownStep, otherStep, twisted := u-opposite, level-upright, (u-level)+(opposite-upright)
 
-			twist := clamp32(TwistPerArea*(own*other-cell.Cross*cell.Cross), MinTwist, MaxTwist)
+			twist := r.Twist.of(cell)
 			v1, v2 := own*ownStep+cell.Cross*otherStep, cell.Cross*ownStep+other*otherStep
 			epsilon := r.Epsilon + r.EpsilonPerWeight*cell.Weight*cell.Weight
 			// Under the root is square + 2·slope·δ + curvature·δ².

@@ -130,6 +130,17 @@ func sweepPortable(r *Run) {
 	}
 }
 
+func descendPortable(r *Run) {
+	for group := range r.Groups {
+		loaders[r.Stencil].load(r, group)
+		for lane := range r.pixels {
+			p := &r.pixels[lane]
+			p.prepare(r)
+			r.U[r.Start+group*portableGroup+lane] -= p.gradient * p.lo
+		}
+	}
+}
+
 func measurePortable(r *Run) {
 	for group := range r.Groups {
 		loaders[r.Stencil].load(r, group)

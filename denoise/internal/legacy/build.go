@@ -1,180 +1,153 @@
-package metric
+package legacy
 
 import (
 	"context"
+	"image"
+	"math"
 	"slices"
 
-	"github.com/tvdenoise/tvdenoise/denoise/internal/blur"
-	"github.com/tvdenoise/tvdenoise/denoise/internal/fast"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/kernel"
-	"github.com/tvdenoise/tvdenoise/denoise/internal/noisemap"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/metric"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/network"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/parallel"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
 )
 
-// Guide is a plane whose edges steer the metric.
-type Guide struct {
-	Read func(dst []float64, y int)
-	// Blur is the width of the Gaussian that takes the noise off the plane.
-	Blur float64
-	// Gain multiplies the gradient, to measure it against the noise.
-	Gain float64
+// Steering is the [metric.Guide] of some settings.
+type Steering struct {
+	*Settings
+	Planes []planar.Plane
+	// Level, if not nil, replaces the map.
+	Level func(x, y int) float64
+
+	renderer Renderer
+	levels   Levels
+	graphs   []network.Graph
 }
 
-// Shape turns the guides' gradients g into a metric. The sum of their ggᵀ is
-// blurred by Window. For its eigenvalues μ₁ ≥ μ₂, the metric is
-// (1 + Texture·μ₂)^−½ along an edge, and
-// (1 + Texture·μ₂ + Edge·(μ₁ − μ₂))^−½ across it.
-type Shape struct{ Window, Edge, Texture float64 }
-
-// Picture is what a metric is read from. It is at least 2×2.
-type Picture struct {
-	Width, Height int
-	Guides        []Guide
-	Shape
-	// Levels is the noise level, which divides the gradient and is the weight. If
-	// nil it is 1 everywhere.
-	Levels *noisemap.Levels
+// Reach implements [metric.Guide].
+func (s *Steering) Reach() (reach int) {
+	const mapReach = 40
+	for _, g := range s.Guides {
+		reach = max(reach, len(network.Taps(g.Blur))/2+len(network.Taps(s.Window))/2)
+	}
+	return reach + mapReach
 }
 
-// borderWeight is for the cells along the border, which also stand for their
-// mirror images in the half cell beyond.
-const borderWeight = 1.5
+func (s *Steering) form() metric.Form {
+	const (
+		// plainShare is λ over the weight of a flat area, and stiffness that weight over √ε.
+		plainShare, stiffness = 0.4, 50
+		twistPerArea          = 1.125
+	)
+	flatMetric := 1 / math.Sqrt(1+s.Texture) // The scales make the tensor of noise alone about 1.
+	return metric.Form{
+		Twist: kernel.Twist{PerArea: twistPerArea}, Curvature: 0.51 + kernel.MaxTwist, // M's eigenvalues are at most 1/√2.
+		WeightPerLambda: 1 / plainShare / flatMetric, RootPerLambda: flatMetric / plainShare / stiffness, IsStored: true,
+	}
+}
 
-// wordRounding is the relative error in a stored number.
-const wordRounding = 1.0 / 256
+// Levels returns the relative level of each pixel of a plane, or nil if all are 1.
+func (s *Steering) Levels(ctx context.Context, tier *kernel.Tier, threads int, plane *planar.Plane) (*Levels, error) {
+	if s.Level == nil && s.Map.IsEven() && plane.Holes == nil {
+		return nil, nil
+	}
+	working := s.Map.WithBrightness(func(b float64) float64 { return b/plane.Unit - plane.Centre })
+	err := s.renderer.Render(ctx, tier, threads, &s.levels, &working, Source{plane, s.Roughness / plane.Unit})
+	for i := 0; i < len(s.levels.codes) && s.Level != nil; i++ {
+		s.levels.codes[i] = Encode(s.Level(plane.Origin.X+i%plane.Width, plane.Origin.Y+i/plane.Width))
+	}
+	s.levels.Cut(plane.Holes)
+	return &s.levels, err
+}
 
-// minBandRows keeps the rows that two bands both read a small part of the work.
-const minBandRows = 96
-
-// Builder keeps its memory between calls. The zero value is ready.
-type Builder struct{ workers []worker }
-
-// Build stores the metric of p in dst, laid out for the tier. The result does
-// not depend on the number of threads.
-func (b *Builder) Build(ctx context.Context, tier *kernel.Tier, threads int, dst *Field, p *Picture) error {
-	dst.reshape(p.Width, p.Height, tier.Group)
-	dst.MaxWeight = borderWeight * borderWeight * p.Levels.Max() * (1 + wordRounding)
-	return parallel.Bands(ctx, threads, p.Height-1, minBandRows, &b.workers, func(w *worker, first, end int) {
-		w.reset(tier, p, first)
+// Build implements [metric.Guide]. One metric serves all the planes.
+func (s *Steering) Build(ctx context.Context, tier *kernel.Tier, threads int, store *[2]metric.Field, window image.Rectangle) (luma, chroma *metric.Field, err error) {
+	around, planes := window.Inset(-s.Reach()).Intersect(s.Planes[0].Bounds()), slices.Clone(s.Planes)
+	for k := range planes {
+		planes[k] = planes[k].Crop(around)
+	}
+	levels, err := s.Levels(ctx, tier, threads, &planes[0])
+	if err != nil {
+		return nil, nil, err
+	}
+	field, offset := &store[0], window.Min.Sub(around.Min)
+	field.Reshape(window.Size(), tier.Group, s.form())
+	err = parallel.Bands(ctx, threads, window.Dy()-1, minBandRows, &s.graphs, func(g *network.Graph, first, end int) {
+		g.Reset(tier)
+		words := s.cells(g, planes, levels)
 		for y := first; y < end && ctx.Err() == nil; y++ {
-			w.steer(dst, y)
+			for word := range 2 {
+				field.SetRow(y, word, words.Row(offset.Y + y).Channel(word)[offset.X:])
+			}
+		}
+	})
+	if err != nil {
+		return nil, nil, err
+	}
+	return field, field, field.Finish(ctx, threads)
+}
+
+func read(g *network.Graph, plane *planar.Plane) network.Tensor {
+	values := make([]float64, plane.Width)
+	return g.New(1, plane.Width, plane.Height, func(dst network.Row, y int) {
+		plane.Row(values, y)
+		row := dst.Channel(0)[:len(values)]
+		for x, v := range values {
+			row[x] = float32(v)
 		}
 	})
 }
 
-// worker streams rows through the blurs, so that they stay in cache.
-type worker struct {
-	blur.Operator
-	picture *Picture
-	guides  []guideRows
-	window  [3]blur.Gaussian
-
-	values               []float64
-	input, level, weight blur.Row
-	tensor               [3]blur.Row
-	words                [2]blur.Row
-}
-
-type guideRows struct {
-	blur.Gaussian
-	// smooth holds the blurred rows by their parity, up to the one before ready.
-	smooth [2]blur.Row
-	ready  int
-}
-
-// reset prepares for the cells from row y on.
-func (w *worker) reset(tier *kernel.Tier, p *Picture, y int) {
-	w.Tier, w.picture = tier, p
-	w.values = slices.Grow(w.values[:0], p.Width)[:p.Width]
-	for _, r := range [...]*blur.Row{&w.input, &w.level, &w.weight, &w.tensor[0], &w.tensor[1], &w.tensor[2], &w.words[0], &w.words[1]} {
-		r.Resize(p.Width)
-	}
-	for i := range w.level {
-		w.level[i] = 1
-	}
-	for k := range w.window {
-		w.window[k].Reset(p.Window, p.Width-1, p.Height-1, y)
-	}
-	w.guides = slices.Grow(w.guides[:0], len(p.Guides))[:len(p.Guides)]
-	for i := range w.guides {
-		g := &w.guides[i]
-		g.ready = w.window[0].Next()
-		g.Reset(p.Guides[i].Blur, p.Width, p.Height, g.ready)
-		g.smooth[0].Resize(p.Width)
-		g.smooth[1].Resize(p.Width)
-	}
-}
-
-// smoothUpTo blurs guide i as far as row y.
-func (w *worker) smoothUpTo(i, y int) {
-	for g := &w.guides[i]; g.ready <= y; g.ready++ {
-		for g.Lacks(g.ready) {
-			w.picture.Guides[i].Read(w.values, g.Next())
-			w.input.Set(w.values)
-			g.Add(&w.Operator, w.input)
+// tensor is the sum of the guides' ggᵀ.
+func (s *Steering) tensor(g *network.Graph, planes []planar.Plane) network.Tensor {
+	const mostGradient = 1e5 // It keeps the squares within float32.
+	var smooth []network.Tensor
+	var gains []float32
+	for k, guide := range s.Guides {
+		if plane := &planes[k]; guide.Scale > 0 && plane.Magnitude > 0 {
+			gain := min(plane.Unit/guide.Scale, mostGradient/plane.Magnitude)
+			// Diagonal differences are √2 times as long as the gradient.
+			smooth, gains = append(smooth, g.Blur(read(g, plane), network.Taps(guide.Blur)).Keep(2)), append(gains, float32(gain*gain/2))
 		}
-		g.Result(&w.Operator, g.smooth[g.ready&1], g.ready)
 	}
+	width := planes[0].Width - 1
+	return g.New(3, width, planes[0].Height-1, func(dst network.Row, y int) {
+		for c := range 3 {
+			clear(dst.Channel(c)[:network.Padded(width)])
+		}
+		for i, t := range smooth {
+			above, below := t.Row(y), t.Row(y+1)
+			g.In(above.From(0, 0), below.From(0, 0), above.From(0, 1), below.From(0, 1))
+			g.Out(dst.Channel(0), dst.Channel(1), dst.Channel(2))
+			g.Apply(kernel.AddTensor, width, gains[i])
+		}
+	})
 }
 
-// addTensorRow gives the window its next row.
-func (w *worker) addTensorRow() {
-	y := w.window[0].Next()
-	for _, t := range w.tensor {
-		clear(t)
-	}
-	for i, guide := range w.picture.Guides {
-		w.smoothUpTo(i, y+1)
-		above, below := w.guides[i].smooth[y&1], w.guides[i].smooth[1-y&1]
-		w.In(above.From(0), below.From(0), above.From(1), below.From(1))
-		w.Out(w.tensor[0].From(0), w.tensor[1].From(0), w.tensor[2].From(0))
-		// Diagonal differences are √2 times as long as the gradient.
-		w.Apply(kernel.AddTensor, w.picture.Width-1, float32(guide.Gain*guide.Gain/2))
-	}
-	for k := range w.window {
-		w.window[k].Add(&w.Operator, w.tensor[k])
-	}
-}
-
-// steer stores the cells of row y.
-func (w *worker) steer(dst *Field, y int) {
-	p, cells := w.picture, w.picture.Width-1
-	for w.window[0].Lacks(y) {
-		w.addTensorRow()
-	}
-	for k := range w.window {
-		w.window[k].Result(&w.Operator, w.tensor[k], y)
-	}
-	w.weigh(y)
-	w.In(w.tensor[0].From(0), w.tensor[1].From(0), w.tensor[2].From(0), w.level.From(0), w.weight.From(0))
-	w.Out(w.words[0].From(0), w.words[1].From(0))
-	w.Apply(kernel.Steer, cells, float32(p.Edge), float32(p.Texture))
-	for k, words := range w.words {
-		words.From(0)[cells] = 0
-		fast.SetRow(&dst.words, words.From(0), firstWordRow(y)+k)
-	}
-}
-
-func (w *worker) weigh(y int) {
-	p := w.picture
-	level, weight := w.level.From(0), w.weight.From(0)[:p.Width-1]
-	if p.Levels == nil {
-		copy(weight, level)
-	} else {
-		p.Levels.Cells(weight, y)
-		for x, v := range weight {
-			if level[x] = v; v == 0 {
-				level[x] = 1 // Any metric will do.
+// cells has the two words of each.
+func (s *Steering) cells(g *network.Graph, planes []planar.Plane, levels *Levels) network.Tensor {
+	tensor := g.Blur(s.tensor(g, planes), network.Taps(s.Window))
+	level, weight := slices.Repeat([]float32{1}, network.Padded(tensor.Width)), make([]float32, network.Padded(tensor.Width))
+	return g.New(2, tensor.Width, tensor.Height, func(dst network.Row, y int) {
+		weights := weight[:tensor.Width]
+		if copy(weights, level); levels != nil {
+			levels.Cells(weights, y)
+			for x, v := range weights {
+				if level[x] = v; v == 0 {
+					level[x] = 1 // Any metric will do.
+				}
 			}
 		}
-	}
-	weight[0] *= borderWeight
-	if len(weight) > 1 {
-		weight[len(weight)-1] *= borderWeight
-	}
-	if y == 0 || y == p.Height-2 {
-		for x := range weight {
-			weight[x] *= borderWeight
+		if weights[0] *= metric.BorderWeight; len(weights) > 1 {
+			weights[len(weights)-1] *= metric.BorderWeight
 		}
-	}
+		for x := 0; x < len(weights) && (y == 0 || y == tensor.Height-1); x++ {
+			weights[x] *= metric.BorderWeight
+		}
+		row := tensor.Row(y)
+		g.In(row.Channel(0), row.Channel(1), row.Channel(2), level, weight)
+		g.Out(dst.Channel(0), dst.Channel(1))
+		g.Apply(kernel.Steer, tensor.Width, float32(s.Edge), float32(s.Texture))
+	})
 }

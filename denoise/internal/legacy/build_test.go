@@ -1,4 +1,4 @@
-package metric
+package legacy
 
 import (
 	"math"
@@ -7,17 +7,20 @@ import (
 	"testing"
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/kernel"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/metric"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
 )
 
-func build(t *testing.T, tier *kernel.Tier, threads, width, height int, value func(x, y int) float64) *Field {
-	read := func(dst []float64, y int) {
-		for x := range dst {
-			dst[x] = value(x, y)
-		}
+func build(t *testing.T, tier *kernel.Tier, threads, width, height int, value func(x, y int) float64) *metric.Field {
+	values := make([]float64, width*height)
+	for i := range values {
+		values[i] = value(i%width, i/width)
 	}
-	f := new(Field)
-	p := Picture{Width: width, Height: height, Guides: []Guide{{read, 0.8, 3}, {read, 2, 4}}, Shape: Shape{Window: 1.5, Edge: 4, Texture: 2}}
-	if err := new(Builder).Build(t.Context(), tier, threads, f, &p); err != nil {
+	plane := *planar.Raw(values, width)
+	plane.Magnitude = 100
+	settings := Settings{Shape: Shape{Window: 1.5, Edge: 4, Texture: 2}, Guides: []Guide{{0.8, 1.0 / 3}, {2, 1.0 / 4}}}
+	f, _, err := (&Steering{Settings: &settings, Planes: []planar.Plane{plane, plane}}).Build(t.Context(), tier, threads, new([2]metric.Field), plane.Bounds())
+	if err != nil {
 		t.Fatal(err)
 	}
 	return f

@@ -1,4 +1,4 @@
-package noisemap
+package legacy
 
 import (
 	"math"
@@ -46,13 +46,6 @@ func (l *Levels) Reshape(width, height int) {
 // Row returns the memory of row y.
 func (l *Levels) Row(y int) []Code { return l.codes[y*l.Width:][:l.Width] }
 
-// Fill gives every pixel the level 1.
-func (l *Levels) Fill() {
-	for i := range l.codes {
-		l.codes[i] = One
-	}
-}
-
 // Cut sets the level of the holes, which are listed row by row, to 0.
 func (l *Levels) Cut(holes []bool) {
 	for i, hole := range holes {
@@ -60,23 +53,6 @@ func (l *Levels) Cut(holes []bool) {
 			l.codes[i] = 0
 		}
 	}
-}
-
-// Max returns the highest level, which is 1 if l is nil.
-func (l *Levels) Max() float64 {
-	if l == nil {
-		return 1
-	}
-	// Four maxima do not wait for each other.
-	var a, b, c, d Code
-	codes := l.codes
-	for ; len(codes) >= 4; codes = codes[4:] {
-		a, b, c, d = max(a, codes[0]), max(b, codes[1]), max(c, codes[2]), max(d, codes[3])
-	}
-	for _, code := range codes {
-		a = max(a, code)
-	}
-	return max(a, b, c, d).Level()
 }
 
 // Cells stores the levels of the 2×2 cells between rows y and y+1. Each has the

@@ -1,6 +1,4 @@
-// Package noisemap describes how the noise level varies over a picture, and
-// works it out for every pixel.
-package noisemap
+package legacy
 
 import (
 	"math"
@@ -100,31 +98,4 @@ func (g Grid) span(i int) (s span) {
 		}
 	})
 	return s
-}
-
-// Span returns the lowest and highest levels of the noisy cells around cell i.
-func (g Grid) Span(i int) (lo, hi float64) {
-	s := g.span(i)
-	return s.lo, s.hi
-}
-
-// Range returns the lowest and highest levels of the noisy parts.
-func (m *Map) Range() (lo, hi float64) {
-	curveLo, curveHi := extremes(len(m.Curve), func(i int) float64 { return m.Curve[i].Level })
-	gridLo, gridHi := extremes(len(m.Grid.Cells), func(i int) float64 { return m.Grid.Cells[i].Level })
-	return curveLo * gridLo, curveHi * gridHi
-}
-
-// extremes is of the positive levels, and 1 if there are none.
-func extremes(n int, level func(i int) float64) (lo, hi float64) {
-	lo = math.Inf(1)
-	for i := range n {
-		if v := level(i); v > 0 {
-			lo, hi = min(lo, v), max(hi, v)
-		}
-	}
-	if hi == 0 {
-		return 1, 1
-	}
-	return lo, hi
 }

@@ -1,12 +1,11 @@
-package noisemap
+package legacy
 
 import (
 	"context"
 	"math"
-	"slices"
 
-	"github.com/tvdenoise/tvdenoise/denoise/internal/blur"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/kernel"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/network"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/parallel"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
 )
@@ -32,9 +31,9 @@ type Source struct {
 
 // Renderer keeps its memory between calls. The zero value is ready.
 type Renderer struct {
-	workers []worker
-	flats   flats
-	spans   []span
+	graphs []network.Graph
+	flats  flats
+	spans  []span
 	// table holds the curve from first on, with scale steps to a working unit.
 	table        []Code
 	first, scale float32
@@ -51,15 +50,17 @@ func (r *Renderer) Render(ctx context.Context, tier *kernel.Tier, threads int, d
 		s := m.Grid.span(i)
 		r.spans, anyDrawn, anyRange = append(r.spans, s), anyDrawn || s.drawn, anyRange || s.lo < s.hi
 	}
-	err := parallel.Bands(ctx, threads, src.Height, minBandRows, &r.workers, func(w *worker, first, end int) {
-		w.reset(tier, src, first)
+	err := parallel.Bands(ctx, threads, src.Height, minBandRows, &r.graphs, func(g *network.Graph, first, end int) {
+		g.Reset(tier)
+		brightness, roughness := g.Blur(read(g, src.Plane), network.Taps(brightnessBlur)), roughnessOf(g, src.Plane)
 		for y := first; y < end && ctx.Err() == nil; y++ {
-			w.byBrightness(r, dst.Row(y), y)
+			r.byBrightness(dst.Row(y), brightness, y)
+			seen := g.Zeros()
 			if anyRange {
-				w.measureRoughness(y)
+				seen = roughness.Row(y).Channel(0)
 			}
 			if len(r.spans) > 0 {
-				w.byPlace(r, m.Grid, dst.Row(y), y)
+				r.byPlace(dst.Row(y), seen, m.Grid, src, y)
 			}
 		}
 	})
@@ -97,48 +98,15 @@ func (r *Renderer) eachCell(g Grid, p *planar.Plane, y int, visit func(s span, f
 	}
 }
 
-type worker struct {
-	blur.Operator
-	src                   Source
-	brightness, roughness blur.Gaussian
-	values                []float64
-	input, result         blur.Row
-	// curved holds the second differences along three rows, by y mod 3, up to
-	// the row before ready.
-	curved [3]blur.Row
-	ready  int
-}
-
-func (w *worker) reset(tier *kernel.Tier, src Source, y int) {
-	w.Tier, w.src = tier, src
-	w.values = slices.Grow(w.values[:0], src.Width)[:src.Width]
-	for _, r := range [...]*blur.Row{&w.input, &w.result, &w.curved[0], &w.curved[1], &w.curved[2]} {
-		r.Resize(src.Width)
-	}
-	w.brightness.Reset(brightnessBlur, src.Width, src.Height, y)
-	w.roughness.Reset(roughnessBlur, src.Width, src.Height, y)
-	w.ready = max(w.roughness.Next()-1, 0)
-}
-
-func (w *worker) read(y int) {
-	w.src.Row(w.values, y)
-	w.input.Set(w.values)
-}
-
-func (w *worker) byBrightness(r *Renderer, codes []Code, y int) {
+func (r *Renderer) byBrightness(codes []Code, brightness network.Tensor, y int) {
 	if len(r.table) == 0 {
 		for x := range codes {
 			codes[x] = One
 		}
 		return
 	}
-	for w.brightness.Lacks(y) {
-		w.read(w.brightness.Next())
-		w.brightness.Add(&w.Operator, w.input)
-	}
-	w.brightness.Result(&w.Operator, w.result, y)
 	table, first, scale := (*[tableSize]Code)(r.table), r.first, r.scale
-	for x, v := range w.result.From(0)[:len(codes)] {
+	for x, v := range brightness.Row(y).Channel(0)[:len(codes)] {
 		step := (v - first) * scale
 		switch {
 		case step >= tableSize:
@@ -151,42 +119,34 @@ func (w *worker) byBrightness(r *Renderer, codes []Code, y int) {
 	}
 }
 
-// measureRoughness leaves the blurred absolute response of row y in w.result.
-func (w *worker) measureRoughness(y int) {
-	width, height := w.src.Width, w.src.Height
-	for w.roughness.Lacks(y) {
-		middle := w.roughness.Next()
-		for ; w.ready <= min(middle+1, height-1); w.ready++ {
-			w.read(w.ready)
-			// Mirrored about the border pixel, which keeps the response to noise alike.
-			w.input.From(-1)[0], w.input.From(width)[0] = w.input.From(min(1, width-1))[0], w.input.From(max(width-2, 0))[0]
-			w.In(w.input.From(-1), w.input.From(0), w.input.From(1))
-			w.Out(w.curved[w.ready%3].From(0))
-			w.Apply(kernel.Combine, width, 1, -2, 1)
-		}
-		above, below := middle-1, middle+1
-		if above < 0 {
-			above = min(below, height-1)
-		}
-		if below == height {
-			below = above
-		}
-		w.In(w.curved[above%3].From(0), w.curved[middle%3].From(0), w.curved[below%3].From(0))
-		w.Out(w.input.From(0))
-		w.Apply(kernel.Combine, width, 1, -2, 1)
-		for x, v := range w.input {
-			w.input[x] = float32(math.Abs(float64(v)))
-		}
-		w.roughness.Add(&w.Operator, w.input)
-	}
-	w.roughness.Result(&w.Operator, w.result, y)
+// roughnessOf is the blurred absolute response to the filter of [Source].
+func roughnessOf(g *network.Graph, plane *planar.Plane) network.Tensor {
+	values, width, height := read(g, plane), plane.Width, plane.Height
+	// Mirrored about the border pixel, which keeps the response to noise alike.
+	mirror := func(i, n int) int { return min(max(min(max(i, -i), 2*(n-1)-i), 0), n-1) }
+	curved := g.New(1, width, height, func(dst network.Row, y int) {
+		row := values.Row(y).From(0, -1)
+		row[0], row[width+1] = row[1+mirror(-1, width)], row[1+mirror(width, width)]
+		g.In(row, row[1:], row[2:])
+		g.Out(dst.Channel(0))
+		g.Apply(kernel.Combine, width, 1, -2, 1)
+	}).Keep(3)
+	return g.Blur(g.New(1, width, height, func(dst network.Row, y int) {
+		above, here, below := curved.Row(mirror(y-1, height)), curved.Row(y), curved.Row(mirror(y+1, height))
+		g.In(above.Channel(0), here.Channel(0), below.Channel(0))
+		g.Out(dst.Channel(0))
+		g.Apply(kernel.Combine, width, 1, -2, 1)
+		g.In(dst.Channel(0))
+		g.Out(dst.Channel(0))
+		g.Apply(kernel.Magnitude, width)
+	}), network.Taps(roughnessBlur))
 }
 
 // byPlace scales the codes by the level that the roughness shows, as far as the
 // grid allows it.
-func (w *worker) byPlace(r *Renderer, g Grid, codes []Code, y int) {
-	roughness, unit := w.result.From(0), float32(1/w.src.Roughness)
-	r.eachCell(g, w.src.Plane, y, func(s span, first, end int) {
+func (r *Renderer) byPlace(codes []Code, roughness []float32, g Grid, src Source, y int) {
+	unit := float32(1 / src.Roughness)
+	r.eachCell(g, src.Plane, y, func(s span, first, end int) {
 		if s.hi == 0 {
 			clear(codes[first:end])
 			return

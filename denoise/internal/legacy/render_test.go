@@ -1,4 +1,4 @@
-package noisemap
+package legacy
 
 import (
 	"math"

@@ -1,33 +1,125 @@
-// Package metric reads the directions of a picture's edges, by which the
-// steered model measures the gradient.
+// Package metric says which way, and how hard, the steered model smooths each cell of a
+// picture. A small network reads that from the picture and from the map of its noise.
 package metric
 
 import (
+	"context"
+	"image"
+	"math"
+	"slices"
+
 	"github.com/tvdenoise/tvdenoise/denoise/internal/fast"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/kernel"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/parallel"
 )
 
-// Field holds a cell for every 2×2 pixels of a picture. The cells of the last
+// Guide makes the metrics of a family of planes.
+type Guide interface {
+	// Build returns the field of each plane within a window, whose left edge is even. It
+	// uses the memory in store, and the result does not depend on the number of threads.
+	Build(ctx context.Context, tier *kernel.Tier, threads int, store *[2]Field, window image.Rectangle) (luma, chroma *Field, err error)
+	// Reach is how many rows around a window it reads.
+	Reach() int
+}
+
+// BorderWeight is for the cells along the border, which also stand for their mirror
+// images in the half cell beyond.
+const BorderWeight = 1.5
+
+// Field holds a cell for every 2×2 pixels of a window. The cells of the last
 // column and row, which would reach outside it, have no weight.
 type Field struct {
 	Width, Height int
-	// MaxWeight bounds the weights.
+	Form
 	MaxWeight float64
 	// words has two rows for each row of cells. With its own padding, its first
-	// row makes up the cells above the picture.
+	// row makes up the cells above the window.
 	words fast.Grid
+	rows  []rowFacts
 }
 
-func (f *Field) reshape(width, height, group int) {
-	f.Width, f.Height = width, height
-	f.words.Reshape(width, 2*height+1, group)
+// Form is what the cells of a field have in common.
+type Form struct {
+	Twist kernel.Twist
+	// Curvature bounds a cell's, at one of its pixels.
+	Curvature float64
+	// These are the weight and the default √ε of a cell of weight 1, for λ = 1.
+	WeightPerLambda, RootPerLambda float64
+	// IsStored says that a stored recipe fixes the result, down to the kind of step.
+	IsStored bool
+}
+
+type rowFacts struct {
+	most    float32
+	hasGaps bool
+}
+
+// Reshape leaves the cells to be set, and then finished.
+func (f *Field) Reshape(size image.Point, group int, form Form) {
+	f.Width, f.Height, f.Form, f.rows = size.X, size.Y, form, slices.Grow(f.rows[:0], size.Y)[:size.Y]
+	f.words.Reshape(size.X, 2*size.Y+1, group)
 }
 
 func firstWordRow(y int) int { return 2*y + 1 }
 
+// Halves returns the memory of the first or second word of the even and odd cells in row y.
+func (f *Field) Halves(y, word int) (even, odd []float32) {
+	return f.words.Halves(firstWordRow(y) + word)
+}
+
+// SetRow stores the first or second words of row y.
+func (f *Field) SetRow(y, word int, words []float32) {
+	fast.SetRow(&f.words, words, firstWordRow(y)+word)
+}
+
+// Finish follows the setting of all the rows but the last.
+func (f *Field) Finish(ctx context.Context, threads int) error {
+	loop := parallel.Rows{Threads: threads}
+	err := loop.Each(ctx, f.Height, f.Width, func(y int, _ []float64) {
+		least, most := uint16(math.MaxUint16), uint16(0) // Positive floats are in the order of their bits.
+		for word := range 2 {
+			for parity := range 2 {
+				even, odd := f.Halves(y, word)
+				words := [2][]float32{even, odd}[parity]
+				cells := (f.Width - parity) / 2
+				if y == f.Height-1 {
+					cells = 0
+				}
+				clear(words[cells:])
+				for i := 0; i < cells && word == 1; i++ {
+					weight := uint16(math.Float32bits(words[i]))
+					least, most = min(least, weight), max(most, weight)
+				}
+			}
+		}
+		f.rows[y] = rowFacts{math.Float32frombits(uint32(most) << 16), least == 0}
+	})
+	f.MaxWeight = 0
+	for _, row := range f.rows {
+		f.MaxWeight = max(f.MaxWeight, float64(row.most))
+	}
+	return err
+}
+
 // At returns the cell whose upper left pixel is (x, y).
 func (f *Field) At(x, y int) kernel.Cell {
 	return kernel.Unpack(f.words.At(x, firstWordRow(y)), f.words.At(x, firstWordRow(y)+1))
+}
+
+// EachLoose calls visit for the pixels of row y that are in no cell with a weight.
+func (f *Field) EachLoose(y int, visit func(x int)) {
+	above, below := max(y-1, 0), min(y, f.Height-2)
+	if !f.rows[above].hasGaps || !f.rows[below].hasGaps {
+		return
+	}
+	tiedLeft := false
+	for x := range f.Width {
+		tiedRight := f.At(x, above).Weight > 0 || f.At(x, below).Weight > 0
+		if !tiedLeft && !tiedRight {
+			visit(x)
+		}
+		tiedLeft = tiedRight
+	}
 }
 
 // Words is the kernels' Field.

@@ -11,17 +11,7 @@ type Anisotropic struct {
 	squaredMisfit
 	Flat
 	Lambda, Epsilon float64
-	constant        float64
 	presence        presence
-}
-
-// Strength allows for |dx| + |dy| being 4/π times the gradient, on average.
-func (m *Anisotropic) Strength(lambda, _ float64) float64 { return lambda * math.Pi / 4 }
-
-func (m *Anisotropic) Reset(f Flat, lambda, epsilon float64) Model {
-	m.Flat, m.Lambda, m.Epsilon = f, lambda, epsilon
-	m.constant = m.ConstantIn(0, f.Height)
-	return m
 }
 
 func (m *Anisotropic) ConstantIn(first, end int) float64 {
@@ -32,7 +22,6 @@ func (m *Anisotropic) ConstantIn(first, end int) float64 {
 func (m *Anisotropic) Traits() Traits {
 	return Traits{
 		Lambda: m.Lambda, Epsilon: m.Epsilon, Stiffness: 4 * m.Lambda / math.Sqrt(m.Epsilon), GradientError: 5e-6 * m.Lambda,
-		Constant: m.constant,
 	}
 }
 

@@ -4,40 +4,51 @@ import (
 	"cmp"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/tvdenoise/tvdenoise/denoise/internal/kernel"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
 )
 
 // L1 is [TV] with the data term Σ sqrt((u − f)² + ε). Its λ has no unit.
-type L1 struct {
-	TV
-	holeCount int
-}
+type L1 struct{ TV }
 
-// L1Epsilon is the default: √ε is one level of an 8-bit picture.
-func (f *Flat) L1Epsilon() float64 {
-	smoothing := cmp.Or(f.Highest-f.Lowest, 1) / 256
-	return smoothing * smoothing
-}
-
-// Strength starts where lone pixels go, at λ = 1/(2 + √2), and reaches clumps of a
-// few pixels when the picture is mostly noise.
-func (m *L1) Strength(_, noiseShare float64) float64 {
-	const least, growth = 0.33, 0.8
-	if noiseShare == 0 {
-		return 0
+// survey sets the range and the variation of the data.
+func (f *Flat) survey(plane *planar.Plane) {
+	f.Lowest, f.Highest = math.Inf(1), math.Inf(-1)
+	row, above := make([]float64, plane.Width), make([]float64, plane.Width)
+	plane.Row(above, 0)
+	for y := range plane.Height {
+		plane.Row(row, y)
+		f.Lowest, f.Highest = min(f.Lowest, floats.Min(row)), max(f.Highest, floats.Max(row))
+		f.Variation += (floats.Distance(row, above, 1) + floats.Distance(row[1:], row[:len(row)-1], 1)) / float64(plane.Width*plane.Height)
+		row, above = above, row
 	}
+}
+
+// l1Smoothing is the default √ε: one level of an 8-bit picture.
+func (f *Flat) l1Smoothing() float64 { return cmp.Or(f.Highest-f.Lowest, 1) / 256 }
+
+// l1Strength starts where lone pixels go, at λ = 1/(2 + √2), and reaches clumps of a
+// few pixels when the picture is mostly noise.
+func l1Strength(_, noiseShare float64) float64 {
+	const least, growth = 0.33, 0.8
 	return least + growth*min(noiseShare, 1)
 }
 
-func (m *L1) Reset(f Flat, lambda, epsilon float64) Model {
-	m.TV.Reset(f, lambda, epsilon)
-	m.holeCount = f.holes()
-	return m
+func (m *L1) ConstantIn(first, end int) float64 {
+	constant := m.TV.ConstantIn(first, end)
+	for i := first * m.Width; i < end*m.Width && m.Holes != nil; i++ {
+		if m.Holes[i] {
+			constant += math.Sqrt(m.Epsilon)
+		}
+	}
+	return constant
 }
 
-// Tolerance is the default gap. It is a share of the penalty at the start, so that
+// tolerance is the default gap. It is a share of the penalty at the start, so that
 // a few specks on a plain background count too, down to what float32 can certify.
-func (m *L1) Tolerance() float64 {
+func (m *L1) tolerance() float64 {
 	const share, least = 0.01, 1e-4
 	return max(share*m.Lambda*m.Variation, least*m.Traits().Span)
 }
@@ -53,7 +64,6 @@ func (m *L1) Traits() Traits {
 	t, smoothing := m.TV.Traits(), math.Sqrt(m.Epsilon)
 	t.Stiffness += 1 / smoothing
 	t.GradientError += 1e-6
-	t.Constant += float64(m.holeCount) * smoothing
 	t.Span = max(m.Highest-m.Lowest, smoothing)
 	return t
 }

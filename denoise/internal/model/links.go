@@ -16,18 +16,6 @@ type Flat struct {
 	Lowest, Highest, Variation float64
 }
 
-// Plain is a model that takes nothing from the picture but its shape.
-type Plain interface {
-	Model
-	// Reset poses a new problem, and keeps the memory of the last.
-	Reset(f Flat, lambda, epsilon float64) Model
-	// Strength returns the automatic λ, given plain TV's, and the standard deviation
-	// of the noise over that of the picture.
-	Strength(lambda, noiseShare float64) float64
-	// ConstantIn is the part of Traits.Constant that is in the penalty of some rows.
-	ConstantIn(first, end int) float64
-}
-
 func (f *Flat) Size() (width, height int) { return f.Width, f.Height }
 
 func (f *Flat) has(i int) bool { return f.Holes == nil || !f.Holes[i] }
@@ -37,20 +25,10 @@ func (f *Flat) links(i, x, y int) (right, down bool) {
 	return x < f.Width-1 && f.has(i) && f.has(i+1), y < f.Height-1 && f.has(i) && f.has(i+f.Width)
 }
 
-// holes counts the pixels without data.
-func (f *Flat) holes() (n int) {
-	for _, hole := range f.Holes {
-		if hole {
-			n++
-		}
-	}
-	return n
-}
-
 // unlinked counts the pixels with data, in some rows, that are not linked to the
 // right, not down, and neither way. Their roots are constant, and the kernels leave them out.
 func (f *Flat) unlinked(first, end int) (right, down, neither int) {
-	if f.Holes == nil && end < f.Height {
+	if f.Holes == nil && (end < f.Height || first == end) {
 		return end - first, 0, 0
 	} else if f.Holes == nil {
 		return end - first, f.Width, 1

@@ -20,6 +20,8 @@ type Model interface {
 	AddGradient(grad, u []float64)
 	// Load adds the roots that hold pixel (x, y) to p.
 	Load(p *Pixel, u []float64, x, y int)
+	// ConstantIn is the part of the energy of some layers that the kernels leave out.
+	ConstantIn(first, end int) float64
 }
 
 // squaredMisfit is embedded in the models whose data term is ½ Σ (u − f)².
@@ -35,11 +37,13 @@ type Traits struct {
 	Stiffness float64
 	// GradientError bounds the rounding in a partial derivative in float32.
 	GradientError float64
-	// Constant is the part of the energy that the kernels leave out.
-	Constant float64
 	// Span is the range of the data if the bound is a duality gap, and otherwise 0.
 	Span float64
 }
+
+// HasGap reports whether the bound is a duality gap. The data term is then absolute, so
+// the energy has the unit of the data and not its square, and the gradient has none.
+func (t Traits) HasGap() bool { return t.Span > 0 }
 
 // InRange reports whether the kernels' intermediate values fit in float32,
 // for data of magnitude below a million and the time step tau, or 0.
@@ -52,7 +56,7 @@ func (t Traits) InRange(tau float64) bool {
 // the given magnitude: rounding a pixel moves its gradient by the curvature.
 func (t Traits) Floor(magnitude float64) float64 {
 	floor := 0x1p-24*magnitude*(4+t.Stiffness) + 4*t.GradientError
-	if t.Span > 0 {
+	if t.HasGap() {
 		return floor * t.Span
 	}
 	return floor
@@ -62,7 +66,7 @@ func (t Traits) Floor(magnitude float64) float64 {
 // minimiser, which holds as V is 1-strongly convex. For [L1] it bounds how far the
 // energy a pixel is above its minimum.
 func (t Traits) Bound(residual float64) float64 {
-	if t.Span > 0 {
+	if t.HasGap() {
 		return max(residual, 0) + t.GradientError*t.Span
 	}
 	return math.Sqrt(residual)*(1+1e-6) + t.GradientError

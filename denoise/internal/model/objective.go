@@ -46,6 +46,9 @@ func (v *Objective) Grad(grad, u []float64) {
 	v.Model.AddGradient(grad, u)
 }
 
+// Gap is [L1.Gap], for a model whose traits say that it has one.
+func (v *Objective) Gap(u, scratch []float64) float64 { return v.Model.(*L1).Gap(u, v.Data, scratch) }
+
 // IndependentSets returns the four classes of pixels by the parity of x and y,
 // in the order of the float32 sweep. A volume has those of its even slices, and
 // then those of its odd ones.

@@ -30,12 +30,10 @@ func NewSteered(field *metric.Field, lambda, epsilon float64, follow bool) Steer
 func (m *Steered) Size() (width, height int) { return m.Metric.Width, m.Metric.Height }
 
 func (m *Steered) Traits() Traits {
-	// The most that q can be, as M's eigenvalues are at most 1/√2.
-	const curvature = 0.51 + kernel.MaxTwist
 	weight := m.Metric.MaxWeight
 	lambda, epsilon := m.Lambda*weight, m.Epsilon+m.EpsilonPerWeight*weight*weight
 	return Traits{
-		Lambda: lambda, Epsilon: epsilon, Stiffness: 4 * curvature * lambda / math.Sqrt(epsilon),
+		Lambda: lambda, Epsilon: epsilon, Stiffness: 4 * m.Metric.Curvature * lambda / math.Sqrt(epsilon),
 		// Across an edge M·g cancels, which magnifies rounding by M's stretch.
 		GradientError: (1e-5 + 1.5e-6*kernel.MaxStretch) * lambda,
 	}
@@ -47,7 +45,7 @@ type cell struct{ falling, rising, cross, twist, weight, epsilon float64 }
 func (m *Steered) cell(x, y int) cell {
 	stored := m.Metric.At(x, y)
 	c := cell{falling: float64(stored.Falling), rising: float64(stored.Rising), cross: float64(stored.Cross)}
-	c.twist = min(max(kernel.TwistPerArea*(c.falling*c.rising-c.cross*c.cross), kernel.MinTwist), kernel.MaxTwist)
+	c.twist = m.Metric.Twist.Exact(stored)
 	weight := float64(stored.Weight)
 	c.weight, c.epsilon = m.Lambda*weight, m.Epsilon+m.EpsilonPerWeight*weight*weight
 	return c
@@ -123,7 +121,7 @@ func (m *Steered) Load(p *Pixel, u []float64, x, y int) {
 
 func (m *Steered) Bind(terms *kernel.Terms, _ int) {
 	*terms = kernel.Terms{
-		Stencil: kernel.Steered, Field: m.Metric.Words(),
+		Stencil: kernel.Steered, Field: m.Metric.Words(), Twist: m.Metric.Twist,
 		Lambda: float32(m.Lambda), Epsilon: float32(m.Epsilon), EpsilonPerWeight: float32(m.EpsilonPerWeight),
 	}
 }
@@ -131,3 +129,5 @@ func (m *Steered) Bind(terms *kernel.Terms, _ int) {
 func (m *Steered) Aim(terms *kernel.Terms, y, parity int) {
 	terms.FieldStart, terms.FieldLeft = m.Metric.Place(y, parity)
 }
+
+func (m *Steered) ConstantIn(_, _ int) float64 { return 0 }

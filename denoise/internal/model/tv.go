@@ -12,7 +12,6 @@ type TV struct {
 	squaredMisfit
 	Flat
 	Lambda, Epsilon float64
-	constant        float64
 	// weights is indexed by the kind of row, the column parity, and the
 	// first, middle or last group.
 	weights *[4][2][3]kernel.Weights
@@ -20,17 +19,12 @@ type TV struct {
 	presence presence
 }
 
-// DefaultEpsilon is (λ/25)². Less smoothing costs sweeps and gains no PSNR;
+// stiffness is λ over the default √ε. Less smoothing costs sweeps and gains no PSNR;
 // more loses PSNR on very noisy pictures.
-func DefaultEpsilon(lambda float64) float64 { return (lambda / 25) * (lambda / 25) }
+const stiffness = 25
 
-func (m *TV) Strength(lambda, _ float64) float64 { return lambda }
-
-func (m *TV) Reset(f Flat, lambda, epsilon float64) Model {
-	m.Flat, m.Lambda, m.Epsilon = f, lambda, epsilon
-	m.constant = m.ConstantIn(0, f.Height)
-	return m
-}
+// DefaultEpsilon is that of plain TV.
+func DefaultEpsilon(lambda float64) float64 { return (lambda / stiffness) * (lambda / stiffness) }
 
 func (m *TV) ConstantIn(first, end int) float64 {
 	_, _, neither := m.unlinked(first, end)
@@ -42,7 +36,6 @@ func (m *TV) Traits() Traits {
 		Lambda: m.Lambda, Epsilon: m.Epsilon, Stiffness: 4 * m.Lambda / math.Sqrt(m.Epsilon),
 		// A derivative's terms add up to at most 7λ, and are each good to a few ulps.
 		GradientError: 5e-6 * m.Lambda,
-		Constant:      m.constant,
 	}
 }
 

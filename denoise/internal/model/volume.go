@@ -132,3 +132,5 @@ func (m *Volume) Bind(terms *kernel.Terms, _ int) {
 }
 
 func (m *Volume) Aim(*kernel.Terms, int, int) {}
+
+func (m *Volume) ConstantIn(_, _ int) float64 { return 0 }

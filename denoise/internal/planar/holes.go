@@ -14,8 +14,8 @@ import (
 // them the values of the others nearby, and surveys the result. noData lists
 // stored values. If NaN is among them, infinities count too.
 func NewPicture(ctx context.Context, src *raster.Raster, noData []float64) (*Picture, error) {
-	p := &Picture{Original: src, Clean: src, Frame: Frame{Whole: src.Size()}, Holes: make([][]bool, src.Colors())}
-	if err := p.fillAll(ctx, storable(noData, src.Type)); err != nil {
+	p := &Picture{Original: src, Clean: src, Frame: Frame{Whole: src.Size()}, Holes: make([][]bool, src.Colors()), NoData: storable(noData, src.Type)}
+	if err := p.fillAll(ctx); err != nil {
 		return nil, err
 	}
 	var err error
@@ -79,14 +79,14 @@ func (p *Picture) fillValues() (fills []float64) {
 	return fills
 }
 
-func (p *Picture) fillAll(ctx context.Context, noData []float64) error {
+func (p *Picture) fillAll(ctx context.Context) error {
 	src, size := p.Original, 1
 	if p.IsColour() {
 		size = 3
 	}
 	transparent := findTransparent(src)
 	for first := 0; first < src.Colors(); first += size {
-		holes := findHoles(src, first, size, noData)
+		holes := findHoles(src, first, size, p.NoData)
 		unknown := holes
 		if holes == nil {
 			unknown = transparent
@@ -104,6 +104,26 @@ func (p *Picture) fillAll(ctx context.Context, noData []float64) error {
 		}
 	}
 	return ctx.Err()
+}
+
+// Spare adds some pixels to the holes, though they have data. They then neither change
+// nor pull on the others.
+func (p *Picture) Spare(isSpared func(x, y int) bool) {
+	for band, holes := range p.Holes {
+		if band > 0 && p.IsColour() {
+			p.Holes[band] = p.Holes[0]
+			continue
+		}
+		spared := marks(holes)
+		for y := range p.Clean.Height {
+			for x := range p.Clean.Width {
+				if isSpared(x, y) {
+					spared.set(p.Clean, x, y)
+				}
+			}
+		}
+		p.Holes[band] = spared
+	}
 }
 
 // marks collects pixels, and stays nil until there is one.

@@ -3,6 +3,8 @@ package planar
 import (
 	"context"
 	"encoding/binary"
+	"math"
+	"slices"
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/parallel"
 	"github.com/tvdenoise/tvdenoise/images/raster"
@@ -20,6 +22,10 @@ func (p *Picture) Merge(ctx context.Context, loop *parallel.Rows, dst *raster.Ra
 	if m.scale = p.scaleFor(m.bands); p.Basis == Gray {
 		m.count = p.Clean.Colors()
 	}
+	for _, v := range p.NoData {
+		m.marks = append(m.marks, v*p.Original.Type.Factor(dst.Type))
+	}
+	m.marks = storable(slices.DeleteFunc(m.marks, math.IsNaN), dst.Type)
 	width := dst.Width
 	return loop.Each(ctx, dst.Height, 5*width, func(row int, scratch []float64) {
 		y, changed := top+row, false
@@ -66,12 +72,14 @@ type merger struct {
 	planes       []Plane
 	bands        []Spread
 	scale        float64
+	// marks are the values that mean "no data" in dst.
+	marks []float64
 }
 
 // isPlainRGBA reports whether storeRGBA does all that is needed.
 func (m *merger) isPlainRGBA() bool {
 	plain := raster.Format{Type: raster.Uint8, Bands: 4, RGB: true, Alpha: true}
-	return m.Basis == LumaChroma && m.dst.Format == plain && m.Original.Format == plain && m.Mask == nil && m.Holes[0] == nil && !m.hasEmptyBand()
+	return m.Basis == LumaChroma && m.dst.Format == plain && m.Original.Format == plain && m.Mask == nil && m.Holes[0] == nil && m.NoData == nil && !m.hasEmptyBand()
 }
 
 func (m *merger) hasEmptyBand() bool {
@@ -120,6 +128,37 @@ func (m *merger) store(c, row, y int, working []float64, changed bool, values, o
 		}
 	}
 	m.dst.Write(values, band, 0, row)
+	if len(m.marks) > 0 && (band == 2 || !m.IsColour()) {
+		m.avoidMarks(band, row, y, values, other)
+	}
+}
+
+// avoidMarks moves the pixels that have data, but were rounded to a value that says they
+// have none, to the nearest other one. In a colour picture band is the last of the three.
+func (m *merger) avoidMarks(band, row, y int, wanted, stored []float64) {
+	isMark := func(band, x int) bool { return slices.Contains(m.marks, m.dst.At(band, x, row)) }
+	lo, hi := m.dst.Type.Range()
+	m.dst.Read(stored, band, 0, row)
+	for x, mark := range stored {
+		isHole := m.Holes[band] != nil && m.Holes[band][y*len(stored)+x]
+		if isHole || !slices.Contains(m.marks, mark) || m.IsColour() && !(isMark(0, x) && isMark(1, x)) {
+			continue
+		}
+		step := 1.0
+		if m.dst.Type.IsFloat() {
+			step = max(math.Abs(mark)*0x1p-52, math.SmallestNonzeroFloat32)
+		}
+		if mark == hi || wanted[x] < mark && mark > lo {
+			step = -step
+		}
+		for v := mark; isMark(band, x) && v >= lo && v <= hi; step *= 2 {
+			v += step
+			m.dst.Set(band, x, row, v)
+		}
+		for other := 0; other < band && m.Basis == Gray; other++ {
+			m.dst.Set(other, x, row, m.dst.At(band, x, row))
+		}
+	}
 }
 
 // keepEmpty stops the other channels from leaking into one that holds nothing.

@@ -19,6 +19,8 @@ type Picture struct {
 	// Holes has, for each band, the pixels without data. A list is nil if there
 	// are none, and the three of an RGB image are one.
 	Holes [][]bool
+	// NoData lists the stored values that mark a hole.
+	NoData []float64
 	// Mask says how much of the change each pixel takes. It may be nil.
 	Mask *Mask
 	Survey
@@ -41,9 +43,7 @@ func (p Picture) Window(r image.Rectangle) *Picture {
 	}
 	p.Holes = make([][]bool, len(holes))
 	for band, all := range holes {
-		for y := r.Min.Y; y < r.Max.Y && all != nil; y++ {
-			p.Holes[band] = append(p.Holes[band], all[y*width+r.Min.X:][:r.Dx()]...)
-		}
+		p.Holes[band] = cropHoles(all, width, r)
 	}
 	return &p
 }
@@ -84,6 +84,12 @@ func (p *Picture) PlaneCount() int {
 	return p.Clean.Colors()
 }
 
+// Plane returns plane k of the basis.
+func (p *Picture) Plane(k int) *Plane {
+	inFamily := k % p.Basis.FamilySize()
+	return &p.Family(k - inFamily)[inFamily]
+}
+
 // Family returns the planes from first on that share a noise map and a metric.
 func (p *Picture) Family(first int) []Plane {
 	if p.Basis != LumaChroma {
@@ -93,11 +99,11 @@ func (p *Picture) Family(first int) []Plane {
 		} else if p.Basis == Separate {
 			a.name = fmt.Sprintf("band %d", first+1)
 		}
-		return []Plane{p.plane(a, grayClippings, first, p.Bands[first:][:1])}
+		return []Plane{p.plane(a, first, p.Bands[first:][:1])}
 	}
 	planes := make([]Plane, len(lumaChromaAxes))
 	for k, a := range lumaChromaAxes {
-		planes[k] = p.plane(a, lumaChromaClippings[k], 0, p.Bands)
+		planes[k] = p.plane(a, 0, p.Bands)
 	}
 	return planes
 }
@@ -117,21 +123,18 @@ func (p *Picture) scaleFor(bands []Spread) float64 {
 }
 
 // plane projects the bands from first on.
-func (p *Picture) plane(a axis, clippings *Clippings, first int, bands []Spread) Plane {
+func (p *Picture) plane(a axis, first int, bands []Spread) Plane {
 	length, scale, t := math.Sqrt(a.squaredLength()), p.scaleFor(bands), p.Clean.Type
 	plane := Plane{
 		Name: a.name, Width: p.Clean.Width, Height: p.Clean.Height, Chroma: a.r+a.g+a.b == 0,
-		Unit: 1 / (length * t.White() * scale), Step: p.Grain / t.White(), Grain: p.Grain * length * scale,
-		Clippings: clippings, Holes: p.Holes[first], Frame: p.Frame,
+		Unit: 1 / (length * t.White() * scale), Step: p.Grain / t.White(),
+		Holes: p.Holes[first], Frame: p.Frame,
 	}
 	from := projection{src: p.Clean, first: first, axis: a}
 	for c, b := range bands {
 		weight := a.weights()[c]
 		from.weights[c], plane.Centre = weight*scale, plane.Centre+weight*scale*b.Mean
 		plane.Magnitude += math.Abs(weight) * max(b.Hi*scale-b.Mean*scale, b.Mean*scale-b.Lo*scale)
-		if p.Grain > 0 {
-			plane.Levels = max(plane.Levels, (b.Hi-b.Lo)/p.Grain)
-		}
 	}
 	if from.centre = plane.Centre; !isShallow(t) {
 		plane.LoadError = 0x1p-24 * plane.Magnitude
@@ -158,42 +161,38 @@ func (p *Picture) flags(dst []Flag, a axis, first int, bands []Spread, x, y int)
 		p.Clean.Read(values, first+c, x, y)
 		for i, v := range values {
 			if v <= b.Lo {
-				dst[i] |= Low << (2 * c)
+				dst[i] |= Low
 			} else if v >= b.Hi {
-				dst[i] |= High << (2 * c)
+				dst[i] |= High
 			}
 		}
 	}
-	hideZeros := func() {
+	markZeros := func(flag Flag) {
 		for i, v := range values {
 			if v == 0 {
-				dst[i] = Hidden
+				dst[i] |= flag
 			}
 		}
 	}
 	if p.Original.Alpha {
 		p.Original.Read(values, p.Original.Colors(), x, y)
-		hideZeros()
+		markZeros(Hidden)
 	}
-	if p.Mask != nil && p.Mask.Hides {
+	if p.Mask != nil {
 		p.Mask.read(values, x, y)
-		hideZeros()
+		markZeros(Masked)
 	}
 	if holes := p.Holes[first]; holes != nil {
 		for i, hole := range holes[y*p.Clean.Width+x:][:len(dst)] {
 			if hole {
-				dst[i] = Hidden
+				dst[i] |= Hidden
 			}
 		}
 	}
 }
 
 // Mask is a gray image whose white takes all of the change.
-type Mask struct {
-	*raster.Raster
-	// Hides says that its black is left out when the noise is measured.
-	Hides bool
-}
+type Mask struct{ *raster.Raster }
 
 // read stores shares from 0 to 1. Colours are averaged, and alpha scales them.
 func (m *Mask) read(dst []float64, x, y int) {

@@ -7,28 +7,32 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/tvdenoise/tvdenoise/denoise/internal/noisemap"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/legacy"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/noise"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
-	"github.com/tvdenoise/tvdenoise/denoise/internal/steering"
 )
 
-// Recipe is in intensities.
+// Recipe is in intensities. It holds nothing that depends on the networks' weights.
 type Recipe struct {
 	Basis planar.Basis
 	// Lambda has a value for each plane.
 	Lambda []float64
-	// Steering has an entry for each of the basis's families, or none.
-	Steering []steering.Settings
+	// Families has an entry for each of the basis's, or none if the strength is the same
+	// all over. A recipe of the first version has Stored in its place.
+	Families []Family
+	Stored   []legacy.Settings
 }
 
-// Family returns the settings for the planes from first on. They are blank if the
-// recipe has none.
-func (r Recipe) Family(first int) *steering.Settings {
-	if i := first / r.Basis.FamilySize(); i < len(r.Steering) {
-		return &r.Steering[i]
-	}
-	return new(steering.Settings)
+// Family is the noise in the planes that show the same thing.
+type Family struct {
+	// Typical is what the survey of a picture is scaled to.
+	Typical noise.Levels
+	// IsEven says that it holds all over, whatever the survey says.
+	IsEven bool
 }
+
+// KnowsNoise reports whether there is anything to steer by.
+func (r Recipe) KnowsNoise() bool { return len(r.Families)+len(r.Stored) > 0 }
 
 // For returns the recipe for a picture with so many planes in a basis. That may be
 // another, as when a gray picture stored as RGB gains a trace of colour, or loses it.
@@ -44,10 +48,18 @@ func (r Recipe) For(basis planar.Basis, planes int) Recipe {
 		factor = 1 / math.Sqrt(3)
 	}
 	out := Recipe{Basis: basis, Lambda: slices.Repeat([]float64{factor * r.Lambda[0]}, planes)}
-	if len(r.Steering) > 0 {
-		s := r.Steering[0].Scaled(factor)
-		s.Guides = append(s.Guides, make([]steering.Guide, basis.FamilySize()-1)...)
-		out.Steering = slices.Repeat([]steering.Settings{s}, planes/basis.FamilySize())
+	size := basis.FamilySize()
+	if len(r.Families) > 0 {
+		family := Family{IsEven: r.Families[0].IsEven}
+		for k := range size {
+			family.Typical[k] = r.Families[0].Typical[0].Times(factor)
+		}
+		out.Families = slices.Repeat([]Family{family}, planes/size)
+	}
+	if len(r.Stored) > 0 {
+		s := r.Stored[0].Scaled(factor)
+		s.Guides = append(s.Guides, make([]legacy.Guide, size-1)...)
+		out.Stored = slices.Repeat([]legacy.Settings{s}, planes/size)
 	}
 	return out
 }
@@ -64,24 +76,10 @@ func RoundTo(v float64, digits int) float64 {
 	return rounded
 }
 
-// RoundSettings rounds s to what its text can say in few digits.
-func RoundSettings(s *steering.Settings) {
-	s.Window, s.Edge, s.Texture, s.Roughness = Round(s.Window), Round(s.Edge), Round(s.Texture), Round(s.Roughness)
-	for i, g := range s.Guides {
-		s.Guides[i] = steering.Guide{Blur: Round(g.Blur), Scale: Round(g.Scale)}
+// RoundLevels rounds them to what the text says in few digits.
+func RoundLevels(levels noise.Levels) noise.Levels {
+	for k, spectrum := range levels {
+		levels[k] = noise.Spectrum{Round(spectrum[0]), Round(spectrum[1]), Round(spectrum[2])}
 	}
-	for i, cell := range s.Map.Grid.Cells {
-		s.Map.Grid.Cells[i].Level = noisemap.Encode(cell.Level).Level()
-	}
-	if len(s.Map.Grid.Cells) == 0 {
-		s.Roughness = 0
-	}
-	if c := s.Map.Curve; len(c) > 0 {
-		// Enough digits to tell a thousand steps within the curve's range.
-		first, last := c[0].Brightness, c[len(c)-1].Brightness
-		digits := int(min(4+math.Log10(max(-first, last)/(last/2-first/2)), 17))
-		for i, k := range c {
-			c[i] = noisemap.Knot{Brightness: RoundTo(k.Brightness, digits), Level: Round(k.Level)}
-		}
-	}
+	return levels
 }

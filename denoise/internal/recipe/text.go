@@ -9,66 +9,58 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/tvdenoise/tvdenoise/denoise/internal/blur"
-	"github.com/tvdenoise/tvdenoise/denoise/internal/noisemap"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/noise"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
-	"github.com/tvdenoise/tvdenoise/denoise/internal/steering"
 )
 
 // The text is one word to a shell. Colons part the head from each family's
-// steering, commas part the fields, and slashes a field's numbers:
+// section, commas part the fields, and slashes a field's numbers:
 //
-//	v1,planes=gray,lambda=0.07:shape=1.4/21/2.3,blur=0.8,scale=0.02
+//	v2,planes=gray,lambda=0.065:noise=0.1/0.1/0.1,even=1
 //
 // People store it, so every version must stay readable.
-const version = "v1"
+const version, firstVersion = "v2", "v1"
+
+type text struct{ strings.Builder }
+
+// field writes nothing if there are no values.
+func (t *text) field(prefix string, values ...float64) {
+	for _, v := range values {
+		t.WriteString(prefix + strconv.FormatFloat(v, 'g', -1, 64))
+		prefix = "/"
+	}
+}
 
 // String returns the text.
 func (r Recipe) String() string {
-	var b strings.Builder
-	field := func(prefix string, values ...float64) {
-		for i, v := range values {
-			if b.WriteString(prefix); i == 0 {
-				prefix = "/"
-			}
-			b.WriteString(strconv.FormatFloat(v, 'g', -1, 64))
+	var t text
+	name := version
+	if r.Stored != nil {
+		name = firstVersion
+	}
+	t.field(fmt.Sprintf("%s,planes=%v,lambda=", name, r.Basis), r.Lambda...)
+	for _, family := range r.Families {
+		var levels []float64
+		for _, spectrum := range family.Typical[:r.Basis.FamilySize()] {
+			levels = append(levels, spectrum[:]...)
+		}
+		if t.field(":noise=", levels...); family.IsEven {
+			t.field(",even=", 1)
 		}
 	}
-	field(fmt.Sprintf("%s,planes=%v,lambda=", version, r.Basis), r.Lambda...)
-	for _, s := range r.Steering {
-		var blurs, scales, curve, levels, drawn []float64
-		for _, g := range s.Guides {
-			blurs, scales = append(blurs, g.Blur), append(scales, g.Scale)
-		}
-		for _, k := range s.Map.Curve {
-			curve = append(curve, k.Brightness, k.Level)
-		}
-		for i, cell := range s.Map.Grid.Cells {
-			if levels = append(levels, float64(noisemap.Encode(cell.Level))); cell.Drawn {
-				drawn = append(drawn, float64(i))
-			}
-		}
-		field(":shape=", s.Window, s.Edge, s.Texture)
-		field(",blur=", blurs...)
-		field(",scale=", scales...)
-		field(",curve=", curve...)
-		field(",depth=", s.Depth...)
-		if len(levels) > 0 {
-			field(",roughness=", s.Roughness)
-			field(",columns=", float64(s.Map.Grid.Columns))
-			field(",grid=", levels...)
-			field(",drawn=", drawn...)
-		}
+	for i := range r.Stored {
+		t.settings(&r.Stored[i])
 	}
-	return b.String()
+	return t.String()
 }
 
 // Parse reads the text.
 func Parse(text string) (r Recipe, err error) {
-	text, ok := strings.CutPrefix(strings.TrimSpace(text), version+",")
-	if !ok {
-		return r, fmt.Errorf("it does not start with %q, so it is incomplete or from a later release", version+",")
+	name, text, _ := strings.Cut(strings.TrimSpace(text), ",")
+	if name != version && name != firstVersion {
+		return r, fmt.Errorf("it does not start with %q or %q, so it is incomplete or from a later release", firstVersion+",", version+",")
 	}
+	var ok bool
 	sections := strings.Split(text, ":")
 	head := newFields(sections[0])
 	if r.Basis, ok = planar.ParseBasis(head.take("planes")); !ok {
@@ -87,7 +79,11 @@ func Parse(text string) (r Recipe, err error) {
 	}
 	for _, section := range sections[1:] {
 		f := newFields(section)
-		r.Steering = append(r.Steering, f.settings(r.Basis.FamilySize()))
+		if name == firstVersion {
+			r.Stored = append(r.Stored, f.settings(r.Basis.FamilySize()))
+		} else {
+			r.Families = append(r.Families, f.family(r.Basis.FamilySize()))
+		}
 		if err := f.finish(); err != nil {
 			return Recipe{}, err
 		}
@@ -153,39 +149,15 @@ func (f *fields) numbers(name string, n int, lo, hi float64) []float64 {
 	return values
 }
 
-func (f *fields) settings(planes int) (s steering.Settings) {
-	const mostShape = 1e4
-	shape := f.numbers("shape", 3, 0, mostShape)
-	if s.Window, s.Edge, s.Texture = shape[0], shape[1], shape[2]; s.Window > blur.MaxWidth {
-		f.fail("shape", "has too wide a window")
-	}
-	blurs, scales := f.numbers("blur", planes, 0, blur.MaxWidth), f.numbers("scale", planes, 0, math.MaxFloat64)
+func (f *fields) family(planes int) (family Family) {
+	const scales = len(noise.Spectrum{})
+	values := f.numbers("noise", planes*scales, 0, math.MaxFloat64)
 	for k := range planes {
-		s.Guides = append(s.Guides, steering.Guide{Blur: blurs[k], Scale: scales[k]})
+		family.Typical[k] = noise.Spectrum(values[k*scales:])
 	}
-	for pair := range slices.Chunk(f.list("curve", -math.MaxFloat64, math.MaxFloat64), 2) {
-		if c := s.Map.Curve; len(pair) < 2 || pair[1] <= 0 || len(c) > 0 && pair[0] < c[len(c)-1].Brightness {
-			f.fail("curve", "is not pairs of a rising brightness and a positive level")
-			break
-		}
-		s.Map.Curve = append(s.Map.Curve, noisemap.Knot{Brightness: pair[0], Level: pair[1]})
+	if !family.Typical.IsZero() && family.Typical[0].Amount() == 0 {
+		f.fail("noise", "is only in chroma")
 	}
-	s.Depth = f.list("depth", 1/steering.MostDepthFactor, steering.MostDepthFactor)
-	if _, ok := f.values["grid"]; ok {
-		s.Roughness, s.Map.Grid = f.numbers("roughness", 1, 0, math.MaxFloat64)[0], f.grid()
-	}
-	return s
-}
-
-func (f *fields) grid() (g noisemap.Grid) {
-	for _, code := range f.list("grid", 0, math.MaxUint8) {
-		g.Cells = append(g.Cells, noisemap.Cell{Level: noisemap.Code(code).Level()})
-	}
-	if g.Columns = int(f.numbers("columns", 1, 1, float64(len(g.Cells)))[0]); g.Columns == 0 || len(g.Cells)%g.Columns != 0 {
-		f.fail("grid", "does not fill its rows")
-	}
-	for _, i := range f.list("drawn", 0, float64(len(g.Cells)-1)) {
-		g.Cells[int(i)].Drawn = true
-	}
-	return g
+	family.IsEven = slices.Equal(f.list("even", 1, 1), []float64{1})
+	return family
 }

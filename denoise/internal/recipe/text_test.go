@@ -5,25 +5,38 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tvdenoise/tvdenoise/denoise/internal/metric"
-	"github.com/tvdenoise/tvdenoise/denoise/internal/noisemap"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/legacy"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/noise"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
-	"github.com/tvdenoise/tvdenoise/denoise/internal/steering"
 )
 
 // stored is a text of the first version, which must always be read.
 const stored = "v1,planes=gray,lambda=1.5e-07:shape=1.4/21/2.3,blur=0.8,scale=0.02,curve=-0.1/0.5/0.9/2,roughness=0.3,columns=2,grid=160/176/0/144,drawn=2"
 
 func TestStoredTextKeepsItsMeaning(t *testing.T) {
-	want := Recipe{Basis: planar.Gray, Lambda: []float64{1.5e-7}, Steering: []steering.Settings{{
-		Shape: metric.Shape{Window: 1.4, Edge: 21, Texture: 2.3}, Guides: []steering.Guide{{Blur: 0.8, Scale: 0.02}}, Roughness: 0.3,
-		Map: noisemap.Map{
-			Curve: noisemap.Curve{{Brightness: -0.1, Level: 0.5}, {Brightness: 0.9, Level: 2}},
-			Grid:  noisemap.Grid{Columns: 2, Cells: []noisemap.Cell{{Level: 1}, {Level: 2}, {Drawn: true}, {Level: 0.5}}},
+	want := Recipe{Basis: planar.Gray, Lambda: []float64{1.5e-7}, Stored: []legacy.Settings{{
+		Shape: legacy.Shape{Window: 1.4, Edge: 21, Texture: 2.3}, Guides: []legacy.Guide{{Blur: 0.8, Scale: 0.02}}, Roughness: 0.3,
+		Map: legacy.Map{
+			Curve: legacy.Curve{{Brightness: -0.1, Level: 0.5}, {Brightness: 0.9, Level: 2}},
+			Grid:  legacy.Grid{Columns: 2, Cells: []legacy.Cell{{Level: 1}, {Level: 2}, {Drawn: true}, {Level: 0.5}}},
 		},
 	}}}
 	if got, err := Parse(stored); err != nil || !reflect.DeepEqual(got, want) || want.String() != stored {
 		t.Errorf("read %+v (%v), wrote %s", got, err, want)
+	}
+}
+
+const second = "v2,planes=separate,lambda=0.07/0:noise=0.1/0.2/0.25,even=1:noise=0/0/0"
+
+func TestSecondVersionKeepsItsMeaning(t *testing.T) {
+	want := Recipe{Basis: planar.Separate, Lambda: []float64{0.07, 0}, Families: []Family{{Typical: noise.Levels{{0.1, 0.2, 0.25}}, IsEven: true}, {}}}
+	if got, err := Parse(second); err != nil || !reflect.DeepEqual(got, want) || want.String() != second {
+		t.Errorf("read %+v (%v), wrote %s", got, err, want)
+	}
+	for _, c := range [][3]string{{"/0.25", "", "noise has 2 values"}, {"even=1", "even=2", "even"}, {"even", "shape", `"shape" is unknown`}} {
+		if _, err := Parse(strings.Replace(second, c[0], c[1], 1)); err == nil || !strings.Contains(err.Error(), c[2]) {
+			t.Errorf("%s for %s: got %v, want %s", c[1], c[0], err, c[2])
+		}
 	}
 }
 
@@ -41,6 +54,7 @@ func TestBadTextNamesItsCause(t *testing.T) {
 
 func FuzzParse(f *testing.F) {
 	f.Add(stored)
+	f.Add(second)
 	f.Fuzz(func(t *testing.T, text string) {
 		if r, err := Parse(text); err == nil {
 			if again, err := Parse(r.String()); err != nil || again.String() != r.String() {

@@ -1,24 +1,76 @@
-// Package sketch makes pictures for tests.
+// Package sketch makes pictures for tests, and reads the trainer's examples.
 package sketch
 
 import (
+	"math"
 	"math/rand/v2"
+	"os"
 	"testing"
 
+	"github.com/tvdenoise/tvdenoise/denoise/internal/network"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
 	"github.com/tvdenoise/tvdenoise/images/raster"
 )
 
-// Gray returns a square picture of rounded and clipped values.
+// Sized returns a gray picture of rounded and clipped values.
+func Sized(t testing.TB, width, height int, sampleType raster.Type, value func(x, y int, rng *rand.Rand) float64) *planar.Picture {
+	t.Helper()
+	r, rng := raster.New(width, height, raster.Format{Type: sampleType, Bands: 1}), rand.New(rand.NewPCG(1, 2))
+	for i := range width * height {
+		r.Set(0, i%width, i/width, value(i%width, i/width, rng))
+	}
+	return picture(t, r)
+}
+
+// Gray is like Sized for a square.
 func Gray(t testing.TB, side int, sampleType raster.Type, value func(x, y int, rng *rand.Rand) float64) *planar.Picture {
 	t.Helper()
-	r, rng := raster.New(side, side, raster.Format{Type: sampleType, Bands: 1}), rand.New(rand.NewPCG(1, 2))
-	for i := range side * side {
-		r.Set(0, i%side, i/side, value(i%side, i/side, rng))
-	}
+	return Sized(t, side, side, sampleType, value)
+}
+
+func picture(t testing.TB, r *raster.Raster) *planar.Picture {
+	t.Helper()
 	p, err := planar.NewPicture(t.Context(), r, nil)
 	if err != nil {
 		t.Fatal(err)
 	}
+	if r.RGB {
+		p.Basis = planar.LumaChroma
+	}
 	return p
+}
+
+// Example returns a picture in testdata, and what the trainer made of it.
+func Example(t testing.TB, name string) (*planar.Picture, network.File) {
+	t.Helper()
+	data, err := os.ReadFile("testdata/" + name + ".bin")
+	if err != nil {
+		t.Fatal(err)
+	}
+	file := network.Parse(data)
+	bands, height, width := file["picture"].Shape[0], file["picture"].Shape[1], file["picture"].Shape[2]
+	r := raster.New(width, height, raster.Format{Type: raster.Uint8, Bands: bands, RGB: bands > 1})
+	for i, v := range file["picture"].Values {
+		r.Set(i/(width*height), i%width, i/width%height, float64(v))
+	}
+	return picture(t, r), file
+}
+
+// Agree requires the values of an array, within a share of 1 plus their size.
+func Agree(t testing.TB, name string, want network.Array, tolerance float64, at func(c, x, y int) float32) {
+	t.Helper()
+	height, width := want.Shape[1], want.Shape[2]
+	for i, v := range want.Values[:want.Shape[0]*height*width] {
+		c, x, y := i/(width*height), i%width, i/width%height
+		if got := at(c, x, y); !(math.Abs(float64(got-v)) <= tolerance*(1+math.Abs(float64(v)))) {
+			t.Errorf("%s: channel %d at (%d, %d) is %g, but the trainer has %g", name, c, x, y, got, v)
+			return
+		}
+	}
+}
+
+// AgreeTensor is like Agree, within the rounding of float32 sums.
+func AgreeTensor(t testing.TB, want network.File, name string, got network.Tensor) {
+	t.Helper()
+	Agree(t, name, want[name], 1e-3, func(c, x, y int) float32 { return got.Row(y).Channel(c)[x] })
 }

@@ -1,120 +1,174 @@
 package sure
 
 import (
-	"context"
 	"image"
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/noise"
-	"github.com/tvdenoise/tvdenoise/denoise/internal/parallel"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
 )
 
 const (
-	tileWidth, tileHeight = 64, 32
+	tileWidth, tileHeight = 4 * noise.Side, 2 * noise.Side
 	tilesAcross           = 4
-	maxTiles              = 48
+	// A picture is sampled in so many tiles, and each slice of a volume in fewer.
+	flatTiles, volumeTiles = 48, 12
 	// margin keeps the false edges between tiles out of the risk.
 	margin = 3
-	// minPixels is the fewest pixels on which the risk says more than a rule of thumb.
-	minPixels = 256
+	// A deep volume is sampled in runs of slices, whose ends stay out of the risk.
+	runs, runLength, runMargin = 2, 14, 2
 )
 
-// sample is a small plane as a whole, or a mosaic of tiles from a large one.
-type sample struct {
-	width, height int
-	values, probe []float32
-	flags         []planar.Flag
-	// counts marks the pixels that enter the risk.
-	counts []bool
-	tiles  []image.Point
+// SampledSlices lists the slices that a [Sample] wants, in order.
+func SampledSlices(depth int) (slices []int) {
+	for i := range min(depth, runs*runLength) {
+		if depth > runs*runLength {
+			run := i / runLength
+			i += (depth - runs*runLength) * (run + 1) / (runs + 1)
+		}
+		slices = append(slices, i)
+	}
+	return slices
 }
 
-// take leaves the width 0 if there is too little to go by.
-func (s *sample) take(ctx context.Context, loop *parallel.Rows, plane *planar.Plane, spectrum noise.Spectrum) error {
-	size, across, skip := image.Pt(plane.Width, plane.Height), 1, 0
-	s.tiles = append(s.tiles[:0], image.Point{})
-	if size.X*size.Y > maxTiles*tileWidth*tileHeight || size.Y > 1<<12 {
-		size, across = image.Pt(min(size.X, tileWidth), min(size.Y, tileHeight)), tilesAcross
-		skip = min(margin, size.X/4, size.Y/4)
-		s.chooseTiles(plane, size)
-		across = min(across, len(s.tiles))
-	}
-	if s.width = across * size.X; s.width == 0 {
-		return nil
-	}
-	s.height = len(s.tiles) / across * size.Y
-	n := s.width * s.height
-	s.values, s.probe, s.flags, s.counts = resize(s.values, n), resize(s.probe, n), resize(s.flags, n), resize(s.counts, n)
-	spectrum.Synthesize(s.probe, s.width)
+// Sample is a mosaic of the same tiles from some slices of a plane, in units of its
+// noise. A picture is one slice. It keeps its memory for the next.
+type Sample struct {
+	tiles         []image.Point
+	tile          image.Point
+	across, inset int
+	width, height int
+	// isCut says that the runs have false ends.
+	isCut    bool
+	isChroma bool
+	spectrum noise.Spectrum
+	// unit and centre are intensities.
+	unit, centre float64
 
-	err := loop.Each(ctx, s.height, s.width, func(y int, scratch []float64) {
-		row := y % size.Y
-		for k, tile := range s.tiles[y/size.Y*across:][:across] {
-			at := y*s.width + k*size.X
-			values, flags := scratch[:size.X], s.flags[at:][:size.X]
-			plane.Read(values, tile.X, tile.Y+row)
-			plane.ReadFlags(flags, tile.X, tile.Y+row)
-			for x, flag := range flags {
-				s.values[at+x] = float32(values[x])
-				// Clipped channels and constant regions do not answer to the noise.
-				if flag != 0 {
-					s.probe[at+x] *= float32(math.Sqrt(max(0, 1-plane.Clippings[flag].Share)))
-				}
-				if flag&planar.Hidden != 0 || isFlat(values, x) {
-					s.probe[at+x] = 0
-				}
-				s.counts[at+x] = flag&planar.Hidden == 0 && min(x, row, size.X-1-x, size.Y-1-row) >= skip
+	values, probe, weights []float32
+	// counts marks the samples that enter the risk.
+	counts []bool
+	row    []float64
+	flags  []planar.Flag
+	solver
+}
+
+// Begin empties s, given a typical slice of so many, its survey and its noise.
+func (s *Sample) Begin(plane *planar.Plane, survey *noise.Survey, spectrum noise.Spectrum, depth int) {
+	most := flatTiles
+	if depth > 1 {
+		most = volumeTiles
+	}
+	s.tile, s.tiles, s.across, s.inset = image.Pt(plane.Width, plane.Height), append(s.tiles[:0], image.Point{}), 1, 0
+	const tallest = 1 << 12 // Vectors would mostly pad a thin picture.
+	if plane.Width*plane.Height > most*tileWidth*tileHeight || plane.Height > tallest {
+		s.tile = image.Pt(min(plane.Width, tileWidth), min(plane.Height, tileHeight))
+		s.chooseTiles(plane, survey, most)
+		s.across, s.inset = min(max(len(s.tiles), 1), tilesAcross), min(margin, s.tile.X/4, s.tile.Y/4)
+	}
+	s.width, s.height = s.across*s.tile.X, len(s.tiles)/s.across*s.tile.Y
+	s.isCut, s.isChroma, s.unit, s.centre = depth > runs*runLength, plane.Chroma, spectrum.Amount(), math.NaN()
+	s.spectrum = spectrum.Times(1 / s.unit)
+	s.values, s.probe, s.weights, s.counts = s.values[:0], s.probe[:0], s.weights[:0], s.counts[:0]
+}
+
+// read leaves a row of a tile in s.row and s.flags.
+func (s *Sample) read(plane *planar.Plane, tile image.Point, y int) {
+	s.row, s.flags = slices.Grow(s.row[:0], s.tile.X)[:s.tile.X], slices.Grow(s.flags[:0], s.tile.X)[:s.tile.X]
+	plane.Read(s.row, tile.X, tile.Y+y)
+	plane.ReadFlags(s.flags, tile.X, tile.Y+y)
+}
+
+const ignored = planar.Hidden | planar.Masked
+
+// chooseTiles spreads them evenly over what the survey has seen, as far as it is visible
+// and not constant.
+func (s *Sample) chooseTiles(plane *planar.Plane, survey *noise.Survey, most int) {
+	s.tiles = s.tiles[:0]
+	for y := 0; y < survey.Sample.Rows; y += tileHeight / noise.Side {
+		for x := 0; x < survey.Sample.Columns; x += tileWidth / noise.Side {
+			tile := survey.Corner(x, y)
+			tile = image.Pt(min(tile.X, plane.Width-s.tile.X), min(tile.Y, plane.Height-s.tile.Y))
+			if s.read(plane, tile, s.tile.Y/2); s.flags[s.tile.X/2]&ignored == 0 && (s.tile.X == 1 || slices.Min(s.row) < slices.Max(s.row)) {
+				s.tiles = append(s.tiles, tile)
 			}
 		}
-	})
-	probed := 0
-	for i, counts := range s.counts {
-		if counts && s.probe[i] != 0 {
-			probed++
-		}
 	}
-	if probed < minPixels {
-		s.width = 0
-	}
-	return err
-}
-
-// isFlat reports whether x is in a run of equal values too long for chance.
-func isFlat(values []float64, x int) bool {
-	const run = 16
-	piece := values[x/run*run : min(x/run*run+run, len(values))]
-	return len(piece) == run && !slices.ContainsFunc(piece, func(v float64) bool { return v != piece[0] })
-}
-
-// chooseTiles spreads tiles evenly over the part of the plane that is visible
-// and not constant.
-func (s *sample) chooseTiles(plane *planar.Plane, size image.Point) {
-	values, flags := make([]float64, size.X), make([]planar.Flag, size.X)
-	lattice := planar.NewLattice(plane.Width-size.X, plane.Height-size.Y, tileHeight, 4*maxTiles)
-	s.tiles = s.tiles[:0]
-	for i := range lattice.Len() {
-		tile := lattice.At(i)
-		plane.Read(values, tile.X, tile.Y+size.Y/2)
-		plane.ReadFlags(flags, tile.X, tile.Y+size.Y/2)
-		if flags[size.X/2]&planar.Hidden == 0 && (size.X == 1 || slices.Min(values) < slices.Max(values)) {
-			s.tiles = append(s.tiles, tile)
-		}
-	}
-	// Steps of the golden ratio thin the lattice without lining up in columns.
-	kept, share, phase := s.tiles[:0], float64(maxTiles)/float64(max(len(s.tiles), 1)), 0.0
+	// Steps of the golden ratio thin them without lining up in columns.
+	kept, share, phase := s.tiles[:0], float64(most)/float64(max(len(s.tiles), 1)), 0.0
 	for _, tile := range s.tiles {
-		if phase += 0.6180339887498949; phase >= 1 {
-			phase--
-		}
-		if phase < share {
+		if _, phase = math.Modf(phase + math.Phi); phase < share {
 			kept = append(kept, tile)
 		}
 	}
 	s.tiles = kept
 }
 
-func resize[T float32 | float64 | bool | planar.Flag](s []T, n int) []T {
-	return slices.Grow(s[:0], n)[:n]
+// Add takes the next sampled slice. level is the noise at a pixel over the typical one.
+// If isWeighted, the strength follows it.
+func (s *Sample) Add(plane *planar.Plane, level func(x, y int) float64, isWeighted bool) {
+	if s.height == 0 {
+		return
+	}
+	z, at := len(s.values)/(s.width*s.height), len(s.values)
+	isInside := !s.isCut || min(z%runLength, runLength-1-z%runLength) >= runMargin
+	s.probe = slices.Grow(s.probe, s.width*s.height)[:at+s.width*s.height]
+	synthesize(s.probe[at:], s.width, s.spectrum, rand.NewPCG(1, uint64(z)))
+	for y := range s.height {
+		row := y % s.tile.Y
+		for _, tile := range s.tiles[y/s.tile.Y*s.across:][:s.across] {
+			if s.read(plane, tile, row); math.IsNaN(s.centre) {
+				s.centre = (s.row[0] + plane.Centre) * plane.Unit
+			}
+			var local float32
+			for x, flag := range s.flags {
+				if x%noise.Side == 0 {
+					local = float32(level(tile.X+x, tile.Y+row))
+				}
+				weight := float32(1)
+				if flag&planar.Hidden != 0 {
+					weight = 0
+				} else if isWeighted {
+					weight = local
+				}
+				s.probe[len(s.values)] *= local
+				s.values = append(s.values, float32(((s.row[x]+plane.Centre)*plane.Unit-s.centre)/s.unit))
+				s.weights = append(s.weights, weight)
+				s.counts = append(s.counts, isInside && flag&ignored == 0 && min(x, row, s.tile.X-1-x, s.tile.Y-1-row) >= s.inset)
+			}
+		}
+	}
+}
+
+// synthesize fills an image with noise of a spectrum. Random signs, rather than Gaussian
+// draws, give every square the exact levels.
+func synthesize(dst []float32, width int, spectrum noise.Spectrum, rng *rand.PCG) {
+	const side = 1 << len(spectrum)
+	height := len(dst) / width
+	for top := 0; top < height; top += side {
+		for left := 0; left < width; left += side {
+			signs := rng.Uint64()
+			draw := func(level float64) float32 {
+				signs = signs>>1 | signs<<63
+				return float32(level) * float32(int(signs&1)*2-1) / 2
+			}
+			var square [side][side]float32
+			square[0][0] = 2 * draw(spectrum[len(spectrum)-1])
+			for scale, level := range slices.Backward(spectrum[:]) {
+				step := 1 << scale
+				for y := 0; y < side; y += 2 * step {
+					for x := 0; x < side; x += 2 * step {
+						mean, a, b, c := square[y][x]/2, draw(level), draw(level), draw(level)
+						square[y][x], square[y][x+step] = mean+a+b+c, mean-a+b-c
+						square[y+step][x], square[y+step][x+step] = mean+a-b-c, mean-a-b+c
+					}
+				}
+			}
+			for y := range min(side, height-top) {
+				copy(dst[(top+y)*width+left:(top+y+1)*width], square[y][:])
+			}
+		}
+	}
 }

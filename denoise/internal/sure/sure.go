@@ -1,80 +1,109 @@
-// Package sure chooses λ by Stein's unbiased risk estimate.
+// Package sure chooses plain TV's λ by Stein's unbiased risk estimate.
 //
-// For data f = x + n with Gaussian noise of covariance C, and a denoiser u(f)
-// with Jacobian J, the expected error ‖u − x‖² is that of
-// ‖u − f‖² + 2·tr(JC) − tr(C). The trace is measured by denoising a second
-// time, with a little synthetic noise of covariance C added. Where f was
-// clipped by an amount c, the error gains the term 2⟨u − f, c⟩.
+// For data f = x + n with noise of covariance C, and a denoiser u(f) with Jacobian J,
+// the expected error ‖u − x‖² is that of ‖u − f‖² + 2·tr(JC) − tr(C). The trace is
+// measured by denoising a second time, with some synthetic noise of covariance C added.
+// That noise has the survey's spectrum and map, and is independent from slice to slice.
 package sure
 
 import (
 	"cmp"
 	"context"
 	"math"
+	"slices"
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/fast"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/kernel"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/model"
-	"github.com/tvdenoise/tvdenoise/denoise/internal/noise"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/parallel"
-	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
+)
+
+var (
+	// probeSize is the synthetic noise relative to the real noise.
+	probeSize = float32(env("PROBE", 0.3))
+	// sweeps get each trial close enough to its minimiser.
+	sweeps = slices.Repeat([]fast.Pace{{Brake: 1, Cheap: env("CHEAP", 1) > 0}}, int(env("SWEEPS", 12)))
 )
 
 const (
-	// probeSize is the synthetic noise relative to the real noise.
-	probeSize = 0.1
-	// meanOvershoot is how many σ clipping removes from a value that it
-	// changes: 0.8 if the true value is at the limit, 0.5 if it is σ inside.
-	meanOvershoot = 0.6
 	// ratio separates the values of λ that are tried.
 	ratio = 1.4
 	// maxMoves bounds the search, to between 1/5 and 5 times its start.
 	maxMoves = 5
-	// blocks of sweeps get each trial close enough to its minimiser.
-	blocks = 2
+	// fewest are the samples from which the risk says more than a rule of thumb.
+	fewest = 256
 )
 
-// Chooser keeps its memory between calls. The zero value is ready.
-type Chooser struct {
-	sample
-	// Index 0 is for the sample, and 1 for the sample plus the probe.
-	solvers   [2]fast.Solver
-	solutions [2]fast.Grid
-	tv        model.TV
-	rowRisks  []float64
+// solver holds the sample in slab 0, and the sample plus the probe in slab 1.
+type solver struct {
+	slabs [2]fast.Slab
+	loops [2]parallel.Rows
+	rows  [2][]float64
 }
 
-// Choose returns the λ of least estimated risk, in working units.
-func (c *Chooser) Choose(ctx context.Context, tier *kernel.Tier, loop *parallel.Rows, plane *planar.Plane, spectrum noise.Spectrum) (float64, error) {
-	// The best λ is near this on most pictures.
-	start := 0.65 * math.Sqrt(spectrum.Sigma()*spectrum.Coarse())
-	if plane.Chroma {
+// Choose returns the λ of least estimated risk, in intensities.
+func (s *Sample) Choose(ctx context.Context, tier *kernel.Tier, threads int, spacing [3]float64) (float64, error) {
+	depth := len(s.values) / max(s.width*s.height, 1)
+	start := 0.65 // The best λ is near so many times the noise on most pictures.
+	if depth > 1 {
+		start = 0.5
+	}
+	if s.isChroma {
 		start *= 2
 	}
-	if err := c.take(ctx, loop, plane, spectrum); err != nil || c.width == 0 || !c.pose(start).Traits().InRange(0) {
-		return start, err
-	}
-	for i := range c.solvers {
-		err := c.solvers[i].Load(ctx, tier, loop, &c.solutions[i], c.width, c.height, func(dst []float64, y int) {
-			for x := range dst {
-				dst[x] = float64(c.values[y*c.width+x] + float32(i)*probeSize*c.probe[y*c.width+x])
-			}
-		})
-		if err != nil {
-			return 0, err
+	counted := 0
+	for i, counts := range s.counts {
+		if counts && s.probe[i] != 0 {
+			counted++
 		}
 	}
-	var err error
+	if counted < fewest {
+		return start * s.unit, nil
+	}
+	both := func(task func(i int) error) error {
+		var errs [2]error
+		return cmp.Or(parallel.For(ctx, threads, 2, func(_, i int) { errs[i] = task(i) }), errs[0], errs[1])
+	}
+	err := both(func(i int) error { return s.load(ctx, tier, (threads+1)/2, i, depth) })
 	position := descend(func(k int) float64 {
-		risk, riskErr := c.risk(ctx, loop, start*math.Pow(ratio, float64(k)), plane.Clippings, meanOvershoot*spectrum.Sigma())
-		err = cmp.Or(err, riskErr)
-		return risk
+		lambda := start * math.Pow(ratio, float64(k))
+		m := model.NewVolume(spacing, lambda, model.DefaultEpsilon(lambda), true)
+		if err == nil {
+			err = both(func(i int) error { // Each trial starts from the last one's solution.
+				s.slabs[i].Pose(m, 0)
+				return s.slabs[i].Advance(ctx, sweeps, false)
+			})
+		}
+		if err != nil {
+			return 0
+		}
+		return s.risk()
 	})
-	return start * math.Pow(ratio, position), err
+	return start * math.Pow(ratio, position) * s.unit, err
 }
 
-func (c *Chooser) pose(lambda float64) model.Model {
-	return c.tv.Reset(model.Flat{Width: c.width, Height: c.height}, lambda, model.DefaultEpsilon(lambda))
+func (s *Sample) load(ctx context.Context, tier *kernel.Tier, threads, i, depth int) (err error) {
+	s.slabs[i].Reset(tier, threads, s.width, s.height, 0, depth)
+	s.loops[i].Threads, s.rows[i] = threads, slices.Grow(s.rows[i][:0], s.width)[:s.width]
+	isEven := !slices.ContainsFunc(s.weights, func(w float32) bool { return w != 1 })
+	for z := 0; z < depth && err == nil; z++ {
+		first := z * s.height * s.width
+		weights := func(dst []float64, y int) {
+			for x := range dst {
+				dst[x] = float64(s.weights[first+y*s.width+x])
+			}
+		}
+		if isEven {
+			weights = nil
+		}
+		_, err = s.slabs[i].Push(ctx, &s.loops[i], func(dst []float64, y int) {
+			for x := range dst {
+				at := first + y*s.width + x
+				dst[x] = float64(s.values[at] + float32(i)*probeSize*s.probe[at])
+			}
+		}, weights)
+	}
+	return err
 }
 
 // descend walks downhill from 0 over the integers until it has passed a
@@ -98,35 +127,18 @@ func descend(f func(k int) float64) float64 {
 	return float64(k)
 }
 
-// risk returns the estimate, less its constant term. Each call starts from the
-// last one's solutions.
-func (c *Chooser) risk(ctx context.Context, loop *parallel.Rows, lambda float64, clippings *planar.Clippings, overshoot float64) (float64, error) {
-	m := c.pose(lambda)
-	for i := range c.solvers {
-		c.solvers[i].Pose(m, 0)
-		for range blocks {
-			if err := c.solvers[i].Advance(ctx, fast.MaxBlock, fast.Plain); err != nil {
-				return 0, err
-			}
-		}
-	}
-	c.rowRisks = resize(c.rowRisks, c.height)
-	err := loop.Each(ctx, c.height, 2*c.width, func(y int, scratch []float64) {
-		plain, probed := scratch[:c.width], scratch[c.width:]
-		c.solutions[0].Row(plain, y)
-		c.solutions[1].Row(probed, y)
-		var risk float64
+// risk returns the estimate, less its constant term.
+func (s *Sample) risk() (risk float64) {
+	plain, probed := s.rows[0], s.rows[1]
+	for row := range len(s.values) / s.width {
+		s.slabs[0].Solution(row/s.height).Row(plain, row%s.height)
+		s.slabs[1].Solution(row/s.height).Row(probed, row%s.height)
 		for x, u := range plain {
-			if i := y*c.width + x; c.counts[i] {
-				change, clippedOff := u-float64(c.values[i]), overshoot*clippings[c.flags[i]].Push
-				risk += change*(change+2*clippedOff) + 2/probeSize*float64(c.probe[i])*(probed[x]-u)
+			if i := row*s.width + x; s.counts[i] {
+				change := u - float64(s.values[i])
+				risk += change*change + float64(2/probeSize*s.probe[i])*(probed[x]-u)
 			}
 		}
-		c.rowRisks[y] = risk
-	})
-	var total float64
-	for _, risk := range c.rowRisks {
-		total += risk
 	}
-	return total, err
+	return risk
 }

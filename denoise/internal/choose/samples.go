@@ -1,0 +1,210 @@
+package choose
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/tvdenoise/tvdenoise/denoise/internal/noise"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/recipe"
+)
+
+// Samples are pictures of one size that are to share a recipe.
+type Samples struct {
+	Count int
+	// Middle is the one in the middle. All are shown in its basis.
+	Middle *planar.Picture
+	// Read returns another, which stays valid.
+	Read func(i int) (*planar.Picture, error)
+	// Spacing is that of a volume's voxels, and zero for frames.
+	Spacing [3]float64
+
+	// spans has the span of each family that has been read, by its first plane.
+	spans map[int]span
+}
+
+// One returns a picture as the only sample.
+func One(p *planar.Picture) *Samples { return &Samples{Count: 1, Middle: p} }
+
+// FramePicks lists the frames whose noise is read.
+func FramePicks(count int) []int { return slices.Compact([]int{count / 4, count / 2, 3 * count / 4}) }
+
+// Frames returns the picked ones as samples. One that is blank, and so gray, does not
+// set the basis.
+func Frames(picked []*planar.Picture) *Samples {
+	middle := len(picked) / 2
+	if i := slices.IndexFunc(picked, func(p *planar.Picture) bool { return p.Basis != planar.Gray }); i >= 0 {
+		picked[i], picked[middle] = picked[middle], picked[i]
+	}
+	return &Samples{Count: len(picked), Middle: picked[middle], Read: func(i int) (*planar.Picture, error) { return picked[i], nil }}
+}
+
+// IsVolume reports whether the samples are slices.
+func (s *Samples) IsVolume() bool { return s.Spacing != [3]float64{} }
+
+func (s *Samples) at(i int) (*planar.Picture, error) {
+	if i == s.Count/2 {
+		return s.Middle, nil
+	}
+	p, err := s.Read(i)
+	if err == nil {
+		p.Basis = s.Middle.Basis
+	}
+	return p, err
+}
+
+// picks lists those whose noise is read. That of a volume may change from end to end.
+func (s *Samples) picks() (picks []int) {
+	const knots = 7
+	if !s.IsVolume() {
+		return FramePicks(s.Count)
+	}
+	for i := range knots {
+		picks = append(picks, i*(s.Count-1)/(knots-1))
+	}
+	return slices.Compact(picks)
+}
+
+// reading is the noise in a family of planes of one sample.
+type reading struct {
+	recipe.Family
+	index    int
+	words    string
+	isUnsure bool
+	// looksEven says that the survey found little difference from place to place.
+	looksEven bool
+}
+
+// span is the lowest, the middle and the highest amount of noise among the samples.
+type span struct{ lo, middle, hi float64 }
+
+// take surveys a family of planes, unless that was the last thing done.
+func (c *Chooser) take(ctx context.Context, p *planar.Picture, first int, o *Options) error {
+	if c.surveyed == p && c.surveyedFrom == first {
+		return nil
+	}
+	c.surveyed = nil
+	if err := c.survey.Take(ctx, o.Tier, o.Threads, p.Family(first)); err != nil {
+		return err
+	}
+	c.surveyed, c.surveyedFrom = p, first
+	return nil
+}
+
+// read returns the noise in a family of planes, as surveyed or as told.
+func (c *Chooser) read(ctx context.Context, p *planar.Picture, first int, o *Options) (r reading, err error) {
+	if err := c.take(ctx, p, first, o); err != nil {
+		return r, err
+	}
+	where, sigma := "even", o.Sigma
+	if o.NoiseMap != nil {
+		where, sigma = "as in the given map", &o.NoiseMap.Typical
+	}
+	switch r.IsEven, r.looksEven = true, true; {
+	case sigma != nil && *sigma/p.Plane(first).Unit > 1e100:
+		return r, fmt.Errorf("sigma (%g) is too large for the range of the data", *sigma)
+	case sigma != nil:
+		r.Typical = c.survey.Told(*sigma)
+	case !o.NoiseFrom.Empty():
+		r.Typical = c.survey.Within(o.NoiseFrom)
+	default:
+		spread := c.survey.Spread()
+		r.Typical, r.IsEven, r.looksEven, r.isUnsure, where = c.survey.Typical, false, spread.IsEven(), spread.IsUnsure(), spread.Words()
+	}
+	if r.words = r.Typical.Words(p.Basis.FamilySize()); !r.Typical.IsZero() {
+		r.words += ", " + where
+	}
+	return r, nil
+}
+
+// typical returns the reading of middle noise among the samples. Blank ones tell nothing.
+func (c *Chooser) typical(ctx context.Context, samples *Samples, first int, o *Options) (reading, error) {
+	r, looksEven, err := c.middle(ctx, samples, first, o)
+	if err != nil || !samples.IsVolume() || r.IsEven {
+		return r, err
+	}
+	// One level for all is much quicker, and takes less memory.
+	span := samples.spans[first]
+	if r.IsEven = looksEven && span.hi <= noise.EvenFold*span.lo; span.hi > noise.EvenFold*span.lo {
+		r.words += ", and changing with depth"
+	}
+	surveyed := r.Typical
+	if r.Typical, err = c.besideNeighbours(ctx, samples, r.index, first, o); r.Typical.IsZero() || surveyed.IsZero() {
+		r.IsEven, r.isUnsure, r.words = true, false, r.Typical.Words(samples.Middle.Basis.FamilySize())
+	}
+	return r, err
+}
+
+// middle also notes the samples' span, and reports whether the noise looks even in each.
+func (c *Chooser) middle(ctx context.Context, samples *Samples, first int, o *Options) (r reading, looksEven bool, err error) {
+	var all []reading
+	for _, i := range samples.picks() {
+		p, err := samples.at(i)
+		if err == nil {
+			r, err = c.read(ctx, p, first, o)
+		}
+		if err != nil {
+			return r, false, err
+		}
+		r.index = i
+		all = append(all, r)
+	}
+	r = all[len(all)/2]
+	noisy := slices.DeleteFunc(all, func(r reading) bool { return r.Typical.IsZero() })
+	if len(noisy) == 0 {
+		return r, true, nil
+	}
+	amount := func(i int) float64 { return noisy[i].Typical.Amount(0) }
+	slices.SortStableFunc(noisy, func(a, b reading) int { return cmp.Compare(a.Typical.Amount(0), b.Typical.Amount(0)) })
+	if samples.spans == nil {
+		samples.spans = map[int]span{}
+	}
+	samples.spans[first] = span{amount(0), amount(len(noisy) / 2), amount(len(noisy) - 1)}
+	return noisy[len(noisy)/2], !slices.ContainsFunc(noisy, func(r reading) bool { return !r.looksEven }), nil
+}
+
+// besideNeighbours returns the levels of slice z, as its differences from others correct them.
+func (c *Chooser) besideNeighbours(ctx context.Context, samples *Samples, z, first int, o *Options) (noise.Levels, error) {
+	const farther = 3
+	direction := 1
+	if 2*z >= samples.Count {
+		direction = -1
+	}
+	room := max(z, samples.Count-1-z)
+	var others [2][]planar.Plane
+	for i, distance := range slices.Compact([]int{1, min(farther, room)}) {
+		p, err := samples.at(z + direction*distance)
+		if err != nil {
+			return noise.Levels{}, err
+		}
+		others[i] = p.Family(first)
+	}
+	p, err := samples.at(z)
+	if err == nil {
+		err = c.take(ctx, p, first, o)
+	}
+	if err != nil {
+		return noise.Levels{}, err
+	}
+	return c.survey.Beside(others[0], others[1]), nil
+}
+
+// gainOf surveys a slice, and returns its noise over the middle one. One slice may be
+// misjudged, so that stays near the span of those that were sampled.
+func (c *Chooser) gainOf(ctx context.Context, p *planar.Picture, first int, s span, o *Options) (float64, error) {
+	if err := c.take(ctx, p, first, o); err != nil || s.middle == 0 {
+		return 1, err
+	}
+	return min(max(c.survey.Typical.Amount(0), s.lo/noise.EvenFold), s.hi*noise.EvenFold) / s.middle, nil
+}
+
+// IsAlike reports whether two pictures may share a recipe. It allows for far more than
+// the estimates of one noise differ by.
+func IsAlike(a, b *Choice) bool {
+	const ratio = 1.5
+	return a.Basis == b.Basis && slices.EqualFunc(a.Noise, b.Noise, func(p, q noise.Spectrum) bool {
+		return p.Sigma() <= ratio*q.Sigma() && q.Sigma() <= ratio*p.Sigma()
+	})
+}

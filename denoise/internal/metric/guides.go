@@ -1,0 +1,197 @@
+package metric
+
+import (
+	"image"
+	"math"
+
+	"github.com/tvdenoise/tvdenoise/denoise/internal/kernel"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/network"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/noise"
+)
+
+// This file makes the network's inputs, and follows scripts/train/guides.py.
+
+// The channels of the map: three levels of luma and three of chroma, the two amounts,
+// and then the conditions.
+const chromaLevels, amounts, conditions, mapChannels = 3, 6, 8, 16
+
+const (
+	detailChannels = 4 * noise.MaxPlanes
+	// tensorCount are the fine one at each cell of a 2×2 square, and two wide ones.
+	tensorCount, middleTensor, wideTensor = 6, 4, 5
+	mostDetail                            = 200
+	// mostValue keeps the tensors' squares within float32.
+	mostValue = 1e7
+)
+
+var (
+	// These are the blur and the window of each scale of structure tensor. All but the
+	// first window are at half size.
+	tensorTaps = [3][2][]float32{
+		{network.Taps(0.5), network.Taps(0.9)}, {network.Taps(0.8), network.Taps(0.85)}, {network.Taps(1.3), network.Taps(1.5)},
+	}
+	bandTaps = network.Taps(0.54)
+	haar     = network.NewLayer([]float32{.5, .5, .5, .5, .5, -.5, .5, -.5, .5, .5, -.5, -.5, .5, -.5, -.5, .5}, make([]float32, 4), network.Linear)
+)
+
+type guides struct {
+	// These are at a half, a quarter and an eighth of the size. The first map lacks the conditions.
+	details, maps [3]network.Tensor
+	directions    network.Tensor
+}
+
+// Skips in the network reach back so many rows, at each size.
+var lags = [3]int{26, 11, 5}
+
+// guides returns the inputs for a strip, whose sides are multiples of a block's.
+func (w *worker) guides(l *Learned, strip image.Rectangle) (in guides) {
+	in.maps[2] = w.Enlarge(w.blockMaps(l.Map, strip)).Keep(lags[2] + 3)
+	in.maps[1] = w.Enlarge(in.maps[2]).Keep(lags[1] + 2)
+	in.maps[0] = w.Enlarge(in.maps[1].Part(0, conditions)).Keep(lags[0])
+	low := w.source(l, strip).Keep(lags[0])
+	in.directions = w.directions(low.Part(0, 1), in.maps[0].Part(1, 1)).Keep(lags[0])
+	for scale := range in.details {
+		low, in.details[scale] = w.details(low, in.maps[scale], scale)
+	}
+	return in
+}
+
+// source is the planes over the map's unit, mirrored beyond their ends.
+func (w *worker) source(l *Learned, strip image.Rectangle) network.Tensor {
+	channels := 1
+	if l.Map.IsColour {
+		channels = noise.MaxPlanes
+	}
+	width := min(strip.Max.X, l.Planes[0].Width) - strip.Min.X
+	w.values = append(w.values[:0], make([]float64, width)...)
+	return w.New(channels, strip.Dx(), strip.Dy(), func(dst network.Row, y int) {
+		for k := range channels {
+			plane, row := &l.Planes[k], dst.Channel(k)
+			plane.Read(w.values, strip.Min.X, network.Reflect(y, plane.Height))
+			centre, scale := l.Map.Centres[k], plane.Unit/l.Map.Unit
+			for x, v := range w.values {
+				if v = (v - centre) * scale; math.Abs(v) > mostValue {
+					v = math.Copysign(mostValue, v)
+				}
+				row[x] = float32(v)
+			}
+			for x := width; x < strip.Dx(); x++ {
+				row[x] = row[network.Reflect(x, width)]
+			}
+		}
+	})
+}
+
+func (w *worker) blockMaps(m *noise.Map, strip image.Rectangle) network.Tensor {
+	log := func(v float32) float32 { return float32(math.Log(float64(v))) }
+	root := func(v float32) float32 { return float32(math.Sqrt(float64(v))) }
+	tilt := func(ratio float32) float32 { return min(max(log(ratio), -3), 3) }
+	return w.New(mapChannels, strip.Dx()/noise.Side, strip.Dy()/noise.Side, func(dst network.Row, y int) {
+		for x := range strip.Dx() / noise.Side {
+			b := m.At(strip.Min.X/noise.Side+x, y)
+			luma, chroma := b.Levels[0], [3]float32{}
+			for s := range chroma {
+				chroma[s] = root((b.Levels[1][s]*b.Levels[1][s] + b.Levels[2][s]*b.Levels[2][s]) / 2)
+			}
+			lumaSquare, chromaSquare := b.Squares()
+			lumaAmount, chromaAmount := m.Amounts(b)
+			var chromaDoubt, colour float32
+			if m.IsColour {
+				chromaDoubt, colour = log(b.Doubts[1])+2, 1
+			}
+			for c, v := range [mapChannels]float32{
+				luma[0], luma[1], luma[2], chroma[0], chroma[1], chroma[2], lumaAmount, chromaAmount,
+				tilt(luma[0] / luma[1]), tilt(luma[2] / luma[1]), tilt(chroma[0] / chroma[2]), tilt(root(chromaSquare / lumaSquare)),
+				log(b.Doubts[0]) + 2, chromaDoubt, min(m.Floor/root(lumaSquare), 2), colour,
+			} {
+				dst.Channel(c)[x] = v
+			}
+		}
+	})
+}
+
+// details returns the planes at half size, and what that loses: three Haar details and a
+// band-pass of each plane, compressed against the noise at this scale.
+func (w *worker) details(planes, levels network.Tensor, scale int) (low, details network.Tensor) {
+	count, corners := planes.Channels, w.Split(planes)
+	// The means come first, so that they are a tensor of their own.
+	parts := w.New(4*count, corners.Width, corners.Height, func(dst network.Row, y int) {
+		row := corners.Row(y)
+		for k := range count {
+			w.In(row.Channel(4*k), row.Channel(4*k+1), row.Channel(4*k+2), row.Channel(4*k+3))
+			w.Out(dst.Channel(k), dst.Channel(count+3*k), dst.Channel(count+3*k+1), dst.Channel(count+3*k+2))
+			w.ApplyLayer(haar, corners.Width)
+		}
+	}).Keep(lags[scale] / 2)
+	low = parts.Part(0, count)
+	smooth := w.Blur(low, bandTaps)
+	return low, w.New(detailChannels, low.Width, low.Height, func(dst network.Row, y int) {
+		network.Pull(y, smooth, parts, levels)
+		row := parts.Row(y)
+		for c := range detailChannels {
+			k, part := c/4, c%4
+			if k >= count {
+				clear(dst.Channel(c)[:low.Width])
+				continue
+			}
+			detail := row.Channel(count + 3*k + part - 1)
+			if part == 0 {
+				detail = dst.Channel(c)
+				w.In(row.Channel(k), smooth.Row(y).Channel(k))
+				w.Out(detail)
+				w.Apply(kernel.Combine, low.Width, 2, -2)
+			}
+			level := levels.Row(y).Channel(scale + chromaLevels*min(k, 1))
+			w.In(detail, level)
+			w.Out(dst.Channel(c))
+			w.Apply(kernel.Compress, low.Width, mostDetail)
+		}
+	})
+}
+
+// structure is the squares and the product of each cell's diagonal differences, after a
+// blur. For white noise of deviation 1 the squares add up to 1.
+func (w *worker) structure(luma network.Tensor, taps []float32) network.Tensor {
+	var same, shifted float32
+	for i, tap := range taps {
+		if same += tap * tap; i > 0 {
+			shifted += tap * taps[i-1]
+		}
+	}
+	smooth, width := w.Blur(luma, taps).Keep(2), luma.Width
+	return w.New(3, width, luma.Height, func(dst network.Row, y int) {
+		above, below := smooth.Row(y).Channel(0), smooth.Row(min(y+1, luma.Height-1)).Channel(0)
+		above[width], below[width] = above[width-1], below[width-1]
+		for c := range 3 {
+			clear(dst.Channel(c)[:network.Padded(width)])
+			w.Out(dst.Channel(c))
+		}
+		w.In(above, below, above[1:], below[1:])
+		w.Apply(kernel.AddTensor, width, 1/(4*(same*same-shifted*shifted)))
+	})
+}
+
+// directions has the a of each tensor, then the b of each, and then their strengths.
+func (w *worker) directions(luma, level network.Tensor) network.Tensor {
+	fine := w.Split(w.Blur(w.structure(luma, tensorTaps[0][0]), tensorTaps[0][1]))
+	middle := w.Blur(w.Halve(w.structure(luma, tensorTaps[1][0])), tensorTaps[1][1])
+	wide := w.Blur(w.Halve(w.structure(luma, tensorTaps[2][0])), tensorTaps[2][1])
+	return w.New(3*tensorCount, fine.Width, fine.Height, func(dst network.Row, y int) {
+		network.Pull(y, fine, middle, wide, level)
+		for n := range tensorCount {
+			for c := range 3 {
+				switch n {
+				case middleTensor:
+					w.In(middle.Row(y).Channel(c))
+				case wideTensor:
+					w.In(wide.Row(y).Channel(c))
+				default:
+					w.In(fine.Row(y).Channel(4*c + n))
+				}
+				w.Out(dst.Channel(c*tensorCount + n))
+			}
+			w.In(level.Row(y).Channel(0))
+			w.Apply(kernel.Direct, fine.Width)
+		}
+	})
+}

@@ -1,0 +1,153 @@
+package metric
+
+import (
+	"fmt"
+	"image"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/tvdenoise/tvdenoise/denoise/internal/kernel"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/network"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/noise"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/sketch"
+	"github.com/tvdenoise/tvdenoise/images/raster"
+)
+
+// storedGuide has the map that the trainer's survey gave.
+func storedGuide(picture *planar.Picture, file network.File) *Learned {
+	levels, doubts := file["levels"], file["doubts"].Values
+	m := &noise.Map{Rows: levels.Shape[1], Columns: levels.Shape[2], Unit: 1, Floor: file["floor"].Values[0], IsColour: picture.IsColour()}
+	m.Blocks = make([]noise.Block, m.Rows*m.Columns)
+	for i := range m.Blocks {
+		for c := range 9 {
+			from := c % (3 * picture.PlaneCount()) // Without colour all have luma's.
+			m.Blocks[i].Levels[c/3][c%3] = levels.Values[from*len(m.Blocks)+i]
+			m.Blocks[i].Doubts[min(c/3, 1)] += doubts[c*len(m.Blocks)+i] / float32(3*min(c/3+1, 2))
+		}
+	}
+	one := noise.White(1)
+	return &Learned{Planes: picture.Family(0), Map: m, Typical: noise.Levels{one, one, one}, Workers: new(Workers)}
+}
+
+func TestEveryLayerAgreesWithTheTrainer(t *testing.T) {
+	for _, name := range []string{"gray", "colour"} {
+		picture, want := sketch.Example(t, name)
+		l := storedGuide(picture, want)
+		for tierName, tier := range kernel.Tiers() {
+			t.Run(name+"/"+tierName, func(t *testing.T) {
+				var w worker
+				w.Reset(tier)
+				net := connect(&w.Graph, w.guides(l, l.Planes[0].Bounds()))
+				for scale, details := range net.details {
+					sketch.AgreeTensor(t, want, fmt.Sprint("details", scale), details)
+				}
+				for name, tensor := range map[string]network.Tensor{
+					"tensors": net.directions, "down1": net.down1, "down2": net.down2, "down3": net.down3, "up2": net.up2, "up1": net.up1, "head": net.head,
+				} {
+					sketch.AgreeTensor(t, want, name, tensor)
+				}
+				checkCells(t, l, tier, want["cells"])
+			})
+		}
+	}
+}
+
+func checkCells(t *testing.T, l *Learned, tier *kernel.Tier, want network.Array) {
+	luma, chroma, err := l.Build(t.Context(), tier, 1, new([2]Field), l.Planes[0].Bounds())
+	if err != nil {
+		t.Fatal(err)
+	}
+	const rounding = 1.0 / 128 // To 16 bits.
+	sketch.Agree(t, "cells", want, rounding, func(c, x, y int) float32 {
+		field, cell := luma, c%cellCount
+		if cell == chromaCell {
+			field = chroma
+		}
+		at := image.Pt(2*x+cell%2, 2*y+cell/2%2)
+		// The trainer weighs borders later, and a gray picture has no field of chroma.
+		if !at.In(image.Rectangle{image.Pt(1, 1), image.Pt(field.Width-2, field.Height-2)}) {
+			return want.Values[(c*want.Shape[1]+y)*want.Shape[2]+x]
+		}
+		got := field.At(at.X, at.Y)
+		return [...]float32{got.Falling, got.Rising, got.Cross, got.Weight}[c/cellCount]
+	})
+}
+
+func surveyed(t *testing.T, width, height int) *Learned {
+	picture := sketch.Sized(t, width, height, raster.Float32, func(x, y int, rng *rand.Rand) float64 {
+		return math.Tanh(5*math.Sin(float64(x+2*y)/20)) + 0.2*rng.NormFloat64()
+	})
+	var s noise.Survey
+	l := &Learned{Planes: picture.Family(0), Map: new(noise.Map), Typical: noise.Levels{noise.White(0.2)}, Workers: new(Workers)}
+	if err := s.Take(t.Context(), kernel.Portable, 1, l.Planes); err != nil {
+		t.Fatal(err)
+	}
+	s.Even(l.Map, l.Typical)
+	return l
+}
+
+func TestThreadsAndWindowsDoNotShowAndOnlyCellsHaveWeight(t *testing.T) {
+	for _, size := range []image.Point{{2, 2}, {3, 9}, {65, 4}, {31, 420}, {stripWidth + 37, 18}} {
+		l, whole := surveyed(t, size.X, size.Y), image.Rectangle{Max: size}
+		for name, tier := range kernel.Tiers() {
+			build := func(threads int, window image.Rectangle) *Field {
+				f, _, err := l.Build(t.Context(), tier, threads, new([2]Field), window)
+				if err != nil {
+					t.Fatal(err)
+				}
+				return f
+			}
+			f := build(1, whole)
+			if !slices.Equal(f.Words(), build(3, whole).Words()) {
+				t.Errorf("%s, %v: threads change the metric", name, size)
+			}
+			corner := image.Pt(size.X/4*2, size.Y/3)
+			part := build(1, image.Rectangle{corner, size})
+			for i := range size.X * size.Y {
+				at := image.Pt(i%size.X, i/size.X)
+				c := f.At(at.X, at.Y)
+				if (c.Weight > 0) != (at.X < size.X-1 && at.Y < size.Y-1) || float64(c.Weight) > f.MaxWeight {
+					t.Fatalf("%s, %v: cell %v has weight %g", name, size, at, c.Weight)
+				}
+				if in := at.Sub(corner); min(in.X, in.Y) >= 0 && math.Abs(float64(part.At(in.X, in.Y).Weight-c.Weight)) > float64(c.Weight)/64 {
+					t.Fatalf("%s, %v: cell %v is %+v, but in a window %+v", name, size, at, c, part.At(in.X, in.Y))
+				}
+			}
+		}
+	}
+}
+
+func TestNoRowIsMadeTwice(t *testing.T) {
+	l := surveyed(t, 40, 400)
+	if _, _, err := l.Build(t.Context(), kernel.Portable, 1, new([2]Field), l.Planes[0].Bounds()); err != nil || (*l.Workers)[0].Setbacks > 0 {
+		t.Errorf("%d were (%v)", (*l.Workers)[0].Setbacks, err)
+	}
+}
+
+func TestAnEdgeIsSmoothedAlongItselfAndLessThanFlatNoise(t *testing.T) {
+	l := surveyed(t, 96, 96)
+	f, _, err := l.Build(t.Context(), kernel.Portable, 1, new([2]Field), l.Planes[0].Bounds())
+	if err != nil {
+		t.Fatal(err)
+	}
+	// strength is the mean penalty on a unit gradient, on the edges or far from them.
+	strength := func(gx, gy float32, onEdge bool) (mean float64) {
+		count := 0
+		for i := range 95 * 95 {
+			wave := math.Abs(math.Sin(float64(i%95+2*(i/95)) / 20))
+			if c := f.At(i%95, i/95); onEdge && wave < 0.1 || !onEdge && wave > 0.9 {
+				falling, rising := gx+gy, gy-gx
+				mean += float64(c.Weight) * math.Hypot(float64(c.Falling*falling+c.Cross*rising), float64(c.Cross*falling+c.Rising*rising))
+				count++
+			}
+		}
+		return mean / float64(count)
+	}
+	across, along, flat := strength(1, 2, true), strength(2, -1, true), strength(1, 2, false)
+	if along < 4*across || flat < 4*across {
+		t.Errorf("across an edge %.3g, along it %.3g, and where it is flat %.3g", across, along, flat)
+	}
+}

@@ -1,0 +1,147 @@
+// Package network runs small convolutional networks. A tensor's rows are made when they
+// are asked for and only the last few are kept, so memory does not grow with height.
+package network
+
+import (
+	"slices"
+
+	"github.com/tvdenoise/tvdenoise/denoise/internal/kernel"
+)
+
+// apron is the room before and after each channel of a row. It keeps vectors aligned.
+const apron = 16
+
+// Padded is the length on which a row operation works, for a row of some width.
+func Padded(width int) int { return (width + kernel.RowUnit - 1) / kernel.RowUnit * kernel.RowUnit }
+
+// Row holds one row of each channel of a tensor. The numbers just before and after a
+// channel are 0, and those in the rest of its padding are undefined.
+type Row struct {
+	values []float32
+	stride int
+}
+
+// Channel returns one, with its padding.
+func (r Row) Channel(c int) []float32 { return r.From(c, 0) }
+
+// From returns a channel from column x on, which may be −1.
+func (r Row) From(c, x int) []float32 { return r.values[c*r.stride+apron+x:] }
+
+// Tensor is some of the channels of a node of a graph.
+type Tensor struct {
+	*node
+	first, Channels int
+}
+
+type node struct {
+	Width, Height int
+	graph         *Graph
+	channels      int
+	fill          func(dst Row, y int)
+	// held says which row is in each place of the ring of values, or −1.
+	held   []int
+	keep   int
+	values []float32
+}
+
+// Part returns count channels, from a given one on.
+func (t Tensor) Part(first, count int) Tensor { return Tensor{t.node, t.first + first, count} }
+
+// Keep makes t hold so many rows. Too few cost time, as rows are then made again.
+func (t Tensor) Keep(rows int) Tensor {
+	t.keep = max(t.keep, min(rows, t.Height))
+	return t
+}
+
+// Row returns row y. It is valid until a row that is not kept is asked for.
+func (t Tensor) Row(y int) Row {
+	stride := Padded(t.Width) + 2*apron
+	size := t.channels * stride
+	for len(t.held) < t.keep {
+		t.held = append(t.held, -1)
+	}
+	if len(t.values) < t.keep*size {
+		t.values = slices.Grow(t.values, t.keep*size)[:t.keep*size]
+	}
+	place := y % t.keep
+	row := Row{t.values[place*size:][:size], stride}
+	if t.held[place] != y {
+		if t.held[place] > y {
+			t.graph.Setbacks++
+		}
+		t.fill(row, y)
+		for c := range t.channels {
+			row.From(c, -1)[0], row.From(c, t.Width)[0] = 0, 0
+		}
+		t.held[place] = y
+	}
+	return Row{row.values[t.first*stride:], stride}
+}
+
+// Graph makes tensors, for one goroutine. It keeps their memory for those that follow
+// a Reset.
+type Graph struct {
+	// Setbacks counts the rows that were made after a later one had taken their place.
+	Setbacks int
+
+	tier           *kernel.Tier
+	nodes          []*node
+	args           kernel.Rows
+	zeros, scratch []float32
+}
+
+// Reset ends the life of all the tensors.
+func (g *Graph) Reset(tier *kernel.Tier) { g.tier, g.nodes, g.Setbacks = tier, g.nodes[:0], 0 }
+
+// New returns a tensor whose rows are made by a function.
+func (g *Graph) New(channels, width, height int, fill func(dst Row, y int)) Tensor {
+	g.nodes = slices.Grow(g.nodes, 1)[:len(g.nodes)+1]
+	n := &g.nodes[len(g.nodes)-1]
+	if *n == nil {
+		*n = new(node)
+	}
+	**n = node{Width: width, Height: height, graph: g, channels: channels, fill: fill, keep: 1, held: (*n).held[:0], values: (*n).values[:0]}
+	if size := Padded(width) + 2*maxRadius; len(g.zeros) < size {
+		g.zeros, g.scratch = make([]float32, size), make([]float32, size)
+	}
+	return Tensor{*n, 0, channels}
+}
+
+// Zeros is a channel of them, as long as any tensor's.
+func (g *Graph) Zeros() []float32 { return g.zeros }
+
+// In adds inputs for the next operation. No row may be made until it is applied.
+func (g *Graph) In(rows ...[]float32) { g.args.In = append(g.args.In, rows...) }
+
+// Out adds outputs for the next operation.
+func (g *Graph) Out(rows ...[]float32) { g.args.Out = append(g.args.Out, rows...) }
+
+// Apply uses up the rows that have been added.
+func (g *Graph) Apply(op kernel.RowOperation, width int, numbers ...float32) {
+	g.args.Numbers = append(g.args.Numbers[:0], numbers...)
+	g.apply(op, width)
+}
+
+// ApplyLayer is like Apply.
+func (g *Graph) ApplyLayer(l *Layer, width int) {
+	own := g.args.Numbers
+	g.args.Numbers = l.numbers
+	g.apply(kernel.Dense, width)
+	g.args.Numbers = own
+}
+
+func (g *Graph) apply(op kernel.RowOperation, width int) {
+	g.args.Length = Padded(width)
+	g.tier.Apply(op, &g.args)
+	g.args.In, g.args.Out = g.args.In[:0], g.args.Out[:0]
+}
+
+// Pull makes row y of each tensor, so that all can then be had at once. It goes round
+// twice, as making one may drop the row of another that it is made from.
+func Pull(y int, tensors ...Tensor) {
+	for range 2 {
+		for _, t := range tensors {
+			t.Row(y)
+		}
+	}
+}

@@ -1,0 +1,150 @@
+package noise
+
+import (
+	"image"
+	"math"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
+)
+
+// This file measures noise without the network, where something else vouches for it.
+
+// flatten takes the best plane off a block.
+func (b *pixels) flatten() {
+	const middle, squares = (Side - 1) / 2.0, Side * Side * (Side*Side - 1) / 12.0
+	var across, down float64
+	origin := b[0][0]
+	for y := range b {
+		for x, v := range b[y] {
+			across, down = across+(v-origin)*(float64(x)-middle)/squares, down+(v-origin)*(float64(y)-middle)/squares
+		}
+	}
+	for y := range b {
+		for x := range b[y] {
+			b[y][x] -= origin + across*float64(x) + down*float64(y)
+		}
+	}
+}
+
+// spectrum takes the details at every offset of their grid. It overwrites the block.
+func (b *pixels) spectrum() (s Spectrum) {
+	b.flatten()
+	for scale, side := 0, Side; scale < scales; scale, side = scale+1, side/2 {
+		var squares float64
+		for y := range side - 1 {
+			for x := range side - 1 {
+				p, r, d, e := b[y][x], b[y][x+1], b[y+1][x], b[y+1][x+1]
+				squares += ((p-e)*(p-e)+(r-d)*(r-d))/2 + (p+e-r-d)*(p+e-r-d)/4
+			}
+		}
+		s[scale] = math.Sqrt(squares/3) / float64(side-1)
+		for y := 0; y < side; y += 2 {
+			for x := 0; x < side; x += 2 {
+				b[y/2][x/2] = (b[y][x] + b[y][x+1] + b[y+1][x] + b[y+1][x+1]) / 2
+			}
+		}
+	}
+	return s
+}
+
+// medians returns that of each scale, leaving out what is exactly flat.
+func medians(all []Spectrum, ranks *ranking) (s Spectrum) {
+	for scale := range s {
+		s[scale] = ranks.of(len(all), func(i int) (float64, bool) { return all[i][scale], all[i][0] > 0 }).at(0.5)
+	}
+	return s
+}
+
+// Within returns the noise in a rectangle that holds little else.
+func (s *Survey) Within(region image.Rectangle) (levels Levels) {
+	var chosen selection
+	g := grid{region.Size()}
+	chosen.choose(g, sampleSide)
+	for k := range s.planes {
+		crop := s.planes[k].Crop(region)
+		var all []Spectrum
+		for i := range len(chosen.columns) * len(chosen.rows) {
+			var block pixels
+			g.read(&block, &crop, chosen.at(i%len(chosen.columns), i/len(chosen.columns)))
+			all = append(all, block.spectrum())
+		}
+		levels[k] = medians(all, &s.ranks).Times(crop.Unit)
+	}
+	if levels[0].Amount() == 0 {
+		return Levels{}
+	}
+	return levels
+}
+
+// Beside corrects the typical levels of a slice by the next slice, and by one a little
+// farther, which may be nil. Noise is what differs from slice to slice, so there is no
+// more of it than that. If the slices repeat one scene, all that differs is noise.
+func (s *Survey) Beside(next, farther []planar.Plane) (levels Levels) {
+	// In one scene the farther slice differs no more, and the blocks' means agree.
+	const mostGrowth, leastAgreement = 1.15, 0.9
+	near, agreement := s.differences(0, next)
+	repeats := farther != nil && agreement > leastAgreement
+	if repeats {
+		far, _ := s.differences(0, farther)
+		repeats = s.relative(0, far).Amount() < mostGrowth*s.relative(0, near).Amount()
+	}
+	for k := range s.planes {
+		if k > 0 {
+			near, _ = s.differences(k, next)
+		}
+		for scale, factor := range s.relative(k, near) {
+			if !repeats {
+				factor = min(factor, 1)
+			}
+			if levels[k][scale] = factor * s.Typical[k][scale]; repeats && s.Typical.IsZero() {
+				levels[k][scale] = factor * s.usual[k][scale] * s.Sample.Unit
+			}
+		}
+	}
+	if levels[0].Amount() <= float64(s.Sample.Floor)*s.Sample.Unit {
+		return Levels{}
+	}
+	return levels
+}
+
+// differences returns the spectrum of each sampled block's difference from another
+// slice, over √2, and the correlation of their means.
+func (s *Survey) differences(k int, other []planar.Plane) (all []Spectrum, agreement float64) {
+	const most = 512 // Blocks, which are plenty for a median.
+	all = make([]Spectrum, len(s.measured))
+	var ours, theirs []float64
+	for i := 0; i < len(all); i += len(all)/most | 1 {
+		if !s.scale.tells(&s.measured[i]) {
+			continue
+		}
+		var a, b pixels
+		block := s.chosen.at(i%s.Sample.Columns, i/s.Sample.Columns)
+		s.grid.read(&a, &s.planes[k], block)
+		s.grid.read(&b, &other[k], block)
+		var mean float64
+		for y := range a {
+			for x := range a[y] {
+				a[y][x], mean = a[y][x]-b[y][x]*(other[k].Unit/s.planes[k].Unit), mean+b[y][x]
+			}
+		}
+		all[i], ours, theirs = a.spectrum().Times(1/math.Sqrt2), append(ours, s.measured[i].means[k]), append(theirs, mean)
+	}
+	const fewest = 8 // Means, below which they agree by chance.
+	if len(ours) < fewest {
+		return all, 0
+	}
+	return all, stat.Correlation(ours, theirs, nil)
+}
+
+// relative returns the median of some blocks' spectra over those that the network gave.
+func (s *Survey) relative(k int, all []Spectrum) Spectrum {
+	ratios := make([]Spectrum, len(all))
+	for i, spectrum := range all {
+		for scale, level := range s.Sample.Blocks[i].Levels[k] {
+			ratios[i][scale] = spectrum[scale] * (s.planes[k].Unit / s.Sample.Unit) / float64(level)
+		}
+	}
+	return medians(ratios, &s.ranks)
+}

@@ -1,0 +1,33 @@
+package denoise
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/tvdenoise/tvdenoise/cd"
+	"github.com/tvdenoise/tvdenoise/dg"
+	"github.com/tvdenoise/tvdenoise/linesearch"
+)
+
+// Method returns the method of package dg, cd or linesearch with which s
+// minimises v in float64. tau = 0 stands for the default step. The result is
+// nil, which lets dg choose, if s is not a known solver.
+func (s Solver) Method(v *Objective, tau float64) dg.Method {
+	switch s {
+	case ItohAbe:
+		convexity := 1.0
+		if v != nil {
+			convexity = v.v.Model.Convexity()
+		}
+		step := dg.FromCurvature(func(h float64) float64 { return 2 / math.Sqrt(h*convexity) })
+		if tau != 0 {
+			step = dg.Constant(tau)
+		}
+		return dg.ItohAbe{Step: step}
+	case CoordinateDescent:
+		return cd.Cyclic{Step: dg.Constant(cmp.Or(tau, 1/(v.Stiffness()/2+1)))}
+	case Armijo:
+		return linesearch.Coordinate{Search: linesearch.Armijo{Initial: tau}}
+	}
+	return nil
+}
