@@ -3,6 +3,7 @@ module github.com/tvdenoise/tvdenoise
 go 1.26.0
 
 require (
+	github.com/beevik/etree v1.8.1
 	github.com/disintegration/imaging v1.6.2
 	github.com/dustin/go-humanize v1.1.0
 	github.com/klauspost/compress v1.21.0

@@ -6,30 +6,39 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
+	"github.com/klauspost/compress/gzip"
+
+	"github.com/tvdenoise/tvdenoise/images/internal/array"
 	"github.com/tvdenoise/tvdenoise/images/internal/bmp"
 	"github.com/tvdenoise/tvdenoise/images/internal/codec"
 	"github.com/tvdenoise/tvdenoise/images/internal/gif"
 	"github.com/tvdenoise/tvdenoise/images/internal/jpeg"
+	"github.com/tvdenoise/tvdenoise/images/internal/meta"
 	"github.com/tvdenoise/tvdenoise/images/internal/png"
 	"github.com/tvdenoise/tvdenoise/images/internal/tiff"
 	"github.com/tvdenoise/tvdenoise/images/internal/webp"
 	"github.com/tvdenoise/tvdenoise/images/raster"
 )
 
-// File is an open file, whose pages are read when they are asked for. Only a TIFF
-// has more than one, and those may be read concurrently and in any order.
+// File is an open file, whose pages are read when they are asked for. Only a TIFF or
+// an array has more than one, and those may be read concurrently and in any order.
 type File struct {
 	Format Format
 	// Stack says what the pages mean.
 	Stack raster.Stack
 
-	path      string
-	maxPixels int64
-	tiff      *tiff.File
+	path    string
+	options ReadOptions
+	tiff    *tiff.File
+	array   *array.File
+	// worldFile names the one beside it, if there is one.
+	worldFile string
 	// Another format is read from stream, once.
 	stream  io.Reader
 	page    *Page
@@ -48,79 +57,112 @@ func OpenFile(path string, opts *ReadOptions) (*File, error) {
 		r.Close()
 		return nil, named(path, err)
 	}
-	f.path, f.cleanUp = path, append(f.cleanUp, r.Close)
+	f.path, f.worldFile, f.cleanUp = path, worldFileOf(path), append(f.cleanUp, r.Close)
 	return f, nil
 }
 
-// NewFile tells the format from the content. opts may be nil. A large TIFF that
+// worldFileOf looks for the file that puts a picture on a map.
+func worldFileOf(path string) string {
+	extension := filepath.Ext(path)
+	if len(extension) < len(".xx") {
+		return ""
+	}
+	for _, own := range []string{extension[:2] + extension[len(extension)-1:] + "w", extension + "w", ".wld"} {
+		for _, spelling := range []string{strings.ToLower(own), strings.ToUpper(own)} {
+			if info, err := os.Stat(strings.TrimSuffix(path, extension) + spelling); err == nil {
+				return info.Name()
+			}
+		}
+	}
+	return ""
+}
+
+// NewFile tells the format from the content. opts may be nil. A large TIFF or array that
 // cannot be read in place, as from a pipe, is copied to a temporary file.
 func NewFile(r io.Reader, opts *ReadOptions) (*File, error) {
 	if r == nil {
 		return nil, errors.New("the reader is nil")
 	}
-	f := &File{maxPixels: DefaultMaxPixels}
-	if opts != nil {
-		f.maxPixels = cmp.Or(opts.MaxPixels, f.maxPixels)
-	}
-	var head bytes.Buffer
-	_, err := io.CopyN(&head, r, sniffLength)
-	if err != nil && err != io.EOF {
-		return nil, err
-	}
-	if f.Format, err = sniff(head.Bytes()); err != nil {
-		return nil, err
-	}
-	if f.Format != TIFF {
-		f.stream = io.MultiReader(&head, r)
-		return f, nil
-	}
-	section, err := f.randomAccess(&head, r)
-	if err == nil {
-		err = decoding(TIFF, func() (err error) {
-			f.tiff, err = tiff.Open(section, f.maxPixels)
-			return err
-		})
-	}
-	if err != nil {
+	f := &File{options: *cmp.Or(opts, new(ReadOptions))}
+	f.options.MaxPixels = cmp.Or(f.options.MaxPixels, DefaultMaxPixels)
+	if err := f.open(r); err != nil {
 		f.Close()
 		return nil, err
 	}
-	f.Stack = f.tiff.Stack
 	return f, nil
 }
 
-// randomAccess returns head, which has been read from r, with the rest of r.
-func (f *File) randomAccess(head *bytes.Buffer, r io.Reader) (*io.SectionReader, error) {
-	if file, ok := r.(interface {
-		io.ReaderAt
-		io.Seeker
-	}); ok {
-		at, errAt := file.Seek(0, io.SeekCurrent)
-		if end, errEnd := file.Seek(0, io.SeekEnd); errAt == nil && errEnd == nil {
-			start := at - int64(head.Len())
-			return io.NewSectionReader(file, start, end-start), nil
+// peek returns the head of r, and all of r.
+func peek(r io.Reader) ([]byte, io.Reader, error) {
+	var head bytes.Buffer
+	_, err := io.CopyN(&head, r, sniffLength)
+	if err == io.EOF {
+		err = nil
+	}
+	return head.Bytes(), io.MultiReader(bytes.NewReader(head.Bytes()), r), err
+}
+
+func (f *File) open(r io.Reader) error {
+	head, stream, err := peek(r)
+	if err != nil {
+		return err
+	}
+	if codec.Matches(head, gzipSignature) {
+		return f.openCompressed(stream)
+	}
+	if f.Format, err = sniff(head); err != nil || f.Format != TIFF && !f.Format.IsArray() {
+		f.stream = stream
+		return err
+	}
+	whole, ok := inPlace(r, len(head))
+	if !ok {
+		copied := &spool{stream: stream, limit: math.MaxInt64}
+		if f.cleanUp = append(f.cleanUp, copied.Close); f.Format.IsArray() {
+			return f.openArray(copied)
+		}
+		if whole, err = copied.whole(); err != nil {
+			return err
 		}
 	}
-	const mostInMemory = 64 << 20
-	if _, err := io.CopyN(head, r, mostInMemory); err == io.EOF {
-		return io.NewSectionReader(bytes.NewReader(head.Bytes()), 0, int64(head.Len())), nil
-	} else if err != nil {
-		return nil, err
+	if f.Format.IsArray() {
+		return f.openArray(whole)
 	}
-	spool, err := os.CreateTemp("", "tvdenoise-*.tif")
+	return decoding(TIFF, func() (err error) {
+		if f.tiff, err = tiff.Open(whole.SectionReader, f.options.MaxPixels, f.options.StoredValues); err == nil {
+			f.Stack = f.tiff.Stack
+		}
+		return err
+	})
+}
+
+func (f *File) openCompressed(stream io.Reader) error {
+	var head []byte
+	inflated, err := gzip.NewReader(stream)
+	if err == nil {
+		head, stream, err = peek(inflated)
+	}
 	if err != nil {
-		return nil, fmt.Errorf("cannot copy the stream to a temporary file: %v", err)
+		return fmt.Errorf("%w gzip data: %v", ErrDamaged, err)
 	}
-	f.cleanUp = append(f.cleanUp, spool.Close)
-	// Where an open file can be removed, it goes even if the program is killed.
-	if os.Remove(spool.Name()) != nil {
-		f.cleanUp = append(f.cleanUp, func() error { return os.Remove(spool.Name()) })
+	if f.Format, err = sniff(head); err != nil {
+		return err
+	} else if !f.Format.IsArray() {
+		return codec.Unsupported(f.Format.String()+" inside gzip", "unpack it with gunzip first")
 	}
-	size, err := io.Copy(spool, io.MultiReader(head, r))
-	if err != nil {
-		return nil, fmt.Errorf("cannot copy the stream to a temporary file: %v", err)
-	}
-	return io.NewSectionReader(spool, 0, size), nil
+	const bytesPerPixel = 8
+	copied := &spool{stream: stream, limit: bytesPerPixel*min(f.options.MaxPixels, 1<<56) + meta.Limit}
+	copied.tooLarge = fmt.Errorf("%w: it inflates to more than the limit of %d pixels allows", ErrTooLarge, f.options.MaxPixels)
+	f.cleanUp = append(f.cleanUp, copied.Close)
+	return f.openArray(copied)
+}
+
+func (f *File) openArray(from array.Source) error {
+	return decoding(f.Format, func() (err error) {
+		if f.array, err = array.Open(arrayKinds[f.Format], from, f.options.MaxPixels); err == nil {
+			f.Stack = f.array.Stack
+		}
+		return err
+	})
 }
 
 // Close does not close a reader that was given to [NewFile].
@@ -134,10 +176,13 @@ func (f *File) Close() (err error) {
 
 // Len returns the number of pages.
 func (f *File) Len() int {
-	if f.tiff == nil {
-		return 1
+	switch {
+	case f.tiff != nil:
+		return f.tiff.Len
+	case f.array != nil:
+		return f.array.Len()
 	}
-	return f.tiff.Len
+	return 1
 }
 
 // Part returns the pages from first to end − 1 along an axis of the stack, as a file
@@ -159,8 +204,12 @@ func (f *File) Part(axis byte, first, end int) (*File, error) {
 	}
 	part.Stack.Shape = slices.Clone(f.Stack.Shape)
 	part.Stack.Shape[strings.LastIndexByte(f.Stack.Axes, axis)] = end - first
-	err := decoding(TIFF, func() (err error) {
-		part.tiff, err = f.tiff.Part(pages, part.Stack)
+	err := decoding(f.Format, func() (err error) {
+		if f.array != nil {
+			part.array, err = f.array.Part(pages, part.Stack, axis, first)
+		} else {
+			part.tiff, err = f.tiff.Part(pages, part.Stack)
+		}
 		return err
 	})
 	if err != nil {
@@ -169,14 +218,14 @@ func (f *File) Part(axis byte, first, end int) (*File, error) {
 	return &part, nil
 }
 
-// NeedsTIFF reports whether no other format can hold the pages or their samples.
+// NeedsTIFF reports whether the pages or their samples are more than PNG can hold.
 func (f *File) NeedsTIFF() bool {
-	return f.tiff != nil && (f.tiff.Len > 1 || beyondPicture(f.tiff.First) != "")
+	return f.Len() > 1 || f.tiff != nil && beyondPicture(f.tiff.First) != "" || f.array != nil && beyondPicture(f.array.Format) != ""
 }
 
 var readers = [...]func(*codec.Decoder, io.Reader) error{PNG: png.Read, JPEG: jpeg.Read, BMP: bmp.Read, WebP: webp.Read, GIF: gif.Read}
 
-// Page reads a page, counted from 0. For any format but TIFF, it returns the same
+// Page reads a page, counted from 0. For any format but TIFF and the arrays, it returns the same
 // page each time.
 func (f *File) Page(index int) (*Page, error) {
 	switch {
@@ -184,6 +233,8 @@ func (f *File) Page(index int) (*Page, error) {
 		return nil, named(f.path, fmt.Errorf("there is no page %d of %d, counted from 0", index, f.Len()))
 	case f.tiff != nil:
 		return f.read(func(d *codec.Decoder) error { return f.tiff.Page(d, index) })
+	case f.array != nil:
+		return f.read(func(d *codec.Decoder) error { return f.array.Page(d, index, f.options.StoredValues) })
 	case f.page == nil && f.err == nil:
 		f.page, f.err = f.read(func(d *codec.Decoder) error { return readers[f.Format](d, f.stream) })
 	}
@@ -191,14 +242,19 @@ func (f *File) Page(index int) (*Page, error) {
 }
 
 func (f *File) read(decode func(*codec.Decoder) error) (*Page, error) {
-	d := &codec.Decoder{MaxPixels: f.maxPixels}
+	d := &codec.Decoder{MaxPixels: f.options.MaxPixels}
 	if err := decoding(f.Format, func() error { return decode(d) }); err != nil {
 		return nil, named(f.path, err)
+	}
+	if f.worldFile != "" {
+		d.Meta.Lose(fmt.Sprintf("the place on the map (copy the world file %s beside the output, under its name)", f.worldFile))
 	}
 	p := &Page{
 		Raster: d.Raster, NoData: d.NoData, Warnings: d.Warnings, format: f.Format, image: d.Image, meta: d.Meta,
 		gray: d.Gray || !d.Raster.RGB, alpha: d.Alpha || !codec.IsOpaque(d.Raster),
 	}
-	p.meta.Gray = p.gray
+	if p.meta.Gray = p.gray; f.array != nil {
+		p.header = f.array.Lost()
+	}
 	return p, nil
 }

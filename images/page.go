@@ -24,6 +24,8 @@ type Page struct {
 	image       image.Image
 	gray, alpha bool
 	meta        meta.Metadata
+	// header names that of an array, which only a file like its own keeps.
+	header string
 }
 
 // Convert returns a copy with samples of another type, as [raster.Raster.Convert]
@@ -87,7 +89,11 @@ func (p *Page) Picture() (*Picture, error) {
 			return nil, err
 		}
 	}
-	return &Picture{Image: img, Format: p.format, Gray: p.gray, Alpha: p.alpha, Warnings: p.Warnings, meta: p.meta}, nil
+	kept := p.meta
+	if p.header != "" {
+		kept.Lose(p.header)
+	}
+	return &Picture{Image: img, Format: p.format, Gray: p.gray, Alpha: p.alpha, Warnings: p.Warnings, meta: kept}, nil
 }
 
 // stored returns the bands that a file needs.

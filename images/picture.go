@@ -1,7 +1,7 @@
 // Package images reads and writes image files faithfully, and measures images.
 //
-// It reads PNG, JPEG, TIFF, WebP, BMP and GIF, and writes the first three and
-// BMP. Depth, alpha, colour profile, resolution and orientation are kept where
+// It reads and writes PNG, JPEG, TIFF, BMP, NumPy, NIfTI, FITS, MRC, PNM and PFM, and
+// reads WebP and GIF. Depth, alpha, colour profile, resolution and orientation are kept where
 // the formats allow; whatever is lost is named in a warning. Pixels stay in
 // the order in which they are stored, and the orientation travels as metadata.
 //
@@ -17,6 +17,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/tvdenoise/tvdenoise/images/internal/array"
 	"github.com/tvdenoise/tvdenoise/images/internal/codec"
 	"github.com/tvdenoise/tvdenoise/images/internal/meta"
 )
@@ -61,9 +62,25 @@ const (
 	BMP
 	WebP
 	GIF
+	NPY
+	NIfTI
+	FITS
+	MRC
+	// PNM is PGM and PPM.
+	PNM
+	PFM
 )
 
+var arrayKinds = map[Format]*array.Kind{NPY: array.NPY, NIfTI: array.NIfTI, FITS: array.FITS, MRC: array.MRC, PNM: array.PNM, PFM: array.PFM}
+
+// IsArray reports whether f is a header and an array. Such a header is kept only in the
+// same format. The file may be compressed by gzip.
+func (f Format) IsArray() bool { return arrayKinds[f] != nil }
+
 func (f Format) String() string {
+	if f.IsArray() {
+		return arrayKinds[f].Name
+	}
 	if names := []string{"PNG", "JPEG", "TIFF", "BMP", "WebP", "GIF"}; f >= 0 && int(f) < len(names) {
 		return names[f]
 	}
@@ -71,16 +88,23 @@ func (f Format) String() string {
 }
 
 // Writable reports whether [Write] supports f.
-func (f Format) Writable() bool { return f >= PNG && f <= BMP }
+func (f Format) Writable() bool { return f >= PNG && f <= BMP || f.IsArray() }
 
 var extensions = map[string]Format{
 	".png": PNG, ".apng": PNG, ".jpg": JPEG, ".jpeg": JPEG, ".jpe": JPEG, ".jfif": JPEG,
 	".tif": TIFF, ".tiff": TIFF, ".bmp": BMP, ".webp": WebP, ".gif": GIF,
+	".npy": NPY, ".nii": NIfTI, ".fits": FITS, ".fit": FITS, ".fts": FITS, ".mrc": MRC, ".mrcs": MRC, ".map": MRC, ".rec": MRC, ".st": MRC,
+	".pgm": PNM, ".ppm": PNM, ".pnm": PNM, ".pfm": PFM,
 }
 
 // FormatOf returns the format that a file name's extension stands for, in any
-// letter case.
+// letter case. That of an array may be followed by .gz.
 func FormatOf(name string) (f Format, ok bool) {
-	f, ok = extensions[strings.ToLower(filepath.Ext(name))]
+	name, isCompressed := strings.CutSuffix(strings.ToLower(name), gzipExtension)
+	if f, ok = extensions[filepath.Ext(name)]; isCompressed && !f.IsArray() {
+		return 0, false
+	}
 	return f, ok
 }
+
+const gzipExtension = ".gz"

@@ -24,7 +24,11 @@ var (
 // ReadOptions control reading. The zero value works.
 type ReadOptions struct {
 	// MaxPixels is checked against the header of each page, before pixels are allocated.
+	// A compressed array may inflate to 8 bytes for each.
 	MaxPixels int64
+	// StoredValues leaves the samples of a TIFF or PNM of an odd depth above 8 bits as they
+	// are. Otherwise they are stretched, so that their white is that of their type.
+	StoredValues bool
 }
 
 // Open reads the file at path, as [Read] does. Its errors name the file.
@@ -47,7 +51,7 @@ func Read(r io.Reader, opts *ReadOptions) (*Picture, error) {
 	}
 	defer f.Close()
 	if f.Len() > 1 {
-		return nil, codec.Unsupported(fmt.Sprintf("a multi-page TIFF (%d pages) as one picture", f.Len()), codec.AdviceSplit)
+		return nil, codec.Unsupported(fmt.Sprintf("a multi-page %v (%d pages) as one picture", f.Format, f.Len()), codec.AdviceSplit)
 	}
 	page, err := f.Page(0)
 	if err != nil {

@@ -1,9 +1,12 @@
 package images
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
+	"path/filepath"
+	"strings"
 
 	"github.com/tvdenoise/tvdenoise/images/internal/codec"
 )
@@ -26,6 +29,8 @@ type WriteOptions struct {
 	Quality int
 	// Strip drops all metadata, and turns the pixels upright instead.
 	Strip bool
+	// Gzip compresses a file of an array format, as for a name that ends in .gz.
+	Gzip bool
 	// Threads defaults to GOMAXPROCS. It does not change the bytes written.
 	Threads int
 }
@@ -53,12 +58,14 @@ func Save(ctx context.Context, path string, p *Picture, opts *WriteOptions) (war
 	if !ok {
 		return nil, named(path, errors.New("the name must end in .png, .tif, .jpg or .bmp"))
 	}
+	o := *cmp.Or(opts, new(WriteOptions))
+	o.Gzip = strings.EqualFold(filepath.Ext(path), gzipExtension)
 	out, err := Create(path)
 	if err != nil {
 		return nil, err
 	}
 	defer out.Discard()
-	if warnings, err = Write(ctx, out, p, format, opts); err != nil {
+	if warnings, err = Write(ctx, out, p, format, &o); err != nil {
 		return nil, named(path, err)
 	}
 	return warnings, out.Commit()

@@ -10,6 +10,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/klauspost/compress/gzip"
+
+	"github.com/tvdenoise/tvdenoise/images/internal/array"
 	"github.com/tvdenoise/tvdenoise/images/internal/bmp"
 	"github.com/tvdenoise/tvdenoise/images/internal/codec"
 	"github.com/tvdenoise/tvdenoise/images/internal/jpeg"
@@ -24,8 +27,13 @@ type Writer struct {
 	options        WriteOptions
 	encode         func(context.Context, *codec.Encoder) error
 	pages, written int
-	warnings       []string
-	all            meta.Metadata // for what any page has lost
+	// array is nil for the other formats. keepsHeader says that it has that of the pages.
+	array       *array.Writer
+	keepsHeader bool
+	// packer is nil without gzip.
+	packer   io.Closer
+	warnings []string
+	all      meta.Metadata // for what any page has lost
 }
 
 // NewWriter starts a file with the pages of like, or with one if like is nil.
@@ -35,11 +43,16 @@ func NewWriter(w io.Writer, like *File, format Format, opts *WriteOptions) (*Wri
 	o.Quality, o.Threads = cmp.Or(o.Quality, 95), cmp.Or(o.Threads, runtime.GOMAXPROCS(0))
 	if like != nil && like.tiff != nil {
 		plan = like.tiff.Plan()
+	} else if like != nil && like.array != nil {
+		a := like.array
+		plan = tiff.Plan{Pages: a.Len(), Samples: int64(a.Len()) * int64(a.Width*a.Height*a.Format.Bands), Uniform: true, Stack: a.Stack}
 	}
 	switch {
 	case !format.Writable():
 		return nil, codec.Unsupported("writing "+format.String(), "use PNG, TIFF, JPEG or BMP")
-	case plan.Pages > 1 && format != TIFF:
+	case o.Gzip && !format.IsArray():
+		return nil, codec.Unsupported(format.String()+" inside gzip", "leave out the .gz")
+	case plan.Pages > 1 && format != TIFF && !format.IsArray():
 		return nil, codec.Unsupported(fmt.Sprintf("a stack of %d pages in a %v", plan.Pages, format), "write a TIFF")
 	case o.Quality < 1 || o.Quality > 100:
 		return nil, fmt.Errorf("the quality is %d: it must be from 1 to 100", o.Quality)
@@ -49,11 +62,36 @@ func NewWriter(w io.Writer, like *File, format Format, opts *WriteOptions) (*Wri
 		return nil, fmt.Errorf("the number of threads is %d", o.Threads)
 	}
 	writer := &Writer{format: format, options: o, pages: plan.Pages, encode: tiff.NewWriter(w, plan).Write}
-	if format != TIFF {
+	if format.IsArray() {
+		writer.startArray(w, cmp.Or(like, new(File)))
+	} else if format != TIFF {
 		write := [...]func(context.Context, io.Writer, *codec.Encoder) error{PNG: png.Write, JPEG: jpeg.Write, BMP: bmp.Write}[format]
 		writer.encode = func(ctx context.Context, e *codec.Encoder) error { return write(ctx, w, e) }
 	}
 	return writer, nil
+}
+
+func (w *Writer) startArray(out io.Writer, like *File) {
+	// Statistics come before the samples, and only a file of our own lets us go back to them.
+	var patch io.WriterAt
+	if output, ok := out.(*Output); ok && !output.direct && !w.options.Gzip {
+		patch = output.file
+	}
+	if w.options.Gzip {
+		levels := [...]int{gzip.DefaultCompression, gzip.NoCompression, gzip.BestSpeed, gzip.BestCompression}
+		packer, _ := gzip.NewWriterLevel(out, levels[w.options.Compression]) // The level is valid.
+		out, w.packer = packer, packer
+	}
+	w.array = array.NewWriter(arrayKinds[w.format], out, patch, like.Stack, like.array, w.options.Strip)
+	w.keepsHeader = like.array != nil && like.Format == w.format
+}
+
+func (w *Writer) writeArray(p *Page, e *codec.Encoder) error {
+	e.Meta.LoseAll()
+	if err := w.array.Write(e, p.NoData); err != nil || w.packer == nil || w.written+1 < w.pages {
+		return err
+	}
+	return w.packer.Close()
 }
 
 // Write writes the next page.
@@ -68,7 +106,7 @@ func (w *Writer) Write(ctx context.Context, p *Page) (err error) {
 	if err := p.Raster.Validate(); err != nil {
 		return err
 	}
-	if w.format != TIFF {
+	if w.format != TIFF && w.array == nil {
 		if kind := beyondPicture(p.Raster.Format); kind != "" {
 			return codec.Unsupported(fmt.Sprintf("%v for what needs a %s", w.format, kind), "write a TIFF")
 		}
@@ -77,7 +115,15 @@ func (w *Writer) Write(ctx context.Context, p *Page) (err error) {
 		}
 	}
 	e := w.newEncoder(p)
-	if err := w.encode(ctx, e); err != nil {
+	if p.header != "" && !w.keepsHeader && !w.options.Strip {
+		e.Meta.Lose(p.header)
+	}
+	if w.array != nil {
+		err = cmp.Or(ctx.Err(), w.writeArray(p, e))
+	} else {
+		err = w.encode(ctx, e)
+	}
+	if err != nil {
 		return err
 	}
 	w.written++
@@ -91,7 +137,7 @@ func (w *Writer) Write(ctx context.Context, p *Page) (err error) {
 func (w *Writer) newEncoder(p *Page) *codec.Encoder {
 	o := w.options
 	e := &codec.Encoder{Level: codec.Level(o.Compression), Quality: o.Quality, Threads: o.Threads, Raster: p.Raster, Stored: p.stored(), Meta: p.meta}
-	if orientation := e.Meta.Orientation(); o.Strip || w.format == BMP {
+	if orientation := e.Meta.Orientation(); o.Strip || w.format == BMP || w.array != nil {
 		const firstTransposed = 5
 		e.Raster = codec.Upright(e.Raster, orientation)
 		if d := &e.Meta.Density; orientation >= firstTransposed {

@@ -1,5 +1,5 @@
-// Package fax expands CCITT Group 3 and modified Huffman data, of which x/image
-// reads only the strictest one-dimensional form.
+// Package fax expands CCITT Group 3, Group 4 and modified Huffman data. x/image reads only
+// the strictest form of Group 3, and misreads runs of length 0 in Group 4.
 package fax
 
 import (
@@ -19,11 +19,13 @@ const (
 	OneDimensional
 	// TwoDimensional follows that code by a bit that says how the row is coded.
 	TwoDimensional
+	// Group4 codes every row by the one above, with nothing between them.
+	Group4
 )
 
 const longestCode, lastShortRun = 13, 63
 
-var errCode = errors.New("the fax data has an invalid code")
+var errCode = errors.New("the fax data has an invalid code, or an uncompressed run")
 
 // table maps a code, with a 1 in front to mark its length, to its index plus 1.
 type table [2 << longestCode]uint8
@@ -109,10 +111,10 @@ func Decode(dst, data []byte, width int, coding Coding) error {
 	for ; len(dst) >= stride && r.err == nil; dst = dst[stride:] {
 		if coding == ModifiedHuffman {
 			r.at = (r.at + 7) &^ 7
-		} else {
+		} else if coding != Group4 {
 			r.endOfLine()
 		}
-		if row = row[:0]; coding == TwoDimensional && r.bit() == 0 {
+		if row = row[:0]; coding == Group4 || coding == TwoDimensional && r.bit() == 0 {
 			row = r.relativeRow(row, above, width)
 		} else {
 			for x := 0; x < width && r.err == nil; row = append(row, x) {

@@ -28,7 +28,7 @@ const (
 	Double    Kind = 12
 	Long8     Kind = 16
 
-	signedRational Kind = 10
+	SignedRational Kind = 10
 )
 
 var kindSizes = [...]int{0, 1, 1, 2, 4, 8, 1, 1, 2, 4, 8, 4, 8, 4, 0, 0, 8, 8, 8}
@@ -50,7 +50,7 @@ type Field struct {
 // swapped returns the data in the other byte order.
 func (f Field) swapped() []byte {
 	size := f.Kind.size()
-	if f.Kind == Rational || f.Kind == signedRational {
+	if f.Kind == Rational || f.Kind == SignedRational {
 		size /= 2
 	}
 	if size < 2 {

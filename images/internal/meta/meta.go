@@ -57,7 +57,9 @@ type TIFF struct {
 	// Only names those among them that EXIF has no place for.
 	Only []string
 	// The pixels were stored so, and are written so again.
-	Planar, WhiteIsZero, Premultiplied, FloatPredictor bool
+	Planar, WhiteIsZero, Premultiplied, Indexed bool
+	// AfterAlpha is how many bands follow alpha.
+	AfterAlpha int
 }
 
 // Lose notes something that will not be written.
@@ -130,6 +132,18 @@ func (m *Metadata) Profile(gray bool) []byte {
 		return nil
 	}
 	return m.ICC
+}
+
+// LoseAll is for a format that has a place for none of it.
+func (m *Metadata) LoseAll() {
+	for i, isThere := range []bool{len(m.ICC) > 0, len(m.XMP) > 0, len(m.EXIF) > 0, m.Density.Physical} {
+		if isThere {
+			m.Lose([]string{"the colour profile", "XMP", "EXIF", "the resolution"}[i])
+		}
+	}
+	m.LoseChunks()
+	m.LoseSegments()
+	m.LoseTIFF()
 }
 
 // LoseChunks is for a format that has no place for them, and so are the next two.

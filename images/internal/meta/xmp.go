@@ -8,7 +8,7 @@ import (
 // companions matches the properties that point at a motion photo's video or at a
 // gain map, as attributes and as elements.
 var companions = sync.OnceValue(func() *regexp.Regexp {
-	const name = `(?:(?:GCamera|Camera):(?:MicroVideo|MotionPhoto)\w*|hdrgm:\w+|Container:Directory)`
+	const name = `(?:(?:GCamera|Camera):(?:MicroVideo|MotionPhoto)\w*|hdrgm:\w+|G?Container:Directory)`
 	return regexp.MustCompile(`(?s)\s` + name + `\s*=\s*(?:"[^"]*"|'[^']*')|<` + name + `(?:\s[^>]*)?/>|<` + name + `[\s>].*?</` + name + `>`)
 })
 

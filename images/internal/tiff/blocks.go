@@ -4,6 +4,7 @@ import (
 	"errors"
 	"image"
 	"io"
+	"math"
 	"slices"
 
 	"github.com/tvdenoise/tvdenoise/images/internal/codec"
@@ -45,6 +46,9 @@ func (l *layout) blocks(fields ifd.Fields, fileSize, shift int64) ([]block, erro
 		needed := int64(l.blockSize(b.area.Dy()))
 		if b.size = needed; len(sizes) >= count && (l.compression != compressionNone || b.offset == 0) {
 			b.size = sizes[i]
+		}
+		if count == 1 && b.size == 0 && b.offset > 0 { // As in libtiff, a lone strip may run to the end.
+			b.size = max(fileSize-b.offset, 0)
 		}
 		if blocks[i] = b; b.isSparse() {
 			blank += float64(needed)
@@ -95,6 +99,9 @@ func (l *layout) read(file *ifd.Reader, fields ifd.Fields, shift int64) (*raster
 			return nil, err
 		}
 		u.place(out, expanded, b)
+	}
+	if file.Little && l.bits == 24 && l.predictor == predictorNone {
+		l.settleByteOrder(out)
 	}
 	return l.interpret(out, fields), nil
 }
@@ -168,4 +175,30 @@ func (u *unpacker) spreadChroma(data []byte, y int) []byte {
 		u.row = append(u.row, unit[y%u.unitHeight*u.unitWidth+x%u.unitWidth], unit[lumas], unit[lumas+1])
 	}
 	return u.row
+}
+
+// settleByteOrder is for 24 bits in a little-endian file, where ImageMagick puts the low
+// byte first and GDAL the high one. Only the right order gives a smooth picture.
+func (l *layout) settleByteOrder(r *raster.Raster) {
+	const clearly = 2
+	reversed := r.Clone()
+	for sample := range slices.Chunk(reversed.Pix, r.Type.Size()) {
+		slices.Reverse(sample[1:])
+	}
+	variation := func(r *raster.Raster) (sum float64) {
+		row := make([]float64, r.Width)
+		for i := range r.Height * r.Bands {
+			r.Read(row, i%r.Bands, 0, i/r.Bands)
+			for x := range row[1:] {
+				sum += math.Abs(row[x+1] - row[x])
+			}
+		}
+		return sum
+	}
+	switch asRead, other := variation(r), variation(reversed); {
+	case clearly*other < asRead:
+		r.Pix = reversed.Pix
+	case clearly*asRead >= other && !slices.Equal(r.Pix, reversed.Pix):
+		l.warnings = append(l.warnings, "programs differ on the byte order of 24-bit samples, and these do not show theirs: the low byte is taken to be first")
+	}
 }

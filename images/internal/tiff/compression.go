@@ -10,7 +10,6 @@ import (
 
 	"github.com/klauspost/compress/zlib"
 	"github.com/klauspost/compress/zstd"
-	"golang.org/x/image/ccitt"
 	"golang.org/x/image/tiff/lzw"
 
 	"github.com/tvdenoise/tvdenoise/images/internal/fax"
@@ -31,7 +30,7 @@ const (
 	compressionZstandard  = 50000
 
 	// The bits of T4Options.
-	t4TwoDimensional, t4Fill = 1, 4
+	t4TwoDimensional, allowsUncompressed, t4Fill = 1, 2, 4
 )
 
 type compression struct {
@@ -78,7 +77,7 @@ func (d *decompressor) expand(dst, data []byte, rows int) (err error) {
 	case compressionGroup3:
 		return fax.Decode(dst, data, d.blockWidth, fax.OneDimensional+fax.Coding(d.fields.Number(ifd.T4Options, 0)&t4TwoDimensional))
 	case compressionGroup4:
-		stream = ccitt.NewReader(stream, ccitt.MSB, ccitt.Group4, d.blockWidth, rows, &ccitt.Options{Invert: true})
+		return fax.Decode(dst, data, d.blockWidth, fax.Group4)
 	case compressionLZW:
 		if len(data) >= 2 && data[0] == 0 && data[1]&1 != 0 {
 			return refuse("old-style LZW compression")

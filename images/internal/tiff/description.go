@@ -31,6 +31,8 @@ type description interface {
 
 func parseDescription(fields ifd.Fields, l *layout) description {
 	switch text := fields.Text(ifd.Description); {
+	case len(fields.Reals(metaMorphPlanes)) > 1 && l.count == 1:
+		return metaMorphStack(fields, l)
 	case strings.HasPrefix(text, "ImageJ="):
 		return newImageJ(text, fields, l)
 	case strings.Contains(text, "<OME") && strings.HasSuffix(strings.TrimSpace(text), "OME>"):
@@ -41,6 +43,31 @@ func parseDescription(fields ifd.Fields, l *layout) description {
 		}
 	}
 	return plainText{}
+}
+
+// metaMorphPlanes has a count of the planes, which follow the first, and starts with the
+// distance between them.
+const metaMorphPlanes ifd.Tag = 33629
+
+// metaMorphStack describes an STK file as tifffile would.
+func metaMorphStack(fields ifd.Fields, l *layout) description {
+	distances, axes := fields.Reals(metaMorphPlanes), "TYX"
+	if math.Abs(distances[0]) > 0 {
+		axes = "ZYX"
+	}
+	text, _ := json.Marshal(struct { // This cannot fail.
+		Shape       []int  `json:"shape"`
+		Axes        string `json:"axes"`
+		Truncated   bool   `json:"truncated"`
+		Description string `json:"description,omitempty"`
+	}{[]int{len(distances), l.height, l.width}, axes, true, fields.Text(ifd.Description)})
+	return newShaped(string(text), l)
+}
+
+// isOneDirectory reports whether a description's further pages have no directories.
+func isOneDirectory(d description) bool {
+	s, ok := d.(*shaped)
+	return ok && string(s.fields["truncated"]) == "true" && s.pages() > 1
 }
 
 // stackOf returns the description's axes if they fit the pages.

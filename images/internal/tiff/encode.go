@@ -12,36 +12,32 @@ import (
 	"github.com/tvdenoise/tvdenoise/images/internal/meta"
 )
 
-// pageWriter encodes one page.
+// pageWriter encodes one page. It uses no predictor, which ImageJ misreads or refuses.
 type pageWriter struct {
 	*codec.Encoder
-	own       meta.TIFF
-	little    bool
-	predictor int64
+	own    meta.TIFF
+	little bool
 }
 
 func newPageWriter(e *codec.Encoder, l ifd.Layout) *pageWriter {
-	p := &pageWriter{Encoder: e, little: l.Little, predictor: predictorNone}
+	p := &pageWriter{Encoder: e, little: l.Little}
 	if e.Meta.TIFF != nil {
 		p.own = *e.Meta.TIFF
 	}
 	p.own.Planar = p.own.Planar && e.Stored.Bands > 1
 	p.own.WhiteIsZero = p.own.WhiteIsZero && !e.Stored.RGB
 	p.own.Premultiplied = p.own.Premultiplied && e.Stored.Alpha
-	switch {
-	case e.Level == codec.NoCompression:
-	case !e.Stored.Type.IsFloat():
-		p.predictor = predictorHorizontal
-	case p.own.FloatPredictor || e.Level == codec.BestLevel: // Not every reader has it.
-		p.predictor = predictorFloat
+	if !e.Stored.Alpha || p.own.AfterAlpha >= e.Stored.Colors() {
+		p.own.AfterAlpha = 0
 	}
-	if inverts := p.own.WhiteIsZero && e.Stored.Type.IsUnsigned(); inverts || p.own.Premultiplied {
+	if inverts := p.own.WhiteIsZero && e.Stored.Type.IsUnsigned(); inverts || p.own.Premultiplied || p.own.AfterAlpha > 0 {
 		if e.Raster = e.Raster.Clone(); inverts {
 			invert(e.Raster)
 		}
 		if p.own.Premultiplied {
 			scaleByAlpha(e.Raster, false)
 		}
+		rotateLast(e.Raster, p.own.AfterAlpha+1, p.own.AfterAlpha)
 	}
 	return p
 }
@@ -62,7 +58,7 @@ func (p *pageWriter) strips(ctx context.Context) (strips [][]byte, err error) {
 
 func (p *pageWriter) newPacker(plane, planes int) codec.Packer {
 	size, stride := p.Stored.Type.Size(), p.RowBytes()/planes
-	pixels, predictor := make([]byte, p.RowBytes()), predictor{kind: p.predictor, size: size, step: p.Stored.Bands / planes}
+	pixels := make([]byte, p.RowBytes())
 	var deflater *codec.Deflater
 	if p.Level != codec.NoCompression {
 		deflater = codec.NewDeflater(p.Level)
@@ -72,15 +68,12 @@ func (p *pageWriter) newPacker(plane, planes int) codec.Packer {
 		for y := b.From; y < b.To; y++ {
 			row := b.Data[(y-b.From)*stride:][:stride]
 			if planes == 1 {
-				p.Pack(row, y, false)
+				p.Pack(row, y, p.little)
 			} else {
-				p.Pack(pixels, y, false)
+				p.Pack(pixels, y, p.little)
 				for x := range p.Raster.Width {
 					copy(row[x*size:][:size], pixels[(x*planes+plane)*size:])
 				}
-			}
-			if predictor.apply(row); p.little && p.predictor != predictorFloat {
-				codec.SwapBytes(row, size)
 			}
 		}
 		if deflater != nil {
@@ -102,7 +95,7 @@ func (p *pageWriter) fields() ifd.Fields {
 		photometric, colours = photometricRGB, 3
 	case p.own.WhiteIsZero:
 		photometric = photometricWhiteIsZero
-	case fields.Has(ifd.ColorMap):
+	case p.own.Indexed:
 		photometric = photometricPalette
 	}
 	planar, compression := 1, compressionDeflate
@@ -117,9 +110,6 @@ func (p *pageWriter) fields() ifd.Fields {
 		short(ifd.BitsPerSample, slices.Repeat([]int{8 * f.Type.Size()}, f.Bands)...), short(ifd.SamplesPerPixel, f.Bands),
 		short(ifd.Photometric, photometric), short(ifd.Planar, planar), short(ifd.Compression, compression),
 	)
-	if p.predictor != predictorNone {
-		fields = append(fields, short(ifd.Predictor, int(p.predictor)))
-	}
 	if !f.Type.IsUnsigned() {
 		format := formatSigned
 		if f.Type.IsFloat() {
@@ -129,9 +119,9 @@ func (p *pageWriter) fields() ifd.Fields {
 	}
 	if extras := make([]int, f.Bands-colours); len(extras) > 0 {
 		if p.own.Premultiplied {
-			extras[len(extras)-1] = extraPremultiplied
+			extras[len(extras)-1-p.own.AfterAlpha] = extraPremultiplied
 		} else if f.Alpha {
-			extras[len(extras)-1] = extraStraight
+			extras[len(extras)-1-p.own.AfterAlpha] = extraStraight
 		}
 		fields = append(fields, short(ifd.ExtraSamples, extras...))
 	}

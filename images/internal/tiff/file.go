@@ -29,6 +29,11 @@ type File struct {
 	// description is the first page's, and lost names the images that are not pages.
 	description description
 	lost        []string
+	// pageOf has the page of each directory, or the next one. shortfall warns of missing pages.
+	pageOf    []int
+	shortfall string
+	// keepsValues says that odd depths are not to be stretched to the range of their type.
+	keepsValues bool
 	// uniform says that all pages have one size and format.
 	uniform bool
 	// part lists the stored pages that count, if not all do, and partText describes them.
@@ -40,25 +45,27 @@ type File struct {
 const reducedBit, maskBit = 1, 4
 
 // Open reads the directories, and checks each page's size and kind.
-func Open(file *io.SectionReader, maxPixels int64) (*File, error) {
+func Open(file *io.SectionReader, maxPixels int64, keepsValues bool) (*File, error) {
 	reader, err := ifd.NewReader(file)
 	if err != nil {
 		return nil, err
 	}
-	f, limits := &File{reader: reader, uniform: true}, codec.Decoder{MaxPixels: maxPixels}
+	f, limits := &File{reader: reader, uniform: true, keepsValues: keepsValues}, codec.Decoder{MaxPixels: maxPixels}
 	var first *layout
-	seen := map[int64]bool{}
+	seen, hidesPages := map[int64]bool{}, false
 	for offset := reader.First; offset != 0 && !seen[offset]; {
 		seen[offset] = true
 		dir, err := reader.Read(offset, func(tag ifd.Tag, size int64) bool {
-			return size <= meta.Limit && isStructural(tag) && !isBlockList(tag)
+			const shortText = 1 << 12
+			return size <= meta.Limit && isStructural(tag) && !isBlockList(tag) || tag == ifd.Description && size <= shortText
 		})
 		if err != nil {
 			return nil, err
 		}
 		kind := dir.Number(ifd.SubfileType, 0)
-		switch {
-		case len(f.pages) == 0 && (isRaw(reader, dir) || kind&reducedBit != 0):
+		f.pageOf = append(f.pageOf, len(f.pages))
+		switch hasOnlyPreview := kind&reducedBit != 0 && (dir.Next == 0 || slices.Contains(dir.Skipped, ifd.SubIFDs)); {
+		case len(f.pages) == 0 && (isRaw(reader, dir) || hasOnlyPreview):
 			return nil, codec.Unsupported("camera raw (or a TIFF that starts with a preview)", "export the full picture as PNG or TIFF first")
 		case len(f.pages) > 0 && kind&maskBit != 0:
 			f.lost = append(f.lost[:0], "the transparency mask")
@@ -72,6 +79,7 @@ func Open(file *io.SectionReader, maxPixels int64) (*File, error) {
 			if f.pages, f.Samples = append(f.pages, offset), f.Samples+l.samples(); first == nil {
 				first = l
 			}
+			hidesPages = hidesPages || isOneDirectory(parseDescription(dir.Fields, l))
 			f.uniform = f.uniform && l.width == first.width && l.height == first.height && l.format == first.format
 		}
 		offset = dir.Next
@@ -79,7 +87,9 @@ func Open(file *io.SectionReader, maxPixels int64) (*File, error) {
 	if first == nil {
 		return nil, errors.New("it has no image")
 	}
-	f.Len = len(f.pages)
+	if f.Len = len(f.pages); hidesPages && (f.Len > 1 || first.compression != compressionNone) {
+		return nil, codec.Unsupported("a TIFF with a stack in one directory that is compressed or has other pages beside it", "save it again with a directory for each page")
+	}
 	return f, f.describe(first)
 }
 
@@ -101,12 +111,12 @@ func isRaw(r *ifd.Reader, dir ifd.Directory) bool {
 // describe reads what the first page says about all of them.
 func (f *File) describe(first *layout) error {
 	dir, err := f.reader.Read(f.pages[0], func(tag ifd.Tag, size int64) bool {
-		return size <= meta.Limit && (isBlockList(tag) || slices.Contains([]ifd.Tag{ifd.Description, ifd.XResolution, ifd.YResolution, ifd.ResolutionUnit}, tag))
+		return size <= meta.Limit && (isBlockList(tag) || slices.Contains([]ifd.Tag{ifd.Description, metaMorphPlanes, ifd.XResolution, ifd.YResolution, ifd.ResolutionUnit}, tag))
 	})
 	if err != nil {
 		return err
 	}
-	f.description = parseDescription(dir.Fields, first)
+	f.description = f.parse(dir.Fields, first)
 	// A large stack may have one directory, and the count in its description.
 	if claimed := f.description.pages(); f.Len == 1 && claimed > 1 && first.compression == compressionNone {
 		held := f.pagesAfter(dir.Fields, first)
@@ -116,10 +126,11 @@ func (f *File) describe(first *layout) error {
 			return io.ErrUnexpectedEOF
 		}
 	}
-	f.Stack = stackOf(f.description, f.Len)
-	if first.photometric == photometricPalette && f.keepsIndices() {
-		first.useIndices()
+	if claimed := f.description.pages(); claimed > f.Len {
+		f.shortfall = fmt.Sprintf("its description announces %d pages, but it holds %d: it is cut short, or a part of a stack", claimed, f.Len)
 	}
+	f.Stack = stackOf(f.description, f.Len)
+	f.adapt(first, dir.Fields)
 	f.First = first.format
 	return nil
 }
@@ -134,10 +145,24 @@ func (f *File) pagesAfter(fields ifd.Fields, l *layout) int64 {
 	return (f.reader.Size() - offsets[0]) / l.storedSize()
 }
 
-// keepsIndices reports whether a palette is only a table for display, as in
-// ImageJ's stacks, whose values are measurements.
-func (f *File) keepsIndices() bool {
-	return (f.Len > 1 || f.part != nil) && f.description.isScientific()
+// parse reads a description as it is stored in the file.
+func (f *File) parse(fields ifd.Fields, l *layout) description {
+	d := parseDescription(fields, l)
+	if o, ok := d.(*ome); ok && f.part == nil && len(f.pageOf) > len(f.pages) {
+		o.countPages(f.pageOf)
+	}
+	return d
+}
+
+// adapt keeps the values of a page where they are measurements. A palette is then only a
+// table for display, as in ImageJ's files, and GDAL may have a scale for them.
+func (f *File) adapt(l *layout, fields ifd.Fields) {
+	if l.photometric == photometricPalette && f.description.isScientific() {
+		l.useIndices()
+	}
+	if l.photometric != photometricPalette && !l.inverts() && !l.format.Alpha && (f.keepsValues && l.bits > 8 || fields.Has(ifd.GDALMetadata)) {
+		l.isStretched = false
+	}
 }
 
 // Page reads a page, counted from 0.
@@ -163,21 +188,24 @@ func (f *File) page(d *codec.Decoder, index int) error {
 	if err != nil {
 		return err
 	}
-	if l.photometric == photometricPalette && f.keepsIndices() {
-		l.useIndices()
-	}
+	f.adapt(l, dir.Fields)
 	if d.Raster, err = l.read(f.reader, dir.Fields, int64(stored-own)*l.storedSize()); err != nil {
 		return err
 	}
 	d.Alpha = l.format.Alpha
-	if l.guessedAlpha {
-		d.Warn("the extra channel has no stated meaning, and is kept as alpha")
+	if index == 0 && f.shortfall != "" {
+		d.Warn(f.shortfall)
+	}
+	for _, warning := range l.warnings {
+		d.Warn(warning)
 	}
 	if !carries {
 		dir.Skipped = nil
 	}
 	if f.part != nil && index == 0 {
-		f.describePart(&dir, &d.Meta)
+		if err := f.describePart(&dir, &d.Meta); err != nil {
+			return err
+		}
 	}
 	f.keepMetadata(d, dir, l, index)
 	return nil

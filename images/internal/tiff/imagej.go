@@ -1,6 +1,7 @@
 package tiff
 
 import (
+	"cmp"
 	"slices"
 	"strconv"
 	"strings"
@@ -52,8 +53,18 @@ func (d *imageJText) without(keys ...string) string {
 func (d *imageJText) pages() int         { return max(d.count("images")/d.inPage, 1) }
 func (d *imageJText) isScientific() bool { return true }
 
-func (d *imageJText) axes(int) raster.Stack {
-	s := raster.Stack{Axes: "TZC", Shape: []int{d.count("frames"), d.count("slices"), d.count("channels") / d.inPage}}
+func (d *imageJText) axes(pages int) (s raster.Stack) {
+	lengths := map[rune]int{'T': d.count("frames"), 'Z': d.count("slices"), 'C': d.count("channels") / d.inPage}
+	order, _, _ := strings.Cut(cmp.Or(d.value("order"), "czt"), "(") // The fastest is first.
+	for _, axis := range strings.TrimPrefix(strings.ToUpper(order), "XY") {
+		s.Axes, s.Shape = string(axis)+s.Axes, slices.Insert(s.Shape, 0, lengths[axis])
+		delete(lengths, axis)
+	}
+	if hasChannels := d.count("channels") > d.inPage; product(s.Shape) != pages && hasChannels {
+		s.Axes, s.Shape = "C", []int{pages} // Any page may be of any channel.
+	} else if product(s.Shape) == 0 {
+		s.Axes, s.Shape = "I", []int{pages}
+	}
 	depth, err := strconv.ParseFloat(d.value("spacing"), 64)
 	if err != nil {
 		depth = 1
@@ -82,9 +93,9 @@ var valueKeys = []string{"min", "max", "cf", "c0", "c1", "c2", "c3", "c4", "vuni
 
 func (d *imageJText) restate(l *layout, pages int) (text, lost string) {
 	if pages != d.pages() { // The stack has been split up.
-		d.lines = strings.Split(d.without("images", "channels", "slices", "frames", "hyperstack", "mode"), "\n")
+		d.lines = strings.Split(d.without("images", "channels", "slices", "frames", "hyperstack", "mode", "order"), "\n")
 	}
-	if l.format.Bands != l.count || l.bits != 8*l.sampleType.Size() {
+	if l.format.Bands != l.count || l.isStretched {
 		return d.withoutValues()
 	}
 	return d.without(), ""
@@ -98,7 +109,8 @@ func (d *imageJText) withoutValues() (text, lost string) {
 }
 
 func (d *imageJText) retype(from, to raster.Type) (text, lost string) {
-	if from.Factor(to) != 1 {
+	// ImageJ calibrates only integers.
+	if from.Factor(to) != 1 || to.IsFloat() && d.value("cf") != "" {
 		return d.withoutValues()
 	}
 	return d.without(), ""

@@ -35,7 +35,9 @@ func (l *layout) inverts() bool {
 func (l *layout) intensity(v float64) float64 {
 	if l.bits != 8*l.sampleType.Size() {
 		// Masking takes off what a predictor carried beyond the sample's bits.
-		v = float64(int64(v)&l.top()) * l.sampleType.White() / float64(l.top())
+		if v = float64(int64(v) & l.top()); l.isStretched {
+			v = v * l.sampleType.White() / float64(l.top())
+		}
 	}
 	return v
 }
@@ -53,17 +55,35 @@ func (l *layout) interpret(r *raster.Raster, fields ifd.Fields) *raster.Raster {
 	}
 	if r.Format = l.format; l.photometric == photometricYCbCr {
 		colours := ycbcrOf(fields)
+		if l.compression == compressionJPEG { // Readers leave it to libjpeg, whatever the tags say.
+			colours = codec.StandardYCbCr
+		}
 		for pixel := range slices.Chunk(r.Pix, 3) {
 			colours.ToRGB(pixel, float32(pixel[0]), float32(pixel[1]), float32(pixel[2]))
 		}
 	}
-	if l.premultiplied {
-		scaleByAlpha(r, true)
+	if l.afterAlpha > 0 {
+		rotateLast(r, l.afterAlpha+1, 1)
+	}
+	if l.premultiplied && scaleByAlpha(r, true) {
+		l.warnings = append(l.warnings, "its colours are said to be multiplied by alpha, but some exceed it, and are clipped")
 	}
 	if l.inverts() {
 		invert(r)
 	}
 	return r
+}
+
+// rotateLast moves the first few of the last samples of each pixel to its end.
+func rotateLast(r *raster.Raster, last, few int) {
+	for y := range r.Height {
+		for pixel := range slices.Chunk(r.Row(y), r.PixelSize()) {
+			tail, cut := pixel[(r.Bands-last)*r.Type.Size():], few*r.Type.Size()
+			slices.Reverse(tail[:cut])
+			slices.Reverse(tail[cut:])
+			slices.Reverse(tail)
+		}
+	}
 }
 
 func invert(r *raster.Raster) {
@@ -74,9 +94,11 @@ func invert(r *raster.Raster) {
 	})
 }
 
-// scaleByAlpha multiplies or divides. A transparent pixel keeps its colour.
-func scaleByAlpha(r *raster.Raster, divide bool) {
+// scaleByAlpha multiplies or divides, and reports whether that clips. A transparent pixel
+// keeps its colour.
+func scaleByAlpha(r *raster.Raster, divide bool) (clips bool) {
 	opaque := r.Type.Opaque()
+	_, highest := r.Type.Range()
 	eachRow(r, 0, r.Colors(), func(values, alphas []float64) {
 		for x, alpha := range alphas {
 			if alpha > 0 && divide {
@@ -84,8 +106,10 @@ func scaleByAlpha(r *raster.Raster, divide bool) {
 			} else if alpha > 0 {
 				values[x] = values[x] * alpha / opaque
 			}
+			clips = clips || values[x] > highest
 		}
 	})
+	return clips
 }
 
 // paletteWhite returns the value of white in a map of 8-bit colours, or 0 if it
@@ -107,9 +131,9 @@ func (l *layout) lookUp(indices *raster.Raster, table []int64) *raster.Raster {
 	out, values := raster.New(l.width, l.height, l.format), make([]float64, l.width)
 	for y := range l.height {
 		for band := range out.Bands {
-			indices.Read(values, band/3, 0, y)
+			indices.Read(values, band/out.Colors(), 0, y)
 			for x, v := range values {
-				if band == 3 {
+				if band == out.Colors() {
 					values[x] = l.intensity(v) * l.sampleType.Factor(l.format.Type)
 				} else {
 					values[x] = float64(table[int64(band)<<l.bits+int64(v)&l.top()]) * scale

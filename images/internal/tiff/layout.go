@@ -41,9 +41,14 @@ type layout struct {
 	sampleType  raster.Type
 	format      raster.Format
 
-	photometric, compression, predictor  int64
-	planar, reversedBits, tiled          bool
-	premultiplied, guessedAlpha, indexed bool
+	photometric, compression, predictor int64
+	planar, reversedBits, tiled         bool
+	premultiplied, indexed              bool
+	// isStretched says that an odd depth is brought to the range of its type.
+	isStretched bool
+	// afterAlpha is how many samples follow alpha in a stored pixel.
+	afterAlpha int
+	warnings   []string
 	// A block is a strip or a tile.
 	blockWidth, blockHeight int
 	// A unit of so many pixels shares its chroma, unless JPEG sees to that.
@@ -127,15 +132,20 @@ func (l *layout) setSamples(fields ifd.Fields) error {
 		return refuse(fmt.Sprintf("%d-bit %s samples", depth, [...]string{"", "unsigned", "signed", "floating-point", "untyped"}[format]))
 	}
 	l.count, l.bits, l.planar = int(count), int(depth), count > 1 && fields.Number(ifd.Planar, 1) == 2
+	l.isStretched = l.bits != 8*l.sampleType.Size()
 	return nil
 }
 
 func (l *layout) setBands(fields ifd.Fields) error {
-	usual := int64(photometricWhiteIsZero)
+	usual, guess := int64(photometricBlackIsZero), "0 is taken for black"
 	if l.count >= 3 {
-		usual = photometricRGB
+		usual, guess = photometricRGB, "they are taken for RGB"
+	} else if l.bits == 1 {
+		usual, guess = photometricWhiteIsZero, "0 is taken for white"
 	}
-	l.photometric = fields.Number(ifd.Photometric, usual)
+	if l.photometric = fields.Number(ifd.Photometric, usual); !fields.Has(ifd.Photometric) {
+		l.warnings = append(l.warnings, "it does not say what its samples mean, so "+guess)
+	}
 	l.format = raster.Format{Type: l.sampleType, Bands: l.count, RGB: l.photometric == photometricRGB || l.photometric == photometricYCbCr}
 	colours := 1
 	if l.format.RGB {
@@ -155,12 +165,10 @@ func (l *layout) setBands(fields ifd.Fields) error {
 	extras := fields.Numbers(ifd.ExtraSamples)
 	extras = extras[:min(len(extras), l.count-colours)]
 	if alpha := slices.IndexFunc(extras, func(v int64) bool { return v != extraUnspecified }); alpha >= 0 {
-		if alpha != len(extras)-1 {
-			return refuse("an alpha channel that is not the last")
-		}
+		l.afterAlpha = l.count - colours - 1 - alpha
 		l.format.Alpha, l.premultiplied = true, extras[alpha] == extraPremultiplied
 	} else if len(extras) == 0 && l.count == colours+1 && l.bits <= 16 && l.sampleType.IsUnsigned() {
-		l.format.Alpha, l.guessedAlpha = true, true
+		l.format.Alpha, l.warnings = true, append(l.warnings, "the extra channel has no stated meaning, and is kept as alpha")
 	}
 
 	if l.photometric == photometricPalette {
@@ -170,7 +178,9 @@ func (l *layout) setBands(fields ifd.Fields) error {
 		if len(fields.Numbers(ifd.ColorMap)) != 3<<l.bits {
 			return errors.New("the palette is missing or has the wrong length")
 		}
-		l.format.RGB, l.format.Bands = true, l.count+2
+		if table, size := fields.Numbers(ifd.ColorMap), 1<<l.bits; !slices.Equal(table[size:], table[:2*size]) {
+			l.format.RGB, l.format.Bands = true, l.count+2
+		}
 		if l.paletteWhite = paletteWhite(fields.Numbers(ifd.ColorMap)); l.paletteWhite == 0 {
 			l.paletteWhite, l.format.Type = 0xffff, raster.Uint16
 		}
@@ -195,8 +205,8 @@ func (l *layout) setCompression(fields ifd.Fields) error {
 		return refuse("Compression", l.compression)
 	case c.fax && (l.bits != 1 || l.count != 1), l.compression == compressionJPEG && l.bits != 8:
 		return refuse(fmt.Sprintf("%s compression of %d samples of %d bits", c.name, l.count, l.bits))
-	case c.fax && (fields.Number(ifd.T4Options, 0)&^(t4TwoDimensional|t4Fill) != 0 || fields.Number(ifd.T6Options, 0) != 0):
-		return refuse("uncompressed runs, or unknown T4Options or T6Options")
+	case c.fax && (fields.Number(ifd.T4Options, 0)&^(t4TwoDimensional|allowsUncompressed|t4Fill) != 0 || fields.Number(ifd.T6Options, 0)&^allowsUncompressed != 0):
+		return refuse("unknown T4Options or T6Options")
 	}
 	// As in libtiff, the tag counts only where the codec has a predictor.
 	if l.predictor = predictorNone; c.predicts {

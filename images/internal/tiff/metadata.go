@@ -1,6 +1,7 @@
 package tiff
 
 import (
+	"bytes"
 	"fmt"
 	"math"
 	"regexp"
@@ -24,7 +25,7 @@ func isStructural(tag ifd.Tag) bool {
 		ifd.SubfileType, ifd.OldSubfileType, ifd.Width, ifd.Height, ifd.BitsPerSample, ifd.Compression, ifd.Photometric, ifd.FillOrder,
 		ifd.SamplesPerPixel, ifd.RowsPerStrip, ifd.Planar, ifd.T4Options, ifd.T6Options, ifd.Predictor, ifd.ColorMap, ifd.TileWidth,
 		ifd.TileHeight, ifd.ExtraSamples, ifd.SampleFormat, ifd.Indexed, ifd.JPEGTables, ifd.YCbCrCoefficients, ifd.YCbCrSubsampling,
-		ifd.YCbCrPositioning, ifd.ReferenceBlackWhite, ifd.ImageDepth, ifd.DNGVersion,
+		ifd.YCbCrPositioning, ifd.ReferenceBlackWhite, ifd.ImageDepth, ifd.DNGVersion, metaMorphPlanes,
 	}, tag)
 }
 
@@ -41,7 +42,7 @@ var sharedTags = []ifd.Tag{
 	286, 287, 297, 301, 305, 306, 315, 316, 318, 319, 18246, 18249, 33432, 40091, 40092, 40093, 40094, 40095,
 }
 
-const geoTIFF, imageJ = "GeoTIFF data", "ImageJ's labels, tables and overlays"
+const geoTIFF, imageJ, lookupTable = "GeoTIFF data", "ImageJ's labels, tables and overlays", "the lookup table"
 
 // ownTags are carried from TIFF to TIFF only.
 var ownTags = map[ifd.Tag]string{
@@ -54,13 +55,40 @@ var otherNames = map[ifd.Tag]string{
 	34377: "Photoshop data", 34665: "the EXIF camera settings", 34853: "GPS data", 37724: "Photoshop layers",
 }
 
+var makersNames = map[ifd.Tag]string{
+	33471: "Olympus's settings", 33560: "Olympus's settings", 33628: "MetaMorph's settings", 33630: "MetaMorph's wavelengths", 33631: "MetaMorph's settings",
+	34118: "Zeiss's SEM settings and pixel size", 34119: "Zeiss's SEM settings in UTF-16", 34361: "FluoView's settings", 34412: "Zeiss's LSM settings",
+	34680: "FEI's settings and pixel size", 34682: "FEI's settings and pixel size", 34683: "FEI's XML", 50431: "Tescan's settings",
+	51023: "Fibics's settings", 51123: "Micro-Manager's settings",
+}
+
+// isPrivate reports whether a tag is a maker's own, of which we know no more than its name.
+func isPrivate(tag ifd.Tag) bool {
+	const firstPrivate, firstMetaMorph, lastMetaMorph = 32768, 33628, 33631 // Those of MetaMorph hold offsets.
+	isKnown := ownTags[tag] != "" || otherNames[tag] != "" || slices.Contains(sharedTags, tag) || slices.Contains(staleTags, tag) || isStructural(tag)
+	return tag >= firstPrivate && !isKnown && (tag < firstMetaMorph || tag > lastMetaMorph)
+}
+
+// holdsNoOffset is true of text, and of numbers of the kinds that offsets never have.
+func holdsNoOffset(f ifd.Field) bool {
+	if f.Kind == ifd.Byte || f.Kind == ifd.Undefined {
+		const lastControl = '\t' - 1
+		return !slices.ContainsFunc(bytes.TrimRight(f.Data, "\x00"), func(b byte) bool { return b <= lastControl })
+	}
+	return slices.Contains([]ifd.Kind{ifd.ASCII, ifd.Short, ifd.Rational, ifd.SignedRational, ifd.Float, ifd.Double}, f.Kind)
+}
+
+// isCarried reports whether a tag may be, which for a private one depends on what it holds.
 func isCarried(tag ifd.Tag) bool {
-	return tag == ifd.ICC || tag == ifd.XMP || ownTags[tag] != "" || slices.Contains(sharedTags, tag)
+	return tag == ifd.ICC || tag == ifd.XMP || ownTags[tag] != "" || slices.Contains(sharedTags, tag) || isPrivate(tag)
 }
 
 func nameOf(tag ifd.Tag) string {
 	if name := ownTags[tag] + otherNames[tag]; name != "" {
 		return name
+	}
+	if name := makersNames[tag]; name != "" {
+		return fmt.Sprintf("%s (TIFF tag %d)", name, tag)
 	}
 	return fmt.Sprintf("TIFF tag %d", tag)
 }
@@ -86,7 +114,7 @@ func withNoData(fields ifd.Fields, change func(float64) float64) ifd.Fields {
 
 func (f *File) keepMetadata(d *codec.Decoder, dir ifd.Directory, l *layout, index int) {
 	m, whole := &d.Meta, l.bits == 8*l.sampleType.Size()
-	own := &meta.TIFF{Planar: l.planar, WhiteIsZero: l.photometric == photometricWhiteIsZero && whole, Premultiplied: l.premultiplied, FloatPredictor: l.predictor == predictorFloat}
+	own := &meta.TIFF{Planar: l.planar, WhiteIsZero: l.photometric == photometricWhiteIsZero && whole, Premultiplied: l.premultiplied, Indexed: l.indexed, AfterAlpha: l.afterAlpha}
 	m.TIFF, m.ICC, m.XMP, m.Density = own, dir.Get(ifd.ICC).Data, dir.Get(ifd.XMP).Data, meta.DensityOf(dir.Fields)
 	for _, tag := range dir.Skipped {
 		if !isStructural(tag) && !slices.Contains(staleTags, tag) {
@@ -100,7 +128,14 @@ func (f *File) keepMetadata(d *codec.Decoder, dir ifd.Directory, l *layout, inde
 		if field.Tag == ifd.GDALMetadata {
 			field.Data = statistics().ReplaceAll(field.Data, nil)
 		}
-		if isCarried(field.Tag) && field.Tag != ifd.ICC && field.Tag != ifd.XMP && field.Kind < ifd.Long8 || field.Tag == ifd.ColorMap && l.indexed {
+		switch tag := field.Tag; {
+		case isPrivate(tag) && !holdsNoOffset(field):
+			m.Lose(nameOf(tag))
+		case isPrivate(tag):
+			own.Fields, own.Only = append(own.Fields, field), append(own.Only, nameOf(tag))
+		case tag == ifd.ColorMap && l.photometric != photometricPalette && !l.format.RGB:
+			own.Fields, own.Only = append(own.Fields, field), append(own.Only, lookupTable)
+		case isCarried(tag) && tag != ifd.ICC && tag != ifd.XMP && field.Kind < ifd.Long8:
 			own.Fields = append(own.Fields, field)
 		}
 		if name := ownTags[field.Tag]; name != "" {
@@ -110,7 +145,7 @@ func (f *File) keepMetadata(d *codec.Decoder, dir ifd.Directory, l *layout, inde
 	keepNoData(d, l)
 
 	shared := slices.DeleteFunc(slices.Clone(own.Fields), func(f ifd.Field) bool { return !slices.Contains(sharedTags, f.Tag) })
-	if described := parseDescription(dir.Fields, l); described != (plainText{}) {
+	if described := f.parse(dir.Fields, l); described != (plainText{}) {
 		// A later page may start a series of its own.
 		pages := described.pages()
 		if index == 0 && (pages > f.Len || described.isScientific()) {

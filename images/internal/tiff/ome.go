@@ -7,27 +7,48 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/beevik/etree"
+
 	"github.com/tvdenoise/tvdenoise/images/raster"
 )
 
 // ome is OME-XML. document is nil if it cannot be parsed.
 type ome struct {
-	document *element
+	document *etree.Document
+	root     element
 	// images holds the Pixels element of each image.
-	images []*element
+	images []element
 	uuid   string
 }
 
 func newOME(text string) *ome {
-	document, err := parseXML(text)
-	if err != nil || len(document.find("OME")) == 0 {
+	document := etree.NewDocument()
+	if document.ReadFromString(text) != nil || document.SelectElement("OME") == nil {
 		return new(ome)
 	}
-	o := &ome{document, document.find("OME", "Image", "Pixels"), document.find("OME")[0].get("UUID")}
-	if names := document.find("OME", "Image", "Pixels", "TiffData", "UUID"); o.uuid == "" && len(names) > 0 {
+	root := element{document.SelectElement("OME")}
+	o := &ome{document, root, root.find("Image", "Pixels"), root.get("UUID")}
+	if names := root.find("Image", "Pixels", "TiffData", "UUID"); o.uuid == "" && len(names) > 0 {
 		o.uuid = names[0].text() // A file that does not name itself is taken to be the first.
 	}
 	return o
+}
+
+func (o *ome) String() string {
+	text, _ := o.document.WriteToString() // Writing to memory cannot fail.
+	return text
+}
+
+// countPages makes the planes' places count pages, and not the thumbnails between them.
+// pageOf has the page of each directory, or the next one.
+func (o *ome) countPages(pageOf []int) {
+	for _, pixels := range o.images {
+		for _, data := range pixels.find("TiffData") {
+			if i := data.number("IFD", -1); i >= 0 && i < len(pageOf) && o.isHere(data) {
+				data.CreateAttr("IFD", strconv.Itoa(pageOf[i]))
+			}
+		}
+	}
 }
 
 // A point is a plane's place along these axes.
@@ -37,13 +58,13 @@ type point [len(omeAxes)]int
 
 // omeImage is the shape of a Pixels element.
 type omeImage struct {
-	*element
+	element
 	sizes point
 	// order holds the indices of the axes, fastest first.
 	order point
 }
 
-func newOMEImage(pixels *element) omeImage {
+func newOMEImage(pixels element) omeImage {
 	m := omeImage{element: pixels, order: point{0, 1, 2}}
 	order := pixels.get("DimensionOrder")
 	slices.SortFunc(m.order[:], func(a, b int) int {
@@ -64,7 +85,7 @@ func (m omeImage) samplesPerPage() int {
 	return 1
 }
 
-func pointOf(e *element, prefix string) (p point) {
+func pointOf(e element, prefix string) (p point) {
 	for i := range p {
 		p[i] = e.number(prefix+omeAxes[i:i+1], 0)
 	}
@@ -82,13 +103,9 @@ func (m omeImage) next(p point) point {
 }
 
 // isHere reports whether a TiffData element is about this file.
-func (o *ome) isHere(data *element) bool {
+func (o *ome) isHere(data element) bool {
 	names := data.find("UUID")
 	return len(names) == 0 || names[0].text() == o.uuid
-}
-
-func (e *element) text() string {
-	return strings.TrimSpace((&element{children: e.children}).String())
 }
 
 // placed returns the points of an image's planes that are in this file, by page.
@@ -123,46 +140,14 @@ func usedBy(points map[int]point) (used [len(omeAxes)][]int, sizes point) {
 func (o *ome) pages() int         { return 1 }
 func (o *ome) isScientific() bool { return true }
 
-// axes finds none unless the pages are one image, in order.
-func (o *ome) axes(pages int) (s raster.Stack) {
-	if s.Spacing = o.spacing(); len(o.images) != 1 {
-		return s
-	}
-	m := newOMEImage(o.images[0])
-	points := o.placed(m, pages)
-	used, sizes := usedBy(points)
-	m.sizes = sizes
-	for page, p := 0, (point{}); page < pages; page, p = page+1, m.next(p) {
-		if found, ok := points[page]; !ok || found != (point{used[0][p[0]], used[1][p[1]], used[2][p[2]]}) {
-			return s
-		}
-	}
-	for _, axis := range slices.Backward(m.order[:]) {
-		s.Axes, s.Shape = s.Axes+omeAxes[axis:axis+1], append(s.Shape, sizes[axis])
-	}
-	return s
-}
-
-// spacing is in metres.
-func (o *ome) spacing() (s [3]float64) {
-	for i := 0; len(o.images) > 0 && i < len(s); i++ {
-		name := "PhysicalSize" + "XYZ"[i:i+1]
-		size, _ := strconv.ParseFloat(o.images[0].get(name), 64)
-		s[i] = size * metres(cmp.Or(o.images[0].get(name+"Unit"), "µm"))
-	}
-	return s
-}
-
-func (o *ome) pixelSize() (x, y float64) { return o.spacing()[0], o.spacing()[1] }
-
 func (o *ome) restate(l *layout, pages int) (text, lost string) {
 	const unfit = "the OME-XML (it does not describe this file by itself)"
 	if len(o.images) == 0 || l.format.Bands != l.count {
 		return "", unfit
 	}
-	root := o.document.find("OME")[0]
+	root := o.root
 	described := 0
-	absent := map[*element]bool{}
+	absent := map[element]bool{}
 	// The places are all read first, as they depend on the names that go.
 	placed := make([]map[int]point, len(o.images))
 	for i, pixels := range o.images {
@@ -182,7 +167,7 @@ func (o *ome) restate(l *layout, pages int) (text, lost string) {
 			lost = "the OME-XML's links to the other files of the set"
 		}
 		for _, data := range pixels.find("TiffData") {
-			data.children = nil // The file's old name.
+			data.Child = nil // The file's old name.
 		}
 		if l.bits != 8*l.sampleType.Size() {
 			setOMEType(pixels, l.sampleType)
@@ -191,56 +176,59 @@ func (o *ome) restate(l *layout, pages int) (text, lost string) {
 	if described == 0 {
 		return "", unfit
 	}
-	root.remove("Image", func(image *element) bool {
-		return !slices.ContainsFunc(image.find("Pixels"), func(p *element) bool { return absent[p] })
+	root.remove("Image", func(image element) bool {
+		return !slices.ContainsFunc(image.find("Pixels"), func(p element) bool { return absent[p] })
 	})
-	root.set("UUID", "") // It is the old file's.
-	return o.document.String(), lost
+	root.RemoveAttr("UUID") // It is the old file's.
+	return o.String(), lost
 }
 
 // cutDown leaves only the planes that are in this file, and numbers them from 0.
 func (m omeImage) cutDown(points map[int]point) {
 	used, sizes := usedBy(points)
-	renumber := func(e *element, prefix string, p point) bool {
+	renumber := func(e element, prefix string, p point) bool {
 		for axis := range p {
 			rank, ok := slices.BinarySearch(used[axis], p[axis])
 			if !ok {
 				return false
 			}
-			e.set(prefix+omeAxes[axis:axis+1], strconv.Itoa(rank))
+			e.CreateAttr(prefix+omeAxes[axis:axis+1], strconv.Itoa(rank))
 		}
 		return true
 	}
 	sizes[1] *= m.samplesPerPage()
 	for axis, size := range sizes {
-		m.set("Size"+omeAxes[axis:axis+1], strconv.Itoa(size))
+		m.CreateAttr("Size"+omeAxes[axis:axis+1], strconv.Itoa(size))
 	}
 	channel := -1
-	m.remove("Channel", func(*element) bool { channel++; return slices.Contains(used[1], channel) })
-	m.remove("Plane", func(plane *element) bool { return renumber(plane, "The", pointOf(plane, "The")) })
+	m.remove("Channel", func(element) bool { channel++; return slices.Contains(used[1], channel) })
+	m.remove("Plane", func(plane element) bool { return renumber(plane, "The", pointOf(plane, "The")) })
 
 	old := m.find("TiffData")[0]
-	var fresh []*element
+	var fresh []etree.Token
 	for _, page := range slices.Sorted(maps.Keys(points)) {
-		data := new(element)
-		data.Name = old.Name
+		data := element{etree.NewElement(old.FullTag())}
 		renumber(data, "First", points[page])
-		data.set("IFD", strconv.Itoa(page))
-		data.set("PlaneCount", "1")
-		fresh = append(fresh, data)
+		data.CreateAttr("IFD", strconv.Itoa(page))
+		data.CreateAttr("PlaneCount", "1")
+		fresh = append(fresh, data.Element)
 	}
-	at := slices.Index(m.children, old)
-	m.remove("TiffData", func(*element) bool { return false })
-	m.children = slices.Insert(m.children, at, fresh...)
+	m.remove("TiffData", func(data element) bool { return data == old })
+	m.replaceChildren(func(child etree.Token) []etree.Token {
+		if child == old.Element {
+			return fresh
+		}
+		return []etree.Token{child}
+	})
 }
 
-func setOMEType(pixels *element, t raster.Type) {
+func setOMEType(pixels element, t raster.Type) {
 	name := t.String()
 	if t.IsFloat() {
 		name = map[raster.Type]string{raster.Float16: "float", raster.Float32: "float", raster.Float64: "double"}[t]
 	}
-	pixels.set("Type", name)
-	pixels.set("SignificantBits", "")
+	pixels.CreateAttr("Type", name)
+	pixels.RemoveAttr("SignificantBits")
 }
 
 func (o *ome) retype(_, to raster.Type) (text, lost string) {
@@ -250,5 +238,5 @@ func (o *ome) retype(_, to raster.Type) (text, lost string) {
 	for _, pixels := range o.images {
 		setOMEType(pixels, to)
 	}
-	return o.document.String(), ""
+	return o.String(), ""
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/tvdenoise/tvdenoise/images/internal/codec"
@@ -32,7 +33,7 @@ func (f *File) Part(pages []int, stack raster.Stack) (*File, error) {
 	}
 	part := *f
 	part.part, part.Len, part.Stack = pages, len(pages), stack
-	part.partText = parseDescription(dir.Fields, l).narrow(pages, f.Len, stack)
+	part.partText = f.parse(dir.Fields, l).narrow(pages, f.Len, stack)
 	if f.uniform {
 		part.Samples = f.Samples / int64(f.Len) * int64(len(pages))
 	}
@@ -50,8 +51,16 @@ func (s *shaped) narrow(_ []int, _ int, stack raster.Stack) string {
 	return string(encoded)
 }
 
-func (d *imageJText) narrow(pages []int, _ int, stack raster.Stack) string {
-	text := strings.TrimSpace(d.without("images", "slices", "frames")) + fmt.Sprintf("\nimages=%d\n", len(pages)*d.inPage)
+func (d *imageJText) narrow(pages []int, total int, stack raster.Stack) string {
+	text := strings.TrimSpace(d.without("images", "slices", "frames", "zorigin")) + fmt.Sprintf("\nimages=%d\n", len(pages)*d.inPage)
+	// The origin is counted in slices from the first, and the slices must stay where they are.
+	origin, _ := strconv.ParseFloat(d.value("zorigin"), 64)
+	if step, depth := d.axes(total).Step('Z'); step > 0 {
+		origin -= float64(pages[0] / step % depth)
+	}
+	if origin != 0 {
+		text += fmt.Sprintf("zorigin=%g\n", origin)
+	}
 	for i, key := range []string{"slices", "frames"} {
 		if _, length := stack.Step("ZT"[i]); length > 1 {
 			text += fmt.Sprintf("%s=%d\n", key, length)
@@ -61,25 +70,40 @@ func (d *imageJText) narrow(pages []int, _ int, stack raster.Stack) string {
 }
 
 func (o *ome) narrow(pages []int, total int, _ raster.Stack) string {
-	if len(o.images) != 1 {
+	if len(o.images) == 0 {
 		return ""
 	}
-	m := newOMEImage(o.images[0])
-	all, kept := o.placed(m, total), map[int]point{}
-	for i, page := range pages {
-		if p, ok := all[page]; ok {
-			kept[i] = p
+	kept, found := make([]map[int]point, len(o.images)), 0
+	for n, pixels := range o.images {
+		kept[n] = map[int]point{}
+		for page, p := range o.placed(newOMEImage(pixels), total) {
+			if i, ok := slices.BinarySearch(pages, page); ok {
+				kept[n][i], found = p, found+1
+			}
 		}
 	}
-	if len(kept) < len(pages) {
+	if found != len(pages) || slices.ContainsFunc(kept, func(points map[int]point) bool { return len(points) == 0 }) {
 		return ""
 	}
-	m.cutDown(kept)
-	return o.document.String()
+	for n, pixels := range o.images {
+		newOMEImage(pixels).cutDown(kept[n])
+	}
+	return o.String()
 }
 
 // describePart makes a page's directory that of the first page of the part.
-func (f *File) describePart(dir *ifd.Directory, m *meta.Metadata) {
+func (f *File) describePart(dir *ifd.Directory, m *meta.Metadata) error {
+	if own := min(f.part[0], len(f.pages)-1); own > 0 { // Most writers describe a stack once.
+		first, err := f.reader.Read(f.pages[0], func(tag ifd.Tag, size int64) bool {
+			return isCarried(tag) && !dir.Has(tag) && m.Admit(nameOf(tag), size)
+		})
+		if err != nil {
+			return err
+		}
+		dir.Fields = append(dir.Fields, first.Fields...)
+		dir.Skipped = append(dir.Skipped, slices.DeleteFunc(first.Skipped, dir.Has)...)
+	}
+	dir.Fields = dir.Without(metaMorphPlanes)
 	if dir.Has(ifd.ImageJData) {
 		m.Lose(imageJ)
 	}
@@ -89,4 +113,5 @@ func (f *File) describePart(dir *ifd.Directory, m *meta.Metadata) {
 		dir.Fields = dir.Without(ifd.Description)
 		m.Lose("the description (it is of the whole stack)")
 	}
+	return nil
 }

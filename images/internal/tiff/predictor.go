@@ -9,24 +9,19 @@ import (
 // pixel before. The one for floats first sorts a row's bytes by significance, and
 // then does that to the bytes.
 
-// addPrevious adds sign times the sample step places before to each one of a
-// big-endian row: going right it undoes the predictor, and going left applies it.
-func addPrevious(row []byte, size, step int, undo bool) {
+// addPrevious adds the sample step places before to each one of a big-endian row.
+func addPrevious(row []byte, size, step int) {
 	be, back := binary.BigEndian, size*step
-	first, end, move, sign := back, len(row), size, uint64(1)
-	if !undo {
-		first, end, move, sign = len(row)-size, back-size, -size, ^uint64(0)
-	}
-	for i := first; i != end; i += move {
+	for i := back; i < len(row); i += size {
 		switch size {
 		case 1:
-			row[i] += byte(sign) * row[i-back]
+			row[i] += row[i-back]
 		case 2:
-			be.PutUint16(row[i:], be.Uint16(row[i:])+uint16(sign)*be.Uint16(row[i-back:]))
+			be.PutUint16(row[i:], be.Uint16(row[i:])+be.Uint16(row[i-back:]))
 		case 4:
-			be.PutUint32(row[i:], be.Uint32(row[i:])+uint32(sign)*be.Uint32(row[i-back:]))
+			be.PutUint32(row[i:], be.Uint32(row[i:])+be.Uint32(row[i-back:]))
 		default:
-			be.PutUint64(row[i:], be.Uint64(row[i:])+sign*be.Uint64(row[i-back:]))
+			be.PutUint64(row[i:], be.Uint64(row[i:])+be.Uint64(row[i-back:]))
 		}
 	}
 }
@@ -41,20 +36,10 @@ type predictor struct {
 func (p *predictor) undo(row []byte) {
 	switch p.kind {
 	case predictorHorizontal:
-		addPrevious(row, p.size, p.step, true)
+		addPrevious(row, p.size, p.step)
 	case predictorFloat:
-		addPrevious(row, 1, p.step, true)
+		addPrevious(row, 1, p.step)
 		p.transpose(row, len(row)/p.size)
-	}
-}
-
-func (p *predictor) apply(row []byte) {
-	switch p.kind {
-	case predictorHorizontal:
-		addPrevious(row, p.size, p.step, false)
-	case predictorFloat:
-		p.transpose(row, p.size)
-		addPrevious(row, 1, p.step, false)
 	}
 }
 

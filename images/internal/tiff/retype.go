@@ -25,8 +25,9 @@ func Retype(m *meta.Metadata, from, to raster.Type) {
 		}
 		return stored.At(0, 0, 0)
 	})
-	if own.Fields.Has(ifd.ColorMap) {
-		m.Lose("the lookup table")
+	if own.Indexed { // A table that is not a palette serves any type.
+		own.Indexed, own.Fields = false, own.Fields.Without(ifd.ColorMap)
+		m.Lose(lookupTable)
 	}
 	if factor != 1 && own.Fields.Has(ifd.ImageJData) {
 		m.Lose(imageJ)
@@ -36,7 +37,6 @@ func Retype(m *meta.Metadata, from, to raster.Type) {
 		m.Lose(nameOf(ifd.GDALMetadata))
 		own.Fields = own.Fields.Without(ifd.GDALMetadata)
 	}
-	own.Fields = own.Fields.Without(ifd.ColorMap)
 	text, lost := parseDescription(own.Fields, new(layout)).retype(from, to)
 	if text != "" {
 		own.Fields = own.Fields.With(ifd.Text(ifd.Description, text))

@@ -2,7 +2,9 @@ package tiff
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
+	"fmt"
 	"io"
 	"math"
 	"slices"
@@ -39,6 +41,8 @@ type Plan struct {
 	Little bool
 	// Uniform says that all pages have one size and format.
 	Uniform bool
+	// Stack is set for pages from another format, which bring no description.
+	Stack raster.Stack
 	// Big forces BigTIFF.
 	Big bool
 }
@@ -88,6 +92,9 @@ func (w *Writer) Write(ctx context.Context, e *codec.Encoder) error {
 		return err
 	}
 	fields, size := p.fields(), int64(0)
+	if w.written == 0 && w.plan.Stack.Axes != "" {
+		fields = fields.With(ifd.Text(ifd.Description, shapedText(w.plan.Stack, e)))
+	}
 	for _, strip := range strips {
 		size += int64(len(strip))
 	}
@@ -135,4 +142,14 @@ func (w *Writer) writeLate() error {
 		}
 	}
 	return nil
+}
+
+// shapedText describes a stack as tifffile would.
+func shapedText(stack raster.Stack, e *codec.Encoder) string {
+	shape, axes := slices.Concat(stack.Shape, []int{e.Raster.Height, e.Raster.Width}), stack.Axes+"YX"
+	if e.Stored.Bands > 1 {
+		shape, axes = append(shape, e.Stored.Bands), axes+"S"
+	}
+	lengths, _ := json.Marshal(shape) // This cannot fail.
+	return fmt.Sprintf(`{"shape": %s, "axes": %q}`, lengths, axes)
 }

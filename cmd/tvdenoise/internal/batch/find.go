@@ -24,22 +24,45 @@ type source struct {
 // to be denoised. They are tried, so that they are refused aloud.
 var unreadable = []string{".heic", ".heif", ".avif", ".jxl"}
 
-func looksLikeImage(name string) bool {
-	_, ok := images.FormatOf(name)
-	return ok || slices.Contains(unreadable, strings.ToLower(filepath.Ext(name)))
+// ambiguous extensions are those of other kinds of file too.
+var ambiguous = []string{".map", ".rec", ".st", ".fit"}
+
+func looksLikeImage(path string) bool {
+	extension := strings.ToLower(filepath.Ext(path))
+	if slices.Contains(ambiguous, extension) {
+		return look(path) != nil
+	}
+	_, ok := images.FormatOf(path)
+	return ok || slices.Contains(unreadable, extension)
 }
 
-// find expands folders, and counts the earlier outputs that it leaves out.
-func (n Naming) find(args []string, earlier *int) []source {
+// whyNot returns nil unless a file that is not named as an image holds one.
+func whyNot(path string) error {
+	if !isRegular(path) {
+		return nil
+	}
+	f, err := images.OpenFile(path, unlimited)
+	if err == nil {
+		f.Close()
+		return fmt.Errorf("%s: it holds %v, but is not named so: give it as an input of its own", path, f.Format)
+	}
+	if errors.Is(err, images.ErrUnsupported) {
+		return err
+	}
+	return nil
+}
+
+// find expands folders, and notes in the plan what it leaves out.
+func (n Naming) find(args []string, plan *Plan) []source {
 	var sources []source
 	for _, arg := range args {
 		if !isDir(arg) {
 			sources = append(sources, source{path: arg, relative: filepath.Base(arg)})
 			continue
 		}
-		earlierBefore := *earlier
-		found := n.scan(arg, "", earlier)
-		if len(found) == 0 && *earlier == earlierBefore {
+		earlierBefore := plan.EarlierOutputs
+		found := n.scan(arg, "", plan)
+		if len(found) == 0 && plan.EarlierOutputs == earlierBefore {
 			hint := "; add --recursive to look in its subfolders"
 			if n.Recursive {
 				hint = ""
@@ -52,7 +75,7 @@ func (n Naming) find(args []string, earlier *int) []source {
 }
 
 // scan passes over hidden names, the output folder and links to folders.
-func (n Naming) scan(root, relative string, earlier *int) (sources []source) {
+func (n Naming) scan(root, relative string, plan *Plan) (sources []source) {
 	dir := paths.Join(root, relative)
 	entries, err := os.ReadDir(dir)
 	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
@@ -65,11 +88,15 @@ func (n Naming) scan(root, relative string, earlier *int) (sources []source) {
 		case strings.HasPrefix(name, "."):
 		case entry.IsDir():
 			if n.Recursive && !SameFile(path, n.Dir) {
-				sources = append(sources, n.scan(root, filepath.Join(relative, name), earlier)...)
+				sources = append(sources, n.scan(root, filepath.Join(relative, name), plan)...)
 			}
-		case !looksLikeImage(name) || entry.Type()&^fs.ModeSymlink&^fs.ModeIrregular != 0:
+		case entry.Type()&^fs.ModeSymlink&^fs.ModeIrregular != 0:
+		case !looksLikeImage(path):
+			if err := whyNot(path); err != nil {
+				plan.PassedOver = append(plan.PassedOver, err)
+			}
 		case strings.HasSuffix(stem(name), Suffix):
-			*earlier++
+			plan.EarlierOutputs++
 		default:
 			sources = append(sources, source{path: path, relative: filepath.Join(relative, name)})
 		}

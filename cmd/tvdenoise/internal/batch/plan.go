@@ -28,8 +28,8 @@ type Naming struct {
 	Output, Dir                    string
 	Format                         *images.Format
 	Recursive, Force, SkipExisting bool
-	// NeedsTIFF says that no other format can hold the results.
-	NeedsTIFF bool
+	// NeedsFloats says that the results are floating point.
+	NeedsFloats bool
 }
 
 // Job is one input.
@@ -40,7 +40,7 @@ type Job struct {
 	// is to be created.
 	Stdout, MakeDir bool
 	// AnyFormat says that nothing names the format, so it can follow the input.
-	AnyFormat bool
+	AnyFormat, NeedsFloats bool
 	// Series is not nil if the input is a slice of one, counted from 0.
 	Series *Series
 	Slice  int
@@ -54,6 +54,8 @@ type Plan struct {
 	Jobs []Job
 	// EarlierOutputs counts the files left out because a run made them.
 	EarlierOutputs int
+	// PassedOver says why each other image file in a folder was left out.
+	PassedOver []error
 }
 
 // NewPlan returns an error for a command line that cannot work. A problem
@@ -63,13 +65,13 @@ func NewPlan(args []string, n Naming) (Plan, error) {
 		return Plan{}, err
 	}
 	var plan Plan
-	for _, source := range n.find(args, &plan.EarlierOutputs) {
+	for _, source := range n.find(args, &plan) {
 		job := Job{Input: source.path, Err: source.err}
 		if job.Err == nil {
 			if err := n.name(&job, source.relative); err != nil {
 				return Plan{}, err
 			}
-			if n.NeedsTIFF && job.Format != images.TIFF {
+			if n.NeedsFloats && job.Format != holdingFloats(job.Format) {
 				return Plan{}, fmt.Errorf("%s: %v cannot hold floating-point samples: write a TIFF", job.Output, job.Format)
 			}
 		}
@@ -105,29 +107,81 @@ func (n Naming) check(args []string) error {
 	return nil
 }
 
-var extensions = map[images.Format]string{images.PNG: ".png", images.JPEG: ".jpg", images.TIFF: ".tif", images.BMP: ".bmp"}
+var extensions = map[images.Format]string{
+	images.PNG: ".png", images.JPEG: ".jpg", images.TIFF: ".tif", images.BMP: ".bmp",
+	images.NPY: ".npy", images.NIfTI: ".nii", images.FITS: ".fits", images.MRC: ".mrc", images.PNM: ".pnm", images.PFM: ".pfm",
+}
 
-func stem(path string) string { return strings.TrimSuffix(path, filepath.Ext(path)) }
+// IsCompressed reports whether the output is named for gzip.
+func (j Job) IsCompressed() bool { return isCompressed(j.Output) }
+
+func isCompressed(path string) bool {
+	_, ok := images.FormatOf(path)
+	return ok && strings.EqualFold(filepath.Ext(path), ".gz")
+}
+
+func stem(path string) string {
+	if isCompressed(path) {
+		path = strings.TrimSuffix(path, filepath.Ext(path))
+	}
+	return strings.TrimSuffix(path, filepath.Ext(path))
+}
+
+// holdingFloats returns the nearest format that does.
+func holdingFloats(f images.Format) images.Format {
+	switch {
+	case f == images.PNM:
+		return images.PFM
+	case f.IsArray():
+		return f
+	}
+	return images.TIFF
+}
+
+// FormatFor returns that of an output that nothing names: an array's own, or else PNG if
+// that can hold it.
+func FormatFor(input *images.File, needsFloats bool) images.Format {
+	format := images.PNG
+	if input != nil && input.Format.IsArray() {
+		format = input.Format
+	} else if input != nil && input.NeedsTIFF() {
+		format = images.TIFF
+	}
+	if needsFloats {
+		return holdingFloats(format)
+	}
+	return format
+}
 
 // name sets the output and its format.
 func (n Naming) name(job *Job, relative string) error {
-	job.Format = *cmp.Or(n.Format, new(images.PNG))
-	if n.Format == nil && (n.NeedsTIFF || n.Output == "" && needsTIFF(job.Input)) {
-		job.Format = images.TIFF
+	job.NeedsFloats = n.NeedsFloats
+	switch {
+	case n.Format != nil:
+		job.Format = *n.Format
+	case n.Output == "":
+		job.Format = FormatFor(look(job.Input), n.NeedsFloats)
+	default:
+		job.Format = FormatFor(nil, n.NeedsFloats)
 	}
+	own, isNamed := images.FormatOf(job.Input)
 	switch {
 	case n.Dir != "":
 		job.Output, job.MakeDir = paths.Join(n.Dir, relative), true
-		if own, ok := images.FormatOf(relative); ok && own.Writable() && (n.Format == nil && job.Format != images.TIFF || own == job.Format) {
+		if isNamed && own.Writable() && (n.Format == nil && job.Format == images.PNG && !own.IsArray() || own == job.Format) {
 			job.Format = own
-		} else if ok {
+		} else if isNamed {
 			job.Output = stem(job.Output) + extensions[job.Format]
 		} else {
 			job.Output += extensions[job.Format] // What follows the dot may be a frame number.
 		}
 		return nil
 	case n.Output == "" && job.Input != Stdio:
-		job.Output = stem(job.Input) + Suffix + extensions[job.Format]
+		extension := extensions[job.Format]
+		if isNamed && own == job.Format && own.IsArray() {
+			extension = strings.TrimPrefix(job.Input, stem(job.Input))
+		}
+		job.Output = stem(job.Input) + Suffix + extension
 		return nil
 	}
 	job.Output = cmp.Or(n.Output, Stdio)
@@ -152,17 +206,17 @@ func (n Naming) name(job *Job, relative string) error {
 // unlimited is for looking into files, which reads no pixels.
 var unlimited = &images.ReadOptions{MaxPixels: 1 << 40}
 
-// needsTIFF looks into a file. Whatever is wrong with it shows when it is read.
-func needsTIFF(path string) bool {
+// look returns a file, closed again, or nil. Whatever is wrong with it shows when it is read.
+func look(path string) *images.File {
 	if !isRegular(path) {
-		return false
+		return nil
 	}
 	f, err := images.OpenFile(path, unlimited)
 	if err != nil {
-		return false
+		return nil
 	}
-	defer f.Close()
-	return f.NeedsTIFF()
+	f.Close()
+	return f
 }
 
 func isRegular(path string) bool {
@@ -173,7 +227,8 @@ func isRegular(path string) bool {
 // MayNeedTIFF is true of a pipe too, which cannot be looked into beforehand.
 func (j Job) MayNeedTIFF() bool {
 	info, err := os.Stat(j.Input)
-	return j.Input == Stdio || err == nil && info.Mode()&fs.ModeNamedPipe != 0 || needsTIFF(j.Input)
+	f := look(j.Input)
+	return j.Input == Stdio || err == nil && info.Mode()&fs.ModeNamedPipe != 0 || f != nil && f.NeedsTIFF()
 }
 
 func isOpenFile(info fs.FileInfo, f *os.File) bool {

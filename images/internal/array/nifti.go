@@ -1,0 +1,166 @@
+package array
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/tvdenoise/tvdenoise/images/internal/codec"
+	"github.com/tvdenoise/tvdenoise/images/raster"
+)
+
+// NIfTI is versions 1 and 2, in one file. The third axis is depth and the fourth time.
+// Further ones hold the parts of a vector, which are never mixed.
+var NIfTI = &Kind{Name: "NIfTI", parse: parseNIfTI, header: niftiHeader}
+
+// niftiVersion says where the fields lie.
+type niftiVersion struct {
+	size, magicAt int
+	magic         string
+	// kind is the type's code and its bits, and scale the slope and the intercept. turn is
+	// the quaternion and its offset, and rows those of the affine matrix.
+	kind, dim, spacing, offset, scale, turn, rows field
+	// These describe the old values, and the slices' times.
+	extremes, sliceCode, sliceStart, sliceEnd field
+}
+
+var (
+	nifti1 = niftiVersion{
+		size: 348, magicAt: 344, magic: "n+1\x00", kind: field{70, raster.Int16}, dim: field{40, raster.Int16}, spacing: field{76, raster.Float32},
+		offset: field{108, raster.Float32}, scale: field{112, raster.Float32}, turn: field{256, raster.Float32}, rows: field{280, raster.Float32},
+		extremes: field{140, raster.Int32}, sliceCode: field{122, raster.Uint8}, sliceStart: field{74, raster.Int16}, sliceEnd: field{120, raster.Int16},
+	}
+	nifti2 = niftiVersion{
+		size: 540, magicAt: 4, magic: "n+2\x00\r\n\x1a\n", kind: field{12, raster.Int16}, dim: field{16, int64Kind}, spacing: field{104, raster.Float64},
+		offset: field{168, int64Kind}, scale: field{176, raster.Float64}, turn: field{352, raster.Float64}, rows: field{400, raster.Float64},
+		sliceCode: field{496, raster.Int32}, sliceStart: field{224, int64Kind}, sliceEnd: field{232, int64Kind},
+	}
+	headerSize = field{0, raster.Int32}
+)
+
+var niftiSamples = []sample{
+	gray(2, raster.Uint8), gray(4, raster.Int16), gray(8, raster.Int32), gray(16, raster.Float32), gray(64, raster.Float64),
+	gray(256, raster.Int8), gray(512, raster.Uint16), gray(768, raster.Uint32), wide(1024, false), wide(1280, true),
+	{code: 128, format: raster.Format{Bands: 3, RGB: true}}, {code: 2304, format: codec.RGBA},
+}
+
+const mostAxes, extensionFlags = 7, 4
+
+// niftiOf tells the version and the byte order from the header's size.
+func niftiOf(header []byte) (fields, *niftiVersion) {
+	h := fields{header, header[0] != 0}
+	if h.get(headerSize, 0) == float64(nifti2.size) {
+		return h, &nifti2
+	}
+	return h, &nifti1
+}
+
+func parseNIfTI(f *File) error {
+	start, err := f.bytes(0, int64(nifti1.size))
+	if err != nil {
+		return err
+	}
+	h, v := niftiOf(start)
+	offset, axes := h.get(v.offset, 0), int(h.get(v.dim, 0))
+	if !(offset >= 0 && offset <= math.MaxInt32) || axes < 1 || axes > mostAxes {
+		return errHeader
+	}
+	f.little, f.offset = h.little, max(int64(offset), int64(v.size+extensionFlags))
+	if f.header, err = f.bytes(0, f.offset); err != nil {
+		return err
+	}
+	if code := int(h.get(v.kind, 0)); !f.setSample(niftiSamples, code) {
+		return codec.Unsupported(fmt.Sprintf("NIfTI of data type %d", code), "save its magnitude as floats first")
+	}
+	if slope, intercept := h.get(v.scale, 0), h.get(v.scale, 1); slope != 0 && math.Abs(slope)+math.Abs(intercept) <= math.MaxFloat64 {
+		f.scaling = scaling{slope, intercept}
+	}
+	var lengths []int64
+	for i := range axes {
+		lengths = append(lengths, int64(h.get(v.dim, 1+i)))
+	}
+	f.setSpacing([3]float64{h.get(v.spacing, 1), h.get(v.spacing, 2), h.get(v.spacing, 3)})
+	return f.setShape(lengths, "ZTC")
+}
+
+func niftiHeader(w *Writer) ([]byte, error) {
+	code, err := w.codeAmong(niftiSamples)
+	if err != nil {
+		return nil, err
+	}
+	header := w.oldHeader()
+	if header == nil {
+		if header, err = w.newNIfTI(); err != nil {
+			return nil, err
+		}
+	}
+	h, v := niftiOf(header)
+	h.set(v.kind, 0, float64(code))
+	h.set(v.kind, 1, float64(8*w.Format.Bands*w.storedSize(w.Format.Type)))
+	h.set(v.offset, 0, float64(len(header)))
+	if w.scaling != unscaled || !w.keepsType() {
+		h.set(v.scale, 0, w.slope)
+		h.set(v.scale, 1, w.intercept)
+	}
+	if v.extremes.at != 0 {
+		h.set(v.extremes, 0, 0)
+		h.set(v.extremes, 1, 0)
+	}
+	if w.like != nil && w.like.header != nil && w.thirdLength() > 0 {
+		v.narrow(h, w.like.first, w.thirdLength())
+	}
+	return header, nil
+}
+
+func (w *Writer) newNIfTI() ([]byte, error) {
+	lengths, v := w.lengths(), &nifti1
+	// The pages of a stack must run as NIfTI's do, and a stack of times alone has one slice.
+	axes := strings.Map(func(r rune) rune { return map[rune]rune{'Z': 'Z', 'T': 'T', 'C': 'C', 'Q': 'Z', 'I': 'Z'}[r] }, w.Stack.Axes)
+	for i, axis := range "ZTC" {
+		rest, ok := strings.CutSuffix(axes, string(axis))
+		if !ok && axes != "" {
+			lengths = slices.Insert(lengths, 2+i, 1)
+		}
+		axes = rest
+	}
+	if axes != "" {
+		return nil, codec.Unsupported(fmt.Sprintf("NIfTI for pages along the axes %s", w.Stack.Axes), "write a TIFF")
+	}
+	if slices.Max(lengths) > math.MaxInt16 {
+		v = &nifti2
+	}
+	w.little = w.little || w.like == nil
+	h := fields{make([]byte, v.size+extensionFlags), w.little}
+	h.set(headerSize, 0, float64(v.size))
+	copy(h.data[v.magicAt:], v.magic)
+	for i := range 1 + mostAxes {
+		h.set(v.dim, i, 1)
+		h.set(v.spacing, i, 1)
+	}
+	h.set(v.dim, 0, float64(len(lengths)))
+	for i, length := range lengths {
+		h.set(v.dim, 1+i, float64(length))
+	}
+	for i := 0; i < len(w.Stack.Spacing) && w.Stack.Spacing[0] > 0; i++ {
+		h.set(v.spacing, 1+i, w.Stack.Spacing[i])
+	}
+	return h.data, nil
+}
+
+// narrow keeps so many slices from first on, where they were in space.
+func (v *niftiVersion) narrow(h fields, first, count int) {
+	h.set(v.dim, 3, float64(count))
+	b, c, d := h.get(v.turn, 0), h.get(v.turn, 1), h.get(v.turn, 2)
+	a, step := math.Sqrt(max(1-b*b-c*c-d*d, 0)), h.get(v.spacing, 3)
+	if h.get(v.spacing, 0) < 0 {
+		step = -step
+	}
+	for i, direction := range [3]float64{2 * (b*d + a*c), 2 * (c*d - a*b), a*a + d*d - b*b - c*c} {
+		h.add(v.turn, 3+i, float64(first)*step*direction)
+		h.add(v.rows, 4*i+3, float64(first)*h.get(v.rows, 4*i+2))
+	}
+	for _, timing := range []field{v.sliceCode, v.sliceStart, v.sliceEnd} {
+		h.set(timing, 0, 0)
+	}
+}

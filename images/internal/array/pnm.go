@@ -1,0 +1,142 @@
+package array
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/tvdenoise/tvdenoise/images/internal/codec"
+	"github.com/tvdenoise/tvdenoise/images/internal/meta"
+	"github.com/tvdenoise/tvdenoise/images/raster"
+)
+
+// PNM is PGM and PPM, as bytes or as text, and PFM their twin for floats.
+var (
+	PNM = &Kind{Name: "PNM", parse: parsePNM, header: pnmHeader, isBare: true}
+	PFM = &Kind{Name: "PFM", parse: parsePNM, header: pfmHeader, isBare: true}
+)
+
+const blanks = " \t\n\v\f\r"
+
+// words reads those of a header, and counts the bytes.
+type words struct {
+	*bufio.Reader
+	count int64
+}
+
+// next passes comments, and the one blank after the word.
+func (w *words) next() (string, error) {
+	var word []byte
+	for start, inComment := w.count, false; w.count-start < meta.Limit; {
+		b, err := w.ReadByte()
+		if err == io.EOF && len(word) > 0 {
+			return string(word), nil
+		} else if err != nil {
+			return "", err
+		}
+		w.count++
+		inComment = b == '#' || inComment && b != '\n' && b != '\r'
+		switch {
+		case inComment:
+		case strings.IndexByte(blanks, b) < 0:
+			word = append(word, b)
+		case len(word) > 0:
+			return string(word), nil
+		}
+	}
+	return "", errHeader
+}
+
+func (w *words) number() (float64, error) {
+	word, err := w.next()
+	v, invalid := strconv.ParseFloat(word, 64)
+	if err == nil && (invalid != nil || !(math.Abs(v) <= math.MaxInt32)) {
+		err = fmt.Errorf("it has %.20q where a number should be", word)
+	}
+	return v, err
+}
+
+func parsePNM(f *File) error {
+	in := &words{Reader: bufio.NewReader(io.NewSectionReader(f.source, 0, 1<<60))}
+	magic, err := in.next()
+	var numbers [3]float64
+	for i := 0; i < len(numbers) && err == nil; i++ {
+		numbers[i], err = in.number()
+	}
+	if f.offset = in.count; err == nil {
+		f.header, err = f.bytes(0, f.offset)
+	}
+	if err != nil {
+		return err
+	}
+	if f.Format.Bands = 1; magic == "P3" || magic == "P6" || magic == "PF" {
+		f.Format.Bands, f.Format.RGB = 3, true
+	}
+	switch top := numbers[2]; {
+	case magic == "Pf" || magic == "PF":
+		f.Format.Type, f.little, f.isUpsideDown = raster.Float32, top < 0, true
+	case top < 1 || top > math.MaxUint16:
+		return fmt.Errorf("its largest value is %g", top)
+	default:
+		if top > math.MaxUint8 {
+			f.Format.Type = raster.Uint16
+		}
+		if f.isText = magic == "P2" || magic == "P3"; top != f.Format.Type.White() {
+			f.top = top
+		}
+	}
+	if err := f.setShape([]int64{int64(numbers[0]), int64(numbers[1])}, ""); err != nil {
+		return err
+	}
+	if f.isText {
+		return f.readText(in)
+	}
+	if more, err := f.bytes(f.offset+f.pageBytes(&f.storage), 2); err == nil && more[0] == 'P' {
+		return codec.Unsupported("a stream of several Netpbm pictures", "split it with pamsplit first")
+	}
+	return nil
+}
+
+func (f *File) readText(in *words) error {
+	var samples memory
+	for range f.Width * f.Height * f.Format.Bands {
+		v, err := in.number()
+		if err != nil {
+			return err
+		}
+		if v = min(max(v, 0), f.Format.Type.White()); f.Format.Type == raster.Uint16 {
+			samples = append(samples, byte(uint16(v)>>8))
+		}
+		samples = append(samples, byte(uint16(v)))
+	}
+	f.samples, f.offset = samples, 0
+	return nil
+}
+
+// netpbmHeader keeps the old one, with its comments, if it still holds.
+func (w *Writer) netpbmHeader(grayMagic, colourMagic string, last float64, holdsType bool) ([]byte, error) {
+	switch {
+	case w.Len() > 1:
+		return nil, codec.Unsupported(fmt.Sprintf("a stack of %d pages in a %s", w.Len(), w.kind.Name), "write a TIFF")
+	case !holdsType || w.Format.Alpha || w.Format.Bands != 1 && !(w.Format.RGB && w.Format.Bands == 3):
+		return nil, w.cannotHold()
+	case w.keepsType() && w.like.header != nil:
+		return w.oldHeader(), nil
+	case w.Format.RGB:
+		grayMagic = colourMagic
+	}
+	w.storage = storage{little: last < 0, isUpsideDown: last < 0}
+	return fmt.Appendf(nil, "%s\n%d %d\n%g\n", grayMagic, w.Width, w.Height, last), nil
+}
+
+func pnmHeader(w *Writer) ([]byte, error) {
+	return w.netpbmHeader("P5", "P6", w.Format.Type.White(), w.Format.Type <= raster.Uint16)
+}
+
+func pfmHeader(w *Writer) ([]byte, error) {
+	const littleEndian = -1
+	return w.netpbmHeader("Pf", "PF", littleEndian, w.Format.Type == raster.Float32)
+}
