@@ -31,6 +31,12 @@ func fuzzFormat(f *testing.F, format Format, repair func([]byte) []byte) {
 	for _, c := range stackCases() {
 		seeds = append(seeds, c.file)
 	}
+	for _, c := range meaningCases() {
+		seeds = append(seeds, c.file)
+	}
+	for _, c := range arrayCases() {
+		seeds = append(seeds, c.file)
+	}
 	for _, path := range foreignFiles() {
 		file, _ := os.ReadFile(path)
 		seeds = append(seeds, file)
@@ -54,6 +60,9 @@ func fuzzFormat(f *testing.F, format Format, repair func([]byte) []byte) {
 			}
 			return
 		}
+		if opened.Format.IsArray() && opened.Len() == len(pages) {
+			checkRewriting(t, opened)
+		}
 		for to := range BMP + 1 {
 			if to != TIFF && opened.NeedsTIFF() {
 				continue
@@ -71,6 +80,14 @@ func fuzzFormat(f *testing.F, format Format, repair func([]byte) []byte) {
 			}
 		}
 	})
+}
+
+// checkRewriting checks that an array can be read back from its own format.
+func checkRewriting(t *testing.T, f *File) {
+	again, _, err := firstPages(rewriteAs(t, f, f.Format, nil, nil))
+	if err != nil || again.Len() != f.Len() {
+		t.Fatalf("the output is not like the input: %v", err)
+	}
 }
 
 func firstPages(file []byte) (f *File, pages []*Page, err error) {
@@ -104,3 +121,10 @@ func FuzzTIFF(f *testing.F) { fuzzFormat(f, TIFF, slices.Clone) }
 func FuzzWebP(f *testing.F) { fuzzFormat(f, WebP, slices.Clone) }
 func FuzzGIF(f *testing.F)  { fuzzFormat(f, GIF, slices.Clone) }
 func FuzzBMP(f *testing.F)  { fuzzFormat(f, BMP, slices.Clone) }
+
+func FuzzNPY(f *testing.F)   { fuzzFormat(f, NPY, slices.Clone) }
+func FuzzNIfTI(f *testing.F) { fuzzFormat(f, NIfTI, slices.Clone) }
+func FuzzFITS(f *testing.F)  { fuzzFormat(f, FITS, slices.Clone) }
+func FuzzMRC(f *testing.F)   { fuzzFormat(f, MRC, slices.Clone) }
+func FuzzPNM(f *testing.F)   { fuzzFormat(f, PNM, slices.Clone) }
+func FuzzPFM(f *testing.F)   { fuzzFormat(f, PFM, slices.Clone) }

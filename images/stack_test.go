@@ -3,6 +3,7 @@ package images
 import (
 	"bytes"
 	"errors"
+	"io"
 	"math/rand/v2"
 	"reflect"
 	"slices"
@@ -27,7 +28,20 @@ func openBytes(t *testing.T, file []byte) *File {
 func rewrite(t *testing.T, f *File, o *WriteOptions, change func(*Page) *Page) (file []byte, warnings string) {
 	t.Helper()
 	var out bytes.Buffer
-	w, err := NewWriter(&out, f, TIFF, o)
+	warnings = rewriteInto(t, &out, f, TIFF, o, change)
+	return out.Bytes(), warnings
+}
+
+func rewriteAs(t *testing.T, f *File, format Format, o *WriteOptions, change func(*Page) *Page) []byte {
+	t.Helper()
+	var out bytes.Buffer
+	rewriteInto(t, &out, f, format, o, change)
+	return out.Bytes()
+}
+
+func rewriteInto(t *testing.T, out io.Writer, f *File, format Format, o *WriteOptions, change func(*Page) *Page) (warnings string) {
+	t.Helper()
+	w, err := NewWriter(out, f, format, o)
 	for i := 0; err == nil && i < f.Len(); i++ {
 		page := pageOf(t, f, i)
 		if change != nil {
@@ -42,7 +56,7 @@ func rewrite(t *testing.T, f *File, o *WriteOptions, change func(*Page) *Page) (
 	if err != nil {
 		t.Fatal(err)
 	}
-	return out.Bytes(), strings.Join(list, "; ")
+	return strings.Join(list, "; ")
 }
 
 func pageOf(t *testing.T, f *File, index int) *Page {
@@ -81,6 +95,9 @@ func stackCases() map[string]stackCase {
 	perMicron := []ifd.Field{ifd.Fraction(ifd.XResolution, 4), ifd.Fraction(ifd.YResolution, 4), shorts(ifd.ResolutionUnit, 1)}
 	otherFiles := `<TiffData FirstZ="0" IFD="0" PlaneCount="1"><UUID FileName="noisy0.ome.tif">urn:uuid:1</UUID></TiffData>` +
 		`<TiffData FirstZ="1" IFD="0" PlaneCount="1"><UUID FileName="noisy1.ome.tif">urn:uuid:2</UUID></TiffData>`
+	secondImage := `<Image ID="Image:1"><Pixels DimensionOrder="XYZCT" SizeX="1" SizeY="1" SizeZ="2" SizeC="1" SizeT="1"><TiffData IFD="2" PlaneCount="2"/></Pixels></Image>`
+	twoAngles := `<AnnotationRef ID="A"/></Image><StructuredAnnotations><XMLAnnotation ID="A"><Value><Modulo>` +
+		`<ModuloAlongZ Type="angle" Start="0" End="90" Step="90"/></Modulo></Value></XMLAnnotation></StructuredAnnotations>`
 	return map[string]stackCase{
 		"plain pages": {described(3, "remarks"), 3, raster.Stack{Axes: "I", Shape: []int{3}}, "remarks", "shape"},
 		"ImageJ hyperstack": {
@@ -91,7 +108,32 @@ func stackCases() map[string]stackCase {
 			described(6, omeXML(`SizeZ="3" SizeC="2"`, "<TiffData/>")), 6, raster.Stack{Axes: "CZ", Shape: []int{2, 3}}, `SizeZ="3"`, "shape",
 		},
 		"OME over two files": {described(1, omeXML(`SizeZ="2" SizeC="1"`, otherFiles)), 1, raster.Stack{}, `SizeZ="1"`, "noisy"},
-		"shaped":             {described(6, `{"shape": [2, 3, 1, 1], "axes": "TZYX"}`), 6, raster.Stack{Axes: "TZ", Shape: []int{2, 3}}, "TZYX", "OME"},
+		"MetaMorph": {
+			tiffFile(littleEndian, 1, 1, []string{"abc"}, ifd.Field{Tag: 33629, Kind: ifd.Rational, Data: bytes.Repeat(ifd.Fraction(0, 0.5).Data, 3)}),
+			3, raster.Stack{Axes: "Z", Shape: []int{3}}, "ZYX", "truncated",
+		},
+		"ImageJ with Z fastest": {
+			described(6, "ImageJ=1.54\nimages=6\nchannels=2\nslices=3\norder=zct\n"), 6, raster.Stack{Axes: "CZ", Shape: []int{2, 3}}, "order=zct", "shape",
+		},
+		"OME with planes out of its order": {
+			described(4, omeXML(`SizeZ="2" SizeC="2"`, `<TiffData IFD="0"/><TiffData IFD="1" FirstC="1"/><TiffData IFD="2" FirstZ="1"/><TiffData IFD="3" FirstZ="1" FirstC="1"/>`)),
+			4, raster.Stack{Axes: "ZC", Shape: []int{2, 2}}, `SizeZ="2"`, "shape",
+		},
+		"OME with two positions": {
+			described(4, strings.Replace(omeXML(`SizeZ="2" SizeC="1"`, `<TiffData IFD="0" PlaneCount="2"/>`), "</OME>", secondImage+"</OME>", 1)),
+			4, raster.Stack{Axes: "RZ", Shape: []int{2, 2}}, "Image:1", "shape",
+		},
+		"OME with angles along Z": {
+			described(6, strings.Replace(omeXML(`SizeZ="6" SizeC="1"`, "<TiffData/>"), "</Image>", twoAngles, 1)),
+			6, raster.Stack{Axes: "ZA", Shape: []int{3, 2}}, "ModuloAlongZ", "shape",
+		},
+		"OME with thumbnails": {
+			tiffPages(littleEndian,
+				tiffPage{1, 1, []string{"a"}, ifd.Fields{ifd.Text(ifd.Description, omeXML(`SizeZ="2" SizeC="1"`, `<TiffData IFD="0"/><TiffData IFD="2" FirstZ="1"/>`))}},
+				tiffPage{1, 1, []string{"x"}, ifd.Fields{longs(ifd.SubfileType, 1)}}, tiffPage{1, 1, []string{"b"}, nil}),
+			2, raster.Stack{Axes: "Z", Shape: []int{2}}, `SizeZ="2"`, `IFD="2"`,
+		},
+		"shaped": {described(6, `{"shape": [2, 3, 1, 1], "axes": "TZYX"}`), 6, raster.Stack{Axes: "TZ", Shape: []int{2, 3}}, "TZYX", "OME"},
 		"one directory for five": {
 			tiffFile(littleEndian, 1, 1, []string{"abcde"}, ifd.Text(ifd.Description, `{"shape": [5, 1, 1], "axes": "ZYX", "truncated": true}`)),
 			5, raster.Stack{Axes: "Z", Shape: []int{5}}, "ZYX", "truncated",

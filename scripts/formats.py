@@ -4,9 +4,10 @@ samples.
 
 Usage: scripts/formats.py TVDENOISE
 
-It needs libtiff's tools, ImageMagick, libvips, cjpeg, tifffile, Pillow and
-NumPy. Each file is checked against the array it was made from or, where the
-writer changes the values, against another program's reading of it.
+It needs libtiff's tools, ImageMagick, libvips, cjpeg, Netpbm, ImageJ with a
+JDK, tifffile, Pillow, NumPy, nibabel, astropy and mrcfile. Each file is
+checked against the array it was made from or, where the writer changes the
+values, against another program's reading of it.
 """
 
 import collections
@@ -25,6 +26,8 @@ import numpy as np
 import numpy.typing as npt
 import tifffile
 from PIL import Image
+
+import scientific
 
 Array = npt.NDArray[np.float64]
 HEIGHT, WIDTH = 37, 53
@@ -457,11 +460,7 @@ def outcome(binary: str, folder: Path, index: int, case: Case) -> str:
     if case.expected is None:
         got = magick_reading(output)
     else:
-        plain = output.with_suffix(
-            ".plain"
-        )  # tifffile needs a further package for the floating-point predictor.
-        run("tiffcp", "-c", "none", output, plain)
-        with tifffile.TiffFile(plain) as file:
+        with tifffile.TiffFile(output) as file:
             page = file.pages[0]
             got = (
                 np.moveaxis(page.asarray(), 0, 2)
@@ -491,18 +490,20 @@ def main(binary: str) -> int:
             *cjpeg_cases(source),
             *bmp_cases(source),
         ]
-        for case, result in zip(
+        results = pool.map(
+            functools.partial(outcome, binary, folder),
+            itertools.count(),
             cases,
-            pool.map(
-                functools.partial(outcome, binary, folder),
-                itertools.count(),
-                cases,
-            ),
+        )
+        for writer, name, result in itertools.chain(
+            ((c.writer, c.name, r) for c, r in zip(cases, results)),
+            scientific.round_trips(binary, folder),
+            scientific.imagej_readings(binary, folder),
         ):
             if result.startswith("WRONG"):
-                print(case.writer, case.name, result)
+                print(writer, name, result)
                 result = "WRONG"
-            counts[case.writer, result] += 1
+            counts[writer, result] += 1
     for (writer, result), count in sorted(counts.items()):
         print(f"{writer:12} {count:5}  {result}")
     return int(any(result == "WRONG" for _, result in counts))

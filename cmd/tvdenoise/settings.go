@@ -119,6 +119,9 @@ func (s *settings) checkIntensities() error {
 // optionsFor adds what the page itself says holds no data.
 func (s *settings) optionsFor(page *images.Page) (*denoise.Options, error) {
 	o := s.options
+	if n := len(o.Lambda); !slices.Contains([]int{0, 1, 3, page.Raster.Colors()}, n) {
+		return nil, usage(fmt.Sprintf("--lambda has %d values: give one, or one for each plane", n))
+	}
 	if o.NoData == nil {
 		o.NoData = page.NoData
 	}

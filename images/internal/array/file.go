@@ -183,13 +183,13 @@ func (f *File) Page(d *codec.Decoder, index int, keepsValues bool) error {
 	if f.little {
 		codec.SwapBytes(data, f.storedSize(f.Format.Type))
 	}
-	if f.isWide {
+	if f.flipSigns(data, f.Format.Type); f.isWide {
 		if data, err = narrow(data, f.isUnsigned); err != nil {
 			return err
 		}
 	}
 	d.Raster = &raster.Raster{Pix: data, Stride: f.Width * f.Format.PixelSize(), Width: f.Width, Height: f.Height, Format: f.Format}
-	if f.flip(d.Raster); f.top != 0 && !keepsValues {
+	if f.flipRows(d.Raster); f.top != 0 && !keepsValues {
 		multiply(d.Raster, f.Format.Type.White()/f.top)
 	}
 	d.Alpha, d.NoData = f.Format.Alpha, f.noData

@@ -26,6 +26,9 @@ var offsetTwins = []struct {
 	offset        float64
 }{{raster.Int8, raster.Uint8, -1 << 7}, {raster.Uint16, raster.Int16, 1 << 15}, {raster.Uint32, raster.Int32, 1 << 31}}
 
+// wideOffset is that of unsigned integers of 64 bits.
+const wideOffset = 1 << 63
+
 // unit is a header, and where its data lie.
 type unit struct {
 	cards
@@ -95,6 +98,9 @@ func parseFITS(f *File) error {
 			f.Format.Type, f.flipsSign, f.scaling, offset = twin.plain, true, unscaled, twin.offset
 		}
 	}
+	if f.isWide && f.scaling == (scaling{1, wideOffset}) {
+		f.isUnsigned, f.flipsSign, f.scaling, offset = true, true, unscaled, wideOffset
+	}
 	if blank := u.number("BLANK", math.NaN()); !math.IsNaN(blank) && !f.Format.Type.IsFloat() {
 		f.noData = []float64{blank + offset}
 	}
@@ -141,6 +147,9 @@ func fitsHeader(w *Writer) ([]byte, error) {
 		if w.Format.Type == twin.plain {
 			stored.Format.Type, offset, w.flipsSign = twin.stored, twin.offset, true
 		}
+	}
+	if w.isUnsigned {
+		stored.isUnsigned, offset = false, wideOffset
 	}
 	bits, err := stored.codeAmong(fitsSamples)
 	if err != nil {

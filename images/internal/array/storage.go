@@ -45,11 +45,15 @@ func narrow(data []byte, isUnsigned bool) ([]byte, error) {
 	return data[:len(data)/2], nil
 }
 
-// flip does, or undoes, what the storage does to signs and rows of a big-endian raster.
-func (s *storage) flip(r *raster.Raster) {
-	for i := 0; s.flipsSign && i < len(r.Pix); i += r.Type.Size() {
-		r.Pix[i] ^= 0x80
+// flipSigns does, or undoes, what the storage does to those of big-endian samples.
+func (s *storage) flipSigns(data []byte, t raster.Type) {
+	for i := 0; s.flipsSign && i < len(data); i += s.storedSize(t) {
+		data[i] ^= 0x80
 	}
+}
+
+// flipRows does the same for the order of the rows.
+func (s *storage) flipRows(r *raster.Raster) {
 	for y := 0; s.isUpsideDown && y < r.Height/2; y++ {
 		above, below := r.Row(y), r.Row(r.Height-1-y)
 		for i := range above {

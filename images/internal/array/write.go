@@ -150,7 +150,7 @@ func (w *Writer) encode(e *codec.Encoder) []byte {
 		}
 		return text
 	}
-	w.flip(r)
+	w.flipRows(r)
 	data := r.Pix
 	if w.isWide {
 		data = nil
@@ -158,7 +158,7 @@ func (w *Writer) encode(e *codec.Encoder) []byte {
 			data = binary.BigEndian.AppendUint64(data, uint64(int32(binary.BigEndian.Uint32(sample))))
 		}
 	}
-	if w.little {
+	if w.flipSigns(data, r.Type); w.little {
 		codec.SwapBytes(data, w.storedSize(r.Type))
 	}
 	if w.kind.block > 0 {

@@ -142,3 +142,13 @@ func RecoverInto(err *error) {
 		*err = fmt.Errorf("panic: %v\n\n%s", p, debug.Stack())
 	}
 }
+
+// IsGrayTable reports whether red, green and blue are equal in each entry of a palette.
+func IsGrayTable(table []byte) bool {
+	for i := 0; i+3 <= len(table); i += 3 {
+		if table[i] != table[i+1] || table[i] != table[i+2] {
+			return false
+		}
+	}
+	return len(table) > 0
+}

@@ -30,7 +30,7 @@ func Read(d *codec.Decoder, r io.Reader) error {
 		return err
 	}
 	frame := img.(*image.Paletted)
-	d.Raster = raster.New(screen.Width, screen.Height, codec.RGBA)
+	d.Raster, d.Gray = raster.New(screen.Width, screen.Height, codec.RGBA), codec.IsGrayTable(table)
 	for y := frame.Rect.Min.Y; y < frame.Rect.Max.Y; y++ {
 		for x := frame.Rect.Min.X; x < frame.Rect.Max.X; x++ {
 			i := int(frame.ColorIndexAt(x, y))

@@ -42,7 +42,7 @@ func (d decoder) keepChunk(f *file, c meta.Chunk) {
 	m.Chunks = append(m.Chunks, c)
 	switch {
 	case c.Name == "iCCP" && m.ICC == nil:
-		m.ICC = []byte{} // One try, however many chunks there are.
+		m.ICC, f.hasProfile = []byte{}, true // One try, however many chunks there are.
 		if _, rest, _ := bytes.Cut(c.Data, []byte{0}); len(rest) > 0 {
 			m.ICC = d.inflate(rest[1:])
 		}
@@ -88,6 +88,9 @@ func (f *file) widenBackground(data []byte) []byte {
 			return nil
 		}
 		c := f.palette[3*int(data[0]):]
+		if f.isGray() {
+			return []byte{0, c[0]}
+		}
 		return []byte{0, c[0], 0, c[1], 0, c[2]}
 	case depth > 0 && depth < 8 && len(data) == 2:
 		return []byte{0, data[1] * byte(255/(1<<depth-1))}

@@ -16,6 +16,11 @@ import (
 
 const warningSurplus = "surplus data after the last row is ignored"
 
+// isGray is also true of a palette of grays, unless it has a profile, which is one for colour.
+func (f *file) isGray() bool {
+	return f.colourType()&colourBit == 0 || f.colourType()&paletteBit != 0 && codec.IsGrayTable(f.palette) && !f.hasProfile
+}
+
 // rawSize is the length of the inflated image data.
 func (f *file) rawSize() int64 {
 	t := f.colourType()
@@ -58,7 +63,7 @@ func (d decoder) decodePNG(f *file) (image.Image, error) {
 	if err := f.checkLength(); err != nil {
 		return nil, err
 	}
-	d.Gray = f.colourType()&colourBit == 0
+	d.Gray = f.isGray()
 	d.Alpha = f.colourType()&alphaBit != 0 || f.transparency != nil
 
 	pipe := newIDATPipe()

@@ -54,6 +54,7 @@ type file struct {
 	err error
 
 	header, palette, transparency []byte
+	hasProfile                    bool
 }
 
 func (f *file) size() (width, height int64) {

@@ -86,6 +86,14 @@ func (w *Writer) Write(ctx context.Context, e *codec.Encoder) error {
 			return err
 		}
 	}
+	// ImageJ misreads all but the first page of compressed 16-bit RGB.
+	if w.plan.Pages > 1 && e.Stored.RGB && e.Stored.Type == raster.Uint16 && e.Level != codec.NoCompression {
+		if e.Level == codec.DefaultLevel {
+			e.Level = codec.NoCompression
+		} else {
+			e.Warnings = append(e.Warnings, "ImageJ cannot read a compressed stack of 16-bit RGB")
+		}
+	}
 	p := newPageWriter(e, w.layout)
 	strips, err := p.strips(ctx)
 	if err != nil {

@@ -1,0 +1,240 @@
+"""The part of formats.py for scientific programs: what NumPy, nibabel,
+astropy, mrcfile and Netpbm write must come back equal to those readers, and
+ImageJ must read our TIFFs.
+"""
+
+import functools
+import io
+import itertools
+import subprocess
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import mrcfile
+import nibabel
+import numpy as np
+import numpy.typing as npt
+import tifffile
+from astropy.io import fits
+
+Array = npt.NDArray[np.generic]
+TYPES = ["u1", "u2", "u4", "u8", "i1", "i2", "i4", "i8", "f4", "f8"]
+SHAPES = [(11, 13), (5, 11, 13), (2, 5, 11, 13)]
+IMAGEJ = "/usr/share/java/ij.jar"
+DUMP = Path(__file__).with_name("DumpPixels.java")
+
+
+@dataclass
+class Trip:
+    """A file, and a reader whose account of the output must be the same."""
+
+    writer: str
+    name: str
+    suffix: str
+    make: Callable[[Path], None]
+    read: Callable[[Path], list[bytes]]
+
+
+def samples(kind: str, shape: tuple[int, ...]) -> Array:
+    dtype, rng = np.dtype(kind), np.random.default_rng(len(shape))
+    if dtype.kind == "f":
+        return rng.standard_normal(shape).astype(dtype)
+    limits = np.iinfo(dtype.str[-2:].replace("8", "4"))
+    top = min(limits.max, 2**31 - 1) if dtype.itemsize == 8 else limits.max
+    return rng.integers(limits.min, top, shape, endpoint=True).astype(dtype)
+
+
+def account(values: Array) -> bytes:
+    return f"{values.dtype.str} {values.shape}".encode() + values.tobytes()
+
+
+def make_npy(values: Array, path: Path) -> None:
+    np.save(path, values)
+
+
+def read_npy(path: Path) -> list[bytes]:
+    values = np.load(path)
+    return [account(values), bytes(np.isfortran(values))]
+
+
+def numpy_trips() -> Iterator[Trip]:
+    shapes = SHAPES + [(13,), (11, 13, 1), (11, 13, 3), (5, 11, 13, 4)]
+    for kind, order, shape, layout in itertools.product(
+            TYPES + ["f2"], "<>", shapes, "CF"):
+        values = samples(order + kind, shape)
+        if layout == "F":
+            values = np.asfortranarray(values)
+        yield Trip("NumPy", f"{order}{kind} {shape} {layout}", ".npy",
+                   functools.partial(make_npy, values), read_npy)
+
+
+def make_nifti(values: Array, version: int, is_scaled: bool,
+               path: Path) -> None:
+    kind = [nibabel.Nifti1Image, nibabel.Nifti2Image][version - 1]
+    header = kind.header_class(endianness=values.dtype.str[0].strip("|") or
+                               None)
+    header.set_data_dtype(values.dtype)
+    affine = np.diag([0.5, 0.5, 2, 1]) + 7 * np.eye(4, k=3)
+    image = kind(values / 7 if is_scaled else values, affine, header)
+    image.header.extensions.append(nibabel.nifti1.Nifti1Extension(6, b"kept"))
+    image.to_filename(path)
+
+
+def read_nifti(path: Path) -> list[bytes]:
+    image = nibabel.load(path)
+    return [account(np.asanyarray(image.dataobj)), image.header.binaryblock,
+            image.header.extensions[0].get_content()]
+
+
+def nibabel_trips() -> Iterator[Trip]:
+    for kind, order, shape, version, is_scaled, suffix in itertools.product(
+            TYPES, "<>", SHAPES, [1, 2], [False, True], [".nii", ".nii.gz"]):
+        if is_scaled and kind not in ("u1", "i2"):
+            continue
+        make = functools.partial(
+            make_nifti, samples(order + kind, shape), version, is_scaled)
+        yield Trip("nibabel", f"{order}{kind} {shape} {version} {is_scaled}",
+                   suffix, make, read_nifti)
+
+
+def make_fits(values: Array, variant: str, path: Path) -> None:
+    unit = (fits.ImageHDU if variant == "extension" else fits.PrimaryHDU)(
+        values.copy())
+    unit.header["OBJECT"] = "kept"
+    if variant == "scaled":
+        unit.scale("int16", "minmax")
+        unit.header["BLANK"] = int(unit.data.flat[0])
+    table = fits.BinTableHDU(np.array([(1, 2.5)], "i4,f8"))
+    first = [fits.PrimaryHDU()] * (variant == "extension")
+    fits.HDUList([*first, unit, table]).writeto(path, checksum=True)
+
+
+def read_fits(path: Path) -> list[bytes]:
+    found = []
+    with fits.open(path) as units:
+        for unit in units:
+            found.append(bytes([unit.verify_checksum(),
+                                unit.verify_datasum()]))
+            found.append(repr([(key, value)
+                               for key, value in unit.header.items()
+                               if key != "CHECKSUM"]).encode())
+            if unit.data is not None:
+                found.append(account(np.asarray(unit.data)))
+    return found
+
+
+def astropy_trips() -> Iterator[Trip]:
+    for kind, shape, variant in itertools.product(
+            TYPES, SHAPES, ["primary", "extension", "scaled"]):
+        if variant != "scaled" or kind[0] == "f":
+            make = functools.partial(make_fits, samples(kind, shape), variant)
+            yield Trip("astropy", f"{kind} {shape} {variant}", ".fits", make,
+                       read_fits)
+
+
+def make_mrc(values: Array, is_stack: bool, path: Path) -> None:
+    with mrcfile.new(path, values) as file:
+        if is_stack:
+            file.set_image_stack()
+        file.voxel_size = (1, 1, 3)
+        file.set_extended_header(np.frombuffer(b"kept", "V1"))
+        file.header.exttyp = b"MRCO"
+
+
+def read_mrc(path: Path) -> list[bytes]:
+    # This checks the statistics too.
+    is_valid = mrcfile.validate(path, io.StringIO())
+    with mrcfile.open(path) as file:
+        return [bytes(is_valid), account(file.data), file.voxel_size.tobytes(),
+                file.extended_header.tobytes(), file.header.ispg.tobytes()]
+
+
+def mrcfile_trips() -> Iterator[Trip]:
+    for kind, order, shape, is_stack in itertools.product(
+            ["i1", "i2", "u2", "f4", "f2"], "<>", SHAPES, [False, True]):
+        if len(shape) == 3 or not is_stack:
+            make = functools.partial(
+                make_mrc, samples(order + kind, shape), is_stack)
+            yield Trip("mrcfile", f"{order}{kind} {shape} {is_stack}", ".mrc",
+                       make, read_mrc)
+
+
+def shell(line: str, data: bytes) -> bytes:
+    return subprocess.run(line, shell=True, input=data, check=True,
+                          capture_output=True).stdout
+
+
+def make_netpbm(bands: int, line: str, path: Path) -> None:
+    header = b"P5" if bands == 1 else b"P6"
+    values = samples(">u2", (11, 13, bands)).tobytes()
+    path.write_bytes(shell(line, header + b" 13 11 65535\n" + values))
+
+
+def read_netpbm(path: Path) -> list[bytes]:
+    reader = "pfmtopam -maxval 255" if path.suffix == ".pfm" else "pamtopam"
+    data = path.read_bytes()
+    return [data[:2], shell(reader, data)]
+
+
+def netpbm_trips() -> Iterator[Trip]:
+    lines = [f"pamdepth {top} {plain}"
+             for top in (1, 15, 255, 256, 1023, 65535)
+             for plain in ("", "-plain")]
+    lines += [f"pamtopfm -endian {order}" for order in ("big", "little")]
+    for bands, line in itertools.product([1, 3], lines):
+        yield Trip("Netpbm", f"{bands} {line}",
+                   ".pfm" if "pfm" in line else ".pnm",
+                   functools.partial(make_netpbm, bands, line), read_netpbm)
+
+
+def copy(binary: str, source: Path, output: Path, *flags: str) -> str | None:
+    """Return the outcome if there is no output."""
+    done = subprocess.run(
+        [binary, "--lambda", "0", *flags, source, "-o", output],
+        capture_output=True, text=True)
+    if " is not supported" in done.stderr and done.returncode == 1:
+        return "refused: " + done.stderr.split(": ")[2].removesuffix(
+            " is not supported")
+    return "WRONG: " + done.stderr.strip() if done.returncode else None
+
+
+def round_trips(binary: str, folder: Path) -> Iterator[tuple[str, str, str]]:
+    """Yield the program, the case and the outcome."""
+    for index, trip in enumerate(itertools.chain(
+            numpy_trips(), nibabel_trips(), astropy_trips(), mrcfile_trips(),
+            netpbm_trips())):
+        source = folder / f"trip{index}{trip.suffix}"
+        output = folder / f"trip{index}-out{trip.suffix}"
+        trip.make(source)
+        outcome = copy(binary, source, output) or (
+            "same" if trip.read(output) == trip.read(source) else "WRONG")
+        yield trip.writer, trip.name, outcome
+
+
+def imagej_readings(binary: str,
+                    folder: Path) -> Iterator[tuple[str, str, str]]:
+    """Yield the same, for ImageJ's reading of our TIFFs."""
+    expected: dict[Path, Array] = {}
+    for kind, bands, pages, level in itertools.product(
+            ["u1", "u2", "f4"], [1, 3], [1, 4], ["", "none", "fast", "best"]):
+        if kind == "f4" and bands == 3:
+            continue  # ImageJ has no such type.
+        if (kind, bands, pages) == ("u2", 3, 4) and level in ("fast", "best"):
+            continue  # ImageJ misreads these, and tvdenoise warns of it.
+        values = samples(kind, (pages, 37, 53, bands))
+        source = folder / "for-imagej.tif"
+        output = folder / f"{kind}-{bands}-{pages}-{level}.tif"
+        tifffile.imwrite(source, values.squeeze(),
+                         photometric="rgb" if bands == 3 else "minisblack")
+        flags = ["--compression", level] * bool(level)
+        if failure := copy(binary, source, output, *flags):
+            yield "ImageJ", output.stem, failure
+        else:
+            expected[output] = np.moveaxis(values, 3, 1)
+    subprocess.run(["java", "-Djava.awt.headless=true", "-cp", IMAGEJ,
+                    str(DUMP), *map(str, expected)], check=True)
+    for output, values in expected.items():
+        read = np.fromfile(f"{output}.raw", ">f4")
+        is_same = np.array_equal(read, values.ravel())
+        yield "ImageJ", output.stem, "same" if is_same else "WRONG"
