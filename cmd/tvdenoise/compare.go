@@ -41,7 +41,9 @@ measure them against a minimum that an independent primal-dual solver brackets.
 A time step is a number, a multiple of 1/L such as 2/L (for tv, L = 1 + 4λ/√ε), or one of
   auto     the solver's default
   sqrt-cd  the square root of coordinate descent's default
-  local    for cd only: 1/h at each pixel, for its curvature bound h`,
+and for cd and armijo also a multiple of 1/h such as 1.9/h, for each pixel's curvature bound h, or
+  local    1/h
+  best     the best of several such multiples, each of which is run`,
 		Example: `  tvdenoise compare noisy.png
   tvdenoise compare --sigma 0.1 --preset epsilon --out-dir report clean.png`,
 		Args: needArgs(1, "one input"),
@@ -54,7 +56,7 @@ A time step is a number, a multiple of 1/L such as 2/L (for tv, L = 1 + 4λ/√�
 	f.StringSliceVar(&s.Solvers, "solver", nil, "`list` of "+strings.Join(compare.SolverNames(), ", ")+" (default: all)")
 	numberFlag(f, &c.lambda, "lambda", parsePositive, "strength λ (default 0.08; for l1 0.7)")
 	listFlag(f, &s.Epsilons, "epsilon", parsePositive, "values of ε (default 1e-2,1e-4,1e-8)")
-	for i, help := range []string{"time steps of Itoh–Abe (default auto,0.1)", "time steps of coordinate descent (default auto,local)", "first steps of Armijo (default auto)"} {
+	for i, help := range []string{"time steps of Itoh–Abe (default auto,0.1)", "time steps of coordinate descent (default auto,1.9/h,best)", "first steps of Armijo (default auto,best)"} {
 		name := compare.SolverNames()[i]
 		listFlag(f, &s.Steps[i], name+"-tau", func(text string) (compare.Step, error) {
 			return compare.ParseStep(name, text, parsePositive)

@@ -126,7 +126,7 @@ func (c *denoiseCommand) run(cmd *cobra.Command, inputs []string) error {
 		return err
 	}
 	for _, cause := range plan.PassedOver {
-		c.ui.warn("passed over", cause.Error())
+		c.ui.write(c.ui.stderr, "tvdenoise: warning: passed over "+printable(cause.Error())+"\n")
 	}
 	if n := plan.EarlierOutputs; n > 0 {
 		c.ui.say(c.ui.stderr, fmt.Sprintf("tvdenoise: leaving out earlier outputs (%d named *%s.*)", n, batch.Suffix))

@@ -66,6 +66,31 @@ func TestRowsAreMeasuredAgainstTheBracket(t *testing.T) {
 	}
 }
 
+func TestTheBestRowIsTheCheapestOfItsLadder(t *testing.T) {
+	p, err := images.Open("../../../../images/samples/phantom-noisy.png", nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for solver := range ladders {
+		s := Default()
+		s.Input, s.Epsilons, s.Solvers = p.Image.(*image.Gray).SubImage(image.Rect(40, 100, 71, 117)), []float64{1e-3}, []string{solver.String()}
+		s.Steps[solver] = append([]Step{{kind: best}}, Step{kind: best}.tries(solver)...)
+		results, err := s.Run(t.Context())
+		if err != nil {
+			t.Fatal(err)
+		}
+		var costs []int
+		for _, row := range results.Groups[0].Rows {
+			if len(row.Reached) == len(targets) {
+				costs = append(costs, row.Reached[len(targets)-1].Evaluations)
+			}
+		}
+		if len(costs) < 3 || costs[0] != slices.Min(costs[1:]) || costs[0] == slices.Max(costs) {
+			t.Errorf("%v: the best, and then its ladder, cost %v", solver, costs)
+		}
+	}
+}
+
 func TestReferenceImage(t *testing.T) {
 	const dir = "../../../../../shared/data/reference/"
 	data, err := os.ReadFile(dir + "minima.json")
@@ -80,6 +105,7 @@ func TestReferenceImage(t *testing.T) {
 		t.Fatal(err)
 	}
 	s := Default()
+	s.Steps[denoise.Armijo] = []Step{{}}
 	s.Input, s.Epsilons, s.MaxSweeps, s.Solvers, s.Steps[denoise.CoordinateDescent] = p.Image, []float64{1e-2, 1e-4}, 40, SolverNames()[:3], []Step{{}}
 	results, err := s.Run(t.Context())
 	if err != nil {

@@ -105,7 +105,9 @@ func (s Study) Run(ctx context.Context) (*Results, error) {
 			if err != nil {
 				return nil, fmt.Errorf("%s: %w", c.label, err)
 			}
-			group.add(row, c.precision)
+			if group.add(row, c.precision); c.isRival {
+				group.dropWorse()
+			}
 		}
 		r.Groups = append(r.Groups, group)
 	}
@@ -200,4 +202,20 @@ func (g *Group) add(row *Row, precision float64) {
 	row.Cost, row.Energy, row.RelativeObjective = row.cost(last), row.trace[last].energy, row.relative[last]
 	row.Diverged = row.Diverged || row.Energy > g.Start*(1+precision)
 	g.Rows = append(g.Rows, row)
+}
+
+// dropWorse keeps one of the last two rows: that which gets to the lower target, or to the
+// same one in fewer evaluations, or else ends lower.
+func (g *Group) dropWorse() {
+	last := len(g.Rows) - 1
+	cost := func(r *Row) float64 {
+		if len(r.Reached) == 0 {
+			return r.RelativeObjective
+		}
+		return float64(r.Reached[len(r.Reached)-1].Evaluations)
+	}
+	if old, rival := g.Rows[last-1], g.Rows[last]; cmp.Or(len(old.Reached)-len(rival.Reached), cmp.Compare(cost(rival), cost(old))) < 0 {
+		g.Rows[last-1] = rival
+	}
+	g.Rows = g.Rows[:last]
 }

@@ -5,7 +5,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/tvdenoise/tvdenoise/cd"
 	"github.com/tvdenoise/tvdenoise/denoise"
 	"github.com/tvdenoise/tvdenoise/dg"
 )
@@ -49,14 +48,13 @@ type contender struct {
 	// precision is the relative rounding in the energies that it reports.
 	precision float64
 	run       func(context.Context, *trial) error
+	// isRival says that it takes the last one's row if it does better.
+	isRival bool
 }
 
 const (
 	float64Precision = 1e-13
 	float32Precision = 2e-7
-	// scalarTolerance is how closely Itoh–Abe solves its equation here. Solving
-	// it more closely costs evaluations and saves no sweeps.
-	scalarTolerance = 1e-2
 )
 
 func (s *Study) contenders(stiffness float64) []contender {
@@ -72,25 +70,23 @@ func (s *Study) contenders(stiffness float64) []contender {
 			all = append(all, contender{label: "inertial itoh-abe τ=2/h", precision: float64Precision, run: runInertial})
 		default:
 			for _, step := range s.Steps[i] {
-				solver := denoise.Solver(i)
-				all = append(all, contender{step.label(solver), step.tau(stiffness), float64Precision, generalRunner(solver, step)})
+				all = append(all, generalContenders(denoise.Solver(i), step, stiffness)...)
 			}
 		}
 	}
 	return all
 }
 
-func generalRunner(solver denoise.Solver, step Step) func(context.Context, *trial) error {
-	return func(ctx context.Context, t *trial) error {
-		method := solver.Method(t.objective, step.tau(t.objective.Stiffness()))
-		if m, ok := method.(dg.ItohAbe); ok {
-			m.Tolerance = scalarTolerance
-			method = m
-		} else if step.kind == local {
-			method = cd.Cyclic{Step: cd.Scaled(1)}
+func generalContenders(solver denoise.Solver, asked Step, stiffness float64) (all []contender) {
+	for k, step := range asked.tries(solver) {
+		c := contender{label: step.label(solver), tau: step.tau(stiffness), precision: float64Precision, isRival: k > 0}
+		c.run = func(ctx context.Context, t *trial) error { return t.minimize(ctx, step.method(solver, t.objective)) }
+		if asked.kind == best {
+			c.label += " (best)"
 		}
-		return t.minimize(ctx, method)
+		all = append(all, c)
 	}
+	return all
 }
 
 func runInertial(ctx context.Context, t *trial) error {

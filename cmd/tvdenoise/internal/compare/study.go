@@ -3,11 +3,7 @@
 package compare
 
 import (
-	"errors"
-	"fmt"
 	"image"
-	"math"
-	"strings"
 	"time"
 
 	"github.com/tvdenoise/tvdenoise/denoise"
@@ -45,68 +41,12 @@ type Study struct {
 	Progress   func(done float64, label string)
 }
 
-// Step is a time step that may depend on λ and ε.
-type Step struct {
-	kind  stepKind
-	value float64
-}
-
-type stepKind int
-
-const (
-	auto stepKind = iota
-	fixed
-	overL
-	sqrtCD
-	local
-)
-
-// ParseStep reads a step of the named solver. number reads a positive number.
-func ParseStep(solver, text string, number func(string) (float64, error)) (step Step, err error) {
-	switch multiple, isMultiple := strings.CutSuffix(text, "/L"); {
-	case text == "auto":
-	case text == "sqrt-cd":
-		step.kind = sqrtCD
-	case text == "local" && solver == denoise.CoordinateDescent.String():
-		step.kind = local
-	default:
-		if step.kind = fixed; isMultiple {
-			step.kind = overL
-		}
-		if step.value, err = number(multiple); err != nil {
-			err = errors.New("a step is a positive number, a multiple of 1/L such as 2/L, auto, sqrt-cd or, for cd, local")
-		}
-	}
-	return step, err
-}
-
-// tau returns 0 for a step that is the solver's own. L is 1 + stiffness.
-func (s Step) tau(stiffness float64) float64 {
-	switch s.kind {
-	case overL:
-		return s.value / (1 + stiffness)
-	case sqrtCD:
-		return math.Sqrt(1 / (stiffness/2 + 1))
-	}
-	return s.value
-}
-
-func (s Step) label(solver denoise.Solver) string {
-	return fmt.Sprintf("%v τ=%s", solver, [...]string{
-		auto:   [...]string{"2/√h", "τcd", "1"}[solver],
-		fixed:  fmt.Sprintf("%g", s.value),
-		overL:  fmt.Sprintf("%g/L", s.value),
-		sqrtCD: "√τcd",
-		local:  "1/h",
-	}[s.kind])
-}
-
-// Default gives Itoh–Abe and coordinate descent both the paper's step and a
-// step for each pixel, so that neither has an advantage that the other lacks.
+// Default gives each solver the paper's step and one for each pixel, and each baseline
+// the best that a search finds.
 func Default() Study {
 	return Study{
 		Lambda: 0.08, Epsilons: []float64{1e-2, 1e-4, 1e-8}, Solvers: SolverNames(), MaxSweeps: 100,
-		Steps: [3][]Step{{{}, {fixed, 0.1}}, {{}, {kind: local}}, {{}}},
+		Steps: [3][]Step{{{}, {fixed, 0.1}}, {{}, {overH, 1.9}, {kind: best}}, {{}, {kind: best}}},
 	}
 }
 
