@@ -1,11 +1,13 @@
 """Draw a noisy picture and its clean twin."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 import cameras
+import decoys
 import noises
 import scenes
 from arrays import (BYTE_STEP, SIDE, Array, Random, blur, chance, log_uniform,
@@ -50,18 +52,25 @@ KINDS = [
     Kind(3, noises.by_place, 0.5, 0.2, EVERYDAY),
     Kind(3, noises.render, 0.85, 0.4, (40, 0, 0, 60)),
 ]
+DECOY_KINDS = [
+    Kind(40, noises.none, 0.5, 0, EVERYDAY),
+    Kind(40, noises.white, 0.35, 0, EVERYDAY),
+    Kind(10, cameras.measured, 0.9, 0, EVERYDAY),
+    Kind(5, noises.photons, 0.15, 0, EVERYDAY),
+    Kind(5, noises.by_place, 0.35, 0, EVERYDAY),
+]
 
 
-def odds(shares: object) -> object:
+def odds(shares: Sequence[float]) -> NDArray[np.float64]:
     array = np.asarray(shares, dtype=float)
-    return array / array.sum()
+    return np.asarray(array / array.sum())
 
 
 def draw_scene(photographs: scenes.Photographs, kind: Kind,
                rng: Random) -> Array:
     channels = 3 if chance(rng, kind.colour) else 1
     is_clean = kind.add is noises.none
-    which = rng.choice(4, p=np.asarray(odds(kind.scenes)))
+    which = rng.choice(4, p=odds(kind.scenes))
     if which == 0:
         # Busy clean pictures are those that could be mistaken for noisy.
         tries = int(rng.integers(1, 5 if is_clean else 3))
@@ -95,10 +104,16 @@ def add_lamp(noisy: Array, clean: Array, rng: Random) -> noises.Pair:
     return single(noisy + lamp), single(clean + lamp)
 
 
-def draw(photographs: scenes.Photographs, rng: Random) -> Sample:
-    shares = odds([kind.share for kind in KINDS])
-    kind = KINDS[rng.choice(len(KINDS), p=np.asarray(shares))]
-    clean = draw_scene(photographs, kind, rng)
+def draw(photographs: scenes.Photographs, rng: Random,
+         is_decoy: bool) -> Sample:
+    kinds = DECOY_KINDS if is_decoy else KINDS
+    shares = odds([kind.share for kind in kinds])
+    kind = kinds[rng.choice(len(kinds), p=shares)]
+    if is_decoy:
+        channels = 3 if chance(rng, kind.colour) else 1
+        clean = decoys.draw(photographs, rng, channels)
+    else:
+        clean = draw_scene(photographs, kind, rng)
     if kind.add is noises.photons and chance(rng, 0.25):
         peak = log_uniform(rng, 0.7, 300) / (clean.mean() + 0.03) ** 0.5
         counts = rng.poisson(np.clip(clean, 0, None) * peak)

@@ -12,6 +12,8 @@ from arrays import (RADIUS, SIDE, Array, Random, blur, chance, log_uniform,
                     smooth_field, unit, with_channels)
 
 SUFFIXES = {".png", ".tif", ".tiff", ".bmp", ".jpg", ".jpeg"}
+# Below this size one line of letters does not cross the page.
+SMALL_PRINT = 0.3
 
 
 class Photographs:
@@ -88,13 +90,15 @@ def tint(rng: Random, channels: int) -> Array:
     return single(rng.uniform(0.3, 1, channels) ** rng.random())
 
 
-def text(rng: Random, channels: int) -> Array:
+def text(rng: Random, channels: int,
+         sizes: tuple[float, float] = (SMALL_PRINT, 1.3),
+         pitches: tuple[float, float] = (26, 60)) -> Array:
     """Draw a page of print."""
     fineness = int(rng.integers(1, 4))
     side = SIDE * fineness
     page = np.zeros((side, side), np.uint8)
-    size = log_uniform(rng, 0.3, 1.3) * fineness
-    pitch = int(size * rng.uniform(26, 60))
+    size = log_uniform(rng, *sizes) * fineness
+    pitch = int(size * rng.uniform(*pitches))
     font = int(rng.integers(8))
     stroke = max(1, round(size * rng.uniform(1, 3.2)))
     smooth = cv2.LINE_AA if chance(rng, 0.85) else cv2.LINE_8
@@ -102,6 +106,7 @@ def text(rng: Random, channels: int) -> Array:
     for y in range(int(rng.integers(pitch)), side + pitch, pitch):
         if chance(rng, 0.9):
             line = "".join(rng.choice(letters, int(rng.integers(20, 90))))
+            line *= 4 if size < SMALL_PRINT * fineness else 1
             cv2.putText(page, line, (int(rng.integers(-20, 20)), y), font,
                         size, 255, stroke, smooth)
     ink = resize(with_channels(page) / np.float32(255), SIDE)

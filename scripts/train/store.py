@@ -35,12 +35,12 @@ class Shard(NamedTuple):
 
 
 def simulate(photographs: Photographs, folder: Path, seed: list[int],
-             count: int) -> None:
+             count: int, are_decoys: bool) -> None:
     rng = np.random.default_rng(seed)
     columns: dict[str, list[object]] = {name: [] for name in Shard._fields}
     columns["planes"].append(0)
     for _ in range(count):
-        noisy, clean, step = samples.draw(photographs, rng)
+        noisy, clean, step = samples.draw(photographs, rng, are_decoys)
         top, left = rng.integers(SIDE // BLOCK - KEPT + 1, size=2)
         kept = np.s_[top * BLOCK:(top + KEPT) * BLOCK,
                      left * BLOCK:(left + KEPT) * BLOCK]

@@ -18,13 +18,17 @@ import torch
 import export
 import lessons
 import store
+from arrays import Random
 from fit import Course, fit, restore
 from metric import Metric
 from scenes import Photographs
 from survey import Survey
 
 PRODUCT = Path(__file__).resolve().parents[2] / "denoise/internal"
-SHARDS, SHARD_SIZE = 80, 1000
+SHARDS, DECOY_SHARDS, SHARD_SIZE = 80, 8, 1000
+# The survey meets decoys after so many steps, once it knows ordinary pictures.
+# The metric meets them in its second course.
+DECOYS_AFTER = 32000
 # The metric starts on a draft of the survey, so that both can train at once.
 DRAFT = Course("draft", 4000, 3000, 3e-3)
 SURVEY = Course("survey", 64000, 52000, 1.5e-3)
@@ -42,12 +46,14 @@ class Run:
     seed: int
     share: float
 
-    def shard_folders(self) -> list[Path]:
-        count = math.ceil(SHARDS * self.share)
-        return [self.work / f"shard{k}" for k in range(count)]
+    def shard_folders(self, are_decoys: bool) -> list[Path]:
+        name, count = ("decoys", DECOY_SHARDS) if are_decoys else (
+            "shard", SHARDS)
+        return [self.work / f"{name}{k}"
+                for k in range(math.ceil(count * self.share))]
 
-    def shards(self) -> list[store.Shard]:
-        return [store.load(folder) for folder in self.shard_folders()]
+    def shards(self, are_decoys: bool = False) -> list[store.Shard]:
+        return [store.load(path) for path in self.shard_folders(are_decoys)]
 
     def shortened(self, course: Course) -> Course:
         return course._replace(steps=math.ceil(course.steps * self.share),
@@ -56,15 +62,22 @@ class Run:
     def simulate(self, parity: int) -> None:
         photographs = Photographs(self.photographs)
         size = min(SHARD_SIZE, math.ceil(SHARDS * SHARD_SIZE * self.share))
-        for k, folder in enumerate(self.shard_folders()):
+        ordinary, decoys = self.shard_folders(False), self.shard_folders(True)
+        for k, folder in enumerate(ordinary + decoys):
             if k % 2 == parity and not folder.exists():
-                store.simulate(photographs, folder, [self.seed, k], size)
+                store.simulate(photographs, folder, [self.seed, k], size,
+                               folder in decoys)
 
     def train_survey(self, course: Course) -> None:
         torch.manual_seed(self.seed)
-        network, shards = Survey(), self.shards()
-        fit(network, lambda rng: lessons.survey_loss(network, shards, rng),
-            self.shortened(course), self.work, self.seed)
+        network, shards, decoys = Survey(), self.shards(), self.shards(True)
+
+        def loss(rng: Random, step: int) -> torch.Tensor:
+            is_late = step > DECOYS_AFTER * self.share
+            return lessons.survey_loss(
+                network, shards + decoys if is_late else shards, rng)
+
+        fit(network, loss, self.shortened(course), self.work, self.seed)
 
     def train_metric(self, course: Course, levels_from: Course,
                      start: Course | None) -> None:
@@ -73,9 +86,12 @@ class Run:
         restore(surveyor, self.work, levels_from.name)
         if start:
             restore(network, self.work, start.name)
-        fit(network,
-            lambda rng: lessons.metric_loss(network, surveyor, shards, rng),
-            self.shortened(course), self.work, self.seed)
+            shards += self.shards(True)
+
+        def loss(rng: Random, _: int) -> torch.Tensor:
+            return lessons.metric_loss(network, surveyor, shards, rng)
+
+        fit(network, loss, self.shortened(course), self.work, self.seed)
 
     def export(self, folder: Path) -> None:
         surveyor, network = Survey(), Metric()
