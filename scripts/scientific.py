@@ -76,7 +76,8 @@ def make_nifti(values: Array, version: int, is_scaled: bool,
                                None)
     header.set_data_dtype(values.dtype)
     affine = np.diag([0.5, 0.5, 2, 1]) + 7 * np.eye(4, k=3)
-    image = kind(values / 7 if is_scaled else values, affine, header)
+    shown = values.astype(float) / 7 if is_scaled else values
+    image = kind(shown, affine, header)
     image.header.extensions.append(nibabel.nifti1.Nifti1Extension(6, b"kept"))
     image.to_filename(path)
 

@@ -7,7 +7,7 @@ import math
 
 import cv2
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[np.float32]
 Random = np.random.Generator
@@ -21,11 +21,11 @@ BASIS = (np.array([[1, 1, 1], [1, 0, -1], [1, -2, 1]])
          / np.sqrt([[3], [2], [6]])).astype(np.float32)
 
 
-def single(values: object) -> Array:
+def single(values: ArrayLike) -> Array:
     return np.ascontiguousarray(values, dtype=np.float32)
 
 
-def with_channels(values: object) -> Array:
+def with_channels(values: ArrayLike) -> Array:
     """OpenCV drops the last axis of a gray picture. This puts it back."""
     array = single(values)
     return array.reshape(*array.shape[:2], -1)
@@ -90,8 +90,11 @@ def rounded(picture: Array) -> Array:
 
 def jpeg(picture: Array, rng: Random, lowest: int, highest: int) -> Array:
     """Compress, with the blocks mostly where a file has them."""
-    top, left = rng.integers(0, 16, 2) if chance(rng, 0.35) else (0, 0)
-    padded = np.pad(to_bytes(picture), ((top, 0), (left, 0), (0, 0)), "edge")
+    top = left = 0
+    if chance(rng, 0.35):
+        top, left = map(int, rng.integers(0, 16, 2))
+    margins = np.array([(top, 0), (left, 0), (0, 0)])
+    padded = np.pad(to_bytes(picture), margins, "edge")
     settings = [cv2.IMWRITE_JPEG_QUALITY,
                 int(rng.integers(lowest, highest + 1))]
     if chance(rng, 0.3):
@@ -104,10 +107,9 @@ def jpeg(picture: Array, rng: Random, lowest: int, highest: int) -> Array:
 
 
 # The frequency, in cycles a pixel, at each place of a real Fourier transform.
-RADIUS = single(np.hypot(np.fft.fftfreq(SIDE)[:, None],
-                         np.fft.rfftfreq(SIDE)[None, :]))
-DIRECTION = single(np.arctan2(np.fft.fftfreq(SIDE)[:, None],
-                              np.fft.rfftfreq(SIDE)[None, :]))
+DOWN, ACROSS = np.fft.fftfreq(SIDE, 1)[:, None], np.fft.rfftfreq(SIDE, 1)
+RADIUS = single(np.hypot(DOWN, ACROSS))
+DIRECTION = single(np.arctan2(DOWN, ACROSS))
 
 
 def shaped_noise(rng: Random, amplitude: Array) -> Array:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import cv2
 import numpy as np
+from numpy.typing import ArrayLike
 
 from arrays import BLOCK, Array, single, to_planes
 
@@ -77,7 +78,7 @@ def in_blocks(plane: Array) -> Array:
     return single(blocks.reshape(-1, BLOCK, BLOCK))
 
 
-def mean(blocks: object) -> Array:
+def mean(blocks: ArrayLike) -> Array:
     array = single(blocks)
     return single(array.reshape(len(array), -1).mean(axis=1))
 

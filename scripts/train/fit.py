@@ -61,15 +61,15 @@ class Descent(nn.Module):
             self.means.lerp_(slope, 1 - MOMENTUM)
             self.squares.lerp_(slope * slope, 1 - SQUARES_MOMENTUM)
             sizes = [p.numel() for p in parameters]
-            ahead = slope.lerp(self.means, MOMENTUM).split(sizes)
+            ahead = torch.split(slope.lerp(self.means, MOMENTUM), sizes)
             for p, move, square in zip(parameters, ahead,
-                                       self.squares.split(sizes)):
+                                       torch.split(self.squares, sizes)):
                 if p.dim() == 1:
-                    p -= rate * move / (square.sqrt() + 1e-12)
+                    p.sub_(rate * move / (square.sqrt() + 1e-12))
                 else:
                     size = 0.2 * max(p.shape) ** 0.5  # As large as Adam's.
-                    p *= 1 - rate * DECAY
-                    p -= rate * size * orthogonal(move.reshape(p.shape))
+                    p.mul_(1 - rate * DECAY)
+                    p.sub_(rate * size * orthogonal(move.reshape(p.shape)))
 
 
 def restore(network: nn.Module, folder: Path, name: str) -> None:

@@ -65,8 +65,8 @@ def rise(values: Tensor) -> Tensor:
 
 
 def cells(head: Tensor, g: Guides) -> Tensor:
-    size, a, b, t, gains = head.split(CELLS, dim=1)
-    fine, middle, wide, chroma = gains.split(1, dim=1)
+    size, a, b, t, gains = torch.split(head, CELLS, dim=1)
+    fine, middle, wide, chroma = torch.split(gains, 1, dim=1)
 
     def steered(own: Tensor, seen: Tensor) -> Tensor:
         shared = middle * seen[:, 4:5] + wide * seen[:, 5:]

@@ -194,8 +194,8 @@ def render(clean: Array, rng: Random) -> Pair:
     """Trace few paths. Skies and lamps have no noise."""
     paths, gamma = log_uniform(rng, 1, 64), 2.2
     hit = rng.uniform(0.3, 0.97)
-    factor = rng.binomial(round(paths), hit, (SIDE, SIDE, 1))
-    factor = factor / (round(paths) * hit)
+    hits = rng.binomial(round(paths), hit, (SIDE, SIDE, 1))
+    factor = hits / (round(paths) * hit)
     smoothness = paths * log_uniform(rng, 1, 40)
     factor = factor * rng.gamma(smoothness, 1 / smoothness, (SIDE, SIDE, 1))
     if chance(rng, 0.5):

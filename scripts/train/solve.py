@@ -69,7 +69,8 @@ def check() -> int:
     forms[..., -1] = forms[..., -1, :] = 0
 
     def loss(at: Tensor) -> Tensor:
-        return (minimiser(at, data, steps) - target).double().square().sum()
+        error = torch.sub(minimiser(at, data, steps), target)
+        return error.double().square().sum()
 
     tracked = forms.clone().requires_grad_()
     slope, = torch.autograd.grad(loss(tracked), tracked)

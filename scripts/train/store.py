@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 import features
 import samples
@@ -37,7 +38,7 @@ class Shard(NamedTuple):
 def simulate(photographs: Photographs, folder: Path, seed: list[int],
              count: int, are_decoys: bool) -> None:
     rng = np.random.default_rng(seed)
-    columns: dict[str, list[object]] = {name: [] for name in Shard._fields}
+    columns: dict[str, list[ArrayLike]] = {key: [] for key in Shard._fields}
     columns["planes"].append(0)
     for _ in range(count):
         noisy, clean, step = samples.draw(photographs, rng, are_decoys)

@@ -117,19 +117,18 @@ func (p *population) followsBrightness(picture *planar.Picture) bool {
 // are mostly where the picture already leans that way.
 func prefersBright(p *planar.Picture, height float64) bool {
 	const samples, clearly = 1 << 16, 0.65
-	lattice := planar.NewLattice(p.Clean.Width-3, p.Clean.Height-3, 1, samples/len(p.Bands))
+	lattice := planar.NewLattice(p.Clean.Width-windowSide, p.Clean.Height-windowSide, 1, samples/len(p.Bands))
 	var grounds, ofPeaks []float64
 	for i := range lattice.Len() * len(p.Bands) {
 		at := lattice.At(i / len(p.Bands))
-		var values [9]float64
-		for y := range 3 {
-			p.Clean.Read(values[3*y:][:3], i%len(p.Bands), at.X, at.Y+y)
+		var rows [windowSide][windowSide]float64
+		for y := range rows {
+			p.Clean.Read(rows[y][:], i%len(p.Bands), at.X, at.Y+y)
+			floats.Scale(1/height, rows[y][:])
 		}
-		floats.Scale(1/height, values[:])
-		centre := values[4]
-		around := slices.Delete(values[:], 4, 5)
-		grounds = append(grounds, stat.Mean(around, nil))
-		if centre > slices.Max(around)+0.5 {
+		// The ground is that of other pixels than the ones that a peak must pass.
+		grounds = append(grounds, floats.Sum(rows[0][:])+floats.Sum(rows[4][:]))
+		if rows[2][2] > max(slices.Max(rows[1][1:4]), rows[2][1], rows[2][3], slices.Max(rows[3][1:4]))+0.5 {
 			ofPeaks = append(ofPeaks, grounds[i])
 		}
 	}

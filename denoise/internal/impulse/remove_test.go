@@ -5,6 +5,8 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"gonum.org/v1/gonum/stat/distuv"
+
 	"github.com/tvdenoise/tvdenoise/denoise/internal/sketch"
 	"github.com/tvdenoise/tvdenoise/images/raster"
 )
@@ -62,5 +64,46 @@ func TestWhatIsPartOfThePictureStays(t *testing.T) {
 func TestForcedClearsSpecks(t *testing.T) {
 	if count, worst := remove(t, true, spots(0, block(2, -90))); count != 4*144 || worst != 0 {
 		t.Errorf("%d replaced, and %v left", count, worst)
+	}
+}
+
+func TestStarsNarrowerThanAPixelStay(t *testing.T) {
+	stars := spots(1, func(dx, dy int) float64 { return 150 * math.Exp(-float64(dx*dx+dy*dy)/(2*0.4*0.4)) })
+	found, err := new(Remover).Remove(t.Context(), 2, sketch.Gray(t, 240, raster.Uint8, stars), false)
+	if err != nil || found.Replaced != 0 || found.Kept < 100 {
+		t.Errorf("%+v (%v)", found, err)
+	}
+}
+
+func TestPhotonsStay(t *testing.T) {
+	for _, readNoise := range []float64{0, 1} {
+		photons := func(x, _ int, rng *rand.Rand) float64 {
+			mean := 0.003 + 0.4*float64(x/160)
+			return 20 + 40*distuv.Poisson{Lambda: mean, Src: rng}.Rand() + readNoise*rng.NormFloat64()
+		}
+		if count, _ := remove(t, false, photons); count != 0 {
+			t.Errorf("read noise %v: %d replaced", readNoise, count)
+		}
+	}
+}
+
+func TestForcedSparesDotsAsWideAsTheStrokes(t *testing.T) {
+	// Each letter is an i of strokes two pixels wide, with a speck beside it.
+	isSpeck := func(x, y int) bool { return x%12 == 8 && y%24 == 10 }
+	isInk := func(x, y int) bool { return x%12/2 == 1 && (y%24/2 == 1 || y%24 >= 7 && y%24 < 19) }
+	const side = 240
+	p := sketch.Gray(t, side, raster.Uint8, func(x, y int, rng *rand.Rand) float64 {
+		if isSpeck(x, y) || isInk(x, y) {
+			return 30 + 2*rng.NormFloat64()
+		}
+		return 220 + 2*rng.NormFloat64()
+	})
+	if _, err := new(Remover).Remove(t.Context(), 2, p, true); err != nil {
+		t.Fatal(err)
+	}
+	for i := range side * side {
+		if x, y := i%side, i/side; (p.Clean.At(0, x, y) < 128) != isInk(x, y) {
+			t.Fatalf("(%d, %d) is %v", x, y, p.Clean.At(0, x, y))
+		}
 	}
 }

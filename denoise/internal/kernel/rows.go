@@ -25,7 +25,7 @@ const (
 	Multiply
 	Magnitude
 	// Compress stores t/sqrt(1 + |t|/2) in Out[0], for t = In[0]/In[1] kept within
-	// ±Numbers[0].
+	// ±Numbers[0]. In[1] is positive.
 	Compress
 	// Direct divides the tensor In[0] to In[2] by the square of the level In[3]. It stores
 	// the cosine and sine of twice its angle, shrunk where it is weak, and its strength.
