@@ -3,7 +3,9 @@ package noise
 import (
 	"image"
 	"math"
+	"sort"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
@@ -49,10 +51,15 @@ func (b *pixels) spectrum() (s Spectrum) {
 	return s
 }
 
-// medians returns that of each scale, leaving out what is exactly flat.
-func medians(all []Spectrum, ranks *ranking) (s Spectrum) {
+// usualOf returns the root mean square of each scale, leaving out what is exactly flat and
+// what is far above the median.
+func usualOf(all []Spectrum, ranks *ranking) (s Spectrum) {
+	const outlying = 1.8
 	for scale := range s {
-		s[scale] = ranks.of(len(all), func(i int) (float64, bool) { return all[i][scale], all[i][0] > 0 }).at(0.5)
+		levels := ranks.of(len(all), func(i int) (float64, bool) { return all[i][scale], all[i][0] > 0 })
+		if count := sort.SearchFloat64s(levels, outlying*levels.at(0.5)); count > 0 {
+			s[scale] = floats.Norm(levels[:count], 2) / math.Sqrt(float64(count))
+		}
 	}
 	return s
 }
@@ -70,7 +77,7 @@ func (s *Survey) Within(region image.Rectangle) (levels Levels) {
 			g.read(&block, &crop, chosen.at(i%len(chosen.columns), i/len(chosen.columns)))
 			all = append(all, block.spectrum())
 		}
-		levels[k] = medians(all, &s.ranks).Times(crop.Unit)
+		levels[k] = usualOf(all, &s.ranks).Times(crop.Unit)
 	}
 	if levels[0].Amount() == 0 {
 		return Levels{}
@@ -138,7 +145,7 @@ func (s *Survey) differences(k int, other []planar.Plane) (all []Spectrum, agree
 	return all, stat.Correlation(ours, theirs, nil)
 }
 
-// relative returns the median of some blocks' spectra over those that the network gave.
+// relative returns the usual ratio of some blocks' spectra to those that the network gave.
 func (s *Survey) relative(k int, all []Spectrum) Spectrum {
 	ratios := make([]Spectrum, len(all))
 	for i, spectrum := range all {
@@ -146,5 +153,5 @@ func (s *Survey) relative(k int, all []Spectrum) Spectrum {
 			ratios[i][scale] = spectrum[scale] * (s.planes[k].Unit / s.Sample.Unit) / float64(level)
 		}
 	}
-	return medians(ratios, &s.ranks)
+	return usualOf(ratios, &s.ranks)
 }

@@ -3,7 +3,6 @@ package sure
 import (
 	"image"
 	"math"
-	"math/rand/v2"
 	"slices"
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/noise"
@@ -47,11 +46,13 @@ type Sample struct {
 	// unit and centre are intensities.
 	unit, centre float64
 
-	values, probe, weights []float32
+	// levels is the noise over the typical one, and weights the strength over λ.
+	values, probe, levels, weights []float32
 	// counts marks the samples that enter the risk.
-	counts []bool
-	row    []float64
-	flags  []planar.Flag
+	counts      []bool
+	wide, spare []float32
+	row         []float64
+	flags       []planar.Flag
 	solver
 }
 
@@ -71,7 +72,7 @@ func (s *Sample) Begin(plane *planar.Plane, survey *noise.Survey, spectrum noise
 	s.width, s.height = s.across*s.tile.X, len(s.tiles)/s.across*s.tile.Y
 	s.isCut, s.isChroma, s.unit, s.centre = depth > runs*runLength, plane.Chroma, spectrum.Amount(), math.NaN()
 	s.spectrum = spectrum.Times(1 / s.unit)
-	s.values, s.probe, s.weights, s.counts = s.values[:0], s.probe[:0], s.weights[:0], s.counts[:0]
+	s.values, s.levels, s.weights, s.counts = s.values[:0], s.levels[:0], s.weights[:0], s.counts[:0]
 }
 
 // read leaves a row of a tile in s.row and s.flags.
@@ -112,10 +113,8 @@ func (s *Sample) Add(plane *planar.Plane, level func(x, y int) float64, isWeight
 	if s.height == 0 {
 		return
 	}
-	z, at := len(s.values)/(s.width*s.height), len(s.values)
+	z := len(s.values) / (s.width * s.height)
 	isInside := !s.isCut || min(z%runLength, runLength-1-z%runLength) >= runMargin
-	s.probe = slices.Grow(s.probe, s.width*s.height)[:at+s.width*s.height]
-	synthesize(s.probe[at:], s.width, s.spectrum, rand.NewPCG(1, uint64(z)))
 	for y := range s.height {
 		row := y % s.tile.Y
 		for _, tile := range s.tiles[y/s.tile.Y*s.across:][:s.across] {
@@ -133,41 +132,9 @@ func (s *Sample) Add(plane *planar.Plane, level func(x, y int) float64, isWeight
 				} else if isWeighted {
 					weight = local
 				}
-				s.probe[len(s.values)] *= local
 				s.values = append(s.values, float32(((s.row[x]+plane.Centre)*plane.Unit-s.centre)/s.unit))
-				s.weights = append(s.weights, weight)
+				s.levels, s.weights = append(s.levels, local), append(s.weights, weight)
 				s.counts = append(s.counts, isInside && flag&ignored == 0 && min(x, row, s.tile.X-1-x, s.tile.Y-1-row) >= s.inset)
-			}
-		}
-	}
-}
-
-// synthesize fills an image with noise of a spectrum. Random signs, rather than Gaussian
-// draws, give every square the exact levels.
-func synthesize(dst []float32, width int, spectrum noise.Spectrum, rng *rand.PCG) {
-	const side = 1 << len(spectrum)
-	height := len(dst) / width
-	for top := 0; top < height; top += side {
-		for left := 0; left < width; left += side {
-			signs := rng.Uint64()
-			draw := func(level float64) float32 {
-				signs = signs>>1 | signs<<63
-				return float32(level) * float32(int(signs&1)*2-1) / 2
-			}
-			var square [side][side]float32
-			square[0][0] = 2 * draw(spectrum[len(spectrum)-1])
-			for scale, level := range slices.Backward(spectrum[:]) {
-				step := 1 << scale
-				for y := 0; y < side; y += 2 * step {
-					for x := 0; x < side; x += 2 * step {
-						mean, a, b, c := square[y][x]/2, draw(level), draw(level), draw(level)
-						square[y][x], square[y][x+step] = mean+a+b+c, mean-a+b-c
-						square[y+step][x], square[y+step][x+step] = mean+a-b-c, mean-a-b+c
-					}
-				}
-			}
-			for y := range min(side, height-top) {
-				copy(dst[(top+y)*width+left:(top+y+1)*width], square[y][:])
 			}
 		}
 	}

@@ -1,9 +1,9 @@
 // Package sure chooses plain TV's λ by Stein's unbiased risk estimate.
 //
-// For data f = x + n with noise of covariance C, and a denoiser u(f) with Jacobian J,
-// the expected error ‖u − x‖² is that of ‖u − f‖² + 2·tr(JC) − tr(C). The trace is
-// measured by denoising a second time, with some synthetic noise of covariance C added.
-// That noise has the survey's spectrum and map, and is independent from slice to slice.
+// For data y = x + n with noise of covariance C, and a denoiser u with Jacobian J, the
+// expected error ‖u − x‖² is that of ‖u − y‖² + 2·tr(JC) − tr(C). Here y is the picture plus
+// a probe: a share more of its own noise, so that the response to the probe gives the trace.
+// The probe has the survey's spectrum and map, and is independent from slice to slice.
 package sure
 
 import (
@@ -18,14 +18,12 @@ import (
 	"github.com/tvdenoise/tvdenoise/denoise/internal/parallel"
 )
 
-var (
-	// probeSize is the synthetic noise relative to the real noise.
-	probeSize = float32(env("PROBE", 0.3))
-	// sweeps get each trial close enough to its minimiser.
-	sweeps = slices.Repeat([]fast.Pace{{Brake: 1, Cheap: env("CHEAP", 1) > 0}}, int(env("SWEEPS", 12)))
-)
+// sweeps get each trial close enough to its minimiser.
+var sweeps = slices.Repeat([]fast.Pace{{Brake: 1, Cheap: true}}, 14)
 
 const (
+	// probeShare is the probe's variance over the noise's.
+	probeShare = 0.3
 	// ratio separates the values of λ that are tried.
 	ratio = 1.4
 	// maxMoves bounds the search, to between 1/5 and 5 times its start.
@@ -53,13 +51,14 @@ func (s *Sample) Choose(ctx context.Context, tier *kernel.Tier, threads int, spa
 	}
 	counted := 0
 	for i, counts := range s.counts {
-		if counts && s.probe[i] != 0 {
+		if counts && s.levels[i] > 0 {
 			counted++
 		}
 	}
 	if counted < fewest {
 		return start * s.unit, nil
 	}
+	s.makeProbe()
 	both := func(task func(i int) error) error {
 		var errs [2]error
 		return cmp.Or(parallel.For(ctx, threads, 2, func(_, i int) { errs[i] = task(i) }), errs[0], errs[1])
@@ -79,7 +78,9 @@ func (s *Sample) Choose(ctx context.Context, tier *kernel.Tier, threads int, spa
 		}
 		return s.risk()
 	})
-	return start * math.Pow(ratio, position) * s.unit, err
+	// That was for more noise, and the best λ grows a little faster than σ.
+	const growth = 1.3
+	return start * math.Pow(ratio, position) * s.unit / math.Pow(1+probeShare, growth/2), err
 }
 
 func (s *Sample) load(ctx context.Context, tier *kernel.Tier, threads, i, depth int) (err error) {
@@ -99,7 +100,7 @@ func (s *Sample) load(ctx context.Context, tier *kernel.Tier, threads, i, depth 
 		_, err = s.slabs[i].Push(ctx, &s.loops[i], func(dst []float64, y int) {
 			for x := range dst {
 				at := first + y*s.width + x
-				dst[x] = float64(s.values[at] + float32(i)*probeSize*s.probe[at])
+				dst[x] = float64(s.values[at] + float32(i)*s.probe[at])
 			}
 		}, weights)
 	}
@@ -135,8 +136,8 @@ func (s *Sample) risk() (risk float64) {
 		s.slabs[1].Solution(row/s.height).Row(probed, row%s.height)
 		for x, u := range plain {
 			if i := row*s.width + x; s.counts[i] {
-				change := u - float64(s.values[i])
-				risk += change*change + float64(2/probeSize*s.probe[i])*(probed[x]-u)
+				change := probed[x] - float64(s.values[i]+s.probe[i])
+				risk += change*change + 2*(1+probeShare)/probeShare*float64(s.probe[i])*(probed[x]-u)
 			}
 		}
 	}
