@@ -128,6 +128,9 @@ func (c *Chooser) byRisk(ctx context.Context, lambdas []float64, samples *Sample
 	if samples.IsVolume() {
 		depth, spacing = samples.Count, samples.Spacing
 	}
+	if samples.IsVolume() { // It is chosen for once, and its solve needs the memory.
+		defer clear(c.risks[:])
+	}
 	planes := p.Family(first)
 	noisy := slices.DeleteFunc([]int{0, 1, 2}[:len(planes)], func(k int) bool { return r.Typical[k].Amount() == 0 })
 	for _, k := range noisy {

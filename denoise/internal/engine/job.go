@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/fast"
@@ -128,26 +129,21 @@ func (j *job) sweep(ctx context.Context) error {
 // paces lists the sweeps up to the next measurement.
 func (j *job) paces(block int) (paces []fast.Pace) {
 	left, manner := j.MaxSweeps-j.outcome.Sweeps, &j.posed.Manner
-	add := func(count int, cheap bool) {
-		for range count {
-			paces = append(paces, fast.Pace{Brake: 1, Cheap: cheap})
-		}
-	}
-	if j.tolerance == 0 { // It is measured only when someone will look.
+	plain := func(count int) []fast.Pace { return slices.Repeat([]fast.Pace{{Brake: 1}}, count) }
+	switch {
+	case j.tolerance == 0 && j.Progress != nil:
+		return plain(1)
+	case j.tolerance == 0: // It is measured only when someone will look.
 		const most = 1 << 12
-		if j.Progress != nil {
-			left = 1
-		}
-		add(min(left, most), false)
-		return paces
-	}
-	if cheap := manner.Cheap > 0 && j.Epsilon == nil && j.Tau == nil; j.outcome.Sweeps == 0 && cheap {
-		add(min(manner.Cheap, left-1), true)
-	} else if j.outcome.Sweeps == 0 {
-		add(min(manner.HeadStart, left-1), false)
+		return plain(min(left, most))
+	case j.outcome.Sweeps > 0:
+	case manner.Opening != nil && j.Epsilon == nil && j.Tau == nil:
+		return manner.Opening[max(len(manner.Opening)-left, 0):]
+	default:
+		paces = plain(min(manner.HeadStart, left-1))
 	}
 	block = min(block, left-len(paces))
-	add(block, false)
+	paces = append(paces, plain(block)...)
 	for i := 1; i <= min(block, len(manner.Brakes)); i++ {
 		paces[len(paces)-i].Brake = manner.Brakes[len(manner.Brakes)-i]
 	}

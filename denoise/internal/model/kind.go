@@ -3,7 +3,9 @@ package model
 import (
 	"fmt"
 	"math"
+	"slices"
 
+	"github.com/tvdenoise/tvdenoise/denoise/internal/fast"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/metric"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
 )
@@ -48,9 +50,10 @@ func anisotropicStrength(lambda, _ float64) float64 { return lambda * math.Pi / 
 
 // Manner is how a model is best swept.
 type Manner struct {
-	// HeadStart sweeps come before the first that lead up to a measurement. At the
-	// default ε and τ, Cheap ones that do not solve the Itoh–Abe equation come instead.
-	HeadStart, Cheap int
+	// Opening has the sweeps up to the first measurement, at the default ε and τ.
+	Opening []fast.Pace
+	// Otherwise HeadStart sweeps come before the first that lead up to a measurement.
+	HeadStart int
 	// Brakes divide the time steps of the last sweeps before a measurement.
 	Brakes []float32
 	// At least LeastBlock sweeps lie between measurements. If the bound is nearly met,
@@ -59,11 +62,22 @@ type Manner struct {
 }
 
 var (
-	flatManner   = Manner{Cheap: 12, Brakes: []float32{4}, LeastBlock: 1}
-	volumeManner = Manner{HeadStart: 4, Cheap: 12, Brakes: []float32{4}, LeastBlock: 2}
+	flatManner   = Manner{Opening: opening(16, 2, 4, 6), Brakes: []float32{4}, LeastBlock: 1}
+	volumeManner = Manner{Opening: opening(20, 2, 4, 6), HeadStart: 4, Brakes: []float32{4}, LeastBlock: 2}
 	// The coarse scales need about so many sweeps, whatever the bound says.
-	steeredManner = Manner{HeadStart: 7, Cheap: 7, Brakes: []float32{1.5, 2.5, 4, 6}, LeastBlock: 1, Ripples: 2}
+	steeredManner = Manner{Opening: opening(11, 1.5, 2.5, 4, 6), HeadStart: 7, Brakes: []float32{1.5, 2.5, 4, 6}, LeastBlock: 1, Ripples: 2}
 )
+
+// opening returns so many sweeps, the last of which are braked. Only the last two solve the
+// Itoh–Abe equation.
+func opening(count int, brakes ...float32) []fast.Pace {
+	const solved = 2
+	paces := make([]fast.Pace, count)
+	for i, brake := range append(slices.Repeat([]float32{1}, count-len(brakes)), brakes...) {
+		paces[i] = fast.Pace{Brake: brake, Cheap: i < count-solved}
+	}
+	return paces
+}
 
 // Task is a plane to pose a model for. λ and ε are in intensities.
 type Task struct {
@@ -140,7 +154,7 @@ func (m *Models) poseL1(t *Task) (p Posed, err error) {
 	p.Model, p.Manner, m.l1.Flat, m.l1.Lambda = &m.l1, flatManner, t.flat(), t.Lambda
 	m.l1.survey(t.Plane)
 	m.l1.Epsilon, p.Epsilon, err = t.smoothing(m.l1.l1Smoothing()*t.Plane.Unit, t.Lambda)
-	p.Tolerance, p.Cheap = m.l1.tolerance(), 0
+	p.Tolerance, p.Opening = m.l1.tolerance(), nil
 	return p, err
 }
 
@@ -153,7 +167,7 @@ func (m *Models) poseSteered(t *Task) (p Posed, err error) {
 	m.steered = NewSteered(t.Metric, weight, epsilon, t.Epsilon == nil)
 	p = Posed{Model: &m.steered, Manner: steeredManner, Epsilon: reported, Tied: t.Metric}
 	if t.Metric.IsStored {
-		p.Cheap = 0
+		p.Opening = nil
 	}
 	return p, err
 }

@@ -72,7 +72,9 @@ func (s *Sample) Begin(plane *planar.Plane, survey *noise.Survey, spectrum noise
 	s.width, s.height = s.across*s.tile.X, len(s.tiles)/s.across*s.tile.Y
 	s.isCut, s.isChroma, s.unit, s.centre = depth > runs*runLength, plane.Chroma, spectrum.Amount(), math.NaN()
 	s.spectrum = spectrum.Times(1 / s.unit)
-	s.values, s.levels, s.weights, s.counts = s.values[:0], s.levels[:0], s.weights[:0], s.counts[:0]
+	size := s.width * s.height * min(depth, runs*runLength)
+	s.values, s.levels = slices.Grow(s.values[:0], size), slices.Grow(s.levels[:0], size)
+	s.weights, s.counts = slices.Grow(s.weights[:0], size), slices.Grow(s.counts[:0], size)
 }
 
 // read leaves a row of a tile in s.row and s.flags.
