@@ -146,11 +146,12 @@ func TestDenoiserReusesItsMemory(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
+		planeBytes := uint64(4 * img.Bounds().Dx() * img.Bounds().Dy())
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)
 		again, _, err := d.Image(t.Context(), dst, img, &denoise.Options{Threads: 1})
 		runtime.ReadMemStats(&after)
-		if n := after.TotalAlloc - before.TotalAlloc; err != nil || again != dst || !reflect.DeepEqual(dst, want) || n > 60<<10 {
+		if n := after.TotalAlloc - before.TotalAlloc; err != nil || again != dst || !reflect.DeepEqual(dst, want) || n > planeBytes*2/3 {
 			t.Errorf("%s: error %v, %d bytes allocated, same result: %v", name, err, n, reflect.DeepEqual(dst, want))
 		}
 		if _, _, err := d.Image(t.Context(), img, img, nil); err != nil || !reflect.DeepEqual(img, want) {

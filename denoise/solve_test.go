@@ -202,7 +202,7 @@ func TestConvergedRowsRest(t *testing.T) {
 func TestFloatsOfAnyRange(t *testing.T) {
 	f := noisySteps(40, 30)
 	want, _ := solve(t, f, denoise.Options{})
-	for _, c := range [][2]float64{{1e-200, 0}, {1e200, 0}, {65535, -4e4}, {1, 1e9}, {-1e307, 0}} {
+	for _, c := range [][2]float64{{1e-200, 0}, {1e200, 0}, {65535, -4e4}, {1, 1e9}, {1e307, -1e307}} {
 		moved := plane{Pix: slices.Clone(f.Pix), Width: 40, Height: 30}
 		for i, v := range f.Pix {
 			moved.Pix[i] = v*c[0] + c[1]

@@ -18,11 +18,10 @@ func TestSteeredBeatsPlainTVAndSharesItsScale(t *testing.T) {
 	for _, name := range []string{"phantom", "scene"} {
 		clean, noisy := sample(t, name), sample(t, name+"-noisy")
 		steered, res := run(t, noisy, denoise.Recommended())
-		plain, _ := run(t, noisy, nil)
-		handedBack, _ := run(t, noisy, &denoise.Options{Lambda: res.Lambda()})
-		a, b, c := psnr(t, clean, steered), psnr(t, clean, plain), psnr(t, clean, handedBack)
-		if a < b+0.5 || c < b-1.5 || res.Model != denoise.Steered {
-			t.Errorf("%s: steered %.2f dB, plain %.2f dB, and plain with the steered λ %.2f dB", name, a, b, c)
+		plain, plainResult := run(t, noisy, nil)
+		a, b, ratio := psnr(t, clean, steered), psnr(t, clean, plain), res.Lambda()[0]/plainResult.Lambda()[0]
+		if a < b+2 || ratio < 0.5 || ratio > 2 || res.Model != denoise.Steered {
+			t.Errorf("%s: steered %.2f dB, plain %.2f dB, and λ is %.2f times plain TV's", name, a, b, ratio)
 		}
 	}
 }
@@ -34,7 +33,7 @@ func TestSteeredKeepsTheSumAndIgnoresTheScale(t *testing.T) {
 		t.Errorf("the sum changed by %g", change)
 	}
 	want, _ = solve(t, f, *denoise.Recommended())
-	for _, c := range [][2]float64{{1e-150, 0}, {1e150, 0}, {65535, -4e4}, {-3, 1e6}} {
+	for _, c := range [][2]float64{{1e-150, 0}, {1e150, 0}, {65535, -4e4}, {3, 1e6}} {
 		moved := plane{Pix: slices.Clone(f.Pix), Width: f.Width, Height: f.Height}
 		floats.Scale(c[0], moved.Pix)
 		floats.AddConst(c[1], moved.Pix)

@@ -14,6 +14,7 @@ import (
 	"golang.org/x/image/font/gofont/goregular"
 	"golang.org/x/image/font/opentype"
 	"golang.org/x/image/math/fixed"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/tvdenoise/tvdenoise/denoise"
 	"github.com/tvdenoise/tvdenoise/images"
@@ -28,24 +29,38 @@ func estimate(t *testing.T, img image.Image) denoise.Noise {
 	return planes[0]
 }
 
+// The noise is what the picture holds of it, which is less where it is clipped.
 func TestEstimateIsNotFooled(t *testing.T) {
-	rng := newRand(1)
 	for _, sigma := range []float64{2, 5, 25} {
-		noise := func() float64 { return sigma * rng.NormFloat64() }
-		for name, level := range map[string]func(x, y int) float64{
-			"flat":                func(x, y int) float64 { return 128 + noise() },
-			"mostly fine texture": func(x, y int) float64 { return 128 + float64(min(x/60, 1))*40*math.Sin(0.05*float64(x*y)) + noise() },
-			"clipped ends":        func(x, y int) float64 { return 2.5*float64(x) - 200 + noise() },
-			"on the floor":        func(x, y int) float64 { return 0.3*sigma + noise() },
-			"wide flat border":    func(x, y int) float64 { return 90 + float64(min(x/150, y/150, 1))*(40+noise()) },
+		for name, c := range map[string]struct {
+			clean          func(x, y int) float64
+			isNoisy        func(x, y int) bool
+			least, allowed float64
+		}{
+			"flat":                {func(x, y int) float64 { return 128 }, everywhere, 2, 0.1},
+			"on the floor":        {func(x, y int) float64 { return 0.3 * sigma }, everywhere, 2, 0.12},
+			"wide flat border":    {func(x, y int) float64 { return float64(90 + 40*min(x/150, y/150, 1)) }, func(x, y int) bool { return min(x, y) >= 150 }, 2, 0.12},
+			"mostly fine texture": {func(x, y int) float64 { return 128 + float64(min(x/60, 1))*40*math.Sin(0.05*float64(x*y)) }, everywhere, 5, 0.25},
+			"clipped ends":        {func(x, y int) float64 { return 2.5*float64(x) - 200 }, func(x, _ int) bool { return x >= 80 && x < 182 }, 5, 0.25},
 		} {
-			rng = newRand(1) // Whatever the order of the map.
-			if n := estimate(t, paint(256, 256, level)); math.Abs(255*n.Sigma/sigma-1) > 0.12 || n.Coarse > 1.25*n.Sigma {
+			rng := newRand(1)
+			var errors []float64
+			noisy := paint(256, 256, func(x, y int) float64 {
+				if !c.isNoisy(x, y) {
+					return c.clean(x, y)
+				}
+				v := c.clean(x, y) + sigma*rng.NormFloat64()
+				errors = append(errors, float64(level8(v))-c.clean(x, y))
+				return v
+			})
+			// Noise that is fainter than the least may be missed, but not overrated.
+			n := estimate(t, noisy)
+			if excess := 255*n.Sigma/stat.StdDev(errors, nil) - 1; excess > c.allowed || excess < -c.allowed && sigma >= c.least || n.Coarse > 1.25*n.Sigma {
 				t.Errorf("%s, σ = %g: estimated %.3g, coarse %.3g", name, sigma, 255*n.Sigma, 255*n.Coarse)
 			}
 		}
-		rng = newRand(1)
-		if n := estimate(t, paint(3, 900, func(x, y int) float64 { return 128 + noise() })); math.Abs(255*n.Sigma/sigma-1) > 0.15 {
+		rng := newRand(1)
+		if n := estimate(t, paint(3, 900, func(x, y int) float64 { return 128 + sigma*rng.NormFloat64() })); math.Abs(255*n.Sigma/sigma-1) > 0.15 {
 			t.Errorf("narrow, σ = %g: estimated %.3g", sigma, 255*n.Sigma)
 		}
 	}

@@ -14,6 +14,9 @@ import (
 // For calls task(worker, i) for i in [0, n), with worker in [0, threads). It
 // stops early when ctx ends or a task panics, and returns that as an error.
 func For(ctx context.Context, threads, n int, task func(worker, i int)) error {
+	if n == 0 {
+		return ctx.Err()
+	}
 	var next atomic.Int64
 	errs := make([]error, max(1, min(threads, n)))
 	work := func(worker int) {

@@ -131,9 +131,13 @@ func descend(f func(k int) float64) float64 {
 // risk returns the estimate, less its constant term.
 func (s *Sample) risk() (risk float64) {
 	plain, probed := s.rows[0], s.rows[1]
+	var solutions [2]*fast.Grid
 	for row := range len(s.values) / s.width {
-		s.slabs[0].Solution(row/s.height).Row(plain, row%s.height)
-		s.slabs[1].Solution(row/s.height).Row(probed, row%s.height)
+		if z := row / s.height; row%s.height == 0 {
+			solutions = [2]*fast.Grid{s.slabs[0].Solution(z), s.slabs[1].Solution(z)}
+		}
+		solutions[0].Row(plain, row%s.height)
+		solutions[1].Row(probed, row%s.height)
 		for x, u := range plain {
 			if i := row*s.width + x; s.counts[i] {
 				change := probed[x] - float64(s.values[i]+s.probe[i])
