@@ -58,7 +58,7 @@ type Options struct {
 	NoData []float64
 
 	// Epsilon is the smoothing ε. For plain TV the default is (λ/25)². For the
-	// steered model it is about (λ/32)², and follows the noise level. For [L1],
+	// steered model it is about (λ/32)², and follows each cell's weight. For [L1],
 	// √ε is a 256th of the data's range.
 	Epsilon *float64
 	// Tolerance is the error bound at which to stop. The default is λ/40, or 0.4λ

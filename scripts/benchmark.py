@@ -43,8 +43,9 @@ Runner = Callable[[], Timing]
 class Bench:
     """Runs every solver as a process of its own, from file to file."""
 
-    def __init__(self, folder: Path, repeats: int) -> None:
+    def __init__(self, folder: Path, repeats: int, kernel: str) -> None:
         self.folder, self.repeats = folder, repeats
+        self.kernel = f"--kernel={kernel}"
         self.binary = str(build(folder))
         self.clean, self.noisy = folder / "clean.tif", folder / "noisy.png"
         self.output, self.array = folder / "out.png", folder / "out.npy"
@@ -77,8 +78,8 @@ class Bench:
 
     def ours(self, *flags: str) -> Timing:
         return self.timed(
-            [self.binary, "--json", *flags, "-o", str(self.output),
-             str(self.noisy)], {},
+            [self.binary, "--json", self.kernel, *flags, "-o",
+             str(self.output), str(self.noisy)], {},
             lambda printed: float(json.loads(printed)["solve_seconds"]))
 
     def peer(self, name: str, weight: float, iterations: int = 0) -> Timing:
@@ -185,8 +186,9 @@ def sizes(bench: Bench, tiles: list[Path], megapixels: list[float],
 
     def row(label: str, repeats: int, *arguments: str) -> None:
         timings = bench.best({binary: partial(
-            bench.timed, [binary, "-q", "--force", *arguments], {},
-            lambda _: 0.0) for binary in binaries}, repeats, lambda _: None)
+            bench.timed, [binary, "-q", "--force", bench.kernel, *arguments],
+            {}, lambda _: 0.0) for binary in binaries}, repeats,
+            lambda _: None)
         print_row(label, *(f"{t.total:.3g} s, {t.megabytes:.0f} MB"
                            for t in timings.values()))
 
@@ -250,12 +252,13 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", choices=sections,
                         default=sections)
     parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--kernel", default="auto")
     args = parser.parse_args()
     if not shutil.which("time"):
         sys.exit("GNU time is missing. On Debian: apt-get install time")
 
     with tempfile.TemporaryDirectory() as folder:
-        bench = Bench(Path(folder), args.repeats)
+        bench = Bench(Path(folder), args.repeats, args.kernel)
         if "accuracy" in args.only:
             equal_accuracy(bench, args.gray)
         if "file" in args.only:

@@ -16,7 +16,8 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 CORES = ["apple-m1", "neoverse-n1"]
-NEON_GROUP = 32
+# The pixels that one pass of an inner loop takes.
+NEON_BUNDLE = 16
 # The difference quotients that a pixel usually needs.
 QUOTIENTS = 2
 JUMP = re.compile(r"(b|bl|blr|b\.\w+|cbn?z|tbn?z|ret)\b")
@@ -134,8 +135,12 @@ def estimate(folder: Path) -> int:
         " |\n|---|---|---|---|---|"
     )
     for model, roots, loads in [("TV", 3, 1), ("Steered", 4, 4)]:
-        retries, group = loops(function(f"sweep{model}NEON.abi0"))
-        usual = [item for item in group if item not in retries]
+        every = loops(function(f"sweep{model}NEON.abi0"))
+        inner = sorted(loop for loop in every if not any(
+            set(other) < set(loop) for other in every))
+        # These prepare, take Newton's step, check it, and move. The ones
+        # between are for pixels that need more.
+        usual = [item for loop in inner[:3] + inner[-1:] for item in loop]
         # Only the work on the roots is counted for Go, which flatters it.
         scalar = (
             inner_loop(f"load{model}") * loads
@@ -146,7 +151,7 @@ def estimate(folder: Path) -> int:
             * roots
         )
         for core in CORES:
-            neon, go = cycles(usual, core) / NEON_GROUP, cycles(scalar, core)
+            neon, go = cycles(usual, core) / NEON_BUNDLE, cycles(scalar, core)
             print(
                 f"| {model} | {core} | {neon:.0f} | {go:.0f} |"
                 f" {go / neon:.1f} |"

@@ -145,16 +145,18 @@ def main() -> None:
     parser.add_argument(
         "images", nargs="+", type=Path, help="clean colour pictures"
     )
+    parser.add_argument("--kernel", default="auto")
     args = parser.parse_args()
     pairs = [
         (clean, add_noise(clean, Noise(255 * SIGMA), [1, i]))
         for i, clean in enumerate(map(read, args.images))
     ]
     with tempfile.TemporaryDirectory() as folder:
-        binary = build(Path(folder))
+        binary, kernel = build(Path(folder)), f"--kernel={args.kernel}"
         points = {
-            "tvdenoise": measure_ours(binary, pairs),
-            "tvdenoise --model tv": measure_ours(binary, pairs, "--model=tv"),
+            "tvdenoise": measure_ours(binary, pairs, kernel),
+            "tvdenoise --model tv": measure_ours(binary, pairs, kernel,
+                                                 "--model=tv"),
         }
     points |= {name: measure_peer(peer, pairs) for name, peer in PEERS.items()}
 

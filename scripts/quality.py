@@ -2,23 +2,26 @@
 
 scikit-image's denoise_tv_chambolle gets the best weight for each image,
 found with the clean original. Noisy inputs and both results are clipped and
-rounded to 8 bits. Gray and colour images are reported apart.
+rounded to 8 bits, and a deeper pair is taken for CT. Gray and colour images
+are reported apart.
 """
 
 import argparse
 import math
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
-from itertools import groupby
+from itertools import groupby, repeat
 from pathlib import Path
 from typing import NamedTuple
 
 from common import (Floats, build, denoise, print_header, print_row, read,
-                    rms, to_bytes, write)
+                    rms, to_bytes)
 
 import numpy as np
+import tifffile
 from scipy.ndimage import gaussian_filter
 from scipy.optimize import minimize_scalar
+from skimage import io
 from skimage.restoration import denoise_tv_chambolle
 
 
@@ -29,10 +32,12 @@ class Noise(NamedTuple):
 
 GRAY_NOISE = [Noise(5), Noise(15), Noise(25), Noise(50), Noise(15, 0.7)]
 COLOUR_NOISE = [Noise(10), Noise(25)]
+CT_LOWEST, CT_LEVELS = -1024, 4096
+VISIBLY_CHANGED = 40  # dB
 
 
-def psnr(clean: Floats, image: Floats) -> float:
-    error = rms(to_bytes(image) / 255 - clean)
+def psnr(clean: Floats, image: Floats, levels: int = 255) -> float:
+    error = rms(np.rint(np.clip(image, 0, 1) * levels) / levels - clean)
     return -20 * math.log10(error) if error else math.inf
 
 
@@ -45,11 +50,11 @@ def add_noise(clean: Floats, noise: Noise, seed: list[int]) -> Floats:
     return to_bytes(clean + field * noise.sigma / 255) / 255
 
 
-def tuned_psnr(clean: Floats, noisy: Floats) -> float:
+def tuned_psnr(clean: Floats, noisy: Floats, levels: int) -> float:
     def loss(log_weight: float) -> float:
         return -psnr(clean, denoise_tv_chambolle(
             noisy.astype(np.float32), weight=math.exp(log_weight),
-            channel_axis=-1 if noisy.ndim == 3 else None))
+            channel_axis=-1 if noisy.ndim == 3 else None), levels)
 
     # Its stopping rule makes the loss jagged, so a grid comes first.
     centre, step = math.log(rms(noisy - clean)), 0.35
@@ -60,24 +65,26 @@ def tuned_psnr(clean: Floats, noisy: Floats) -> float:
     return -min(coarse, float(fine.fun))
 
 
-def our_psnr(binary: Path, clean: Floats, noisy: Floats) -> float:
+def our_psnr(binary: Path, clean: Floats, noisy: Floats,
+             levels: int = 255) -> float:
     with tempfile.TemporaryDirectory() as folder:
-        source, target = Path(folder, "in.png"), Path(folder, "out.png")
-        write(source, noisy)
+        source, target = Path(folder, "in.tif"), Path(folder, "out.tif")
+        stored = np.rint(noisy * levels).astype(np.min_scalar_type(levels))
+        tifffile.imwrite(source, stored)
         denoise(binary, source, target)
-        return psnr(clean, read(target))
+        return psnr(clean, tifffile.imread(target) / levels, levels)
 
 
 def score(binary: Path, kind: str, noise: str, cleans: list[Floats],
-          noisy: list[Floats]) -> None:
-    ours = np.array([our_psnr(binary, *pair) for pair in zip(cleans, noisy)])
+          noisy: list[Floats], levels: int = 255) -> None:
+    ours = np.array([our_psnr(binary, *pair, levels)
+                     for pair in zip(cleans, noisy)])
     with ProcessPoolExecutor() as pool:
-        theirs = np.array(list(pool.map(tuned_psnr, cleans, noisy)))
+        theirs = np.array(list(
+            pool.map(tuned_psnr, cleans, noisy, repeat(levels))))
     lead = ours - theirs
-    halves = ", ".join(f"{lead[i::2].mean():+.2f}"
-                       for i in range(min(2, len(lead))))
     print_row(f"{len(cleans)} {kind}", noise, f"{ours.mean():.2f}",
-              f"{theirs.mean():.2f}", f"{lead.mean():+.2f}", halves,
+              f"{theirs.mean():.2f}", f"{lead.mean():+.2f}",
               f"{lead.min():+.2f}")
 
 
@@ -95,15 +102,24 @@ def compare_pairs(binary: Path, folder: Path) -> None:
     for name, members in groupby(paths, lambda p: p.name.split("-")[0]):
         noisy = list(members)
         clean = [p.with_stem(p.stem[:-len("noisy")] + "clean") for p in noisy]
-        score(binary, name, "a camera's", [read(path) for path in clean],
-              [read(path) for path in noisy])
+        if io.imread(noisy[0]).dtype == np.uint8:
+            score(binary, name, "real", [read(path) for path in clean],
+                  [read(path) for path in noisy])
+        else:
+            score(binary, name, "real", [read_ct(path) for path in clean],
+                  [read_ct(path) for path in noisy], CT_LEVELS)
+
+
+def read_ct(path: Path) -> Floats:
+    """Read Hounsfield units as intensities."""
+    return np.asarray((io.imread(path) - CT_LOWEST) / CT_LEVELS)
 
 
 def report_clean(binary: Path, kind: str, images: list[Floats]) -> None:
     scores = [our_psnr(binary, image, image) for image in images]
-    changed = [score for score in scores if score < math.inf] or [math.inf]
     print_row(f"{len(images)} {kind}", str(scores.count(math.inf)),
-              f"{np.mean(changed):.1f}", f"{min(changed):.1f}")
+              str(sum(score < VISIBLY_CHANGED for score in scores)),
+              f"{min(scores):.1f}")
 
 
 def main() -> None:
@@ -131,15 +147,14 @@ def main() -> None:
         binary = build(Path(folder))
         if not args.clean_only:
             print_header("Images", "Noise", "tvdenoise, dB",
-                         "scikit-image, dB", "Lead", "In each half",
-                         "Worst image")
+                         "scikit-image, dB", "Lead", "Worst image")
             for pairs in args.pairs:
                 compare_pairs(binary, pairs)
             for kind, members, noises in groups:
                 for noise in noises:
                     compare(binary, kind, members, noise, args.seed)
-        print_header("Clean images", "Unchanged", "Mean of the others, dB",
-                     "Worst, dB")
+        print_header("Clean images", "Unchanged",
+                     f"Below {VISIBLY_CHANGED} dB", "Worst, dB")
         for kind, members, _ in groups:
             report_clean(binary, kind, members)
 

@@ -5,6 +5,7 @@ and Go.
 """
 
 import argparse
+import itertools
 import json
 import os
 import subprocess
@@ -28,6 +29,7 @@ import cv2
 import numpy as np
 import tifffile
 from numpy.typing import NDArray
+from scipy.ndimage import gaussian_filter
 from skimage.restoration import denoise_tv_chambolle
 
 SIGMA, LAMBDA, TARGET = 0.1, 0.07, 0.5 / 255
@@ -39,7 +41,8 @@ from skimage.restoration import denoise_tv_chambolle as tv
 noisy = tifffile.imread(sys.argv[1])
 start = time.perf_counter()
 result = tv(noisy, float(sys.argv[3]), eps=0, max_num_iter=int(sys.argv[4]))
-print('{"solve_seconds": %f}' % (time.perf_counter() - start))
+seconds = time.perf_counter() - start
+print('{"solve_seconds": %f, "sweeps": %s}' % (seconds, sys.argv[4]))
 tifffile.imwrite(sys.argv[2], result)
 """
 
@@ -67,12 +70,14 @@ def phantom(side: int) -> Floats:
 class Runs:
     """Runs each solver as a process, and keeps its seconds and megabytes."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, kernel: str) -> None:
+        self.kernel = f"--kernel={kernel}"
         self.binary, self.folder = str(build(folder)), folder
         self.input, self.output = str(folder / "in.tif"), str(
             folder / "out.tif"
         )
         self.seconds = self.megabytes = 0.0
+        self.sweeps = 0
 
     def load(self, volume: Floats | NDArray[np.float32]) -> None:
         tifffile.imwrite(
@@ -91,6 +96,7 @@ class Runs:
             json.loads(printed)["solve_seconds"],
             int(memory.read_text()) * 1024 / 1e6,
         )
+        self.sweeps = json.loads(printed)["sweeps"]
         result: Floats = tifffile.imread(self.output)
         return result
 
@@ -99,6 +105,7 @@ class Runs:
             self.binary,
             "--json",
             "--compression=none",
+            self.kernel,
             *flags,
             self.input,
             "-o",
@@ -136,15 +143,16 @@ def volumes(runs: Runs, side: int) -> None:
     sweeps = next(
         n for n in range(4, 99) if rms(runs.fixed(n) - truth) < TARGET
     )
-    iterations = next(
-        n
-        for n in range(20, 999, 5)
-        if rms(
-            denoise_tv_chambolle(noisy[corner], LAMBDA, eps=0, max_num_iter=n)
-            - truth
-        )
-        < TARGET
-    )
+    usual = f"--lambda={LAMBDA}"
+
+    def iterations_to(error: float) -> int:
+        return next(
+            n for n in range(20, 999, 5)
+            if error > rms(denoise_tv_chambolle(
+                noisy[corner], LAMBDA, eps=0, max_num_iter=n) - truth))
+
+    iterations = iterations_to(TARGET)
+    fewer = iterations_to(rms(runs.ours(usual) - truth))
     weight = min(
         np.arange(0.06, 0.1, 0.005),
         key=lambda w: rms(
@@ -161,18 +169,16 @@ def volumes(runs: Runs, side: int) -> None:
         "Seconds",
         "Peak MB",
     )
-    solvers: list[tuple[str, int, Callable[[int], Floats]]] = [
-        ("tvdenoise", sweeps, runs.fixed),
-        ("scikit-image", iterations, lambda n: runs.peer(LAMBDA, n)),
-    ]
-    for name, count, solve in solvers:
-        print_row(
-            name,
-            str(count),
-            f"{255 * rms(solve(count) - truth):.2f}",
-            f"{runs.seconds:.2f}",
-            f"{runs.megabytes:.0f}",
-        )
+    solvers: dict[str, Callable[[], Floats]] = {
+        "tvdenoise, default ε and tolerance": lambda: runs.ours(usual),
+        "scikit-image, as close": lambda: runs.peer(LAMBDA, fewer),
+        "tvdenoise, tight": lambda: runs.fixed(sweeps),
+        "scikit-image, tight": lambda: runs.peer(LAMBDA, iterations),
+    }
+    for name, solve in solvers.items():
+        error = f"{255 * rms(solve() - truth):.2f}"
+        print_row(name, str(runs.sweeps), error, f"{runs.seconds:.2f}",
+                  f"{runs.megabytes:.0f}")
     print_header("Quality", "PSNR, dB")
     for name, result in [
         ("tvdenoise, no flags", runs.ours()),
@@ -238,14 +244,58 @@ def l1(runs: Runs) -> None:
         )
 
 
+def specimen(kind: str, depth: int) -> Floats:
+    """Return cells with sharp walls, or smooth spots."""
+    rng, shape = np.random.default_rng(depth), (depth + 20, 128, 128)
+    if kind == "cells":
+        field = gaussian_filter(rng.normal(size=shape), (3, 4, 4))[10:-10]
+        field = gaussian_filter(1.0 * (field > 0.7 * field.std()),
+                                (0, 0.8, 0.8))
+        return np.asarray(0.15 + 0.6 * field)
+    field = gaussian_filter(1.0 * (rng.random(shape) < 1e-3), 2)[10:-10]
+    return np.asarray(0.05 + 0.6 * field / field.max())
+
+
+def lead(runs: Runs, clean: Floats, noise: str) -> float:
+    """Return ours with no flags on scikit-image's best weight, in decibels."""
+    rng = np.random.default_rng(1)
+    if noise == "counts":
+        noisy = rng.poisson(12 * clean) / 12
+    else:
+        field = gaussian_filter(rng.normal(size=clean.shape), (0, 0.8, 0.8))
+        noisy = clean + 0.12 * field / field.std()
+    runs.load(noisy)
+    theirs = min(
+        rms(denoise_tv_chambolle(noisy.astype(np.float32), weight) - clean)
+        for weight in np.geomspace(0.05, 0.3, 11))
+    return float(20 * np.log10(theirs / rms(runs.ours() - clean)))
+
+
+def noises(runs: Runs) -> None:
+    depths = [4, 10, 100]
+    print_header("Lead, dB", "Noise", *(f"{d} slices" for d in depths))
+    for kind, noise in itertools.product(["cells", "spots"],
+                                         ["counts", "correlated"]):
+        print_row(kind, noise, *(
+            f"{lead(runs, specimen(kind, d), noise):+.2f}" for d in depths))
+
+
 def main() -> None:
+    sections = ["l1", "speed", "noises"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--side", type=int, default=256)
-    side = parser.parse_args().side
+    parser.add_argument("--kernel", default="auto")
+    parser.add_argument("--only", nargs="+", choices=sections,
+                        default=sections)
+    args = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        runs = Runs(Path(folder))
-        l1(runs)
-        volumes(runs, side)
+        runs = Runs(Path(folder), args.kernel)
+        if "l1" in args.only:
+            l1(runs)
+        if "speed" in args.only:
+            volumes(runs, args.side)
+        if "noises" in args.only:
+            noises(runs)
 
 
 if __name__ == "__main__":
