@@ -56,6 +56,31 @@ def measured(clean: Array, rng: Random) -> tuple[Array, Array]:
     return noisy, clean
 
 
+def toned(clean: Array, rng: Random) -> tuple[Array, Array]:
+    """Add measured noise that each channel's tone curve has scaled.
+
+    It then takes the hue of the picture, as texture does. A camera's own
+    filters also take away its finest part.
+    """
+    clean = soften_chroma(clean, rng)
+    logs = np.log(SPECTRA[rng.integers(len(SPECTRA))])
+    logs += rng.normal(0, 0.06, logs.shape) + rng.normal(0, 0.3)
+    logs[1:] += rng.normal(0, 0.25)
+    beyond = np.clip(RADIUS - rng.uniform(0.35, 0.5), 0, None)
+    rolloff = rng.uniform(2, 8) * beyond
+    planes = np.dstack([
+        shaped_noise(rng, single(np.exp(
+            np.interp(RADIUS, spectra.FREQUENCIES, row) - rolloff)))
+        for row in logs[:clean.shape[2]]])
+    if clean.shape[2] == 3:
+        mixing = np.eye(3) + np.tril(rng.normal(0, 0.25, (3, 3)), -1)
+        planes = cv2.transform(single(planes), single(BASIS.T @ mixing))
+    tones = np.clip(blur(clean, 1), 0, 1) + rng.uniform(0.05, 0.3)
+    hue = (tones / tones.mean(axis=2, keepdims=True)) ** rng.uniform(-0.7, 0.9)
+    noisy = single(clean + planes * hue * response(clean, rng))
+    return jpeg(noisy, rng, 88, 99) if chance(rng, 0.5) else noisy, clean
+
+
 def mosaic(clean: Array, rng: Random) -> tuple[Array, Array]:
     """Count light on a Bayer mosaic, and develop the picture."""
     is_gray = clean.shape[2] == 1

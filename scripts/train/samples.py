@@ -27,8 +27,8 @@ class Kind(NamedTuple):
     # The probabilities of colour, and of a softened photograph.
     colour: float
     soft: float
-    # The odds of a photograph, print, a specimen and a phantom.
-    scenes: tuple[float, float, float, float]
+    # The odds of a photograph, print, a specimen and a phantom; or decoys.
+    scenes: tuple[float, float, float, float] | None
 
 
 EVERYDAY = (82, 5, 5, 8)
@@ -53,12 +53,14 @@ KINDS = [
     Kind(3, noises.render, 0.85, 0.4, (40, 0, 0, 60)),
 ]
 DECOY_KINDS = [
-    Kind(40, noises.none, 0.5, 0, EVERYDAY),
-    Kind(40, noises.white, 0.35, 0, EVERYDAY),
-    Kind(10, cameras.measured, 0.9, 0, EVERYDAY),
-    Kind(5, noises.photons, 0.15, 0, EVERYDAY),
-    Kind(5, noises.by_place, 0.35, 0, EVERYDAY),
+    Kind(40, noises.none, 0.5, 0, None),
+    Kind(40, noises.white, 0.35, 0, None),
+    Kind(10, cameras.measured, 0.9, 0, None),
+    Kind(5, noises.photons, 0.15, 0, None),
+    Kind(5, noises.by_place, 0.35, 0, None),
 ]
+# Noise that looks like texture, as decoys are texture that looks like noise.
+DISGUISED_KINDS = [Kind(1, cameras.toned, 0.95, 0.5, (75, 5, 0, 20))]
 
 
 def odds(shares: Sequence[float]) -> NDArray[np.float64]:
@@ -69,6 +71,8 @@ def odds(shares: Sequence[float]) -> NDArray[np.float64]:
 def draw_scene(photographs: scenes.Photographs, kind: Kind,
                rng: Random) -> Array:
     channels = 3 if chance(rng, kind.colour) else 1
+    if kind.scenes is None:
+        return decoys.draw(photographs, rng, channels)
     is_clean = kind.add is noises.none
     which = rng.choice(4, p=odds(kind.scenes))
     if which == 0:
@@ -105,15 +109,10 @@ def add_lamp(noisy: Array, clean: Array, rng: Random) -> noises.Pair:
 
 
 def draw(photographs: scenes.Photographs, rng: Random,
-         is_decoy: bool) -> Sample:
-    kinds = DECOY_KINDS if is_decoy else KINDS
+         kinds: list[Kind]) -> Sample:
     shares = odds([kind.share for kind in kinds])
     kind = kinds[rng.choice(len(kinds), p=shares)]
-    if is_decoy:
-        channels = 3 if chance(rng, kind.colour) else 1
-        clean = decoys.draw(photographs, rng, channels)
-    else:
-        clean = draw_scene(photographs, kind, rng)
+    clean = draw_scene(photographs, kind, rng)
     if kind.add is noises.photons and chance(rng, 0.25):
         peak = log_uniform(rng, 0.7, 300) / (clean.mean() + 0.03) ** 0.5
         counts = rng.poisson(np.clip(clean, 0, None) * peak)

@@ -36,12 +36,12 @@ class Shard(NamedTuple):
 
 
 def simulate(photographs: Photographs, folder: Path, seed: list[int],
-             count: int, are_decoys: bool) -> None:
+             count: int, kinds: list[samples.Kind]) -> None:
     rng = np.random.default_rng(seed)
     columns: dict[str, list[ArrayLike]] = {key: [] for key in Shard._fields}
     columns["planes"].append(0)
     for _ in range(count):
-        noisy, clean, step = samples.draw(photographs, rng, are_decoys)
+        noisy, clean, step = samples.draw(photographs, rng, kinds)
         top, left = rng.integers(SIDE // BLOCK - KEPT + 1, size=2)
         kept = np.s_[top * BLOCK:(top + KEPT) * BLOCK,
                      left * BLOCK:(left + KEPT) * BLOCK]

@@ -17,6 +17,7 @@ import torch
 
 import export
 import lessons
+import samples
 import store
 from arrays import Random
 from fit import Course, fit, restore
@@ -25,10 +26,13 @@ from scenes import Photographs
 from survey import Survey
 
 PRODUCT = Path(__file__).resolve().parents[2] / "denoise/internal"
-SHARDS, DECOY_SHARDS, SHARD_SIZE = 80, 8, 1000
-# The survey meets decoys after so many steps, once it knows ordinary pictures.
-# The metric meets them in its second course.
-DECOYS_AFTER = 32000
+SHARD_SIZE = 1000
+# Each set of samples has so many shards.
+SETS = {"shard": (80, samples.KINDS), "decoys": (8, samples.DECOY_KINDS),
+        "disguised": (8, samples.DISGUISED_KINDS)}
+# The survey meets all but the first set after so many steps, once it knows
+# ordinary pictures. The metric meets them in its second course.
+HARD_AFTER = 32000
 # The metric starts on a draft of the survey, so that both can train at once.
 DRAFT = Course("draft", 4000, 3000, 3e-3)
 SURVEY = Course("survey", 64000, 52000, 1.5e-3)
@@ -46,14 +50,15 @@ class Run:
     seed: int
     share: float
 
-    def shard_folders(self, are_decoys: bool) -> list[Path]:
-        name, count = ("decoys", DECOY_SHARDS) if are_decoys else (
-            "shard", SHARDS)
-        return [self.work / f"{name}{k}"
-                for k in range(math.ceil(count * self.share))]
+    def shard_folders(self) -> dict[Path, list[samples.Kind]]:
+        return {self.work / f"{name}{k}": kinds
+                for name, (count, kinds) in SETS.items()
+                for k in range(math.ceil(count * self.share))}
 
-    def shards(self, are_decoys: bool = False) -> list[store.Shard]:
-        return [store.load(path) for path in self.shard_folders(are_decoys)]
+    def shards(self, hard_too: bool) -> list[store.Shard]:
+        return [store.load(folder)
+                for folder, kinds in self.shard_folders().items()
+                if hard_too or kinds is samples.KINDS]
 
     def shortened(self, course: Course) -> Course:
         return course._replace(steps=math.ceil(course.steps * self.share),
@@ -61,32 +66,30 @@ class Run:
 
     def simulate(self, parity: int) -> None:
         photographs = Photographs(self.photographs)
-        size = min(SHARD_SIZE, math.ceil(SHARDS * SHARD_SIZE * self.share))
-        ordinary, decoys = self.shard_folders(False), self.shard_folders(True)
-        for k, folder in enumerate(ordinary + decoys):
+        size = math.ceil(SHARD_SIZE * min(SETS["shard"][0] * self.share, 1))
+        for k, (folder, kinds) in enumerate(self.shard_folders().items()):
             if k % 2 == parity and not folder.exists():
                 store.simulate(photographs, folder, [self.seed, k], size,
-                               folder in decoys)
+                               kinds)
 
     def train_survey(self, course: Course) -> None:
         torch.manual_seed(self.seed)
-        network, shards, decoys = Survey(), self.shards(), self.shards(True)
+        network, first, later = Survey(), self.shards(False), self.shards(True)
 
         def loss(rng: Random, step: int) -> torch.Tensor:
-            is_late = step > DECOYS_AFTER * self.share
-            return lessons.survey_loss(
-                network, shards + decoys if is_late else shards, rng)
+            shards = later if step > HARD_AFTER * self.share else first
+            return lessons.survey_loss(network, shards, rng)
 
         fit(network, loss, self.shortened(course), self.work, self.seed)
 
     def train_metric(self, course: Course, levels_from: Course,
                      start: Course | None) -> None:
         torch.manual_seed(self.seed)
-        network, surveyor, shards = Metric(), Survey(), self.shards()
+        network, surveyor = Metric(), Survey()
+        shards = self.shards(hard_too=start is not None)
         restore(surveyor, self.work, levels_from.name)
         if start:
             restore(network, self.work, start.name)
-            shards += self.shards(True)
 
         def loss(rng: Random, _: int) -> torch.Tensor:
             return lessons.metric_loss(network, surveyor, shards, rng)
