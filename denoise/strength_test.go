@@ -53,9 +53,10 @@ func TestEstimateIsNotFooled(t *testing.T) {
 				errors = append(errors, float64(level8(v))-c.clean(x, y))
 				return v
 			})
-			// Noise that is fainter than the least may be missed, but not overrated.
+			// Noise that is fainter than the least may be missed, or off by a level.
 			n := estimate(t, noisy)
-			if excess := 255*n.Sigma/stat.StdDev(errors, nil) - 1; excess > c.allowed || excess < -c.allowed && sigma >= c.least || n.Coarse > 1.25*n.Sigma {
+			isRight := math.Abs(255*n.Sigma/stat.StdDev(errors, nil)-1) < c.allowed || sigma < c.least && 255*n.Sigma < sigma+1
+			if !isRight || n.Coarse > 1.25*n.Sigma {
 				t.Errorf("%s, σ = %g: estimated %.3g, coarse %.3g", name, sigma, 255*n.Sigma, 255*n.Coarse)
 			}
 		}

@@ -89,7 +89,9 @@ func TestPartsWithoutNoiseStay(t *testing.T) {
 	clean, noisy := picture(0), picture(15)
 	out, _ := run(t, noisy, denoise.Recommended())
 	for i, v := range out.(*image.Gray).Pix {
-		if at := image.Pt(i%sceneSide, i/sceneSide); v != noisy.Pix[i] && !at.In(inset.Inset(-4)) {
+		// The map is by blocks, so it fades out over one and a half of them.
+		at, change := image.Pt(i%sceneSide, i/sceneSide), math.Abs(float64(v)-float64(noisy.Pix[i]))
+		if change > 0 && !at.In(inset.Inset(-24)) || change > 4 && !at.In(inset.Inset(-4)) {
 			t.Fatalf("the drawing changed at %v", at)
 		}
 	}
