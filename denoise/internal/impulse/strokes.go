@@ -15,7 +15,7 @@ func leastDot(p *planar.Picture, band int) float64 {
 		// A stroke is no wider than this, and print has one for every so many pixels.
 		widest, pixelsEach = 6, 400
 		// A dot is round, and may be a little narrower than a stroke.
-		roundness, slack = 0.6, 0.95
+		roundness, slack = 0.6, 0.8
 	)
 	r, contrast := p.Clean, (p.Bands[band].Hi-p.Bands[band].Lo)/3
 	var widths []float64
