@@ -65,7 +65,7 @@ var (
 	flatManner   = Manner{Opening: opening(16, 2, 4, 6), Brakes: []float32{4}, LeastBlock: 1}
 	volumeManner = Manner{Opening: opening(20, 2, 4, 6), HeadStart: 4, Brakes: []float32{4}, LeastBlock: 2}
 	// The coarse scales need about so many sweeps, whatever the bound says.
-	steeredManner = Manner{Opening: opening(11, 1.5, 2.5, 4, 6), HeadStart: 7, Brakes: []float32{1.5, 2.5, 4, 6}, LeastBlock: 1, Ripples: 1}
+	steeredManner = Manner{Opening: opening(12, 1.5, 2.5, 5, 10), HeadStart: 7, Brakes: []float32{1.5, 2.5, 4, 6}, LeastBlock: 1, Ripples: 1}
 )
 
 // opening returns so many sweeps, the last of which are braked. Only the last two solve the
