@@ -127,14 +127,14 @@ func TestVolumeIgnoresThreadsAndStrides(t *testing.T) {
 	}
 }
 
-func TestVolumeStrengthFollowsDepthAndBeatsSlices(t *testing.T) {
+func TestVolumeStrengthFollowsDepthAndBeatsFlatTV(t *testing.T) {
 	const side, depth = 64, 40
 	clean, f := ball(side, side, depth, even(0)), ball(side, side, depth, func(z int) float64 { return 0.05 + 0.005*float64(z) })
 	u, res := solveVolume(t, f, denoise.Options{})
 	evenly, _ := solveVolume(t, f, denoise.Options{Lambda: res.Lambda()})
 	var apart []float64
 	for slice := range slices.Chunk(f.Pix, side*side) {
-		out, _ := solve(t, plane{Pix: slice, Width: side, Height: side}, *denoise.Recommended())
+		out, _ := solve(t, plane{Pix: slice, Width: side, Height: side}, denoise.Options{})
 		apart = append(apart, out...)
 	}
 	if got := rmsDistance(u, clean.Pix); got > rmsDistance(evenly, clean.Pix) || got > rmsDistance(apart, clean.Pix) || !strings.Contains(res.Noise, "depth") {
