@@ -83,6 +83,7 @@ class Runs:
         tifffile.imwrite(
             self.input,
             volume.astype(np.float32),
+            photometric="minisblack",
             metadata={"axes": "ZYX" if volume.ndim == 3 else "YX"},
         )
 
