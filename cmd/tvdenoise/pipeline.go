@@ -143,7 +143,7 @@ func (c *denoiseCommand) readPage(it *item) (err error) {
 	if it.page, err = readPage(c.ui, it.Input, it.file, it.number); err != nil {
 		return err
 	}
-	const largePicture = 1 << 20
+	const largePicture = 1 << 19
 	if it.page.Raster.Width*it.page.Raster.Height > largePicture {
 		collectSoon()
 	}
