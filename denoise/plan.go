@@ -53,7 +53,7 @@ func (d *Denoiser) plan(ctx context.Context, src *raster.Raster, c *call) (p pla
 // problem is that of the whole picture.
 func (d *Denoiser) problem(ctx context.Context, p *plan) (*engine.Problem, error) {
 	guides, err := d.chooser.Guides(ctx, p.picture, p.Recipe, &p.choosing)
-	return &engine.Problem{Settings: &p.solving, Picture: p.picture, Part: image.Rectangle{Max: p.picture.Whole}, Lambda: p.Lambda, Guides: guides}, err
+	return &engine.Problem{Settings: &p.solving, Picture: p.picture, Part: image.Rectangle{Max: p.picture.Clean.Size()}, Lambda: p.Lambda, Guides: guides}, err
 }
 
 func checkPair(dst, src *raster.Raster) error {

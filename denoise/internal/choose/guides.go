@@ -126,7 +126,7 @@ func (c *Chooser) NewLeveller(ctx context.Context, samples *Samples, r recipe.Re
 // IsEven reports whether the strength is the same all over, but for holes.
 func (l *Leveller) IsEven() bool {
 	return !slices.ContainsFunc(l.recipe.Families, func(f recipe.Family) bool { return !f.IsEven }) &&
-		!slices.ContainsFunc(l.recipe.Stored, func(s legacy.Settings) bool { return !s.Map.IsEven() || len(s.Depth) > 0 })
+		!slices.ContainsFunc(l.recipe.Stored, func(s legacy.Settings) bool { return !s.IsEven() })
 }
 
 // Levels returns those of each plane of a family in slice z, or nil where all are 1. They
@@ -134,8 +134,9 @@ func (l *Leveller) IsEven() bool {
 func (l *Leveller) Levels(ctx context.Context, p *planar.Picture, first, z int) (levels [noise.MaxPlanes]planar.RowReader, err error) {
 	i, plane := first/p.Basis.FamilySize(), p.Plane(first)
 	var level func(k int, dst []float64, y int)
-	if l.recipe.Stored != nil {
-		level, err = l.stored(ctx, &l.recipe.Stored[i], plane, z)
+	if l.recipe.Stored != nil && !l.recipe.Stored[i].IsEven() {
+		stored := l.recipe.Stored[i].SliceLevels(l.options.Tier, plane, float64(z)/float64(l.samples.Count-1))
+		level = func(_ int, dst []float64, y int) { stored(dst, y) }
 	} else if l.recipe.Families != nil && !l.recipe.Families[i].IsEven {
 		level, err = l.surveyed(ctx, p, first)
 	}
@@ -158,21 +159,6 @@ func (l *Leveller) Levels(ctx context.Context, p *planar.Picture, first, z int) 
 		}
 	}
 	return levels, err
-}
-
-func (l *Leveller) stored(ctx context.Context, s *legacy.Settings, plane *planar.Plane, z int) (func(k int, dst []float64, y int), error) {
-	gain := s.AtDepth(float64(z) / float64(l.samples.Count-1))
-	levels, err := (&legacy.Steering{Settings: s}).Levels(ctx, l.options.Tier, l.options.Threads, plane)
-	if levels == nil && gain == 1 {
-		return nil, err
-	}
-	return func(_ int, dst []float64, y int) {
-		for x := range dst {
-			if dst[x] = gain; levels != nil {
-				dst[x] *= levels.Row(y)[x].Level()
-			}
-		}
-	}, err
 }
 
 func (l *Leveller) surveyed(ctx context.Context, p *planar.Picture, first int) (func(k int, dst []float64, y int), error) {

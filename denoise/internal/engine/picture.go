@@ -111,13 +111,7 @@ func (p *Problem) tier() (*kernel.Tier, bool) {
 // bandCount depends on the size alone, unless the options or the data are such that a
 // cut would be felt far away, or float64 be needed.
 func (p *Problem) bandCount() int {
-	around := 2 * bandOverlap
-	for _, guide := range p.Guides {
-		if guide != nil {
-			around = max(around, bandOverlap+guide.Reach())
-		}
-	}
-	rows := max(BandPixels/p.Part.Dx(), leastBandShare*around)
+	rows := max(BandPixels/p.Part.Dx(), leastBandShare*(bandOverlap+metric.Reach))
 	_, fits := p.tier()
 	if p.Part.Dy() < 2*rows || !fits || p.Kind.IsFarReaching || p.Kernel == Float64 || p.Epsilon != nil || p.Tolerance != nil || p.Tau != nil {
 		return 1

@@ -1,10 +1,10 @@
 package legacy
 
 import (
+	"cmp"
 	"context"
 	"image"
 	"math"
-	"slices"
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/kernel"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/metric"
@@ -19,19 +19,6 @@ type Steering struct {
 	Planes []planar.Plane
 	// Level, if not nil, replaces the map.
 	Level func(x, y int) float64
-
-	renderer Renderer
-	levels   Levels
-	graphs   []network.Graph
-}
-
-// Reach implements [metric.Guide].
-func (s *Steering) Reach() (reach int) {
-	const mapReach = 40
-	for _, g := range s.Guides {
-		reach = max(reach, len(network.Taps(g.Blur))/2+len(network.Taps(s.Window))/2)
-	}
-	return reach + mapReach
 }
 
 func (s *Steering) form() metric.Form {
@@ -47,72 +34,37 @@ func (s *Steering) form() metric.Form {
 	}
 }
 
-// Levels returns the relative level of each pixel of a plane, or nil if all are 1.
-func (s *Steering) Levels(ctx context.Context, tier *kernel.Tier, threads int, plane *planar.Plane) (*Levels, error) {
-	if s.Level == nil && s.Map.IsEven() && plane.Holes == nil {
-		return nil, nil
-	}
-	working := s.Map.WithBrightness(func(b float64) float64 { return b/plane.Unit - plane.Centre })
-	err := s.renderer.Render(ctx, tier, threads, &s.levels, &working, Source{plane, s.Roughness / plane.Unit})
-	for i := 0; i < len(s.levels.codes) && s.Level != nil; i++ {
-		s.levels.codes[i] = Encode(s.Level(plane.Origin.X+i%plane.Width, plane.Origin.Y+i/plane.Width))
-	}
-	s.levels.Cut(plane.Holes)
-	return &s.levels, err
-}
-
 // Build implements [metric.Guide]. One metric serves all the planes.
 func (s *Steering) Build(ctx context.Context, tier *kernel.Tier, threads int, store *[2]metric.Field, window image.Rectangle) (luma, chroma *metric.Field, err error) {
-	around, planes := window.Inset(-s.Reach()).Intersect(s.Planes[0].Bounds()), slices.Clone(s.Planes)
-	for k := range planes {
-		planes[k] = planes[k].Crop(around)
-	}
-	levels, err := s.Levels(ctx, tier, threads, &planes[0])
-	if err != nil {
-		return nil, nil, err
-	}
-	field, offset := &store[0], window.Min.Sub(around.Min)
+	const leastRows = 64 // Those that two bands both read are then a small part of the work.
+	field := &store[0]
 	field.Reshape(window.Size(), tier.Group, s.form())
-	err = parallel.Bands(ctx, threads, window.Dy()-1, minBandRows, &s.graphs, func(g *network.Graph, first, end int) {
+	err = parallel.Bands(ctx, threads, window.Dy()-1, leastRows, new([]network.Graph), func(g *network.Graph, first, end int) {
 		g.Reset(tier)
-		words := s.cells(g, planes, levels)
+		words := s.cells(g)
 		for y := first; y < end && ctx.Err() == nil; y++ {
 			for word := range 2 {
-				field.SetRow(y, word, words.Row(offset.Y + y).Channel(word)[offset.X:])
+				field.SetRow(y, word, words.Row(window.Min.Y+y).From(word, window.Min.X))
 			}
 		}
 	})
-	if err != nil {
-		return nil, nil, err
-	}
-	return field, field, field.Finish(ctx, threads)
-}
-
-func read(g *network.Graph, plane *planar.Plane) network.Tensor {
-	values := make([]float64, plane.Width)
-	return g.New(1, plane.Width, plane.Height, func(dst network.Row, y int) {
-		plane.Row(values, y)
-		row := dst.Channel(0)[:len(values)]
-		for x, v := range values {
-			row[x] = float32(v)
-		}
-	})
+	return field, field, cmp.Or(err, field.Finish(ctx, threads))
 }
 
 // tensor is the sum of the guides' ggᵀ.
-func (s *Steering) tensor(g *network.Graph, planes []planar.Plane) network.Tensor {
+func (s *Steering) tensor(g *network.Graph) network.Tensor {
 	const mostGradient = 1e5 // It keeps the squares within float32.
 	var smooth []network.Tensor
 	var gains []float32
-	for k, guide := range s.Guides {
-		if plane := &planes[k]; guide.Scale > 0 && plane.Magnitude > 0 {
-			gain := min(plane.Unit/guide.Scale, mostGradient/plane.Magnitude)
-			// Diagonal differences are √2 times as long as the gradient.
-			smooth, gains = append(smooth, g.Blur(read(g, plane), network.Taps(guide.Blur)).Keep(2)), append(gains, float32(gain*gain/2))
+	for k, scale := range s.Scales {
+		if plane := &s.Planes[k]; scale > 0 && plane.Magnitude > 0 {
+			gain := min(plane.Unit/scale, mostGradient/plane.Magnitude)
+			smooth = append(smooth, g.Blur(read(g, plane), network.Taps(s.Blurs[k])).Keep(2))
+			gains = append(gains, float32(gain*gain/2)) // Diagonal differences are √2 times as long as the gradient.
 		}
 	}
-	width := planes[0].Width - 1
-	return g.New(3, width, planes[0].Height-1, func(dst network.Row, y int) {
+	width := s.Planes[0].Width - 1
+	return g.New(3, width, s.Planes[0].Height-1, func(dst network.Row, y int) {
 		for c := range 3 {
 			clear(dst.Channel(c)[:network.Padded(width)])
 		}
@@ -125,28 +77,23 @@ func (s *Steering) tensor(g *network.Graph, planes []planar.Plane) network.Tenso
 	})
 }
 
-// cells has the two words of each.
-func (s *Steering) cells(g *network.Graph, planes []planar.Plane, levels *Levels) network.Tensor {
-	tensor := g.Blur(s.tensor(g, planes), network.Taps(s.Window))
-	level, weight := slices.Repeat([]float32{1}, network.Padded(tensor.Width)), make([]float32, network.Padded(tensor.Width))
+// cells has the two words of each. A cell has the lowest level of its pixels, so nothing
+// ties a pixel without noise to its neighbours.
+func (s *Steering) cells(g *network.Graph) network.Tensor {
+	plane, tensor := &s.Planes[0], g.Blur(s.tensor(g), network.Taps(s.Window))
+	levels := s.levels(g, plane).Keep(2)
+	level, weights := make([]float32, network.Padded(tensor.Width)), make([]float32, network.Padded(tensor.Width))
 	return g.New(2, tensor.Width, tensor.Height, func(dst network.Row, y int) {
-		weights := weight[:tensor.Width]
-		if copy(weights, level); levels != nil {
-			levels.Cells(weights, y)
-			for x, v := range weights {
-				if level[x] = v; v == 0 {
-					level[x] = 1 // Any metric will do.
-				}
+		above, below := levels.Row(y).Channel(0), levels.Row(y+1).Channel(0)
+		for x := range tensor.Width {
+			if weights[x] = min(above[x], above[x+1], below[x], below[x+1]); s.Level != nil {
+				weights[x] = decoded[encode(metric.LowestInCell(s.Level, x, y))]
 			}
+			level[x] = cmp.Or(weights[x], 1) // Without noise any metric will do.
 		}
-		if weights[0] *= metric.BorderWeight; len(weights) > 1 {
-			weights[len(weights)-1] *= metric.BorderWeight
-		}
-		for x := 0; x < len(weights) && (y == 0 || y == tensor.Height-1); x++ {
-			weights[x] *= metric.BorderWeight
-		}
+		metric.Confine(weights[:tensor.Width], plane, image.Pt(0, y), 1)
 		row := tensor.Row(y)
-		g.In(row.Channel(0), row.Channel(1), row.Channel(2), level, weight)
+		g.In(row.Channel(0), row.Channel(1), row.Channel(2), level, weights)
 		g.Out(dst.Channel(0), dst.Channel(1))
 		g.Apply(kernel.Steer, tensor.Width, float32(s.Edge), float32(s.Texture))
 	})

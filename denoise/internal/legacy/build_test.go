@@ -1,6 +1,7 @@
 package legacy
 
 import (
+	"image"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -18,8 +19,8 @@ func build(t *testing.T, tier *kernel.Tier, threads, width, height int, value fu
 	}
 	plane := *planar.Raw(values, width)
 	plane.Magnitude = 100
-	settings := Settings{Shape: Shape{Window: 1.5, Edge: 4, Texture: 2}, Guides: []Guide{{0.8, 1.0 / 3}, {2, 1.0 / 4}}}
-	f, _, err := (&Steering{Settings: &settings, Planes: []planar.Plane{plane, plane}}).Build(t.Context(), tier, threads, new([2]metric.Field), plane.Bounds())
+	settings := Settings{Window: 1.5, Edge: 4, Texture: 2, Blurs: []float64{0.8, 2}, Scales: []float64{1.0 / 3, 1.0 / 4}}
+	f, _, err := (&Steering{Settings: &settings, Planes: []planar.Plane{plane, plane}}).Build(t.Context(), tier, threads, new([2]metric.Field), image.Rect(0, 0, width, height))
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -3,47 +3,68 @@
 // Its results must not change.
 package legacy
 
-import "math"
-
-// Shape turns the guides' gradients g into a metric. The sum of their ggᵀ is
-// blurred by Window. For its eigenvalues μ₁ ≥ μ₂, the metric is
-// (1 + Texture·μ₂)^−½ along an edge, and
-// (1 + Texture·μ₂ + Edge·(μ₁ − μ₂))^−½ across it.
-type Shape struct{ Window, Edge, Texture float64 }
+import (
+	"math"
+	"slices"
+)
 
 // Settings make one metric, for a gray plane or for luma and chroma. They are in
 // intensities, so they suit any frame of a sequence.
 type Settings struct {
-	Shape
-	// Guides has an entry for each plane.
-	Guides []Guide
-	// Map is for the first plane, whose noise has this Roughness.
-	Map       Map
+	// Each plane is blurred, and its gradient g counts as 1 at its scale. If that is 0
+	// the plane has no say.
+	Blurs, Scales []float64
+	// The sum of their ggᵀ is blurred by Window. For its eigenvalues μ₁ ≥ μ₂, the metric is
+	// (1 + Texture·μ₂)^−½ along an edge, and (1 + Texture·μ₂ + Edge·(μ₁ − μ₂))^−½ across it.
+	Window, Edge, Texture float64
+
+	// The rest is the noise of the first plane over the typical one: a factor for
+	// brightness, one for place and one for depth. An empty list stands for 1.
+
+	// Curve is pairs of a rising brightness and its level.
+	Curve []float64
+	// Grid has the code of each of some equal cells, row by row. It says only between which
+	// levels a place lies. The roughness there settles it, which at level 1 is Roughness.
+	Grid      []float64
+	Columns   int
 	Roughness float64
-	// Depth multiplies the levels of a volume, at evenly spread slices from its first
-	// to its last. It may be nil.
+	// Drawn lists the cells in which what is exactly flat has no noise.
+	Drawn []float64
+	// Depth is for evenly spread slices of a volume, from its first to its last.
 	Depth []float64
 }
 
-// Guide says how a plane steers the metric.
-type Guide struct {
-	Blur float64
-	// Scale is the gradient that counts as 1. If it is 0 the plane has no say.
-	Scale float64
-}
+// IsEven reports whether the level is 1 everywhere.
+func (s Settings) IsEven() bool { return len(s.Curve)+len(s.Grid)+len(s.Depth) == 0 }
 
-// Scaled returns the settings for a first plane that is factor times as large.
-func (s Settings) Scaled(factor float64) Settings {
-	s.Guides = []Guide{{s.Guides[0].Blur, s.Guides[0].Scale * factor}}
-	s.Map, s.Roughness = s.Map.WithBrightness(func(b float64) float64 { return b * factor }), s.Roughness*factor
+// Scaled returns the settings for so many planes, of which only the first has a say, and
+// is factor times as large.
+func (s Settings) Scaled(planes int, factor float64) Settings {
+	blur, scale := s.Blurs[0], s.Scales[0]
+	s.Blurs, s.Scales, s.Curve = make([]float64, planes), make([]float64, planes), slices.Clone(s.Curve)
+	s.Blurs[0], s.Scales[0], s.Roughness = blur, scale*factor, s.Roughness*factor
+	for knot := range slices.Chunk(s.Curve, 2) {
+		knot[0] *= factor
+	}
 	return s
 }
 
-// MostDepthFactor limits Settings.Depth, both ways.
-const MostDepthFactor = 100.0
+// atBrightness interpolates Curve. The variance is linear, as it is for counted photons.
+func (s *Settings) atBrightness(brightness float64) float64 {
+	from := s.Curve[:2]
+	brightness = max(brightness, from[0])
+	for to := range slices.Chunk(s.Curve, 2) {
+		if brightness < to[0] {
+			share := (brightness - from[0]) / (to[0] - from[0])
+			return math.Sqrt((1-share)*from[1]*from[1] + share*to[1]*to[1])
+		}
+		from = to
+	}
+	return from[1]
+}
 
-// AtDepth interpolates Depth, from 0 at the first slice to 1 at the last.
-func (s *Settings) AtDepth(depth float64) float64 {
+// atDepth interpolates Depth, from 0 at the first slice to 1 at the last.
+func (s *Settings) atDepth(depth float64) float64 {
 	if len(s.Depth) == 0 {
 		return 1
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/tvdenoise/tvdenoise/denoise/internal/fast"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/kernel"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/parallel"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
 )
 
 // Guide makes the metrics of a family of planes.
@@ -18,13 +19,33 @@ type Guide interface {
 	// Build returns the field of each plane within a window, whose left edge is even. It
 	// uses the memory in store, and the result does not depend on the number of threads.
 	Build(ctx context.Context, tier *kernel.Tier, threads int, store *[2]Field, window image.Rectangle) (luma, chroma *Field, err error)
-	// Reach is how many rows around a window it reads.
-	Reach() int
 }
 
-// BorderWeight is for the cells along the border, which also stand for their mirror
-// images in the half cell beyond.
-const BorderWeight = 1.5
+// LowestInCell returns the least level of the four pixels from (x, y) on.
+func LowestInCell(level func(x, y int) float64, x, y int) float64 {
+	return min(level(x, y), level(x+1, y), level(x, y+1), level(x+1, y+1))
+}
+
+// Confine fits the weights of some cells, a step apart from a place on, to the holes and
+// the border of a plane.
+func Confine(weights []float32, plane *planar.Plane, from image.Point, step int) {
+	// A cell on the border also stands for its mirror image in the half cell beyond.
+	const borderWeight = 1.5
+	for i := 0; i < len(weights) && plane.Holes != nil; i++ {
+		if holes := plane.Holes[from.Y*plane.Width+from.X+step*i:]; holes[0] || holes[1] || holes[plane.Width] || holes[plane.Width+1] {
+			weights[i] = 0
+		}
+	}
+	if last := len(weights) - 1; last >= 0 && from.X+step*last == plane.Width-2 && plane.Width > 2 {
+		weights[last] *= borderWeight
+	}
+	if from.X == 0 {
+		weights[0] *= borderWeight
+	}
+	for i := 0; i < len(weights) && (from.Y == 0 || from.Y == plane.Height-2); i++ {
+		weights[i] *= borderWeight
+	}
+}
 
 // Field holds a cell for every 2×2 pixels of a window. The cells of the last
 // column and row, which would reach outside it, have no weight.

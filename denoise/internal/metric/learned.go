@@ -28,8 +28,8 @@ const (
 	usualWeight = 2
 	// stiffness is a cell's weight over its √ε.
 	stiffness = 50
-	// reach covers all that a cell depends on, in whole blocks.
-	reach = 3 * noise.Side
+	// Reach covers all that a cell depends on, in whole blocks.
+	Reach = 3 * noise.Side
 	// stripWidth keeps the rows that the network holds in the cache.
 	stripWidth = 1024
 )
@@ -54,9 +54,6 @@ type worker struct {
 	values []float64
 }
 
-// Reach implements [Guide].
-func (l *Learned) Reach() int { return reach }
-
 func form(plane int) Form {
 	perLambda := 1 / lambdaShares[plane]
 	return Form{
@@ -70,7 +67,7 @@ func roundUp(n int) int { return (n + noise.Side - 1) / noise.Side * noise.Side 
 
 // Build implements [Guide].
 func (l *Learned) Build(ctx context.Context, tier *kernel.Tier, threads int, store *[2]Field, window image.Rectangle) (luma, chroma *Field, err error) {
-	const leastRows = 2 * reach // Each tile starts with that much work that another has done.
+	const leastRows = 2 * Reach // Each tile starts with that much work that another has done.
 	fields := store[:min(len(l.Planes), 2)]
 	for k := range fields {
 		fields[k].Reshape(window.Size(), tier.Group, form(k))
@@ -97,8 +94,8 @@ func (l *Learned) Build(ctx context.Context, tier *kernel.Tier, threads int, sto
 // build stores the cells of a tile.
 func (w *worker) build(ctx context.Context, l *Learned, fields []Field, window, tile image.Rectangle) {
 	plane := &l.Planes[0]
-	left := max(tile.Min.X/noise.Side*noise.Side-reach, 0)
-	strip := image.Rect(left, 0, min(roundUp(tile.Max.X)+reach, roundUp(plane.Width)), roundUp(plane.Height))
+	left := max(tile.Min.X/noise.Side*noise.Side-Reach, 0)
+	strip := image.Rect(left, 0, min(roundUp(tile.Max.X)+Reach, roundUp(plane.Width)), roundUp(plane.Height))
 	net := connect(&w.Graph, w.guides(l, strip))
 	squares := net.head.Width
 	scratch := w.New(3, squares, 1, func(network.Row, int) {}).Row(0)
@@ -134,24 +131,9 @@ func (w *worker) build(ctx context.Context, l *Learned, fields []Field, window, 
 // weigh adjusts the weights of every other cell from a place on, for what is known of
 // single pixels.
 func (l *Learned) weigh(weights []float32, from image.Point) {
-	plane, y := &l.Planes[0], from.Y
-	weights = weights[:min(len(weights), (plane.Width-from.X)/2)]
+	weights = weights[:min(len(weights), (l.Planes[0].Width-from.X)/2)]
 	for i := 0; i < len(weights) && l.Level != nil; i++ {
-		x := from.X + 2*i
-		weights[i] = usualWeight * float32(min(l.Level(x, y), l.Level(x+1, y), l.Level(x, y+1), l.Level(x+1, y+1)))
+		weights[i] = usualWeight * float32(LowestInCell(l.Level, from.X+2*i, from.Y))
 	}
-	for i := 0; i < len(weights) && plane.Holes != nil; i++ {
-		if holes := plane.Holes[y*plane.Width+from.X+2*i:]; holes[0] || holes[1] || holes[plane.Width] || holes[plane.Width+1] {
-			weights[i] = 0
-		}
-	}
-	if last := len(weights) - 1; last >= 0 && from.X+2*last == plane.Width-2 && plane.Width > 2 {
-		weights[last] *= BorderWeight
-	}
-	if from.X == 0 {
-		weights[0] *= BorderWeight
-	}
-	for i := 0; i < len(weights) && (y == 0 || y == plane.Height-2); i++ {
-		weights[i] *= BorderWeight
-	}
+	Confine(weights, &l.Planes[0], from, 2)
 }

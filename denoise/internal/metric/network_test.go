@@ -40,7 +40,7 @@ func TestEveryLayerAgreesWithTheTrainer(t *testing.T) {
 			t.Run(name+"/"+tierName, func(t *testing.T) {
 				var w worker
 				w.Reset(tier)
-				net := connect(&w.Graph, w.guides(l, l.Planes[0].Bounds()))
+				net := connect(&w.Graph, w.guides(l, image.Rect(0, 0, l.Planes[0].Width, l.Planes[0].Height)))
 				for scale, details := range net.details {
 					sketch.AgreeTensor(t, want, fmt.Sprint("details", scale), details)
 				}
@@ -56,7 +56,7 @@ func TestEveryLayerAgreesWithTheTrainer(t *testing.T) {
 }
 
 func checkCells(t *testing.T, l *Learned, tier *kernel.Tier, want network.Array) {
-	luma, chroma, err := l.Build(t.Context(), tier, 1, new([2]Field), l.Planes[0].Bounds())
+	luma, chroma, err := l.Build(t.Context(), tier, 1, new([2]Field), image.Rect(0, 0, l.Planes[0].Width, l.Planes[0].Height))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -122,14 +122,14 @@ func TestThreadsAndWindowsDoNotShowAndOnlyCellsHaveWeight(t *testing.T) {
 
 func TestNoRowIsMadeTwice(t *testing.T) {
 	l := surveyed(t, 40, 400)
-	if _, _, err := l.Build(t.Context(), kernel.Portable, 1, new([2]Field), l.Planes[0].Bounds()); err != nil || (*l.Workers)[0].Setbacks > 0 {
+	if _, _, err := l.Build(t.Context(), kernel.Portable, 1, new([2]Field), image.Rect(0, 0, l.Planes[0].Width, l.Planes[0].Height)); err != nil || (*l.Workers)[0].Setbacks > 0 {
 		t.Errorf("%d were (%v)", (*l.Workers)[0].Setbacks, err)
 	}
 }
 
 func TestAnEdgeIsSmoothedAlongItselfAndLessThanFlatNoise(t *testing.T) {
 	l := surveyed(t, 96, 96)
-	f, _, err := l.Build(t.Context(), kernel.Portable, 1, new([2]Field), l.Planes[0].Bounds())
+	f, _, err := l.Build(t.Context(), kernel.Portable, 1, new([2]Field), image.Rect(0, 0, l.Planes[0].Width, l.Planes[0].Height))
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -70,14 +70,14 @@ func (s *Survey) Within(region image.Rectangle) (levels Levels) {
 	g := grid{region.Size()}
 	chosen.choose(g, sampleSide)
 	for k := range s.planes {
-		crop := s.planes[k].Crop(region)
+		crop := planar.Plane{Read: func(dst []float64, x, y int) { s.planes[k].Read(dst, region.Min.X+x, region.Min.Y+y) }}
 		var all []Spectrum
 		for i := range len(chosen.columns) * len(chosen.rows) {
 			var block pixels
 			g.read(&block, &crop, chosen.at(i%len(chosen.columns), i/len(chosen.columns)))
 			all = append(all, block.spectrum())
 		}
-		levels[k] = usualOf(all, &s.ranks).Times(crop.Unit)
+		levels[k] = usualOf(all, &s.ranks).Times(s.planes[k].Unit)
 	}
 	if levels[0].Amount() == 0 {
 		return Levels{}

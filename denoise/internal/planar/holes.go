@@ -14,7 +14,7 @@ import (
 // them the values of the others nearby, and surveys the result. noData lists
 // stored values. If NaN is among them, infinities count too.
 func NewPicture(ctx context.Context, src *raster.Raster, noData []float64) (*Picture, error) {
-	p := &Picture{Original: src, Clean: src, Frame: Frame{Whole: src.Size()}, Holes: make([][]bool, src.Colors()), NoData: storable(noData, src.Type)}
+	p := &Picture{Original: src, Clean: src, Holes: make([][]bool, src.Colors()), NoData: storable(noData, src.Type)}
 	if err := p.fillAll(ctx); err != nil {
 		return nil, err
 	}

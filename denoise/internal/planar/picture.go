@@ -25,19 +25,12 @@ type Picture struct {
 	Mask *Mask
 	Survey
 	Basis Basis
-	Frame
-}
-
-// Frame places a picture or plane in the whole that it is a part of.
-type Frame struct {
-	// Origin is where its top left pixel lies, and Whole the size of the whole.
-	Origin, Whole image.Point
 }
 
 // Window returns a part of p, which shares its samples.
 func (p Picture) Window(r image.Rectangle) *Picture {
 	width, holes := p.Clean.Width, p.Holes
-	p.Origin, p.Original, p.Clean = p.Origin.Add(r.Min), p.Original.Crop(r), p.Clean.Crop(r)
+	p.Original, p.Clean = p.Original.Crop(r), p.Clean.Crop(r)
 	if p.Mask != nil {
 		p.Mask = &Mask{Raster: p.Mask.Crop(r)}
 	}
@@ -128,7 +121,7 @@ func (p *Picture) plane(a axis, first int, bands []Spread) Plane {
 	plane := Plane{
 		Name: a.name, Width: p.Clean.Width, Height: p.Clean.Height, Chroma: a.r+a.g+a.b == 0,
 		Unit: 1 / (length * t.White() * scale), Step: p.Grain / t.White(),
-		Holes: p.Holes[first], Frame: p.Frame,
+		Holes: p.Holes[first],
 	}
 	from := projection{src: p.Clean, first: first, axis: a}
 	for c, b := range bands {

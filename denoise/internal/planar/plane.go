@@ -21,7 +21,6 @@ const (
 type Plane struct {
 	Name          string
 	Width, Height int
-	Frame
 	// Unit is the intensity of one working unit.
 	Unit float64
 	// Centre has been subtracted: the intensity is (value + Centre)·Unit.
@@ -48,19 +47,6 @@ func Raw(values []float64, width int) *Plane {
 
 // Row reads a whole row.
 func (p *Plane) Row(dst []float64, y int) { p.Read(dst, 0, y) }
-
-// Crop returns the part of p within a rectangle.
-func (p Plane) Crop(r image.Rectangle) Plane {
-	read, readFlags := p.Read, p.ReadFlags
-	p.Holes, p.Origin = cropHoles(p.Holes, p.Width, r), p.Origin.Add(r.Min)
-	p.Width, p.Height = r.Dx(), r.Dy()
-	p.Read = func(dst []float64, x, y int) { read(dst, r.Min.X+x, r.Min.Y+y) }
-	p.ReadFlags = func(dst []Flag, x, y int) { readFlags(dst, r.Min.X+x, r.Min.Y+y) }
-	return p
-}
-
-// Bounds is the rectangle of all its pixels.
-func (p *Plane) Bounds() image.Rectangle { return image.Rect(0, 0, p.Width, p.Height) }
 
 func cropHoles(all []bool, width int, r image.Rectangle) (holes []bool) {
 	if all != nil && r.Dx() == width {

@@ -57,9 +57,7 @@ func (r Recipe) For(basis planar.Basis, planes int) Recipe {
 		out.Families = slices.Repeat([]Family{family}, planes/size)
 	}
 	if len(r.Stored) > 0 {
-		s := r.Stored[0].Scaled(factor)
-		s.Guides = append(s.Guides, make([]legacy.Guide, size-1)...)
-		out.Stored = slices.Repeat([]legacy.Settings{s}, planes/size)
+		out.Stored = slices.Repeat([]legacy.Settings{r.Stored[0].Scaled(size, factor)}, planes/size)
 	}
 	return out
 }

@@ -15,11 +15,8 @@ const stored = "v1,planes=gray,lambda=1.5e-07:shape=1.4/21/2.3,blur=0.8,scale=0.
 
 func TestStoredTextKeepsItsMeaning(t *testing.T) {
 	want := Recipe{Basis: planar.Gray, Lambda: []float64{1.5e-7}, Stored: []legacy.Settings{{
-		Shape: legacy.Shape{Window: 1.4, Edge: 21, Texture: 2.3}, Guides: []legacy.Guide{{Blur: 0.8, Scale: 0.02}}, Roughness: 0.3,
-		Map: legacy.Map{
-			Curve: legacy.Curve{{Brightness: -0.1, Level: 0.5}, {Brightness: 0.9, Level: 2}},
-			Grid:  legacy.Grid{Columns: 2, Cells: []legacy.Cell{{Level: 1}, {Level: 2}, {Drawn: true}, {Level: 0.5}}},
-		},
+		Window: 1.4, Edge: 21, Texture: 2.3, Blurs: []float64{0.8}, Scales: []float64{0.02}, Curve: []float64{-0.1, 0.5, 0.9, 2},
+		Roughness: 0.3, Columns: 2, Grid: []float64{160, 176, 0, 144}, Drawn: []float64{2},
 	}}}
 	if got, err := Parse(stored); err != nil || !reflect.DeepEqual(got, want) || want.String() != stored {
 		t.Errorf("read %+v (%v), wrote %s", got, err, want)
