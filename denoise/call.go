@@ -41,7 +41,8 @@ func newCall(opts *Options) (*call, error) {
 	}
 	c.solving = engine.Settings{
 		Kind: kind, Epsilon: o.Epsilon, Tolerance: o.Tolerance, Tau: o.Tau, MaxSweeps: o.MaxSweeps, Threads: threads, Kernel: kernel, Solver: o.Solver.String(),
-		Method: func(v model.Objective, tau float64) dg.Method { return o.Solver.Method(&Objective{v}, tau) },
+		IsStored: o.Recipe != nil && o.Recipe.r.Stored != nil,
+		Method:   func(v model.Objective, tau float64) dg.Method { return o.Solver.Method(&Objective{v}, tau) },
 	}
 	if o.Solver != ItohAbe {
 		c.solving.Kernel = engine.Float64

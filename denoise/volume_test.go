@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/tvdenoise/tvdenoise/denoise"
 	"github.com/tvdenoise/tvdenoise/images/raster"
@@ -238,6 +239,22 @@ func TestBadVolumesNameTheirCause(t *testing.T) {
 		change(&v, &o)
 		if _, err := denoise.FloatVolume(t.Context(), v, v, &o); err == nil || !strings.Contains(err.Error(), cause) {
 			t.Errorf("want %q, got %v", cause, err)
+		}
+	}
+}
+
+func TestVolumeOfCountsKeepsItsTotalAndItsHoles(t *testing.T) {
+	const hole = -1
+	f, rng := ball(32, 32, 8, even(0)), newRand(3)
+	for i, rate := range f.Pix {
+		if f.Pix[i] = (distuv.Poisson{Lambda: rate, Src: rng}).Rand(); i%32 < 4 {
+			f.Pix[i] = hole
+		}
+	}
+	for _, kernel := range allKernels() {
+		u, _ := solveVolume(t, f, denoise.Options{Lambda: []float64{0.6}, NoData: []float64{hole}, Kernel: kernel})
+		if lost := 1 - floats.Sum(u)/floats.Sum(f.Pix); math.Abs(lost) > 1e-5 || u[0] != hole {
+			t.Errorf("%v: %.2g of the total is lost, and a hole is %v", kernel, lost, u[0])
 		}
 	}
 }

@@ -9,14 +9,15 @@ import (
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/fast"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/model"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/parallel"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
 	"github.com/tvdenoise/tvdenoise/dg"
 )
 
 // sweeper holds the layers of a window in float32.
 type sweeper interface {
-	Pose(m fast.Model, tau float64)
-	Fix(free int)
+	Pose(m fast.Model, tau float64, free int)
+	Held(row int) (u, data fast.Grid, y int)
 	Advance(ctx context.Context, paces []fast.Pace, measure bool) error
 	Measured(first, end int) fast.Sums
 	Rest(level float64)
@@ -32,18 +33,26 @@ type job struct {
 	// unit is the intensity of a working unit. magnitude estimates the largest working
 	// value, and loadError bounds its rounding to float32.
 	unit, magnitude, loadError float64
-	layerSize                  int
+	// A layer has so many rows of a width.
+	width, rows int
 
 	// sweeper is nil if float32 will not do.
 	sweeper sweeper
+	loop    *parallel.Rows
 	// data and solution have the rows of the window, one layer below the other.
 	data, solution planar.RowReader
-	outcome        Outcome
-	progress       Progress
+	// eachLoose visits the pixels of such a row that share no term with others. If it is
+	// nil, the total is left as the sweeps leave it.
+	eachLoose func(row int, visit func(x int))
+	outcome   Outcome
+	progress  Progress
 }
 
 func (s *Settings) newJob(posed model.Posed, w *window, unit float64) *job {
 	j := &job{Settings: s, posed: posed, window: w, unit: unit, tolerance: posed.Tolerance}
+	if s.IsStored {
+		j.posed.Manner = posed.Stored()
+	}
 	if s.Tolerance != nil {
 		j.tolerance = *s.Tolerance / unit
 	}
@@ -64,24 +73,26 @@ var errNeedsFloat64 = errors.New("these settings need float64, which has no slab
 
 // solve sweeps in float32 for as long as that helps, and then in float64, which takes
 // only whole problems. prepare is called before that.
-func (j *job) solve(ctx context.Context, prepare func()) error {
+func (j *job) solve(ctx context.Context, prepare func()) (err error) {
 	if j.sweeper != nil {
 		j.outcome.Kernel = j.Kernel.Float32()
-		j.sweeper.Pose(j.posed.Model, j.tau)
-		j.sweeper.Fix(j.window.own.first)
-		if err := j.sweep(ctx); err != nil || j.outcome.Status != dg.NotTerminated {
-			return err
-		}
+		j.sweeper.Pose(j.posed.Model, j.tau, j.window.own.first)
+		err = j.sweep(ctx)
 	}
 	switch {
+	case err != nil || j.outcome.Status != dg.NotTerminated:
 	case j.window.isWhole():
 		prepare()
-		return j.solveGeneral(ctx)
+		err = j.solveGeneral(ctx)
 	case j.sweeper == nil:
-		return errNeedsFloat64
+		err = errNeedsFloat64
+	default:
+		j.outcome.Status = dg.Stalled
 	}
-	j.outcome.Status = dg.Stalled
-	return nil
+	if err != nil || j.eachLoose == nil || !j.outcome.Status.Converged() {
+		return err
+	}
+	return j.restoreTotal(ctx)
 }
 
 const (
@@ -186,7 +197,7 @@ func (j *job) measured(s span) fast.Sums {
 
 // bound adds the rounding of the data, as the minimiser moves no farther than they do.
 func (j *job) bound(sums fast.Sums, layers int) float64 {
-	return j.posed.Traits().Bound(sums.Residual/float64(max(layers, 1)*j.layerSize)) + j.loadError
+	return j.posed.Traits().Bound(sums.Residual/float64(max(layers, 1)*j.rows*j.width)) + j.loadError
 }
 
 // record takes the bound of all that is free, unless that of the layers to be kept is higher.

@@ -44,7 +44,6 @@ type Flat struct {
 	solutions [noise.MaxPlanes]fast.Grid
 	models    model.Models
 	fields    [2]metric.Field
-	drifts    []drift
 	// pending holds the results of two bands.
 	pending [2]raster.Raster
 }
@@ -111,7 +110,11 @@ func (p *Problem) tier() (*kernel.Tier, bool) {
 // bandCount depends on the size alone, unless the options or the data are such that a
 // cut would be felt far away, or float64 be needed.
 func (p *Problem) bandCount() int {
-	rows := max(BandPixels/p.Part.Dx(), leastBandShare*(bandOverlap+metric.Reach))
+	around := 2 * bandOverlap
+	if p.Kind.IsSteered {
+		around = bandOverlap + metric.Reach
+	}
+	rows := max(BandPixels/p.Part.Dx(), leastBandShare*around)
 	_, fits := p.tier()
 	if p.Part.Dy() < 2*rows || !fits || p.Kind.IsFarReaching || p.Kernel == Float64 || p.Epsilon != nil || p.Tolerance != nil || p.Tau != nil {
 		return 1
@@ -165,15 +168,18 @@ func (e *Flat) solveFamily(ctx context.Context, dst *raster.Raster, p *Problem, 
 			return err
 		}
 		j := p.newJob(posed, w, plane.Unit)
-		j.magnitude, j.loadError, j.layerSize, j.data, j.solution = plane.Magnitude, plane.LoadError, plane.Width, plane.Row, plane.Row
+		j.magnitude, j.loadError, j.width, j.rows = plane.Magnitude, plane.LoadError, plane.Width, 1
+		j.loop, j.data, j.solution = &e.loop, plane.Row, plane.Row
+		if fields[k] != nil && !plane.Chroma { // Chroma's total is far too near that of the data to show.
+			j.eachLoose = fields[k].EachLoose
+		}
 		j.progress.Plane, j.progress.Planes, j.progress.Band, j.progress.Bands = first+k, progress.Planes, progress.Band, progress.Bands
 		if posed.Traits().Lambda == 0 && w.isWhole() || p.Lambda[first+k] == 0 {
 			j.outcome.Status = dg.GradientConverged
 		} else if err := e.solvePlane(ctx, j, p, plane, state, &e.solutions[k]); err != nil {
 			return err
 		}
-		state.note(j)
-		if state.result = (PlaneOutcome{j.inIntensities(state.Outcome), posed.Epsilon}); j.outcome.Sweeps > 0 {
+		if state.result = state.note(j); j.outcome.Sweeps > 0 {
 			solutions[k] = j.solution
 			state.result.ErrorBound += roundingOf(dst.Type) * (math.Abs(plane.Centre) + plane.Magnitude) * plane.Unit
 		}
@@ -187,17 +193,13 @@ func (e *Flat) solvePlane(ctx context.Context, j *job, p *Problem, plane *planar
 		if err := e.solver.Load(ctx, tier, &e.loop, u, w.first, plane.Width, plane.Height, plane.Row); err != nil {
 			return err
 		}
-		e.solver.Resume(state.seam)
+		for y, row := range state.seam {
+			fast.SetRow(u, row, y)
+		}
 		j.sweeper, j.solution = &e.solver, u.Row
 	}
 	if err := j.solve(ctx, func() {}); err != nil {
 		return err
-	}
-	// Chroma's total is far too near that of the data to show.
-	if j.posed.Tied != nil && j.outcome.Status.Converged() && !plane.Chroma {
-		if err := e.restoreTotal(ctx, j, u); err != nil {
-			return err
-		}
 	}
 	state.seam = nil
 	for y := w.own.end - seamLayers; y < w.own.end && !w.isLast(); y++ {

@@ -56,6 +56,8 @@ type Settings struct {
 	Method   func(v model.Objective, tau float64) dg.Method
 	Solver   string
 	Progress func(Progress)
+	// IsStored says that a recipe of the first version fixes the result, down to the kind of step.
+	IsStored bool
 }
 
 // roundingOf is the relative error of storing a result as a float. The bound is

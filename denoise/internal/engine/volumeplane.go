@@ -28,8 +28,8 @@ type volumePlane struct {
 
 	ledger
 	result PlaneOutcome
-	// exact is the solution of the general path, if that was taken.
-	exact planar.RowReader
+	// solved has the rows of the window, one slice below the other.
+	solved planar.RowReader
 }
 
 func newVolumePlane(s *Slices, lambda float64) *volumePlane {
@@ -79,40 +79,22 @@ func (p *volumePlane) solve(ctx context.Context, v *Volume, k int) error {
 	const float32Range, loadError = 1e7, 0x1p-24
 	w, height := &v.window, v.Size.Y
 	j := v.newJob(p.posed, w, p.lambda)
-	j.magnitude, j.loadError, j.layerSize = p.magnitude, loadError*p.magnitude, v.Size.X*height
+	j.magnitude, j.loadError, j.width, j.rows, j.loop = p.magnitude, loadError*p.magnitude, v.Size.X, height, &v.loop
 	j.progress.Plane, j.progress.Planes, j.progress.Slices = k, len(v.planes), w.own.count()
-	if j.allowsFloat32() && p.magnitude < float32Range {
-		j.sweeper = &p.slab
+	j.data = func(dst []float64, row int) { p.reader(v.pictures[row/height].Plane(k))(dst, row%height) }
+	if j.solution = j.data; j.allowsFloat32() && p.magnitude < float32Range {
+		j.sweeper, j.solution = &p.slab, p.slab.Row
 	}
-	err := j.solve(ctx, func() {
-		var data []planar.RowReader
-		for _, picture := range v.pictures {
-			data = append(data, p.reader(picture.Plane(k)))
-		}
-		p.unroll(w.span)
-		j.data = func(dst []float64, y int) { data[y/height](dst, y%height) }
-		if j.solution = j.data; j.sweeper != nil {
-			j.solution = func(dst []float64, y int) { p.slab.Solution(w.first+y/height).Row(dst, y%height) }
-		}
-	})
-	if err != nil {
+	// The total of a slab is not kept, as much flows through its ends.
+	if w.isWhole() && w.wanted == w.all && !v.IsStored {
+		j.eachLoose = p.slab.EachUnweighted
+	}
+	prepare := func() { p.model.Depth, p.model.Levels = w.count(), p.slab.Levels() }
+	if err := j.solve(ctx, prepare); err != nil {
 		return err
 	}
-	p.note(j)
-	p.exact, p.result.Outcome = j.solution, j.inIntensities(p.Outcome)
+	p.solved, p.result = j.solution, p.note(j)
 	return nil
-}
-
-// unroll gives the model the slices one below the other, for the general path.
-func (p *volumePlane) unroll(slices span) {
-	m, row := p.model, make([]float64, p.model.Width)
-	m.Depth = slices.count()
-	for y := range m.Depth * m.Height {
-		p.slab.Levels(slices.first+y/m.Height).Row(row, y%m.Height)
-		for _, level := range row {
-			m.Levels = append(m.Levels, float32(level))
-		}
-	}
 }
 
 // solution returns slice z in its own working units, or nil if it is unchanged.
@@ -122,18 +104,13 @@ func (p *volumePlane) solution(z int, w *window, slice *planar.Plane, stored ras
 	}
 	p.rounding = roundingOf(stored)
 	scale, offset := p.conversion(slice)
-	u, levels, isUneven := p.slab.Solution(z), p.slab.Levels(z), !p.slab.IsEven(z)
 	return func(dst []float64, y int) {
-		if p.exact != nil {
-			p.exact(dst, (z-w.first)*slice.Height+y)
-		} else {
-			u.Row(dst, y)
-		}
+		row := (z-w.first)*slice.Height + y
+		p.solved(dst, row)
 		for x, v := range dst {
-			// What has no noise is not even rounded to float32.
-			if dst[x] = (v - offset) / scale; isUneven && levels.At(x, y) == 0 {
-				slice.Read(dst[x:x+1], x, y)
-			}
+			dst[x] = (v - offset) / scale
 		}
+		// What has no noise is not even rounded to float32.
+		p.slab.EachUnweighted(row, func(x int) { slice.Read(dst[x:x+1], x, y) })
 	}
 }

@@ -70,28 +70,28 @@ func (w *window) settled() span {
 	return span{w.own.first - 1, w.own.end - 1}.within(w.wanted)
 }
 
-// ledger adds up the windows of one plane, in its working units.
+// ledger adds up the windows of one plane.
 type ledger struct {
-	Outcome
-	sums   fast.Sums
-	layers int
+	// outcome and sums are in its working units.
+	outcome Outcome
+	sums    fast.Sums
+	layers  int
 }
 
-// note enters a job that is done.
-func (l *ledger) note(j *job) {
-	merged, settled := l.Merge(j.outcome), j.window.settled()
-	if j.window.isWhole() && (settled == j.window.all || j.outcome.Kernel == Float64) || j.outcome.Sweeps == 0 {
-		l.Outcome = merged
-		return
-	}
-	sums := j.measured(settled)
-	l.sums, l.layers = fast.Sums{Residual: l.sums.Residual + sums.Residual, Energy: l.sums.Energy + sums.Energy}, l.layers+settled.count()
-	l.Outcome = merged
-	l.Energy, l.ErrorBound = l.sums.Energy, j.bound(l.sums, l.layers)
-	if l.Status != dg.IterationLimit {
-		// If not, then at a seam that a longer overlap would mend, or for want of float64.
-		if l.Status = dg.GradientConverged; l.ErrorBound > j.tolerance/j.window.room() {
-			l.Status = dg.Stalled
+// note enters a job that is done, and returns the outcome of all so far.
+func (l *ledger) note(j *job) PlaneOutcome {
+	out, settled := &l.outcome, j.window.settled()
+	*out = out.Merge(j.outcome)
+	isAll := j.window.isWhole() && (settled == j.window.all || j.outcome.Kernel == Float64)
+	if !isAll && j.outcome.Sweeps > 0 {
+		l.sums, l.layers = l.sums.Plus(j.measured(settled)), l.layers+settled.count()
+		out.Energy, out.ErrorBound = l.sums.Energy, j.bound(l.sums, l.layers)
+		if out.Status != dg.IterationLimit {
+			// If not, then at a seam that a longer overlap would mend, or for want of float64.
+			if out.Status = dg.GradientConverged; out.ErrorBound > j.tolerance/j.window.room() {
+				out.Status = dg.Stalled
+			}
 		}
 	}
+	return PlaneOutcome{j.inIntensities(*out), j.posed.Epsilon}
 }

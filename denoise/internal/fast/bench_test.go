@@ -24,7 +24,7 @@ func BenchmarkKernels(b *testing.B) {
 			if err != nil {
 				b.Fatal(err)
 			}
-			s.Pose(NewTestModel(b, name, tier, width, height, 0.08), 0)
+			s.Pose(NewTestModel(b, name, tier, width, height, 0.08), 0, 0)
 		}
 		for kind, cheap := range map[string]bool{"sweep/": false, "cheap/": true} {
 			b.Run(kind+name, func(b *testing.B) {

@@ -36,7 +36,7 @@ func loadNoise(t *testing.T, name string, threads, width, height int) *Solver {
 	if err != nil {
 		t.Fatal(err)
 	}
-	s.Pose(NewTestModel(t, name, tier, width, height, 0.3), 0)
+	s.Pose(NewTestModel(t, name, tier, width, height, 0.3), 0, 0)
 	return s
 }
 
@@ -52,7 +52,7 @@ func TestCheapSweepDissipatesAndAgreesOnEveryTier(t *testing.T) {
 		var solvers [2]*Solver
 		for i, name := range []string{name, model + "/go"} {
 			s := loadNoise(t, name, 1, width, height)
-			s.Pose(s.model, tau)
+			s.Pose(s.model, tau, 0)
 			err := s.Advance(t.Context(), nil, true)
 			before := s.Measured(0, height).Energy
 			if err := cmp.Or(err, s.Advance(t.Context(), paces(1, true), true)); err != nil {
@@ -78,13 +78,14 @@ func squaredDistance(a, b *Grid) (sum float64) {
 }
 
 func TestWavefrontEqualsPlainHalfPasses(t *testing.T) {
-	for name, tier := range tiers() {
+	for name := range tiers() {
 		for _, size := range [][2]int{{2, 2}, {5, 2}, {131, 7}, {1001, 139}} {
 			plain := loadNoise(t, name, 1, size[0], size[1])
-			plain.workers[0].run.RootFactor = plain.rootFactor
+			run := plain.template
 			for stage := range 5 * stagesPerSweep {
 				for y := stage % 2; y < size[1]; y += 2 {
-					tier.Sweep(plain.aim(&plain.workers[0].run, y, stageColumnParity[stage%stagesPerSweep]))
+					parity := stageColumnParity[stage%stagesPerSweep]
+					plain.step(plain.aim(&run, y, parity), parity, Pace{Brake: 1})
 				}
 			}
 			if err := plain.Advance(t.Context(), nil, true); err != nil {

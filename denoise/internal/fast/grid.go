@@ -41,20 +41,17 @@ type Grid struct {
 }
 
 // Reshape makes g a grid for a tier's group. Only its padding is sure to be zero.
-func (g *Grid) Reshape(width, height, group int) { g.reshape(newLayout(width, height, group)) }
+func (g *Grid) Reshape(width, height, group int) {
+	if l := newLayout(width, height, group); g.layout != l {
+		g.layout, g.values = l, zeros(g.values, l.size())
+	}
+}
 
 // Values returns the memory, which Place indexes.
 func (g *Grid) Values() []float32 { return g.values }
 
 // At returns the value at (x, y).
 func (g *Grid) At(x, y int) float32 { return g.values[g.start(y, x&1)+x>>1] }
-
-// reshape reuses the memory if it can. It keeps the padding zero.
-func (g *Grid) reshape(l layout) {
-	if g.layout != l {
-		g.layout, g.values = l, zeros(g.values, l.size())
-	}
-}
 
 // zeros reuses the memory if there is enough.
 func zeros(values []float32, n int) []float32 {

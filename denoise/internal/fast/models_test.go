@@ -16,7 +16,7 @@ func init() { fast.NewTestModel = newModel }
 
 func newModel(t testing.TB, name string, tier *kernel.Tier, width, height int, lambda float64) fast.Model {
 	if !strings.HasPrefix(name, "steered") {
-		return &model.TV{Flat: model.Flat{Width: width, Height: height}, Lambda: lambda, Epsilon: model.DefaultEpsilon(lambda)}
+		return &model.TV{Flat: model.Flat{Width: width, Height: height, Lambda: lambda, Epsilon: model.DefaultEpsilon(lambda)}}
 	}
 	var field metric.Field
 	field.Reshape(image.Pt(width, height), tier.Group, metric.Form{Twist: kernel.Twist{Base: kernel.MaxTwist, PerSquaredTrace: -0.25}})
@@ -32,5 +32,5 @@ func newModel(t testing.TB, name string, tier *kernel.Tier, width, height int, l
 	if err := field.Finish(t.Context(), 1); err != nil {
 		t.Fatal(err)
 	}
-	return new(model.NewSteered(&field, 3*lambda, model.DefaultEpsilon(lambda), true))
+	return &model.Steered{Metric: &field, Weighted: model.NewWeighted(3*lambda, model.DefaultEpsilon(lambda), true)}
 }

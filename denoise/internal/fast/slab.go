@@ -12,9 +12,6 @@ import (
 // in turn. Slices join at the back and leave at the front.
 type Slab struct {
 	layers
-	layout
-	tier    *kernel.Tier
-	threads int
 	// Each holds one slice after another, in the places of a ring. Place 0 is for a
 	// slice that is not there, and stays zero.
 	u, data []float32
@@ -22,10 +19,6 @@ type Slab struct {
 	levels []float32
 	// levelsAt says where the levels of each place of the ring start.
 	levelsAt []int
-
-	template   kernel.Run
-	stragglers [2][2]int
-	workers    []worker
 }
 
 // SliceBytes is the memory that each of u, the data and the levels takes.
@@ -35,9 +28,8 @@ func SliceBytes(tier *kernel.Tier, width, height int) int64 {
 
 // Reset makes s an empty slab with room for so many slices, from first on.
 func (s *Slab) Reset(tier *kernel.Tier, threads, width, height, first, capacity int) {
-	s.reset(first, 0, width*height)
-	s.layout, s.tier, s.threads = newLayout(width, height, tier.Group), tier, threads
-	s.levelsAt, s.workers = slices.Grow(s.levelsAt[:0], capacity)[:capacity], slices.Grow(s.workers[:0], threads)[:threads]
+	s.reset(tier, threads, width, height, first)
+	s.samples, s.levelsAt = width*height, slices.Grow(s.levelsAt[:0], capacity)[:capacity]
 	s.u, s.data, s.levels = zeros(s.u, (1+capacity)*s.size()), zeros(s.data, (1+capacity)*s.size()), zeros(s.levels, 2*s.size())
 	s.setOnes()
 }
@@ -89,37 +81,55 @@ func (s *Slab) Push(ctx context.Context, loop *parallel.Rows, read, levels func(
 			SetRow(field, row, y)
 		}
 	})
-	highest := float32(1)
-	for i := 0; i < len(field.values) && levels != nil; i++ {
-		if field.values[i] > highest {
-			highest = field.values[i]
+	if levels == nil {
+		return 1, err
+	}
+	return float64(max(slices.Max(field.values), 1)), err
+}
+
+// Held is like [Solver.Held], for the rows of one slice after another.
+func (s *Slab) Held(row int) (u, data Grid, y int) {
+	at, _ := s.where(s.first + row/s.height)
+	return *s.grid(s.u, at), *s.grid(s.data, at), row % s.height
+}
+
+// Row stores such a row of the solution in dst.
+func (s *Slab) Row(dst []float64, row int) {
+	u, _, y := s.Held(row)
+	u.Row(dst, y)
+}
+
+// Levels returns those of all the voxels, in their natural order.
+func (s *Slab) Levels() (all []float32) {
+	for z := s.first; z < s.end(); z++ {
+		_, at := s.where(z)
+		for i := range s.samples {
+			all = append(all, s.grid(s.levels, at).At(i%s.width, i/s.width))
 		}
 	}
-	return float64(highest), err
+	return all
 }
 
-// Solution and Levels return the memory of a slice.
-func (s *Slab) Solution(z int) *Grid {
-	at, _ := s.where(z)
-	return s.grid(s.u, at)
+// EachUnweighted visits the voxels of a row whose level is 0.
+func (s *Slab) EachUnweighted(row int, visit func(x int)) {
+	_, at := s.where(s.first + row/s.height)
+	levels, y, isEven := s.grid(s.levels, at), row%s.height, at == s.size()
+	for x := 0; x < s.width && !isEven; x++ {
+		if levels.At(x, y) == 0 {
+			visit(x)
+		}
+	}
 }
-
-func (s *Slab) Levels(z int) *Grid { return s.grid(s.levels, s.levelsAt[z%len(s.levelsAt)]) }
-
-// IsEven reports whether a slice's levels are 1 all over.
-func (s *Slab) IsEven(z int) bool { return s.levelsAt[z%len(s.levelsAt)] == s.size() }
 
 // Pose is like [Solver.Pose]. It follows Push.
-func (s *Slab) Pose(m Model, tau float64) {
-	s.template = kernel.Run{U: s.u, F: s.data, Stride: s.stride(), Groups: s.groups}
-	m.Bind(&s.template.Terms, s.tier.Group)
+func (s *Slab) Pose(m Model, tau float64, free int) {
+	s.pose(s.u, s.data, m, tau, free)
 	s.template.Field = s.levels
-	s.template.RootFactor, s.stragglers = timeStep(&s.template, m, tau, s.layout, s.tier.Group)
 }
 
 // start returns a function that aims a worker's run at a row of slice z.
 func (s *Slab) start(w, z int) func(y, parity int) *kernel.Run {
-	run := &s.workers[w].run
+	run := &s.runs[w]
 	*run = s.template
 	at, levelsAt := s.where(z)
 	front, levelsFront := s.where(z - 1)
@@ -135,7 +145,6 @@ func (s *Slab) start(w, z int) func(y, parity int) *kernel.Run {
 			// All the inner rows of ones are alike, and one of them stays in the cache.
 			run.FieldStart, run.FieldLeft = run.FieldStart-(y-1)*s.stride(), run.FieldLeft-(y-1)*s.stride()
 		}
-		run.Stragglers, run.LastStragglers = s.stragglers[parity][0], s.stragglers[parity][1]
 		return run
 	}
 }
@@ -145,7 +154,7 @@ func (s *Slab) Advance(ctx context.Context, paces []Pace, measure bool) error {
 	for _, pace := range paces {
 		for parity := range 2 {
 			first := s.first + (s.first+parity)%2
-			if err := parallel.For(ctx, s.threads, (s.end()-first+1)/2, func(w, i int) { s.sweep(w, first+2*i, pace) }); err != nil {
+			if err := parallel.For(ctx, len(s.runs), (s.end()-first+1)/2, func(w, i int) { s.sweep(w, first+2*i, pace) }); err != nil {
 				return err
 			}
 		}
@@ -153,12 +162,11 @@ func (s *Slab) Advance(ctx context.Context, paces []Pace, measure bool) error {
 	if !measure {
 		return nil
 	}
-	return parallel.For(ctx, s.threads, len(s.states), func(w, i int) {
+	return parallel.For(ctx, len(s.runs), len(s.states), func(w, i int) {
 		var sums Sums
 		aim := s.start(w, s.first+i)
 		for half := range 2 * s.height {
-			residual, energy := s.tier.Measure(aim(half/2, half%2))
-			sums.Residual, sums.Energy = sums.Residual+residual, sums.Energy+energy
+			sums = sums.Plus(s.measure(aim(half/2, half%2)))
 		}
 		s.states[i].Sums = sums
 	})
@@ -169,7 +177,7 @@ func (s *Slab) sweep(w, z int, pace Pace) {
 	for front := 0; front < s.height+stagesPerSweep && !state.resting; front += 2 {
 		for stage, column := range stageColumnParity {
 			if y := front - stage; y >= 0 && y < s.height {
-				evaluations += pace.step(s.tier, aim(y, column), s.template.RootFactor)
+				evaluations += s.step(aim(y, column), column, pace)
 			}
 		}
 	}

@@ -33,25 +33,17 @@ type Pace struct {
 	Cheap bool
 }
 
-// step makes the sweep of one run, and returns the number of evaluations.
-func (p Pace) step(tier *kernel.Tier, run *kernel.Run, rootFactor float32) int {
-	if run.RootFactor = rootFactor * p.Brake; p.Cheap {
-		return tier.Descend(run)
-	}
-	return tier.Sweep(run)
-}
-
 // Advance makes up to MaxBlock sweeps, and may measure, in one pass over memory.
 //
 // The rows are cut into bands. First every band does all it can without its
 // neighbours, which is one row less at each end for each stage. Then the
 // triangles left over the seams are filled in.
 func (s *Solver) Advance(ctx context.Context, paces []Pace, measure bool) error {
-	height, stages := s.data.height, stagesPerSweep*len(paces)
-	rows := max(2*stages+2, (bandPixels/s.data.width+1)&^1)
+	height, stages := s.height, stagesPerSweep*len(paces)
+	rows := max(2*stages+2, (bandPixels/s.width+1)&^1)
 	bands := max(1, height/rows)
 	// Many bands a thread would only add seams, which are read from memory twice.
-	bands = min(bands, 8*s.threads)
+	bands = min(bands, 8*len(s.runs))
 	edge := func(band int) int { return (band * (height / 2) / bands) * 2 }
 
 	// Tasks are claimed in order, so a seam waits only for bands under way.
@@ -59,7 +51,7 @@ func (s *Solver) Advance(ctx context.Context, paces []Pace, measure bool) error 
 	for band := range finished {
 		finished[band].Add(1)
 	}
-	return parallel.For(ctx, s.threads, 2*bands-1, func(w, task int) {
+	return parallel.For(ctx, len(s.runs), 2*bands-1, func(w, task int) {
 		var r region
 		if seam := task - bands; seam >= 0 {
 			finished[seam].Wait()
@@ -71,7 +63,7 @@ func (s *Solver) Advance(ctx context.Context, paces []Pace, measure bool) error 
 				r.hi, r.hiSlope = height, 0
 			}
 		}
-		s.wavefront(ctx, &s.workers[w].run, r, paces, measure)
+		s.wavefront(ctx, &s.runs[w], r, paces, measure)
 	})
 }
 
@@ -85,19 +77,18 @@ func (r region) holds(y, stage int) bool {
 // wavefront moves down the region with each stage one row behind the last,
 // and the measurement behind them all.
 func (s *Solver) wavefront(ctx context.Context, run *kernel.Run, r region, paces []Pace, measure bool) {
+	*run = s.template
 	stages := stagesPerSweep * len(paces)
 	for front := r.lo; front < r.hi+2*stages && ctx.Err() == nil; front += 2 {
 		for stage := range stages {
 			if y := front - stage; r.holds(y, stage) && !s.states[y].resting {
-				s.aim(run, y, stageColumnParity[stage%stagesPerSweep])
-				s.states[y].evaluations += paces[stage/stagesPerSweep].step(s.tier, run, s.rootFactor)
+				parity := stageColumnParity[stage%stagesPerSweep]
+				s.states[y].evaluations += s.step(s.aim(run, y, parity), parity, paces[stage/stagesPerSweep])
 			}
 		}
 		for y := front - stages; measure && y < front-stages+2; y++ {
 			if r.holds(y, stages) {
-				g0, e0 := s.tier.Measure(s.aim(run, y, 0))
-				g1, e1 := s.tier.Measure(s.aim(run, y, 1))
-				s.states[y].Sums = Sums{g0 + g1, e0 + e1}
+				s.states[y].Sums = s.measure(s.aim(run, y, 0)).Plus(s.measure(s.aim(run, y, 1)))
 			}
 		}
 	}

@@ -30,7 +30,7 @@ func (s *Steering) form() metric.Form {
 	flatMetric := 1 / math.Sqrt(1+s.Texture) // The scales make the tensor of noise alone about 1.
 	return metric.Form{
 		Twist: kernel.Twist{PerArea: twistPerArea}, Curvature: 0.51 + kernel.MaxTwist, // M's eigenvalues are at most 1/√2.
-		WeightPerLambda: 1 / plainShare / flatMetric, RootPerLambda: flatMetric / plainShare / stiffness, IsStored: true,
+		WeightPerLambda: 1 / plainShare / flatMetric, RootPerLambda: flatMetric / plainShare / stiffness,
 	}
 }
 

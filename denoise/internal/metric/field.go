@@ -66,8 +66,6 @@ type Form struct {
 	Curvature float64
 	// These are the weight and the default √ε of a cell of weight 1, for λ = 1.
 	WeightPerLambda, RootPerLambda float64
-	// IsStored says that a stored recipe fixes the result, down to the kind of step.
-	IsStored bool
 }
 
 type rowFacts struct {

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -68,6 +69,12 @@ var (
 	steeredManner = Manner{Opening: opening(12, 1.5, 2.5, 5, 10), HeadStart: 7, Brakes: []float32{1.5, 2.5, 4, 6}, LeastBlock: 1, Ripples: 1}
 )
 
+// Stored returns the manner in which a recipe of the first version got its picture.
+func (m Manner) Stored() Manner {
+	m.Opening, m.Ripples = nil, 2*m.Ripples
+	return m
+}
+
 // opening returns so many sweeps, the last of which are braked. Only the last two solve the
 // Itoh–Abe equation.
 func opening(count int, brakes ...float32) []fast.Pace {
@@ -97,17 +104,13 @@ type Posed struct {
 	Tolerance float64
 	// Epsilon is in intensities.
 	Epsilon float64
-	// Tied, if not nil, says which pixels share a term with others. The sweeps are slow
-	// to give those the total of the data.
-	Tied *metric.Field
 }
 
-// Models holds the memory of one of each.
+// Models holds the memory of those that need some.
 type Models struct {
 	tv          TV
 	anisotropic Anisotropic
 	l1          L1
-	steered     Steered
 }
 
 // Pose returns a model that is valid until the next call.
@@ -133,53 +136,46 @@ func (t *Task) smoothing(root, weight float64) (working, reported float64, err e
 	return max(working, 1e-300), reported, nil // The square roots must not vanish.
 }
 
-func (t *Task) flat() Flat {
-	return Flat{Width: t.Plane.Width, Height: t.Plane.Height, Holes: t.Plane.Holes}
-}
-
-func (m *Models) poseTV(t *Task) (p Posed, err error) {
-	p.Model, p.Manner, m.tv.Flat, m.tv.Lambda = &m.tv, flatManner, t.flat(), t.Lambda/t.Plane.Unit
-	m.tv.Epsilon, p.Epsilon, err = t.smoothing(t.Lambda/stiffness, m.tv.Lambda)
+// poseFlat sets the part of a model that is flat, given its λ and default √ε.
+func (t *Task) poseFlat(m Model, f *Flat, lambda, root float64) (p Posed, err error) {
+	p = Posed{Model: m, Manner: flatManner}
+	f.Width, f.Height, f.Holes, f.Lambda = t.Plane.Width, t.Plane.Height, t.Plane.Holes, lambda
+	f.Epsilon, p.Epsilon, err = t.smoothing(root, lambda)
 	return p, err
 }
 
-func (m *Models) poseAnisotropic(t *Task) (p Posed, err error) {
-	a := &m.anisotropic
-	p.Model, p.Manner, a.Flat, a.Lambda = a, flatManner, t.flat(), t.Lambda/t.Plane.Unit
-	a.Epsilon, p.Epsilon, err = t.smoothing(t.Lambda/stiffness, a.Lambda)
-	return p, err
+func (m *Models) poseTV(t *Task) (Posed, error) {
+	return t.poseFlat(&m.tv, &m.tv.Flat, t.Lambda/t.Plane.Unit, t.Lambda/stiffness)
 }
 
-func (m *Models) poseL1(t *Task) (p Posed, err error) {
-	p.Model, p.Manner, m.l1.Flat, m.l1.Lambda = &m.l1, flatManner, t.flat(), t.Lambda
+func (m *Models) poseAnisotropic(t *Task) (Posed, error) {
+	return t.poseFlat(&m.anisotropic, &m.anisotropic.Flat, t.Lambda/t.Plane.Unit, t.Lambda/stiffness)
+}
+
+func (m *Models) poseL1(t *Task) (Posed, error) {
+	const levels = 256 // The default √ε is one level of an 8-bit picture.
 	m.l1.survey(t.Plane)
-	m.l1.Epsilon, p.Epsilon, err = t.smoothing(m.l1.l1Smoothing()*t.Plane.Unit, t.Lambda)
+	p, err := t.poseFlat(&m.l1, &m.l1.Flat, t.Lambda, cmp.Or(m.l1.highest-m.l1.lowest, 1)/levels*t.Plane.Unit)
 	p.Tolerance, p.Opening = m.l1.tolerance(), nil
 	return p, err
 }
 
-func (m *Models) poseSteered(t *Task) (p Posed, err error) {
+func (m *Models) poseSteered(t *Task) (Posed, error) {
 	if t.Metric == nil { // None is read for λ = 0.
 		return m.poseTV(t)
 	}
 	weight := t.Lambda * t.Metric.WeightPerLambda / t.Plane.Unit
 	epsilon, reported, err := t.smoothing(t.Lambda*t.Metric.RootPerLambda, weight)
-	m.steered = NewSteered(t.Metric, weight, epsilon, t.Epsilon == nil)
-	p = Posed{Model: &m.steered, Manner: steeredManner, Epsilon: reported, Tied: t.Metric}
-	if t.Metric.IsStored {
-		p.Opening = nil
-	}
-	return p, err
+	return Posed{Model: &Steered{t.Metric, NewWeighted(weight, epsilon, t.Epsilon == nil)}, Manner: steeredManner, Epsilon: reported}, err
 }
 
 // PoseVolume returns the model for a volume whose working unit is λ. It leaves the size
 // to be set.
 func PoseVolume(spacing [3]float64, lambda float64, epsilon *float64) (*Volume, Posed) {
-	p, working := Posed{Manner: volumeManner, Tolerance: plainTolerance, Epsilon: DefaultEpsilon(lambda)}, DefaultEpsilon(1)
+	reported, working := DefaultEpsilon(lambda), DefaultEpsilon(1)
 	if epsilon != nil {
-		p.Epsilon, working = *epsilon, min(max(*epsilon/lambda/lambda, 1e-300), 1e200)
+		reported, working = *epsilon, min(max(*epsilon/lambda/lambda, 1e-300), 1e200)
 	}
-	m := NewVolume(spacing, 1, working, epsilon == nil)
-	p.Model = m
-	return m, p
+	m := NewVolume(spacing, NewWeighted(1, working, epsilon == nil))
+	return m, Posed{Model: m, Manner: volumeManner, Tolerance: plainTolerance, Epsilon: reported}
 }

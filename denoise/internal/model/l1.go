@@ -1,7 +1,6 @@
 package model
 
 import (
-	"cmp"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -11,23 +10,23 @@ import (
 )
 
 // L1 is [TV] with the data term Σ sqrt((u − f)² + ε). Its λ has no unit.
-type L1 struct{ TV }
+type L1 struct {
+	TV
+	// These are the range of the data, and its mean |dx| + |dy|.
+	lowest, highest, variation float64
+}
 
-// survey sets the range and the variation of the data.
-func (f *Flat) survey(plane *planar.Plane) {
-	f.Lowest, f.Highest = math.Inf(1), math.Inf(-1)
+func (m *L1) survey(plane *planar.Plane) {
+	m.lowest, m.highest, m.variation = math.Inf(1), math.Inf(-1), 0
 	row, above := make([]float64, plane.Width), make([]float64, plane.Width)
 	plane.Row(above, 0)
 	for y := range plane.Height {
 		plane.Row(row, y)
-		f.Lowest, f.Highest = min(f.Lowest, floats.Min(row)), max(f.Highest, floats.Max(row))
-		f.Variation += (floats.Distance(row, above, 1) + floats.Distance(row[1:], row[:len(row)-1], 1)) / float64(plane.Width*plane.Height)
+		m.lowest, m.highest = min(m.lowest, floats.Min(row)), max(m.highest, floats.Max(row))
+		m.variation += (floats.Distance(row, above, 1) + floats.Distance(row[1:], row[:len(row)-1], 1)) / float64(plane.Width*plane.Height)
 		row, above = above, row
 	}
 }
-
-// l1Smoothing is the default √ε: one level of an 8-bit picture.
-func (f *Flat) l1Smoothing() float64 { return cmp.Or(f.Highest-f.Lowest, 1) / 256 }
 
 // l1Strength starts where lone pixels go, at λ = 1/(2 + √2), and reaches clumps of a
 // few pixels when the picture is mostly noise.
@@ -50,7 +49,7 @@ func (m *L1) ConstantIn(first, end int) float64 {
 // a few specks on a plain background count too, down to what float32 can certify.
 func (m *L1) tolerance() float64 {
 	const share, least = 0.01, 1e-4
-	return max(share*m.Lambda*m.Variation, least*m.Traits().Span)
+	return max(share*m.Lambda*m.variation, least*m.Traits().Span)
 }
 
 // Convexity is a guess, as V is not strongly convex: the misfit turns from a slope
@@ -64,7 +63,7 @@ func (m *L1) Traits() Traits {
 	t, smoothing := m.TV.Traits(), math.Sqrt(m.Epsilon)
 	t.Stiffness += 1 / smoothing
 	t.GradientError += 1e-6
-	t.Span = max(m.Highest-m.Lowest, smoothing)
+	t.Span = max(m.highest-m.lowest, smoothing)
 	return t
 }
 
@@ -73,11 +72,11 @@ func (m *L1) Traits() Traits {
 // their minima add up to a lower bound. The minimiser is within the data's range.
 func (m *L1) Gap(u, data, scratch []float64) float64 {
 	clear(scratch)
-	m.AddGradient(scratch, u)
+	addGradient(m, scratch, u)
 	var gap float64
 	for i, pull := range scratch {
 		misfit, best := u[i]-data[i], -pull*math.Sqrt(m.Epsilon/max(1-pull*pull, 1e-300))
-		if best = min(max(best, m.Lowest-data[i]), m.Highest-data[i]); m.has(i) {
+		if best = min(max(best, m.lowest-data[i]), m.highest-data[i]); m.has(i) {
 			gap += math.Sqrt(misfit*misfit+m.Epsilon) - math.Sqrt(best*best+m.Epsilon) + pull*(misfit-best)
 		}
 	}
@@ -85,9 +84,8 @@ func (m *L1) Gap(u, data, scratch []float64) float64 {
 }
 
 func (m *L1) Bind(terms *kernel.Terms, group int) {
-	terms.Stencil, terms.Lambda, terms.Epsilon = kernel.L1, float32(m.Lambda), float32(m.Epsilon)
-	terms.Lowest, terms.Highest = float32(m.Lowest), float32(m.Highest)
-	m.presence.bind(terms, &m.Flat, group)
+	m.bind(terms, kernel.L1, group)
+	terms.Lowest, terms.Highest = float32(m.lowest), float32(m.highest)
 }
 
-func (m *L1) Aim(terms *kernel.Terms, y, parity int) { m.presence.aim(terms, y, parity) }
+func (m *L1) Aim(terms *kernel.Terms, y, parity int) { m.Flat.Aim(terms, y, parity) }

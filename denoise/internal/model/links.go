@@ -1,19 +1,33 @@
 package model
 
 import (
+	"math"
+
 	"github.com/tvdenoise/tvdenoise/denoise/internal/fast"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/kernel"
 )
 
-// Flat is the size of a plane, and where it has no data. Two pixels are linked
+// Flat is what the models share that have one λ all over a plane. Two pixels are linked
 // if both have data, and only then does a difference between them count.
 type Flat struct {
 	Width, Height int
 	// Holes may be nil.
-	Holes []bool
-	// Lowest and Highest are the range of the data, and Variation its mean
-	// |dx| + |dy|. Only [L1] needs them.
-	Lowest, Highest, Variation float64
+	Holes           []bool
+	Lambda, Epsilon float64
+	// presence is the Field of the linked stencils. Without holes all rows but the first
+	// and last are alike, so it has no more than three.
+	presence     fast.Grid
+	presenceRows int
+}
+
+func (f *Flat) Convexity() float64 { return 1 }
+
+func (f *Flat) Traits() Traits {
+	return Traits{
+		Lambda: f.Lambda, Epsilon: f.Epsilon, Stiffness: 4 * f.Lambda / math.Sqrt(f.Epsilon),
+		// A derivative's terms add up to at most 7λ, and are each good to a few ulps.
+		GradientError: 5e-6 * f.Lambda,
+	}
 }
 
 func (f *Flat) Size() (width, height int) { return f.Width, f.Height }
@@ -60,34 +74,38 @@ func (f *Flat) differences(u []float64, i, x, y int) (dx, dy float64) {
 	return dx, dy
 }
 
-// presence is the Field of the linked stencils. Without holes all rows but the
-// first and last are alike, so three will do.
-type presence struct {
-	grid         fast.Grid
-	row          []float32
-	rows, height int
+// pull adds the gradient of pixel i's terms, given their slopes in its differences.
+func (f *Flat) pull(grad []float64, i int, across, down float64) {
+	grad[i] -= f.Lambda * (across + down)
+	if across != 0 {
+		grad[i+1] += f.Lambda * across
+	}
+	if down != 0 {
+		grad[i+f.Width] += f.Lambda * down
+	}
 }
 
-func (p *presence) bind(terms *kernel.Terms, f *Flat, group int) {
-	if p.rows, p.height = f.Height, f.Height; f.Holes == nil {
-		p.rows = min(f.Height, 3)
+// bind is Bind for a linked stencil.
+func (f *Flat) bind(terms *kernel.Terms, stencil kernel.Stencil, group int) {
+	if f.presenceRows = f.Height; f.Holes == nil {
+		f.presenceRows = min(f.Height, 3)
 	}
-	p.grid.Reshape(f.Width, p.rows, group)
-	p.row = append(p.row[:0], make([]float32, f.Width)...)
-	for y := range p.rows {
-		for x := range p.row {
-			if p.row[x] = 0; f.has(y*f.Width + x) {
-				p.row[x] = 1
+	f.presence.Reshape(f.Width, f.presenceRows, group)
+	row := make([]float32, f.Width)
+	for y := range f.presenceRows {
+		for x := range row {
+			if row[x] = 0; f.has(y*f.Width + x) {
+				row[x] = 1
 			}
 		}
-		fast.SetRow(&p.grid, p.row, y)
+		fast.SetRow(&f.presence, row, y)
 	}
-	terms.Field = p.grid.Values()
+	*terms = kernel.Terms{Stencil: stencil, Lambda: float32(f.Lambda), Epsilon: float32(f.Epsilon), Field: f.presence.Values()}
 }
 
-func (p *presence) aim(terms *kernel.Terms, y, parity int) {
-	if p.rows < p.height {
-		y = min(y, 1) + y/(p.height-1)
+func (f *Flat) Aim(terms *kernel.Terms, y, parity int) {
+	if f.presenceRows < f.Height {
+		y = min(y, 1) + y/(f.Height-1)
 	}
-	terms.FieldStart, terms.FieldLeft = p.grid.Place(y, parity)
+	terms.FieldStart, terms.FieldLeft = f.presence.Place(y, parity)
 }

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/fast"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/kernel"
 )
 
 // Model is the penalty on one plane, in float64 and for the float32 kernels.
@@ -14,20 +15,14 @@ type Model interface {
 	fast.Model
 	Size() (width, height int)
 	Traits() Traits
-	// Penalty returns the sum of the roots that belong to row y.
-	Penalty(u []float64, y int) float64
-	// AddGradient adds the penalty's gradient to grad.
-	AddGradient(grad, u []float64)
+	// Penalty returns the sum of the roots that belong to row y. It adds their gradient
+	// to grad, unless that is nil.
+	Penalty(grad, u []float64, y int) float64
 	// Load adds the roots that hold pixel (x, y) to p.
 	Load(p *Pixel, u []float64, x, y int)
 	// ConstantIn is the part of the energy of some layers that the kernels leave out.
 	ConstantIn(first, end int) float64
 }
-
-// squaredMisfit is embedded in the models whose data term is ½ Σ (u − f)².
-type squaredMisfit struct{}
-
-func (squaredMisfit) Convexity() float64 { return 1 }
 
 // Traits are the magnitudes that a solver must know about a model.
 type Traits struct {
@@ -74,6 +69,30 @@ func (t Traits) Bound(residual float64) float64 {
 
 // Float64Error is GradientError for float64, with its 29 more bits.
 func (t Traits) Float64Error() float64 { return t.GradientError * 2e-9 }
+
+// Weighted is the λ and ε of a model whose roots each have a weight w. Their ε is
+// Epsilon + EpsilonPerWeight·w².
+type Weighted struct{ Lambda, Epsilon, EpsilonPerWeight float64 }
+
+// NewWeighted takes the ε for weight 1. With follow, ε goes with the square of the weight,
+// which keeps the stiffness even.
+func NewWeighted(lambda, epsilon float64, follow bool) Weighted {
+	const leastEpsilon = 1e-20 // It keeps a root of weight 0 from vanishing.
+	if follow {
+		return Weighted{lambda, min(leastEpsilon, epsilon), epsilon}
+	}
+	return Weighted{Lambda: lambda, Epsilon: epsilon}
+}
+
+func (w Weighted) at(weight float64) (lambda, epsilon float64) {
+	return w.Lambda * weight, w.Epsilon + w.EpsilonPerWeight*weight*weight
+}
+
+func (w Weighted) terms(stencil kernel.Stencil) kernel.Terms {
+	return kernel.Terms{Stencil: stencil, Lambda: float32(w.Lambda), Epsilon: float32(w.Epsilon), EpsilonPerWeight: float32(w.EpsilonPerWeight)}
+}
+
+func (Weighted) ConstantIn(_, _ int) float64 { return 0 }
 
 // root is a term weight·sqrt(q·(a+δ)² + c), whose square root is s at δ = 0.
 type root struct{ weight, q, a, c, s float64 }

@@ -30,7 +30,7 @@ func (v *Objective) Func(u []float64) float64 {
 				misfit += d * d / 2
 			}
 		}
-		total += misfit + v.Model.Penalty(u, y)
+		total += misfit + v.Model.Penalty(nil, u, y)
 	}
 	return total
 }
@@ -43,7 +43,14 @@ func (v *Objective) Grad(grad, u []float64) {
 			grad[i] /= math.Sqrt(grad[i]*grad[i] + l1.Epsilon)
 		}
 	}
-	v.Model.AddGradient(grad, u)
+	addGradient(v.Model, grad, u)
+}
+
+func addGradient(m Model, grad, u []float64) {
+	_, height := m.Size()
+	for y := range height {
+		m.Penalty(grad, u, y)
+	}
 }
 
 // Gap is [L1.Gap], for a model whose traits say that it has one.

@@ -8,30 +8,17 @@ import (
 )
 
 // Steered is the sum over 2×2 cells of the roots that [kernel.Cell] describes.
-// A cell's ε is Epsilon + EpsilonPerWeight·Weight².
 type Steered struct {
-	squaredMisfit
-	Metric                            *metric.Field
-	Lambda, Epsilon, EpsilonPerWeight float64
+	Metric *metric.Field
+	Weighted
 }
 
-// leastEpsilon keeps the root of a cell of weight 0 from vanishing.
-const leastEpsilon = 1e-20
-
-// NewSteered returns the model whose ε is epsilon in a cell of weight 1. With
-// follow, ε goes with the square of the weight, which keeps the stiffness even.
-func NewSteered(field *metric.Field, lambda, epsilon float64, follow bool) Steered {
-	if follow {
-		return Steered{Metric: field, Lambda: lambda, Epsilon: min(leastEpsilon, epsilon), EpsilonPerWeight: epsilon}
-	}
-	return Steered{Metric: field, Lambda: lambda, Epsilon: epsilon}
-}
+func (m *Steered) Convexity() float64 { return 1 }
 
 func (m *Steered) Size() (width, height int) { return m.Metric.Width, m.Metric.Height }
 
 func (m *Steered) Traits() Traits {
-	weight := m.Metric.MaxWeight
-	lambda, epsilon := m.Lambda*weight, m.Epsilon+m.EpsilonPerWeight*weight*weight
+	lambda, epsilon := m.at(m.Metric.MaxWeight)
 	return Traits{
 		Lambda: lambda, Epsilon: epsilon, Stiffness: 4 * m.Metric.Curvature * lambda / math.Sqrt(epsilon),
 		// Across an edge M·g cancels, which magnifies rounding by M's stretch.
@@ -46,8 +33,7 @@ func (m *Steered) cell(x, y int) cell {
 	stored := m.Metric.At(x, y)
 	c := cell{falling: float64(stored.Falling), rising: float64(stored.Rising), cross: float64(stored.Cross)}
 	c.twist = m.Metric.Twist.Exact(stored)
-	weight := float64(stored.Weight)
-	c.weight, c.epsilon = m.Lambda*weight, m.Epsilon+m.EpsilonPerWeight*weight*weight
+	c.weight, c.epsilon = m.at(float64(stored.Weight))
 	return c
 }
 
@@ -68,22 +54,12 @@ func (c *cell) measure(u []float64, i, width int) (v1, v2, twisted, s float64) {
 	return v1, v2, twisted, math.Sqrt(v1*v1 + v2*v2 + c.twist*twisted*twisted + c.epsilon)
 }
 
-func (m *Steered) Penalty(u []float64, y int) (sum float64) {
+func (m *Steered) Penalty(grad, u []float64, y int) (sum float64) {
 	width, height := m.Size()
 	for x := 0; x < width-1 && y < height-1; x++ {
-		c := m.cell(x, y)
-		_, _, _, s := c.measure(u, y*width+x, width)
-		sum += c.weight * s
-	}
-	return sum
-}
-
-func (m *Steered) AddGradient(grad, u []float64) {
-	width, height := m.Size()
-	for y := range height - 1 {
-		for x := range width - 1 {
-			c, i := m.cell(x, y), y*width+x
-			v1, v2, twisted, s := c.measure(u, i, width)
+		c, i := m.cell(x, y), y*width+x
+		v1, v2, twisted, s := c.measure(u, i, width)
+		if sum += c.weight * s; grad != nil {
 			scale := c.weight / s
 			falling, rising, twist := scale*(c.falling*v1+c.cross*v2), scale*(c.cross*v1+c.rising*v2), scale*c.twist*twisted
 			grad[i] += twist - falling
@@ -92,6 +68,7 @@ func (m *Steered) AddGradient(grad, u []float64) {
 			grad[i+width] += -twist + rising
 		}
 	}
+	return sum
 }
 
 func (m *Steered) Load(p *Pixel, u []float64, x, y int) {
@@ -120,14 +97,10 @@ func (m *Steered) Load(p *Pixel, u []float64, x, y int) {
 }
 
 func (m *Steered) Bind(terms *kernel.Terms, _ int) {
-	*terms = kernel.Terms{
-		Stencil: kernel.Steered, Field: m.Metric.Words(), Twist: m.Metric.Twist,
-		Lambda: float32(m.Lambda), Epsilon: float32(m.Epsilon), EpsilonPerWeight: float32(m.EpsilonPerWeight),
-	}
+	*terms = m.terms(kernel.Steered)
+	terms.Field, terms.Twist = m.Metric.Words(), m.Metric.Twist
 }
 
 func (m *Steered) Aim(terms *kernel.Terms, y, parity int) {
 	terms.FieldStart, terms.FieldLeft = m.Metric.Place(y, parity)
 }
-
-func (m *Steered) ConstantIn(_, _ int) float64 { return 0 }

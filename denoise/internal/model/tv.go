@@ -9,14 +9,10 @@ import (
 // TV is λ Σ sqrt(dx² + dy² + ε), with forward differences that are zero across
 // the last column and row.
 type TV struct {
-	squaredMisfit
 	Flat
-	Lambda, Epsilon float64
-	// weights is indexed by the kind of row, the column parity, and the
-	// first, middle or last group.
+	// weights is indexed by the kind of row, the column parity, and the first, middle or
+	// last group. They are quicker than the linked stencil, but allow no holes.
 	weights *[4][2][3]kernel.Weights
-	// presence serves in place of weights if there are holes.
-	presence presence
 }
 
 // stiffness is λ over the default √ε. Less smoothing costs sweeps and gains no PSNR;
@@ -31,40 +27,19 @@ func (m *TV) ConstantIn(first, end int) float64 {
 	return float64(neither) * m.Lambda * math.Sqrt(m.Epsilon)
 }
 
-func (m *TV) Traits() Traits {
-	return Traits{
-		Lambda: m.Lambda, Epsilon: m.Epsilon, Stiffness: 4 * m.Lambda / math.Sqrt(m.Epsilon),
-		// A derivative's terms add up to at most 7λ, and are each good to a few ulps.
-		GradientError: 5e-6 * m.Lambda,
-	}
-}
-
-func (m *TV) Penalty(u []float64, y int) float64 {
-	var variation float64
+func (m *TV) Penalty(grad, u []float64, y int) (variation float64) {
 	for x := range m.Width {
-		dx, dy := m.differences(u, y*m.Width+x, x, y)
-		if m.has(y*m.Width + x) {
-			variation += math.Sqrt(dx*dx + dy*dy + m.Epsilon)
+		i := y*m.Width + x
+		dx, dy := m.differences(u, i, x, y)
+		root := math.Sqrt(dx*dx + dy*dy + m.Epsilon)
+		if m.has(i) {
+			variation += root
+		}
+		if grad != nil {
+			m.pull(grad, i, dx/root, dy/root)
 		}
 	}
 	return m.Lambda * variation
-}
-
-func (m *TV) AddGradient(grad, u []float64) {
-	for y := range m.Height {
-		for x := range m.Width {
-			i := y*m.Width + x
-			dx, dy := m.differences(u, i, x, y)
-			scale := m.Lambda / math.Sqrt(dx*dx+dy*dy+m.Epsilon)
-			grad[i] -= scale * (dx + dy)
-			if dx != 0 {
-				grad[i+1] += scale * dx
-			}
-			if dy != 0 {
-				grad[i+m.Width] += scale * dy
-			}
-		}
-	}
 }
 
 func (m *TV) Load(p *Pixel, u []float64, x, y int) {
@@ -93,12 +68,11 @@ func (m *TV) Load(p *Pixel, u []float64, x, y int) {
 const hasUp, hasDown = 1, 2
 
 func (m *TV) Bind(terms *kernel.Terms, group int) {
-	terms.Stencil, terms.Lambda, terms.Epsilon = kernel.TV, float32(m.Lambda), float32(m.Epsilon)
 	if m.Holes != nil {
-		terms.Stencil = kernel.LinkedTV
-		m.presence.bind(terms, &m.Flat, group)
+		m.bind(terms, kernel.LinkedTV, group)
 		return
 	}
+	*terms = kernel.Terms{Stencil: kernel.TV, Epsilon: float32(m.Epsilon)}
 	if m.weights == nil {
 		m.weights = new([4][2][3]kernel.Weights) // On its own it starts a page, so vectors are aligned.
 	}
@@ -120,7 +94,7 @@ func (m *TV) Bind(terms *kernel.Terms, group int) {
 
 func (m *TV) Aim(terms *kernel.Terms, y, parity int) {
 	if m.Holes != nil {
-		m.presence.aim(terms, y, parity)
+		m.Flat.Aim(terms, y, parity)
 		return
 	}
 	kind := min(y, 1)*hasUp | min(m.Height-1-y, 1)*hasDown

@@ -11,21 +11,18 @@ import (
 type Volume struct {
 	Width, Height, Depth int
 	// Squares weigh the squared differences in x, y and z.
-	Squares                           [3]float64
-	Lambda, Epsilon, EpsilonPerWeight float64
+	Squares [3]float64
+	Weighted
 	// Levels has the level of each voxel, for the general path only.
 	Levels   []float32
 	MaxLevel float64
 }
 
-// NewVolume is like [NewSteered]. It leaves the size and the levels to be set.
-func NewVolume(spacing [3]float64, lambda, epsilon float64, follow bool) *Volume {
+// NewVolume leaves the size and the levels to be set.
+func NewVolume(spacing [3]float64, w Weighted) *Volume {
 	// Beyond this ratio, slices are as good as apart, or as one.
 	const extreme = 1e3
-	m := &Volume{Lambda: lambda, Epsilon: epsilon, MaxLevel: 1}
-	if follow {
-		m.Epsilon, m.EpsilonPerWeight = min(leastEpsilon, epsilon), epsilon
-	}
+	m := &Volume{Weighted: w, MaxLevel: 1}
 	for i, size := range spacing {
 		relative := min(max(size/min(spacing[0], spacing[1]), 1/extreme), extreme)
 		m.Squares[i] = 1 / (relative * relative)
@@ -40,7 +37,7 @@ func (m *Volume) Convexity() float64 { return 2 }
 func (m *Volume) Size() (width, height int) { return m.Width, m.Height * m.Depth }
 
 func (m *Volume) Traits() Traits {
-	lambda, epsilon := m.Lambda*m.MaxLevel, m.Epsilon+m.EpsilonPerWeight*m.MaxLevel*m.MaxLevel
+	lambda, epsilon := m.at(m.MaxLevel)
 	total := m.Squares[0] + m.Squares[1] + m.Squares[2]
 	return Traits{Lambda: lambda, Epsilon: epsilon, Stiffness: 2 * total * lambda / math.Sqrt(epsilon), GradientError: 6e-6 * math.Sqrt(total) * lambda}
 }
@@ -64,8 +61,8 @@ func (m *Volume) place(i int) [3]int {
 }
 
 func (m *Volume) root(u []float64, i int) (r volumeRoot) {
-	level, place, size := float64(m.Levels[i]), m.place(i), [3]int{m.Width, m.Height, m.Depth}
-	r.weight, r.epsilon = m.Lambda*level, m.Epsilon+m.EpsilonPerWeight*level*level
+	place, size := m.place(i), [3]int{m.Width, m.Height, m.Depth}
+	r.weight, r.epsilon = m.at(float64(m.Levels[i]))
 	for k, stride := range m.strides() {
 		if place[k] < size[k]-1 && m.Levels[i+stride] > 0 {
 			r.squares[k], r.steps[k] = m.Squares[k], u[i+stride]-u[i]
@@ -83,25 +80,20 @@ func (r *volumeRoot) square(centre float64) float64 {
 	return sum
 }
 
-func (m *Volume) Penalty(u []float64, y int) (sum float64) {
-	for x := range m.Width {
-		r := m.root(u, y*m.Width+x)
-		sum += r.weight * math.Sqrt(r.square(0))
-	}
-	return sum
-}
-
-func (m *Volume) AddGradient(grad, u []float64) {
-	for i := range u {
+func (m *Volume) Penalty(grad, u []float64, y int) (sum float64) {
+	for i := y * m.Width; i < (y+1)*m.Width; i++ {
 		r := m.root(u, i)
-		scale := r.weight / math.Sqrt(r.square(0))
+		s := math.Sqrt(r.square(0))
+		sum += r.weight * s
 		for k, stride := range m.strides() {
-			if slope := scale * r.squares[k] * r.steps[k]; slope != 0 {
+			if grad != nil && r.steps[k] != 0 {
+				slope := r.weight / s * r.squares[k] * r.steps[k]
 				grad[i] -= slope
 				grad[i+stride] += slope
 			}
 		}
 	}
+	return sum
 }
 
 func (m *Volume) Load(p *Pixel, u []float64, x, y int) {
@@ -125,12 +117,8 @@ func (m *Volume) Bind(terms *kernel.Terms, _ int) {
 	axis := func(q float64) kernel.Axis {
 		return kernel.Axis{Square: float32(q), Root: float32(math.Sqrt(q)), Inverse: float32(1 / q)}
 	}
-	*terms = kernel.Terms{
-		Stencil: kernel.Volume, Lambda: float32(m.Lambda), Epsilon: float32(m.Epsilon), EpsilonPerWeight: float32(m.EpsilonPerWeight),
-		X: axis(m.Squares[0]), Y: axis(m.Squares[1]), Z: axis(m.Squares[2]),
-	}
+	*terms = m.terms(kernel.Volume)
+	terms.X, terms.Y, terms.Z = axis(m.Squares[0]), axis(m.Squares[1]), axis(m.Squares[2])
 }
 
 func (m *Volume) Aim(*kernel.Terms, int, int) {}
-
-func (m *Volume) ConstantIn(_, _ int) float64 { return 0 }

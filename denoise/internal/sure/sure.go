@@ -66,10 +66,10 @@ func (s *Sample) Choose(ctx context.Context, tier *kernel.Tier, threads int, spa
 	err := both(func(i int) error { return s.load(ctx, tier, (threads+1)/2, i, depth) })
 	position := descend(func(k int) float64 {
 		lambda := start * math.Pow(ratio, float64(k))
-		m := model.NewVolume(spacing, lambda, model.DefaultEpsilon(lambda), true)
+		m := model.NewVolume(spacing, model.NewWeighted(lambda, model.DefaultEpsilon(lambda), true))
 		if err == nil {
 			err = both(func(i int) error { // Each trial starts from the last one's solution.
-				s.slabs[i].Pose(m, 0)
+				s.slabs[i].Pose(m, 0, 0)
 				return s.slabs[i].Advance(ctx, sweeps, false)
 			})
 		}
@@ -131,13 +131,9 @@ func descend(f func(k int) float64) float64 {
 // risk returns the estimate, less its constant term.
 func (s *Sample) risk() (risk float64) {
 	plain, probed := s.rows[0], s.rows[1]
-	var solutions [2]*fast.Grid
 	for row := range len(s.values) / s.width {
-		if z := row / s.height; row%s.height == 0 {
-			solutions = [2]*fast.Grid{s.slabs[0].Solution(z), s.slabs[1].Solution(z)}
-		}
-		solutions[0].Row(plain, row%s.height)
-		solutions[1].Row(probed, row%s.height)
+		s.slabs[0].Row(plain, row)
+		s.slabs[1].Row(probed, row)
 		for x, u := range plain {
 			if i := row*s.width + x; s.counts[i] {
 				change := probed[x] - float64(s.values[i]+s.probe[i])
