@@ -15,6 +15,7 @@ import (
 	"golang.org/x/image/font/opentype"
 	"golang.org/x/image/math/fixed"
 	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/tvdenoise/tvdenoise/denoise"
 	"github.com/tvdenoise/tvdenoise/images"
@@ -111,6 +112,38 @@ func TestAutomaticLambdaIsNearlyTheBest(t *testing.T) {
 		}
 		if n := res.Planes[0].Noise; (n.Coarse > 1.5*n.Sigma) != (name == "correlated") {
 			t.Errorf("%s: estimated %+v", name, n)
+		}
+	}
+}
+
+// sparseRate is that of the photons in a dark scan with a few bright parts.
+func sparseRate(x, y int) float64 {
+	return 0.03 + 6*max(math.Sin(float64(x)/11)*math.Sin(float64(y)/7)-0.6, 0)
+}
+
+func TestAutomaticLambdaSuitsSparseCounts(t *testing.T) {
+	const side = 256
+	rng, clean, noisy := newRand(5), make([]float64, side*side), plane{Width: side, Height: side}
+	for i := range clean {
+		clean[i] = sparseRate(i%side, i/side)
+		noisy.Pix = append(noisy.Pix, distuv.Poisson{Lambda: clean[i], Src: rng}.Rand())
+	}
+	u, res := solve(t, noisy, denoise.Options{})
+	for _, factor := range []float64{0.7, 1.2, 1.5} {
+		other, _ := solve(t, noisy, denoise.Options{Lambda: []float64{factor * res.Planes[0].Lambda}})
+		if gain := 20 * math.Log10(rmsDistance(u, clean)/rmsDistance(other, clean)); gain > 0.4 {
+			t.Errorf("%g times the automatic λ is %.2f dB better", factor, gain)
+		}
+	}
+}
+
+func TestRoundingKeepsTheTotalOfADimPicture(t *testing.T) {
+	for _, gain := range []float64{14, 25} { // The ground would round down, and then up.
+		rng := newRand(5)
+		noisy := paint(256, 256, func(x, y int) float64 { return gain * distuv.Poisson{Lambda: sparseRate(x, y), Src: rng}.Rand() })
+		out, _ := run(t, noisy, denoise.Recommended())
+		if ratio := stat.Mean(grayPlane(out.(*image.Gray)).Pix, nil) / stat.Mean(grayPlane(noisy).Pix, nil); math.Abs(ratio-1) > 1e-3 {
+			t.Errorf("gain %v: the total is %.4f of what it was", gain, ratio)
 		}
 	}
 }

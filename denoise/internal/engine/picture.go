@@ -184,7 +184,7 @@ func (e *Flat) solveFamily(ctx context.Context, dst *raster.Raster, p *Problem, 
 			state.result.ErrorBound += roundingOf(dst.Type) * (math.Abs(plane.Centre) + plane.Magnitude) * plane.Unit
 		}
 	}
-	return picture.Merge(ctx, &e.loop, dst, w.own.first-w.first, first, solutions)
+	return picture.Merge(ctx, &e.loop, dst, w.own.first-w.first, first, solutions, p.Kind.IsSteered && !p.IsStored)
 }
 
 func (e *Flat) solvePlane(ctx context.Context, j *job, p *Problem, plane *planar.Plane, state *flatPlane, u *fast.Grid) error {

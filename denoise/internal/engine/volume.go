@@ -125,7 +125,7 @@ func (v *Volume) Store(ctx context.Context, dst *raster.Raster, z int) error {
 		for k := range family {
 			solutions[k] = v.planes[first+k].solution(z, &v.window, &family[k], dst.Type)
 		}
-		if err := p.Merge(ctx, &v.loop, dst, 0, first, solutions); err != nil {
+		if err := p.Merge(ctx, &v.loop, dst, 0, first, solutions, !v.IsStored); err != nil {
 			return err
 		}
 	}

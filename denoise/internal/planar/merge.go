@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/tvdenoise/tvdenoise/denoise/internal/parallel"
 	"github.com/tvdenoise/tvdenoise/images/raster"
 )
@@ -15,44 +17,68 @@ import (
 //
 // dst has the original's bands, and may be the original. Alpha, and whatever is
 // transparent, without data or masked out, come from the original. A plane whose
-// reader is nil is unchanged.
-func (p *Picture) Merge(ctx context.Context, loop *parallel.Rows, dst *raster.Raster, top, first int, solutions []RowReader) error {
-	m := merger{Picture: p, dst: dst, first: first, count: len(solutions), planes: p.Family(first)}
-	m.bands = p.Bands[first:][:m.count]
+// reader is nil is unchanged. With keepsTotal, rounding spares the total of a dim band.
+func (p *Picture) Merge(ctx context.Context, loop *parallel.Rows, dst *raster.Raster, top, first int, solutions []RowReader, keepsTotal bool) error {
+	m := merger{Picture: p, dst: dst, first: first, count: len(solutions), planes: p.Family(first), solutions: solutions}
+	m.bands, m.factor = p.Bands[first:][:m.count], p.Original.Type.Factor(dst.Type)
 	if m.scale = p.scaleFor(m.bands); p.Basis == Gray {
 		m.count = p.Clean.Colors()
 	}
 	for _, v := range p.NoData {
-		m.marks = append(m.marks, v*p.Original.Type.Factor(dst.Type))
+		m.marks = append(m.marks, v*m.factor)
 	}
 	m.marks = storable(slices.DeleteFunc(m.marks, math.IsNaN), dst.Type)
+	changed := slices.ContainsFunc(solutions, func(read RowReader) bool { return read != nil })
+	if keepsTotal && changed && dst.Type.IsUnsigned() {
+		m.findNudges(top)
+	}
 	width := dst.Width
 	return loop.Each(ctx, dst.Height, 5*width, func(row int, scratch []float64) {
-		y, changed := top+row, false
-		var rows [3][]float64
-		for k := range rows {
-			rows[k] = scratch[k%len(solutions)*width:][:width]
-		}
-		for k, read := range solutions {
-			if changed = changed || read != nil; read == nil {
-				read = m.planes[k].Row
-			}
-			read(rows[k], y)
-		}
-		if p.Basis == LumaChroma {
-			toRGB(rows[0], rows[1], rows[2])
-		}
+		y := top + row
+		rows := m.read(scratch, y)
 		if m.isPlainRGBA() {
 			m.storeRGBA(dst.Row(row), p.Original.Row(y), rows[0], rows[1], rows[2])
 			return
 		}
 		for c := range m.count {
-			m.store(c, row, y, rows[c], changed, scratch[3*width:][:width], scratch[4*width:])
+			values := scratch[3*width:][:width]
+			if changed {
+				m.asStored(values, rows[c], c)
+			} else {
+				p.Clean.Read(values, first+c, 0, y)
+			}
+			m.store(c, row, y, values, scratch[4*width:])
 		}
 		if dst.Alpha && first == 0 {
 			m.copyAlpha(row, y, scratch[:width])
 		}
 	})
+}
+
+// read returns the working values of each band in row y.
+func (m *merger) read(scratch []float64, y int) (rows [3][]float64) {
+	for k := range rows {
+		rows[k] = scratch[k%len(m.solutions)*m.dst.Width:][:m.dst.Width]
+	}
+	for k, read := range m.solutions {
+		if read == nil {
+			read = m.planes[k].Row
+		}
+		read(rows[k], y)
+	}
+	if m.Basis == LumaChroma {
+		toRGB(rows[0], rows[1], rows[2])
+	}
+	return rows
+}
+
+// asStored converts the working values of band c to the scale of the original.
+func (m *merger) asStored(dst, working []float64, c int) {
+	c %= len(m.bands)
+	centre, unit := (m.bands[c].Mean+m.nudges[c])*m.scale, 1/m.scale
+	for x, v := range working {
+		dst[x] = (v + centre) * unit
+	}
 }
 
 // toRGB inverts the LumaChroma basis, in place.
@@ -70,8 +96,12 @@ type merger struct {
 	// count bands from first on are written.
 	first, count int
 	planes       []Plane
+	solutions    []RowReader
 	bands        []Spread
-	scale        float64
+	// scale leads from the original's values to working ones, and factor to those of dst.
+	scale, factor float64
+	// nudges are added to the bands before they are rounded.
+	nudges [3]float64
 	// marks are the values that mean "no data" in dst.
 	marks []float64
 }
@@ -79,12 +109,10 @@ type merger struct {
 // isPlainRGBA reports whether storeRGBA does all that is needed.
 func (m *merger) isPlainRGBA() bool {
 	plain := raster.Format{Type: raster.Uint8, Bands: 4, RGB: true, Alpha: true}
-	return m.Basis == LumaChroma && m.dst.Format == plain && m.Original.Format == plain && m.Mask == nil && m.Holes[0] == nil && m.NoData == nil && !m.hasEmptyBand()
+	return m.Basis == LumaChroma && m.dst.Format == plain && m.Original.Format == plain && m.Mask == nil && m.Holes[0] == nil && m.NoData == nil && !slices.ContainsFunc(m.bands, isEmpty)
 }
 
-func (m *merger) hasEmptyBand() bool {
-	return m.bands[0].Lo == m.bands[0].Hi || m.bands[1].Lo == m.bands[1].Hi || m.bands[2].Lo == m.bands[2].Hi
-}
+func isEmpty(band Spread) bool { return band.Lo == band.Hi }
 
 func quantize(v float64) int {
 	level := int(v)
@@ -96,7 +124,7 @@ func quantize(v float64) int {
 
 func (m *merger) storeRGBA(row, from []byte, r, g, b []float64) {
 	// The ½ makes truncation round.
-	or, og, ob := m.bands[0].Mean+0.5, m.bands[1].Mean+0.5, m.bands[2].Mean+0.5
+	or, og, ob := m.bands[0].Mean+m.nudges[0]+0.5, m.bands[1].Mean+m.nudges[1]+0.5, m.bands[2].Mean+m.nudges[2]+0.5
 	g, b = g[:len(r)], b[:len(r)]
 	for i := range r {
 		pixel := binary.BigEndian.Uint32(from[4*i:])
@@ -107,25 +135,15 @@ func (m *merger) storeRGBA(row, from []byte, r, g, b []float64) {
 	}
 }
 
-// store writes band c of the family from working values.
-func (m *merger) store(c, row, y int, working []float64, changed bool, values, other []float64) {
+// store writes band c of the family.
+func (m *merger) store(c, row, y int, values, other []float64) {
 	band, spread := m.first+c, m.bands[c%len(m.bands)]
-	if changed {
-		centre, unit := spread.Mean*m.scale, 1/m.scale
-		for x, v := range working {
-			values[x] = (v + centre) * unit
-		}
-	} else {
-		m.Clean.Read(values, band, 0, y)
-	}
-	if m.Basis == LumaChroma && spread.Lo == spread.Hi {
+	if m.Basis == LumaChroma && isEmpty(spread) {
 		m.keepEmpty(band, y, values, other)
 	}
 	m.restore(band, y, values, other)
-	if factor := m.Original.Type.Factor(m.dst.Type); factor != 1 {
-		for x := range values {
-			values[x] *= factor
-		}
+	if m.factor != 1 {
+		floats.Scale(m.factor, values)
 	}
 	m.dst.Write(values, band, 0, row)
 	if len(m.marks) > 0 && (band == 2 || !m.IsColour()) {
@@ -200,8 +218,6 @@ func (m *merger) restore(band, y int, values, shares []float64) {
 func (m *merger) copyAlpha(row, y int, values []float64) {
 	band, factor := m.dst.Colors(), m.dst.Type.Opaque()/m.Original.Type.Opaque()
 	m.Original.Read(values, band, 0, y)
-	for x := range values {
-		values[x] *= factor
-	}
+	floats.Scale(factor, values)
 	m.dst.Write(values, band, 0, row)
 }

@@ -14,7 +14,7 @@ func (s *Sample) jump() float64 {
 	var squares, cubes, expected float64
 	v, down := s.values, s.width
 	for i := range v {
-		if x, y := i%s.width, i/s.width%s.height; !s.counts[i] || min(x, y, s.width-1-x, s.height-1-y) == 0 {
+		if x, y := i%s.width, i/s.width%s.height; !s.counts[i] || s.levels[i] == 0 || min(x, y, s.width-1-x, s.height-1-y) == 0 {
 			continue
 		}
 		across := func(i int) float64 { return float64(v[i-1] - 2*v[i] + v[i+1]) }
@@ -25,15 +25,12 @@ func (s *Sample) jump() float64 {
 		return 0
 	}
 	share := min(expected/squares, 1) // The rest is the picture's, and says nothing of the noise.
-	return share * share * cubes / squares
+	return share * cubes / squares
 }
 
 // makeProbe draws a little more of the same noise. More counts are a few whole ones, and
 // not a little everywhere, so each draw is one of two values that have the right skew.
 func (s *Sample) makeProbe() {
-	// Within a block of the survey, counts vary more where the picture is brighter. Noise
-	// that is only skewed does not, and the two are not told apart.
-	const followsBrightness = 0.75
 	rng, jump := rand.New(rand.NewPCG(1, 1)), s.jump()/max(s.spectrum[0], 1e-3)
 	s.probe = append(s.probe[:0], s.values...)
 	for first := 0; first < len(s.probe); first += s.width * s.height {
@@ -44,7 +41,8 @@ func (s *Sample) makeProbe() {
 		s.blur(s.wide, 4)
 		s.blur(s.wide, noise.Side/2)
 		for i, level := range s.levels[first:][:len(slice)] {
-			variance := max(float64(level*level)+followsBrightness*jump*float64(slice[i]-s.wide[i]), 0)
+			// Within a block of the survey, counts vary more where the picture is brighter.
+			variance := max(float64(level*level)+jump*float64(slice[i]-s.wide[i]), 0)
 			gap := math.Sqrt(jump*jump + 4*probeShare*variance)
 			value := (jump - gap) / 2
 			if rng.Float64()*gap < -value {
