@@ -41,8 +41,7 @@ type Options struct {
 
 // Chooser keeps its memory between calls. The zero value is ready.
 type Chooser struct {
-	remover impulse.Remover
-	survey  noise.Survey
+	survey noise.Survey
 	// surveyed is the picture, and surveyedFrom the first plane, that it was taken of.
 	surveyed     *planar.Picture
 	surveyedFrom int
@@ -70,7 +69,7 @@ func (c *Chooser) Prepare(ctx context.Context, src *raster.Raster, o *Options) (
 		p.Spare(func(x, y int) bool { return o.NoiseMap.At(x, y) == 0 })
 	}
 	if o.ForcesImpulses || o.SeeksImpulses && !o.IsIdle() {
-		if found, err = c.remover.Remove(ctx, o.Threads, p, o.ForcesImpulses); err != nil {
+		if found, err = impulse.Remove(ctx, o.Threads, p, o.ForcesImpulses); err != nil {
 			return nil, found, err
 		}
 	}

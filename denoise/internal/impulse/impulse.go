@@ -4,16 +4,11 @@ package impulse
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
 )
-
-// Remover keeps its memory between calls. The zero value is ready.
-type Remover struct {
-	workers []scanner
-	steps   []float64
-}
 
 // Count says what became of the pixels that stand alone.
 type Count struct {
@@ -25,19 +20,19 @@ type Count struct {
 // Remove replaces the impulses in p.Clean. Unless forced, it acts only if the evidence
 // of all of them together leaves no other explanation. Forced, it takes specks of a few
 // pixels too.
-func (r *Remover) Remove(ctx context.Context, threads int, p *planar.Picture, forced bool) (count Count, err error) {
+func Remove(ctx context.Context, threads int, p *planar.Picture, forced bool) (count Count, err error) {
 	if min(p.Clean.Width, p.Clean.Height) < windowSide {
 		return count, nil
 	}
-	bands := make([]rules, len(p.Bands))
+	bands := make([]band, len(p.Bands))
 	var all population
-	for band := range bands {
-		bands[band] = rules{band: band, Spread: p.Bands[band], forced: forced, typical: r.typicalStep(p, band, forced)}
-		found, err := r.gather(ctx, threads, p, &bands[band])
+	for i := range bands {
+		bands[i] = band{picture: p, index: i, Spread: p.Bands[i], noise: 2 * typicalStep(p, i, forced)}
+		found, err := bands[i].gather(ctx, threads)
 		if err != nil {
 			return count, err
 		}
-		bands[band].learn(found)
+		bands[i].learn(found)
 		all.seen, all.suspects = all.seen+found.seen, append(all.suspects, found.suspects...)
 	}
 	if !forced && !all.isLarge() {
@@ -48,16 +43,13 @@ func (r *Remover) Remove(ctx context.Context, threads int, p *planar.Picture, fo
 		return count, nil
 	}
 	var changed []int
-	for band := range bands {
-		if forced {
-			bands[band].leastDot = leastDot(p, band)
-		}
-		replacements, err := r.find(ctx, threads, p, &bands[band])
+	for _, b := range bands {
+		replacements, err := b.find(ctx, threads, forced)
 		if err != nil {
 			return count, err
 		}
 		for _, c := range replacements {
-			p.Edit().Set(band, c.x, c.y, c.value)
+			p.Edit().Set(b.index, c.x, c.y, c.value)
 			changed = append(changed, c.y*p.Clean.Width+c.x)
 		}
 	}
@@ -70,32 +62,31 @@ type replacement struct {
 	value float64
 }
 
-func (r *Remover) find(ctx context.Context, threads int, p *planar.Picture, rules *rules) (all []replacement, err error) {
-	rules.searching = true
-	err = r.scan(ctx, threads, p, rules, func(int) bool { return true }, func(s *scanner, w *window, x, y int) {
-		if rules.isImpulse(w) {
-			if value := rules.replace(w); value != w.centre {
-				s.found = append(s.found, replacement{x, y, value})
-			}
-		}
-	})
-	for i := range r.workers {
-		all = append(all, r.workers[i].found...)
+func (b *band) find(ctx context.Context, threads int, forced bool) ([]replacement, error) {
+	var strokes float64
+	if forced {
+		strokes = b.strokeWidth()
 	}
-	return all, err
+	return scan(ctx, threads, b, 1, b.noise, func(w *window) (replacement, bool) {
+		if !b.isImpulse(w, forced) || b.isDot(w, strokes) {
+			return replacement{}, false
+		}
+		value := b.replace(w)
+		return replacement{w.x, w.y, value}, value != w.centre
+	})
 }
 
 // typicalStep returns the median difference between neighbours, which for noise alone
 // is about σ.
-func (r *Remover) typicalStep(p *planar.Picture, band int, forced bool) float64 {
+func typicalStep(p *planar.Picture, band int, forced bool) float64 {
 	const samples, run = 256, 4
 	lattice := planar.NewLattice(p.Clean.Width-run-1, p.Clean.Height-1, run+1, samples)
-	r.steps = r.steps[:0]
+	steps := make([]float64, 0, run*lattice.Len())
 	var values [run + 1]float64
 	for i := range lattice.Len() {
 		p.Clean.Read(values[:], band, lattice.At(i).X, lattice.At(i).Y)
 		for k := range run {
-			r.steps = append(r.steps, max(values[k+1]-values[k], values[k]-values[k+1]))
+			steps = append(steps, math.Abs(values[k+1]-values[k]))
 		}
 	}
 	least := p.Grain
@@ -103,7 +94,7 @@ func (r *Remover) typicalStep(p *planar.Picture, band int, forced bool) float64 
 		const finest = 32
 		least = min(least, (p.Bands[band].Hi-p.Bands[band].Lo)/finest)
 	}
-	return max(median(r.steps), least)
+	return max(median(steps), least)
 }
 
 // median sorts the values.

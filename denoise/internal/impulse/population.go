@@ -1,7 +1,6 @@
 package impulse
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -22,6 +21,8 @@ const (
 	fewest, leastShare = 8, 4e-5
 	// A mean differs from 0 if it is so many standard errors away.
 	significant = 3
+	// A suspect is so many spreads high. An end of the range is rare by itself.
+	unmistakable, unmistakableAtEnd = 7, 4.5
 )
 
 // suspect is a pixel far from all but the oddest of the 24 around it. That treats near
@@ -30,7 +31,6 @@ type suspect struct {
 	// height is signed, and lift is the share of it by which the four nearest
 	// neighbours pass the four beyond them.
 	height, lift float64
-	end          int
 	isAtEnd      bool
 	// isOnFlat says that there is no noise or texture around it.
 	isOnFlat bool
@@ -46,36 +46,34 @@ func (p *population) share() float64 { return float64(len(p.suspects)) / float64
 
 func (p *population) isLarge() bool { return len(p.suspects) >= fewest && p.share() >= leastShare }
 
-func (r *rules) suspect(w *window) (s suspect, ok bool) {
+// end is 0 for one that is below its neighbours, and 1 for one above.
+func (s suspect) end() int {
+	if s.height < 0 {
+		return 0
+	}
+	return 1
+}
+
+func (b *band) suspect(w *window) (s suspect, ok bool) {
 	const odd = 2 // Of the neighbours, at each end.
 	var around [len(w.inner) + len(w.outer)]float64
 	copy(around[copy(around[:], w.inner[:]):], w.outer[:])
 	s.height = w.centre - median(around[:])
 	spread, spreads := around[len(around)-1-odd]-around[odd], float64(unmistakable)
-	if s.isAtEnd = r.isAtEnd(w); s.isAtEnd { // That by itself is rare.
+	if s.isAtEnd = w.centre <= b.Lo || w.centre >= b.Hi; s.isAtEnd {
 		spreads = unmistakableAtEnd
 	}
-	if math.Abs(s.height) <= spreads*max(spread, 2*r.typical) {
-		return s, false
-	}
-	s.lift, s.end, s.isOnFlat = (floats.Sum(w.inner[:4])-floats.Sum(w.beyond[:]))/4/s.height, w.end(), spread == 0
-	return s, true
+	s.lift, s.isOnFlat = (floats.Sum(w.inner[:4])-w.beyond)/4/s.height, spread == 0
+	return s, math.Abs(s.height) > spreads*max(spread, b.noise)
 }
 
 // gather looks at evenly spread rows.
-func (r *Remover) gather(ctx context.Context, threads int, p *planar.Picture, rules *rules) (found population, err error) {
-	const run = 16 // Rows together share their neighbours.
-	period := run * max(p.Clean.Width*p.Clean.Height/evidencePixels, 1)
-	err = r.scan(ctx, threads, p, rules, func(y int) bool { return y%period < run }, func(s *scanner, w *window, _, _ int) {
-		if one, ok := rules.suspect(w); ok {
-			s.suspects = append(s.suspects, one)
-		}
-	})
-	for i := range r.workers {
-		found.seen, found.suspects = found.seen+r.workers[i].seen, append(found.suspects, r.workers[i].suspects...)
-	}
-	// The workers' order must not reach the sums.
-	slices.SortFunc(found.suspects, func(a, b suspect) int { return cmp.Compare(a.lift, b.lift) })
+func (b *band) gather(ctx context.Context, threads int) (found population, err error) {
+	pixels := b.picture.Clean.Width * b.picture.Clean.Height
+	step := max(pixels/evidencePixels, 1)
+	// One that touches another must pass the quick look too, or neighbours would seem lowered.
+	found.suspects, err = scan(ctx, threads, b, step, unmistakableAtEnd/2*b.noise, b.suspect)
+	found.seen = pixels / step
 	return found, err
 }
 
@@ -99,7 +97,7 @@ func (p *population) followsBrightness(picture *planar.Picture) bool {
 	var heights [2][]float64
 	onFlat := 0
 	for _, s := range p.suspects {
-		if heights[s.end] = append(heights[s.end], math.Abs(s.height)); s.isOnFlat {
+		if heights[s.end()] = append(heights[s.end()], math.Abs(s.height)); s.isOnFlat {
 			onFlat++
 		}
 	}

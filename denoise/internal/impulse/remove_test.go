@@ -16,7 +16,7 @@ func remove(t *testing.T, forced bool, value func(x, y int, rng *rand.Rand) floa
 	t.Helper()
 	const side = 240
 	p := sketch.Gray(t, side, raster.Uint8, value)
-	found, err := new(Remover).Remove(t.Context(), 2, p, forced)
+	found, err := Remove(t.Context(), 2, p, forced)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -69,7 +69,7 @@ func TestForcedClearsSpecks(t *testing.T) {
 
 func TestStarsNarrowerThanAPixelStay(t *testing.T) {
 	stars := spots(1, func(dx, dy int) float64 { return 150 * math.Exp(-float64(dx*dx+dy*dy)/(2*0.4*0.4)) })
-	found, err := new(Remover).Remove(t.Context(), 2, sketch.Gray(t, 240, raster.Uint8, stars), false)
+	found, err := Remove(t.Context(), 2, sketch.Gray(t, 240, raster.Uint8, stars), false)
 	if err != nil || found.Replaced != 0 || found.Kept < 100 {
 		t.Errorf("%+v (%v)", found, err)
 	}
@@ -98,7 +98,7 @@ func TestForcedSparesDotsAsWideAsTheStrokes(t *testing.T) {
 		}
 		return 220 + 2*rng.NormFloat64()
 	})
-	if _, err := new(Remover).Remove(t.Context(), 2, p, true); err != nil {
+	if _, err := Remove(t.Context(), 2, p, true); err != nil {
 		t.Fatal(err)
 	}
 	for i := range side * side {

@@ -2,75 +2,54 @@ package impulse
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/parallel"
-	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
 )
 
-// minBandRows is enough work for a goroutine.
-const minBandRows = 32
+// runRows are looked at together, as they share their neighbours.
+const runRows = 16
 
-// scanner is one worker.
-type scanner struct {
-	// rows holds the rows by y mod windowSide, each with its mirror image at both ends.
-	rows [windowSide][]float64
-	held [windowSide]int
-	// seen counts the pixels that were looked at.
-	seen     int
-	suspects []suspect
-	found    []replacement
-}
-
-// mirror reflects about the border pixel, so that it is not its own neighbour.
-func mirror(i, n int) int { return min(max(i, -i), 2*(n-1)-i) }
-
-func (s *scanner) row(p *planar.Picture, band, y int) []float64 {
-	width := p.Clean.Width
-	y = mirror(y, p.Clean.Height)
-	row := s.rows[y%windowSide]
-	if s.held[y%windowSide] != y {
-		s.held[y%windowSide] = y
-		p.Clean.Read(row[reach:][:width], band, 0, y)
-		for i := 1; i <= reach; i++ {
-			row[reach-i], row[reach+width-1+i] = row[reach+i], row[reach+width-1-i]
+// scan collects what judge makes of the pixels that are stuck, or stand out by least at a
+// quick look. It takes one run of rows in every step.
+func scan[T suspect | replacement](ctx context.Context, threads int, b *band, step int, least float64, judge func(*window) (T, bool)) ([]T, error) {
+	width, height, holes := b.picture.Clean.Width, b.picture.Clean.Height, b.picture.Holes[b.index]
+	found, rings := make([][]T, (height-1)/(step*runRows)+1), make([][windowSide][]float64, threads)
+	hasStuck := b.stuck[0] || b.stuck[1]
+	err := parallel.For(ctx, threads, len(found), func(worker, run int) {
+		rows, first, w := &rings[worker], run*step*runRows, new(window)
+		for y := first - reach; y < first+reach; y++ {
+			b.slide(rows, y)
 		}
-	}
-	return row
-}
-
-// scan visits the pixels of the wanted rows that stand out at a quick look.
-func (r *Remover) scan(ctx context.Context, threads int, p *planar.Picture, rules *rules, wanted func(y int) bool, visit func(s *scanner, w *window, x, y int)) error {
-	width, holes := p.Clean.Width, p.Holes[rules.band]
-	for i := range r.workers[:cap(r.workers)] {
-		s := &r.workers[:cap(r.workers)][i]
-		s.seen, s.suspects, s.found = 0, s.suspects[:0], s.found[:0]
-	}
-	return parallel.Bands(ctx, threads, p.Clean.Height, minBandRows, &r.workers, func(s *scanner, first, end int) {
-		for i := range s.rows {
-			s.rows[i], s.held[i] = slices.Grow(s.rows[i][:0], width+2*reach)[:width+2*reach], -1
-		}
-		var w window
-		least, stuck := rules.quickLimit(), rules.searching && (rules.stuck[0] || rules.stuck[1])
-		for y := first; y < end && ctx.Err() == nil; y++ {
-			if !wanted(y) {
-				continue
-			}
-			var rows [windowSide][]float64
-			for j := range rows {
-				rows[j] = s.row(p, rules.band, y+j-reach)
-			}
-			s.seen += width
+		for y := first; y < min(first+runRows, height); y++ {
+			b.slide(rows, y+reach)
 			above, here, below := rows[reach-1][reach:][:width], rows[reach][reach-1:][:width+2], rows[reach+1][reach:][:width]
 			for x := range above {
 				v := here[x+1]
-				if standsOut(v, here[x], here[x+2], above[x], below[x], least) || stuck && (v <= rules.Lo || v >= rules.Hi) {
-					if holes == nil || !holes[y*width+x] {
-						w.load(&rows, x)
-						visit(s, &w, x, y)
+				across, down := v-(here[x]+here[x+2])/2, v-(above[x]+below[x])/2
+				standsOut := math.Abs(across) > least && math.Abs(down) > least && across*down > 0
+				if (standsOut || hasStuck && b.isStuck(v)) && (holes == nil || !holes[y*width+x]) {
+					w.load(rows, x, y)
+					if one, ok := judge(w); ok {
+						found[run] = append(found[run], one)
 					}
 				}
 			}
 		}
 	})
+	return slices.Concat(found...), err
+}
+
+// slide moves the rows up, and reads row y into the last. The picture is mirrored about
+// its border pixels, so that none is its own neighbour.
+func (b *band) slide(rows *[windowSide][]float64, y int) {
+	r := b.picture.Clean
+	row := slices.Grow(rows[0][:0], r.Width+2*reach)[:r.Width+2*reach]
+	copy(rows[:], rows[1:])
+	r.Read(row[reach:][:r.Width], b.index, 0, min(max(y, -y), 2*(r.Height-1)-y))
+	for i := 1; i <= reach; i++ {
+		row[reach-i], row[reach+r.Width-1+i] = row[reach+i], row[reach+r.Width-1-i]
+	}
+	rows[windowSide-1] = row
 }

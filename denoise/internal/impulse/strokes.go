@@ -4,27 +4,51 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
+	"gonum.org/v1/gonum/floats"
 )
 
-// leastDot returns the area from which a blob is as wide as the strokes of the print in a
-// band, or 0 if it has none. Print is many narrow strokes of strong ink on a common ground.
-func leastDot(p *planar.Picture, band int) float64 {
+// ink is the least contrast of print.
+func (b *band) ink() float64 { return (b.Hi - b.Lo) / 3 }
+
+// isDot reports whether a blob may belong to print with strokes of a width: it is about as
+// wide, and near other ink.
+func (b *band) isDot(w *window, strokes float64) bool {
+	// A dot is round, and may be a little narrower than a stroke. One other speck is not ink.
+	const roundness, gapPerWidth, fewestInked = 0.45, 3, 2
+	if strokes == 0 || w.area() < roundness*strokes*strokes {
+		return false
+	}
+	r, radius, inked := b.picture.Clean, reach+int(math.Ceil(gapPerWidth*strokes)), 0
+	for y := max(w.y-radius, 0); y < min(w.y+radius+1, r.Height); y++ {
+		for x := max(w.x-radius, 0); x < min(w.x+radius+1, r.Width); x++ {
+			isBlob := max(x-w.x, w.x-x, y-w.y, w.y-y) < reach
+			if !isBlob && math.Abs(r.At(b.index, x, y)-w.ground) > b.ink() {
+				inked++
+			}
+		}
+	}
+	return inked >= fewestInked
+}
+
+// strokeWidth returns that of the print, or 0 if there is none. Print is many narrow strokes
+// of strong ink on a common ground.
+func (b *band) strokeWidth() float64 {
 	const (
 		sampledRows = 512
 		// A stroke is no wider than this, and print has one for every so many pixels.
 		widest, pixelsEach = 6, 400
-		// A dot is round, and may be a little narrower than a stroke.
-		roundness, slack = 0.6, 0.8
+		// Paper is within this share of the ink's contrast, and is most of a page.
+		blank = 0.25
 	)
-	r, contrast := p.Clean, (p.Bands[band].Hi-p.Bands[band].Lo)/3
+	r, contrast, paper := b.picture.Clean, b.ink(), 0
 	var widths []float64
 	rows, seen := [3][]float64{make([]float64, r.Width), make([]float64, r.Width), make([]float64, r.Width)}, 0
 	for y := 1; y < r.Height-1; y += 1 + r.Height/sampledRows {
 		for i, row := range rows {
-			r.Read(row, band, 0, y+i-1)
+			r.Read(row, b.index, 0, y+i-1)
 		}
 		ground := median(slices.Clone(rows[1]))
+		paper += floats.Count(func(v float64) bool { return math.Abs(v-ground) < blank*contrast }, rows[1])
 		ink := func(row, x int) float64 { return math.Abs(rows[row][x] - ground) }
 		for x := 1; x < r.Width-1; x++ {
 			first, peak := x, x
@@ -45,9 +69,8 @@ func leastDot(p *planar.Picture, band int) float64 {
 		}
 		seen += r.Width
 	}
-	if len(widths)*pixelsEach < seen {
+	if len(widths)*pixelsEach < seen || 2*paper < seen {
 		return 0
 	}
-	width := median(widths)
-	return max(slack*width, roundness*width*width)
+	return median(widths)
 }
