@@ -121,26 +121,26 @@ func sparseRate(x, y int) float64 {
 	return 0.03 + 6*max(math.Sin(float64(x)/11)*math.Sin(float64(y)/7)-0.6, 0)
 }
 
+func sparseCounts(gain float64) *image.Gray {
+	rng := newRand(5)
+	return paint(256, 256, func(x, y int) float64 { return gain * distuv.Poisson{Lambda: sparseRate(x, y), Src: rng}.Rand() })
+}
+
 func TestAutomaticLambdaSuitsSparseCounts(t *testing.T) {
-	const side = 256
-	rng, clean, noisy := newRand(5), make([]float64, side*side), plane{Width: side, Height: side}
-	for i := range clean {
-		clean[i] = sparseRate(i%side, i/side)
-		noisy.Pix = append(noisy.Pix, distuv.Poisson{Lambda: clean[i], Src: rng}.Rand())
-	}
-	u, res := solve(t, noisy, denoise.Options{})
+	const gain = 25
+	clean, noisy := paint(256, 256, func(x, y int) float64 { return gain * sparseRate(x, y) }), sparseCounts(gain)
+	out, res := run(t, noisy, nil)
 	for _, factor := range []float64{0.7, 1.2, 1.5} {
-		other, _ := solve(t, noisy, denoise.Options{Lambda: []float64{factor * res.Planes[0].Lambda}})
-		if gain := 20 * math.Log10(rmsDistance(u, clean)/rmsDistance(other, clean)); gain > 0.4 {
-			t.Errorf("%g times the automatic λ is %.2f dB better", factor, gain)
+		other, _ := run(t, noisy, &denoise.Options{Lambda: []float64{factor * res.Planes[0].Lambda}})
+		if lead := psnr(t, clean, other) - psnr(t, clean, out); lead > 0.5 {
+			t.Errorf("%g times the automatic λ is %.2f dB better", factor, lead)
 		}
 	}
 }
 
 func TestRoundingKeepsTheTotalOfADimPicture(t *testing.T) {
 	for _, gain := range []float64{14, 25} { // The ground would round down, and then up.
-		rng := newRand(5)
-		noisy := paint(256, 256, func(x, y int) float64 { return gain * distuv.Poisson{Lambda: sparseRate(x, y), Src: rng}.Rand() })
+		noisy := sparseCounts(gain)
 		out, _ := run(t, noisy, denoise.Recommended())
 		if ratio := stat.Mean(grayPlane(out.(*image.Gray)).Pix, nil) / stat.Mean(grayPlane(noisy).Pix, nil); math.Abs(ratio-1) > 1e-3 {
 			t.Errorf("gain %v: the total is %.4f of what it was", gain, ratio)

@@ -85,8 +85,8 @@ func (p *volumePlane) solve(ctx context.Context, v *Volume, k int) error {
 	if j.solution = j.data; j.allowsFloat32() && p.magnitude < float32Range {
 		j.sweeper, j.solution = &p.slab, p.slab.Row
 	}
-	// The total of a slab is not kept, as much flows through its ends.
-	if w.isWhole() && w.wanted == w.all && !v.IsStored {
+	// The total of a slab or a range is not kept, as much flows through its ends.
+	if w.count() == v.Count && !v.IsStored {
 		j.eachLoose = p.slab.EachUnweighted
 	}
 	prepare := func() { p.model.Depth, p.model.Levels = w.count(), p.slab.Levels() }

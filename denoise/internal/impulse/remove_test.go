@@ -107,3 +107,37 @@ func TestForcedSparesDotsAsWideAsTheStrokes(t *testing.T) {
 		}
 	}
 }
+
+func TestDenseSaltAndPepperIsNotTakenForDitherOrPrint(t *testing.T) {
+	value := func(x, y int, rng *rand.Rand) float64 {
+		if rng.Float64() < 0.2 {
+			return 255 * float64(rng.IntN(2))
+		}
+		return 100 + 4*rng.NormFloat64()
+	}
+	for _, forced := range []bool{false, true} {
+		if count, _ := remove(t, forced, value); float64(count) < 0.95*0.2*240*240 {
+			t.Errorf("forced %v: %d replaced", forced, count)
+		}
+	}
+}
+
+func TestForcedClearsTheMarginOfPrintOnePixelWide(t *testing.T) {
+	const side, margin = 240, 120
+	isSpeck := func(x, y int) bool { return x > margin+10 && x%20 == 5 && y%20 == 5 }
+	isInk := func(x, y int) bool { return x < margin && x%4 == 1 && (y%12 == 1 || y%12 >= 3 && y%12 < 9) }
+	p := sketch.Gray(t, side, raster.Uint8, func(x, y int, _ *rand.Rand) float64 {
+		if isSpeck(x, y) || isInk(x, y) {
+			return 0
+		}
+		return 255
+	})
+	if _, err := Remove(t.Context(), 2, p, true); err != nil {
+		t.Fatal(err)
+	}
+	for i := range side * side {
+		if x, y := i%side, i/side; (p.Clean.At(0, x, y) < 128) != isInk(x, y) {
+			t.Fatalf("(%d, %d) is %v", x, y, p.Clean.At(0, x, y))
+		}
+	}
+}

@@ -153,11 +153,11 @@ func (s *Survey) Level(plane, x, y int) float64 {
 	}
 	column, _ := slices.BinarySearch(s.chosen.columns, x/Side)
 	row, _ := slices.BinarySearch(s.chosen.rows, y/Side)
-	luma, chroma := s.Sample.Amounts(s.Sample.At(column, row))
+	luma, chroma := s.Sample.At(column, row).Squares() // Sparse counts may be below the floor.
 	if plane == 0 {
-		return float64(luma) / s.usual.Amount(0)
+		return math.Sqrt(float64(luma)) / s.usual.Amount(0)
 	}
-	return float64(chroma) / s.usual.Amount(1)
+	return math.Sqrt(float64(chroma)) / s.usual.Amount(1)
 }
 
 // Complete stores the map of the whole picture in dst, scaled to have the given typical
