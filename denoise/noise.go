@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"image"
+	"slices"
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/choose"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/noise"
@@ -51,11 +52,9 @@ type Analysis struct {
 	// Noise is like Result.Noise.
 	Noise string
 
-	// The family of planes from first on is the first that has noise.
-	picture *planar.Picture
-	options *choose.Options
-	first   int
-	family  recipe.Family
+	picture  *planar.Picture
+	options  *choose.Options
+	families []recipe.Family
 }
 
 // Analyze is like [EstimateNoise] for typed samples, and says more.
@@ -71,11 +70,12 @@ func (d *Denoiser) Analyze(ctx context.Context, src *raster.Raster, opts *Option
 	if err != nil {
 		return a, err
 	}
-	found, first, err := d.chooser.Analyze(ctx, p, o)
+	o.Kind, o.Recipe, o.Lambda = Steered.kind(), nil, nil // Its choice is the noise itself.
+	found, err := d.chooser.Choose(ctx, choose.One(p), o)
 	if err != nil {
 		return a, err
 	}
-	a = Analysis{Noise: found.Words, picture: p, options: o, first: first, family: found.Families[first/p.Basis.FamilySize()]}
+	a = Analysis{Noise: found.Words, picture: p, options: o, families: found.Families}
 	for _, spectrum := range found.Noise {
 		a.Planes = append(a.Planes, newNoise(spectrum))
 	}
@@ -89,13 +89,13 @@ func (a Analysis) Map(ctx context.Context) (sigmas Plane[float32], err error) {
 	if a.picture == nil {
 		return sigmas, errors.New("the analysis is empty")
 	}
-	plane := a.picture.Plane(a.first)
-	sigmas = Plane[float32]{Pix: make([]float32, plane.Width*plane.Height), Width: plane.Width, Height: plane.Height}
-	if a.family.Typical.IsZero() {
+	i, size := slices.IndexFunc(a.families, func(f recipe.Family) bool { return !f.Typical.IsZero() }), a.picture.Clean.Size()
+	if sigmas = (Plane[float32]{Pix: make([]float32, size.X*size.Y), Width: size.X, Height: size.Y}); i < 0 {
 		return sigmas, nil
 	}
+	plane := a.picture.Plane(i) // A family of several planes is the only one.
 	var m noise.Map
-	if err := new(choose.Chooser).Map(ctx, &m, a.picture, a.first, a.family, a.options); err != nil {
+	if err := new(choose.Chooser).Map(ctx, &m, a.picture, i, a.families[i], a.options); err != nil {
 		return Plane[float32]{}, err
 	}
 	row := make([]float64, plane.Width)

@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/choose"
-	"github.com/tvdenoise/tvdenoise/denoise/internal/noise"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
 	"github.com/tvdenoise/tvdenoise/images/raster"
 )
@@ -26,8 +25,6 @@ type Sequence struct {
 // Recipes returns how many have been given out.
 func (s *Sequence) Recipes() int { return len(s.chosen) }
 
-func hasNoise(c choose.Choice) bool { return c.Words != noise.None }
-
 // ChooseFrame is like [Denoiser.Choose] for a frame of a sequence. All its frames must
 // have the same options.
 func (d *Denoiser) ChooseFrame(ctx context.Context, s *Sequence, frame *raster.Raster, opts *Options) (res Result, err error) {
@@ -40,11 +37,11 @@ func (d *Denoiser) ChooseFrame(ctx context.Context, s *Sequence, frame *raster.R
 	if s.Read != nil && s.Count > 0 && len(s.chosen) == 0 {
 		if typical, err := d.chooseTypical(ctx, s, frame, c); err != nil {
 			return res, err
-		} else if hasNoise(typical) { // Blank frames must not switch denoising off.
+		} else if typical.HasNoise() { // Blank frames must not switch denoising off.
 			s.chosen = append(s.chosen, typical)
 		}
 	}
-	i := slices.IndexFunc(s.chosen, hasNoise)
+	i := slices.IndexFunc(s.chosen, choose.Choice.HasNoise)
 	if s.Read == nil || i < 0 {
 		p, err := d.plan(ctx, frame, c)
 		if err != nil {

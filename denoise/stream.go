@@ -72,19 +72,19 @@ func (s *Stream) choose(ctx context.Context) (err error) {
 	if samples.Middle, err = samples.Read(s.src.Count / 2); err != nil {
 		return err
 	}
-	samples.Middle.Basis = o.VolumeBasis(samples.Middle)
+	samples.Middle.Basis = o.BasisFor(samples.Middle)
 	if s.plan.Choice, err = chooser.Choose(ctx, samples, o); err != nil {
 		return err
 	}
-	leveller, err := chooser.NewLeveller(ctx, samples, s.plan.Recipe, o)
+	levels, err := chooser.Leveller(ctx, samples, s.plan.Recipe, o)
 	if err != nil {
 		return err
 	}
 	mayHaveHoles := o.NoData != nil || s.format.Type.IsFloat()
 	s.volume, err = engine.NewVolume(engine.Slices{
 		Settings: &s.plan.solving, Size: s.size, Count: s.src.Count, First: s.src.First, End: s.src.End, Spacing: s.src.Spacing,
-		Lambda: s.plan.Lambda, Read: s.load, Levels: leveller.Levels,
-		MaxMemory: s.src.MaxMemory, PictureBytes: s.pictureBytes(mayHaveHoles), HasLevels: mayHaveHoles || !leveller.IsEven(),
+		Lambda: s.plan.Lambda, Read: s.load, Levels: levels,
+		MaxMemory: s.src.MaxMemory, PictureBytes: s.pictureBytes(mayHaveHoles), HasLevels: mayHaveHoles || !s.plan.Recipe.IsEven(),
 		TooSmall: func(needed int64) error { return &MemoryError{needed} },
 	})
 	return err

@@ -22,12 +22,14 @@ type Choice struct {
 	recipe.Recipe
 	// Names are those of the planes.
 	Names []string
-	// Noise has the spectrum of each plane, and Words describes the first that has any.
-	// They are empty if the noise was not looked for.
-	Noise    []noise.Spectrum
-	Words    string
-	IsUnsure bool
+	// Noise has the spectrum of each plane, and Verdict is on the first that has any. They
+	// are empty if the noise was not looked for.
+	Noise []noise.Spectrum
+	noise.Verdict
 }
+
+// HasNoise reports whether any was found.
+func (c Choice) HasNoise() bool { return c.Words != "" && c.Words != noise.None }
 
 // Choose makes the recipe for some samples. It looks no further at them than it must.
 func (c *Chooser) Choose(ctx context.Context, samples *Samples, o *Options) (choice Choice, err error) {
@@ -36,6 +38,7 @@ func (c *Chooser) Choose(ctx context.Context, samples *Samples, o *Options) (cho
 	if n := len(o.Lambda); n > 1 && n != planes && (n != len(noise.Levels{}) || planes > 1) {
 		return choice, fmt.Errorf("lambda has %d values: give one, or as many as there are planes, which is %d", n, planes)
 	}
+	samples.spans = make([]span, planes)
 	choice.Recipe = recipe.Recipe{Basis: basis, Lambda: make([]float64, planes)}
 	if o.Recipe != nil {
 		choice.Recipe = o.Recipe.For(basis, planes)
@@ -61,31 +64,6 @@ func (c *Chooser) Choose(ctx context.Context, samples *Samples, o *Options) (cho
 	return choice, nil
 }
 
-// note adds a family's noise to the findings.
-func (choice *Choice) note(r *reading, planes int) {
-	if choice.Words == "" || choice.Words == noise.None {
-		choice.Words, choice.IsUnsure = r.words, r.isUnsure
-	}
-	choice.Noise = append(choice.Noise, r.Typical[:planes]...)
-}
-
-// Analyze finds only the noise, and returns the first plane of the first family that has any.
-func (c *Chooser) Analyze(ctx context.Context, p *planar.Picture, o *Options) (choice Choice, noisy int, err error) {
-	choice.Basis = p.Basis
-	for first := 0; first < p.PlaneCount(); first += p.Basis.FamilySize() {
-		r, err := c.read(ctx, p, first, o)
-		if err != nil {
-			return choice, 0, err
-		}
-		if choice.Words == noise.None {
-			noisy = first
-		}
-		choice.note(&r, p.Basis.FamilySize())
-		choice.Families = append(choice.Families, r.Family)
-	}
-	return choice, noisy, nil
-}
-
 // chooseForFamily adds the choice for the planes from first on.
 func (c *Chooser) chooseForFamily(ctx context.Context, choice *Choice, samples *Samples, first int, o *Options) error {
 	size := choice.Basis.FamilySize()
@@ -93,21 +71,19 @@ func (c *Chooser) chooseForFamily(ctx context.Context, choice *Choice, samples *
 	if err != nil {
 		return err
 	}
-	choice.note(&r, size)
+	if choice.Noise = append(choice.Noise, r.Typical[:size]...); !choice.HasNoise() {
+		choice.Verdict = r.Verdict
+	}
 	family := recipe.Family{Typical: recipe.RoundLevels(r.Typical), IsEven: r.IsEven}
 	if o.Kind.IsSteered || samples.IsVolume() {
 		choice.Families = append(choice.Families, family)
 	}
 	lambdas := choice.Lambda[first:][:size]
-	if o.Kind.IsSteered {
-		for k := range lambdas {
-			lambdas[k] = metric.Lambda(family.Typical, k)
-		}
-	} else if err := c.byRisk(ctx, lambdas, samples, first, &r, o); err != nil {
-		return err
+	if !o.Kind.IsSteered {
+		return c.byRisk(ctx, lambdas, samples, first, &r, o)
 	}
-	for k, lambda := range lambdas {
-		lambdas[k] = recipe.Round(lambda)
+	for k := range lambdas {
+		lambdas[k] = recipe.Round(metric.Lambda(family.Typical, k))
 	}
 	return nil
 }
@@ -117,19 +93,14 @@ func (c *Chooser) byRisk(ctx context.Context, lambdas []float64, samples *Sample
 	if r.Typical.IsZero() {
 		return nil
 	}
-	p, err := samples.at(r.index)
-	if err == nil {
-		err = c.take(ctx, p, first, o)
-	}
+	p, err := c.takeAt(ctx, samples, r.index, first, o)
 	if err != nil {
 		return err
 	}
 	depth, spacing := 1, [3]float64{1, 1, 1}
 	if samples.IsVolume() {
 		depth, spacing = samples.Count, samples.Spacing
-	}
-	if samples.IsVolume() { // It is chosen for once, and its solve needs the memory.
-		defer clear(c.risks[:])
+		defer clear(c.risks[:]) // It is chosen for once, and its solve needs the memory.
 	}
 	planes := p.Family(first)
 	noisy := slices.DeleteFunc([]int{0, 1, 2}[:len(planes)], func(k int) bool { return r.Typical[k].Amount() == 0 })
@@ -160,7 +131,7 @@ func (c *Chooser) byRisk(ctx context.Context, lambdas []float64, samples *Sample
 		if err != nil {
 			return err
 		}
-		lambdas[k] = o.Kind.Strength(lambda, r.Typical[k].Sigma()/planes[k].Unit/deviationOf(&planes[k]))
+		lambdas[k] = recipe.Round(o.Kind.Strength(lambda, r.Typical[k].Sigma()/planes[k].Unit/deviationOf(&planes[k])))
 	}
 	return nil
 }

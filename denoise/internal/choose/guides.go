@@ -101,83 +101,50 @@ func (c *Chooser) Map(ctx context.Context, dst *noise.Map, p *planar.Picture, fi
 	return nil
 }
 
-// Leveller gives the strength at each voxel of a volume, over λ.
-type Leveller struct {
-	chooser *Chooser
-	samples *Samples
-	recipe  recipe.Recipe
-	options *Options
-	slice   noise.Map
-}
+// Leveller returns the strength over λ in each plane of a family in slice z, or nil if it is 1
+// all over. That is valid until the next call.
+type Leveller = func(ctx context.Context, p *planar.Picture, first, z int) (func(k int, dst []float64, y int), error)
 
-// NewLeveller finds how the noise of the volume compares with that in the recipe.
-func (c *Chooser) NewLeveller(ctx context.Context, samples *Samples, r recipe.Recipe, o *Options) (*Leveller, error) {
+// Leveller finds how the noise of a volume compares with that in the recipe.
+func (c *Chooser) Leveller(ctx context.Context, samples *Samples, r recipe.Recipe, o *Options) (Leveller, error) {
+	size := r.Basis.FamilySize()
 	for i, family := range r.Families {
-		first := i * r.Basis.FamilySize()
-		if _, isKnown := samples.spans[first]; !isKnown && !family.IsEven {
-			if _, _, err := c.middle(ctx, samples, first, o); err != nil {
+		if o.Recipe != nil && !family.IsEven { // The samples have not been read.
+			if _, err := c.middle(ctx, samples, i*size, o); err != nil {
 				return nil, err
 			}
 		}
 	}
-	return &Leveller{chooser: c, samples: samples, recipe: r, options: o}, nil
-}
-
-// IsEven reports whether the strength is the same all over, but for holes.
-func (l *Leveller) IsEven() bool {
-	return !slices.ContainsFunc(l.recipe.Families, func(f recipe.Family) bool { return !f.IsEven }) &&
-		!slices.ContainsFunc(l.recipe.Stored, func(s legacy.Settings) bool { return !s.IsEven() })
-}
-
-// Levels returns those of each plane of a family in slice z, or nil where all are 1. They
-// are valid until the next call.
-func (l *Leveller) Levels(ctx context.Context, p *planar.Picture, first, z int) (levels [noise.MaxPlanes]planar.RowReader, err error) {
-	i, plane := first/p.Basis.FamilySize(), p.Plane(first)
-	var level func(k int, dst []float64, y int)
-	if l.recipe.Stored != nil && !l.recipe.Stored[i].IsEven() {
-		stored := l.recipe.Stored[i].SliceLevels(l.options.Tier, plane, float64(z)/float64(l.samples.Count-1))
-		level = func(_ int, dst []float64, y int) { stored(dst, y) }
-	} else if l.recipe.Families != nil && !l.recipe.Families[i].IsEven {
-		level, err = l.surveyed(ctx, p, first)
-	}
-	if level == nil && plane.Holes == nil {
-		return levels, err
-	}
-	for k := range levels {
-		levels[k] = func(dst []float64, y int) {
-			for x := range dst {
-				dst[x] = 1
-			}
-			if level != nil {
-				level(k, dst, y)
-			}
-			for x := 0; x < len(dst) && plane.Holes != nil; x++ {
-				if plane.Holes[y*len(dst)+x] {
-					dst[x] = 0
-				}
-			}
+	var m noise.Map
+	return func(ctx context.Context, p *planar.Picture, first, z int) (func(k int, dst []float64, y int), error) {
+		switch i := first / size; {
+		case r.Stored != nil && !r.Stored[i].IsEven():
+			stored := r.Stored[i].SliceLevels(o.Tier, p.Plane(first), float64(z)/float64(samples.Count-1))
+			return func(_ int, dst []float64, y int) { stored(dst, y) }, nil
+		case r.Families != nil && !r.Families[i].IsEven:
+			return c.surveyedLevels(ctx, &m, p, first, samples.spans[first], o)
 		}
-	}
-	return levels, err
+		return nil, nil
+	}, nil
 }
 
-func (l *Leveller) surveyed(ctx context.Context, p *planar.Picture, first int) (func(k int, dst []float64, y int), error) {
-	gain, err := l.chooser.gainOf(ctx, p, first, l.samples.spans[first], l.options)
+func (c *Chooser) surveyedLevels(ctx context.Context, m *noise.Map, p *planar.Picture, first int, s span, o *Options) (func(k int, dst []float64, y int), error) {
+	gain, err := c.gainOf(ctx, p, first, s, o)
 	if err != nil {
 		return nil, err
 	}
-	family := recipe.Family{Typical: l.chooser.survey.Typical}
+	family := recipe.Family{Typical: c.survey.Typical}
 	if family.Typical.IsZero() {
 		family.Typical[0] = noise.White(p.Plane(first).Unit)
 	}
 	return func(k int, dst []float64, y int) {
-		typical := family.Typical.Amount(k)
-		if typical == 0 {
-			k, typical = 0, family.Typical.Amount(0)
+		if family.Typical.Amount(k) == 0 {
+			k = 0
 		}
-		l.slice.Interpolate(dst, y, func(b *noise.Block) float64 {
-			luma, chroma := l.slice.Amounts(b)
-			return gain * float64([2]float32{luma, chroma}[min(k, 1)]) * (l.slice.Unit / typical)
+		scale := gain * m.Unit / family.Typical.Amount(k)
+		m.Interpolate(dst, y, func(b *noise.Block) float64 {
+			luma, chroma := m.Amounts(b)
+			return scale * float64([2]float32{luma, chroma}[min(k, 1)])
 		})
-	}, l.chooser.Map(ctx, &l.slice, p, first, family, l.options)
+	}, c.Map(ctx, m, p, first, family, o)
 }

@@ -79,7 +79,9 @@ func (c *Chooser) Prepare(ctx context.Context, src *raster.Raster, o *Options) (
 			return nil, found, err
 		}
 	}
-	p.Basis = o.basisFor(p)
+	if p.Basis = planar.Gray; !p.IsGray() {
+		p.Basis = o.BasisFor(p)
+	}
 	return p, found, nil
 }
 
@@ -104,29 +106,17 @@ func (o *Options) IsIdle() bool {
 	return len(o.Lambda) > 0 && slices.Max(o.Lambda) == 0 || o.Strength != nil && *o.Strength == 0
 }
 
-func (o *Options) basisFor(p *planar.Picture) planar.Basis {
+// BasisFor does not look whether the channels are equal. Those of one slice say nothing
+// about the others.
+func (o *Options) BasisFor(p *planar.Picture) planar.Basis {
 	switch {
-	case p.IsGray():
+	case p.Clean.Colors() == 1:
 		return planar.Gray
 	case !p.IsColour():
 		return planar.Separate
 	case o.Recipe != nil && o.Recipe.Basis != planar.Gray:
 		return o.Recipe.Basis
 	case o.KeepsChannels, o.JudgesChannels && (o.Kind.PrefersChannels || p.HasUnrelatedChannels()):
-		return planar.Separate
-	}
-	return planar.LumaChroma
-}
-
-// VolumeBasis returns the basis for all the slices, given one. Equal channels in it say
-// nothing about the others.
-func (o *Options) VolumeBasis(p *planar.Picture) planar.Basis {
-	switch {
-	case p.Basis != planar.Gray || p.Clean.Colors() == 1:
-		return p.Basis
-	case o.Recipe != nil && o.Recipe.Basis != planar.Gray:
-		return o.Recipe.Basis
-	case o.KeepsChannels:
 		return planar.Separate
 	}
 	return planar.LumaChroma

@@ -22,7 +22,7 @@ type Samples struct {
 	Spacing [3]float64
 
 	// spans has the span of each family that has been read, by its first plane.
-	spans map[int]span
+	spans []span
 }
 
 // One returns a picture as the only sample.
@@ -70,11 +70,8 @@ func (s *Samples) picks() (picks []int) {
 // reading is the noise in a family of planes of one sample.
 type reading struct {
 	recipe.Family
-	index    int
-	words    string
-	isUnsure bool
-	// looksEven says that the survey found little difference from place to place.
-	looksEven bool
+	noise.Verdict
+	index int
 }
 
 // span is the lowest, the middle and the highest amount of noise among the samples.
@@ -93,16 +90,27 @@ func (c *Chooser) take(ctx context.Context, p *planar.Picture, first int, o *Opt
 	return nil
 }
 
-// read returns the noise in a family of planes, as surveyed or as told.
-func (c *Chooser) read(ctx context.Context, p *planar.Picture, first int, o *Options) (r reading, err error) {
-	if err := c.take(ctx, p, first, o); err != nil {
+// takeAt is like take for sample i, which it returns.
+func (c *Chooser) takeAt(ctx context.Context, samples *Samples, i, first int, o *Options) (*planar.Picture, error) {
+	p, err := samples.at(i)
+	if err != nil {
+		return nil, err
+	}
+	return p, c.take(ctx, p, first, o)
+}
+
+// read returns the noise in a family of planes of sample i, as surveyed or as told.
+func (c *Chooser) read(ctx context.Context, samples *Samples, i, first int, o *Options) (r reading, err error) {
+	p, err := c.takeAt(ctx, samples, i, first, o)
+	if err != nil {
 		return r, err
 	}
-	where, sigma := "even", o.Sigma
+	r = reading{Family: recipe.Family{IsEven: true}, Verdict: noise.Verdict{Words: "even", LooksEven: true}, index: i}
+	sigma := o.Sigma
 	if o.NoiseMap != nil {
-		where, sigma = "as in the given map", &o.NoiseMap.Typical
+		r.Words, sigma = "as in the given map", &o.NoiseMap.Typical
 	}
-	switch r.IsEven, r.looksEven = true, true; {
+	switch {
 	case sigma != nil && *sigma/p.Plane(first).Unit > 1e100:
 		return r, fmt.Errorf("sigma (%g) is too large for the range of the data", *sigma)
 	case sigma != nil:
@@ -110,59 +118,50 @@ func (c *Chooser) read(ctx context.Context, p *planar.Picture, first int, o *Opt
 	case !o.NoiseFrom.Empty():
 		r.Typical = c.survey.Within(o.NoiseFrom)
 	default:
-		spread := c.survey.Spread()
-		r.Typical, r.IsEven, r.looksEven, r.isUnsure, where = c.survey.Typical, false, spread.IsEven(), spread.IsUnsure(), spread.Words()
+		r.Family, r.Verdict = recipe.Family{Typical: c.survey.Typical}, c.survey.Verdict()
 	}
-	if r.words = r.Typical.Words(p.Basis.FamilySize()); !r.Typical.IsZero() {
-		r.words += ", " + where
-	}
+	r.Words = r.Typical.Words(p.Basis.FamilySize(), r.Words)
 	return r, nil
 }
 
 // typical returns the reading of middle noise among the samples. Blank ones tell nothing.
 func (c *Chooser) typical(ctx context.Context, samples *Samples, first int, o *Options) (reading, error) {
-	r, looksEven, err := c.middle(ctx, samples, first, o)
+	r, err := c.middle(ctx, samples, first, o)
 	if err != nil || !samples.IsVolume() || r.IsEven {
 		return r, err
 	}
 	// One level for all is much quicker, and takes less memory.
-	span := samples.spans[first]
-	if r.IsEven = looksEven && span.hi <= noise.EvenFold*span.lo; span.hi > noise.EvenFold*span.lo {
-		r.words += ", and changing with depth"
+	if span := samples.spans[first]; span.hi > noise.EvenFold*span.lo {
+		r.Words += ", and changing with depth"
+	} else {
+		r.IsEven = r.LooksEven
 	}
 	surveyed := r.Typical
 	if r.Typical, err = c.besideNeighbours(ctx, samples, r.index, first, o); r.Typical.IsZero() || surveyed.IsZero() {
-		r.IsEven, r.isUnsure, r.words = true, false, r.Typical.Words(samples.Middle.Basis.FamilySize())
+		r.IsEven, r.Verdict = true, noise.Verdict{Words: r.Typical.Words(samples.Middle.Basis.FamilySize(), "even")}
 	}
 	return r, err
 }
 
-// middle also notes the samples' span, and reports whether the noise looks even in each.
-func (c *Chooser) middle(ctx context.Context, samples *Samples, first int, o *Options) (r reading, looksEven bool, err error) {
+// middle also notes the samples' span. The noise looks even if it does in each.
+func (c *Chooser) middle(ctx context.Context, samples *Samples, first int, o *Options) (reading, error) {
 	var all []reading
 	for _, i := range samples.picks() {
-		p, err := samples.at(i)
-		if err == nil {
-			r, err = c.read(ctx, p, first, o)
-		}
+		r, err := c.read(ctx, samples, i, first, o)
 		if err != nil {
-			return r, false, err
+			return r, err
 		}
-		r.index = i
 		all = append(all, r)
 	}
-	r = all[len(all)/2]
+	r := all[len(all)/2]
 	noisy := slices.DeleteFunc(all, func(r reading) bool { return r.Typical.IsZero() })
-	if len(noisy) == 0 {
-		return r, true, nil
+	if len(noisy) > 0 {
+		slices.SortStableFunc(noisy, func(a, b reading) int { return cmp.Compare(a.Typical.Amount(0), b.Typical.Amount(0)) })
+		r = noisy[len(noisy)/2]
+		samples.spans[first] = span{noisy[0].Typical.Amount(0), r.Typical.Amount(0), noisy[len(noisy)-1].Typical.Amount(0)}
 	}
-	amount := func(i int) float64 { return noisy[i].Typical.Amount(0) }
-	slices.SortStableFunc(noisy, func(a, b reading) int { return cmp.Compare(a.Typical.Amount(0), b.Typical.Amount(0)) })
-	if samples.spans == nil {
-		samples.spans = map[int]span{}
-	}
-	samples.spans[first] = span{amount(0), amount(len(noisy) / 2), amount(len(noisy) - 1)}
-	return noisy[len(noisy)/2], !slices.ContainsFunc(noisy, func(r reading) bool { return !r.looksEven }), nil
+	r.LooksEven = !slices.ContainsFunc(noisy, func(r reading) bool { return !r.LooksEven })
+	return r, nil
 }
 
 // besideNeighbours returns the levels of slice z, as its differences from others correct them.
@@ -181,11 +180,7 @@ func (c *Chooser) besideNeighbours(ctx context.Context, samples *Samples, z, fir
 		}
 		others[i] = p.Family(first)
 	}
-	p, err := samples.at(z)
-	if err == nil {
-		err = c.take(ctx, p, first, o)
-	}
-	if err != nil {
+	if _, err := c.takeAt(ctx, samples, z, first, o); err != nil {
 		return noise.Levels{}, err
 	}
 	return c.survey.Beside(others[0], others[1]), nil

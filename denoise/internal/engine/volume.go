@@ -9,7 +9,6 @@ import (
 	"math"
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/fast"
-	"github.com/tvdenoise/tvdenoise/denoise/internal/noise"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/parallel"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
 	"github.com/tvdenoise/tvdenoise/images/raster"
@@ -26,7 +25,7 @@ type Slices struct {
 	// Read returns a slice, which stays valid. They are read once, in order.
 	Read func(ctx context.Context, z int) (*planar.Picture, error)
 	// Levels returns the strength over λ in a family of planes, or nil where it is 1 all over.
-	Levels func(ctx context.Context, p *planar.Picture, first, z int) ([noise.MaxPlanes]planar.RowReader, error)
+	Levels func(ctx context.Context, p *planar.Picture, first, z int) (func(k int, dst []float64, y int), error)
 
 	// MaxMemory is 0 for the default. PictureBytes is the most that Read's result takes,
 	// and HasLevels says that Levels may give some.
@@ -166,13 +165,32 @@ func (v *Volume) load(ctx context.Context, z int) error {
 		levels, err := v.Levels(ctx, p, first, z)
 		family := p.Family(first)
 		for k := 0; k < len(family) && err == nil; k++ {
-			err = v.planes[first+k].push(ctx, &v.loop, &family[k], levels[k])
+			err = v.planes[first+k].push(ctx, &v.loop, &family[k], withHoles(levels, k, family[k].Holes))
 		}
 		if err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// withHoles returns the levels of plane k, which are 0 in the holes, or nil if all are 1.
+func withHoles(levels func(k int, dst []float64, y int), k int, holes []bool) planar.RowReader {
+	if levels == nil && holes == nil {
+		return nil
+	}
+	return func(dst []float64, y int) {
+		if levels != nil {
+			levels(k, dst, y)
+		}
+		for x := 0; x < len(dst) && holes != nil; x++ {
+			if holes[y*len(dst)+x] {
+				dst[x] = 0
+			} else if levels == nil {
+				dst[x] = 1
+			}
+		}
+	}
 }
 
 // Outcomes describes the slices that have been solved so far.

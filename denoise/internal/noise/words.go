@@ -1,6 +1,7 @@
 package noise
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"strings"
@@ -11,8 +12,8 @@ import (
 // None is the words for no noise.
 const None = "none"
 
-// Words says what kind of noise the levels are, wherever it is.
-func (l Levels) Words(planes int) string {
+// Words says what kind of noise the levels are, and then where it is.
+func (l Levels) Words(planes int, where string) string {
 	const clearTilt, sharedChroma = 1.25, 0.3
 	if l.IsZero() {
 		return None
@@ -24,26 +25,23 @@ func (l Levels) Words(planes int) string {
 	if planes > 1 && l.Amount(1) < sharedChroma*l.Amount(0) {
 		words += ", shared by the channels"
 	}
-	return words
+	return words + ", " + where
 }
 
-// Spread is how the noise is spread over a picture.
-type Spread struct {
-	// Fold is the ratio of a high amount to a low one, where there is noise.
-	Fold float64
-	// ByBrightness is the correlation of the amount with brightness.
-	ByBrightness float64
-	// IsPartial says that much of the picture has none.
-	IsPartial bool
-	// Doubt is the mean expected error of the logarithm of a level.
-	Doubt float64
+// EvenFold is about as much as the estimates of one noise differ by.
+const EvenFold = 1.4
+
+// Verdict is how the noise is spread over a picture.
+type Verdict struct {
+	Words string
+	// LooksEven says that one level will do, and IsUnsure that the levels may well be wrong by half.
+	LooksEven, IsUnsure bool
 }
 
-// Spread describes the sample.
-func (s *Survey) Spread() (spread Spread) {
-	const muchOfIt = 0.1
-	var amounts, means []float64
-	shown := 0
+// Verdict describes the sample.
+func (s *Survey) Verdict() Verdict {
+	const muchOfIt, clearTrend = 0.1, 0.7
+	var amounts, means, doubts []float64
 	for i := range s.measured {
 		b := &s.Sample.Blocks[i]
 		if s.isNoisy(i) {
@@ -51,42 +49,20 @@ func (s *Survey) Spread() (spread Spread) {
 			amounts, means = append(amounts, math.Sqrt(float64(luma))), append(means, s.measured[i].means[0])
 		}
 		if !b.hidden {
-			shown, spread.Doubt = shown+1, spread.Doubt+float64(b.Doubts[0])
+			doubts = append(doubts, float64(b.Doubts[0]))
 		}
 	}
-	spread.Doubt /= float64(shown)
-	spread.IsPartial = float64(len(amounts)) < (1-muchOfIt)*float64(shown)
-	if spread.Fold = 1; len(amounts) > 1 {
-		ranked := s.ranks.of(len(amounts), func(i int) (float64, bool) { return amounts[i], true })
-		spread.Fold, spread.ByBrightness = ranked.at(0.95)/ranked.at(0.05), stat.Correlation(amounts, means, nil)
-	}
-	return spread
-}
-
-// EvenFold is about as much as the estimates of one noise differ by.
-const EvenFold = 1.4
-
-// IsEven reports whether one level will do.
-func (s Spread) IsEven() bool { return s.Fold < EvenFold && !s.IsPartial }
-
-// IsUnsure reports whether the levels may well be wrong by half.
-func (s Spread) IsUnsure() bool { return s.Doubt > math.Log(1.5) }
-
-// Words says where the noise is.
-func (s Spread) Words() string {
-	const clearTrend = 0.7
 	var words []string
-	switch {
-	case s.IsEven():
-		return "even"
-	case s.Fold < EvenFold:
-	case s.ByBrightness > clearTrend:
-		words = append(words, fmt.Sprintf("growing with brightness (%.2g-fold)", s.Fold))
-	default:
-		words = append(words, fmt.Sprintf("varying from place to place (%.2g-fold)", s.Fold))
+	ranked := s.ranks.of(len(amounts), func(i int) (float64, bool) { return amounts[i], true })
+	if fold := ranked.at(0.95) / ranked.at(0.05); fold >= EvenFold {
+		how := "varying from place to place"
+		if stat.Correlation(amounts, means, nil) > clearTrend {
+			how = "growing with brightness"
+		}
+		words = append(words, fmt.Sprintf("%s (%.2g-fold)", how, fold))
 	}
-	if s.IsPartial {
+	if float64(len(amounts)) < (1-muchOfIt)*float64(len(doubts)) {
 		words = append(words, "in part of the picture")
 	}
-	return strings.Join(words, ", ")
+	return Verdict{cmp.Or(strings.Join(words, ", "), "even"), len(words) == 0, stat.Mean(doubts, nil) > math.Log(1.5)}
 }

@@ -52,23 +52,11 @@ type Rows struct {
 
 // Each calls row for every y in [0, height), with size values of scratch space.
 func (r *Rows) Each(ctx context.Context, height, size int, row func(y int, scratch []float64)) error {
-	band := max(1, 1<<16/size)
-	bands := (height + band - 1) / band
-	for len(r.scratch) < min(r.Threads, bands) {
-		r.scratch = append(r.scratch, nil)
-	}
-	for w := range min(r.Threads, bands) {
-		if cap(r.scratch[w]) < size {
-			r.scratch[w] = make([]float64, size)
-		}
-	}
-	// Workers start far apart, or they would all wait for the same fresh page.
-	parts := min(r.Threads, bands)
-	perPart := (bands + parts - 1) / parts
-	return For(ctx, parts, parts*perPart, func(worker, task int) {
-		i := task%parts*perPart + task/parts
-		for y := i * band; y < min(height, (i+1)*band); y++ {
-			row(y, r.scratch[worker][:size])
+	const leastWork = 1 << 16 // Values, which pay for a goroutine.
+	return Bands(ctx, r.Threads, height, max(leastWork/size, 1), &r.scratch, func(scratch *[]float64, first, end int) {
+		*scratch = slices.Grow((*scratch)[:0], size)[:size]
+		for y := first; y < end && ctx.Err() == nil; y++ {
+			row(y, *scratch)
 		}
 	})
 }

@@ -79,24 +79,22 @@ func (p *Picture) PlaneCount() int {
 
 // Plane returns plane k of the basis.
 func (p *Picture) Plane(k int) *Plane {
-	inFamily := k % p.Basis.FamilySize()
-	return &p.Family(k - inFamily)[inFamily]
+	a := grayAxis
+	switch {
+	case p.Basis == LumaChroma:
+		return p.plane(lumaChromaAxes[k], 0, p.Bands)
+	case p.Basis == Separate && p.IsColour():
+		a.name = [...]string{"red", "green", "blue"}[k]
+	case p.Basis == Separate:
+		a.name = fmt.Sprintf("band %d", k+1)
+	}
+	return p.plane(a, k, p.Bands[k:][:1])
 }
 
 // Family returns the planes from first on that share a noise map and a metric.
-func (p *Picture) Family(first int) []Plane {
-	if p.Basis != LumaChroma {
-		a := grayAxis
-		if p.Basis == Separate && p.IsColour() {
-			a.name = [...]string{"red", "green", "blue"}[first]
-		} else if p.Basis == Separate {
-			a.name = fmt.Sprintf("band %d", first+1)
-		}
-		return []Plane{p.plane(a, first, p.Bands[first:][:1])}
-	}
-	planes := make([]Plane, len(lumaChromaAxes))
-	for k, a := range lumaChromaAxes {
-		planes[k] = p.plane(a, 0, p.Bands)
+func (p *Picture) Family(first int) (planes []Plane) {
+	for k := range p.Basis.FamilySize() {
+		planes = append(planes, *p.Plane(first + k))
 	}
 	return planes
 }
@@ -116,9 +114,9 @@ func (p *Picture) scaleFor(bands []Spread) float64 {
 }
 
 // plane projects the bands from first on.
-func (p *Picture) plane(a axis, first int, bands []Spread) Plane {
+func (p *Picture) plane(a axis, first int, bands []Spread) *Plane {
 	length, scale, t := math.Sqrt(a.squaredLength()), p.scaleFor(bands), p.Clean.Type
-	plane := Plane{
+	plane := &Plane{
 		Name: a.name, Width: p.Clean.Width, Height: p.Clean.Height, Chroma: a.r+a.g+a.b == 0,
 		Unit: 1 / (length * t.White() * scale), Step: p.Grain / t.White(),
 		Holes: p.Holes[first],

@@ -34,6 +34,12 @@ type Family struct {
 // KnowsNoise reports whether there is anything to steer by.
 func (r Recipe) KnowsNoise() bool { return len(r.Families)+len(r.Stored) > 0 }
 
+// IsEven reports whether the strength is the same all over.
+func (r Recipe) IsEven() bool {
+	return !slices.ContainsFunc(r.Families, func(f Family) bool { return !f.IsEven }) &&
+		!slices.ContainsFunc(r.Stored, func(s legacy.Settings) bool { return !s.IsEven() })
+}
+
 // For returns the recipe for a picture with so many planes in a basis. That may be
 // another, as when a gray picture stored as RGB gains a trace of colour, or loses it.
 func (r Recipe) For(basis planar.Basis, planes int) Recipe {
