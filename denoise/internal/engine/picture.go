@@ -18,7 +18,7 @@ import (
 )
 
 // BandPixels is about the size of a window on a large picture. Tests lower it.
-var BandPixels = 3 << 20
+var BandPixels = 5 << 19
 
 const (
 	bandOverlap = 24

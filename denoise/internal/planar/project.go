@@ -20,18 +20,8 @@ func (p *projection) read(dst []float64, x, y int) {
 		for i, v := range dst {
 			dst[i] = v*scale - centre
 		}
-	case src.Type == raster.Uint8 && src.Bands == 4:
-		row, centre := src.Row(y)[4*x:], int(p.centre)
-		for i := 0; i < len(dst) && len(row) >= 4; i, row = i+1, row[4:] {
-			dst[i] = float64(a.r*int(row[0]) + a.g*int(row[1]) + a.b*int(row[2]) - centre)
-		}
 	case src.Type == raster.Uint8:
-		step, centre := src.Bands, int(p.centre)
-		row := src.Row(y)[x*step:]
-		for i := range dst {
-			s := row[i*step : i*step+3 : i*step+3]
-			dst[i] = float64(a.r*int(s[0]) + a.g*int(s[1]) + a.b*int(s[2]) - centre)
-		}
+		projectBytes(dst, src.Row(y)[x*src.Bands:], src.Bands, a.r, a.g, a.b, int(p.centre))
 	default:
 		for ; len(dst) > 0; x += piece {
 			var r, g, b [piece]float64
@@ -44,5 +34,15 @@ func (p *projection) read(dst []float64, x, y int) {
 			}
 			dst = dst[n:]
 		}
+	}
+}
+
+// projectBytes is a function of its own so that all it needs stays in registers.
+//
+//go:noinline
+func projectBytes(dst []float64, row []byte, step, r, g, b, centre int) {
+	for i := range dst {
+		pixel := row[i*step : i*step+3 : i*step+3]
+		dst[i] = float64(r*int(pixel[0]) + g*int(pixel[1]) + b*int(pixel[2]) - centre)
 	}
 }
