@@ -25,6 +25,7 @@ from common import (
 import cv2
 import matplotlib.pyplot as plt
 import numpy as np
+from matplotlib.ticker import LogLocator
 from quality import Noise, add_noise, psnr
 from scipy.optimize import minimize_scalar
 from skimage import restoration
@@ -168,6 +169,9 @@ def main() -> None:
         print_row(name, f"{1000 * seconds:.0f}", f"{quality:.2f}")
         axes.plot(1000 * seconds, quality, marker, markersize=10, label=name)
     axes.set(xscale="log", xlabel="milliseconds a picture", ylabel="PSNR, dB")
+    axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    axes.xaxis.set_major_formatter("{x:g}")
+    axes.xaxis.set_minor_formatter("")
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize=8)
     plt.savefig(args.plot, dpi=100)
 

@@ -3,6 +3,8 @@ package impulse
 import (
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // ink is the least contrast of print.
@@ -37,8 +39,10 @@ func (b *band) strokeWidth() float64 {
 		widest, pixelsEach = 6, 400
 		// Of all the runs of ink, more than this share are strokes. Dense impulses make a few.
 		byChance = 0.15
+		// Paper is within this share of the ink's contrast, and is most of a page.
+		blank = 0.25
 	)
-	r, contrast, runs := b.picture.Clean, b.ink(), 0
+	r, contrast, runs, paper := b.picture.Clean, b.ink(), 0, 0
 	var widths []float64
 	rows, seen := [3][]float64{make([]float64, r.Width), make([]float64, r.Width), make([]float64, r.Width)}, 0
 	for y := 1; y < r.Height-1; y += 1 + r.Height/sampledRows {
@@ -46,6 +50,7 @@ func (b *band) strokeWidth() float64 {
 			r.Read(row, b.index, 0, y+i-1)
 		}
 		ground := median(slices.Clone(rows[1]))
+		paper += floats.Count(func(v float64) bool { return math.Abs(v-ground) < blank*contrast }, rows[1])
 		ink := func(row, x int) float64 { return math.Abs(rows[row][x] - ground) }
 		for x := 1; x < r.Width-1; x++ {
 			first, peak := x, x
@@ -67,7 +72,7 @@ func (b *band) strokeWidth() float64 {
 		}
 		seen += r.Width
 	}
-	if len(widths)*pixelsEach < seen || float64(len(widths)) < byChance*float64(runs) {
+	if len(widths)*pixelsEach < seen || float64(len(widths)) < byChance*float64(runs) || 2*paper < seen {
 		return 0
 	}
 	return median(widths)

@@ -24,8 +24,10 @@ func (s *Sample) jump() float64 {
 	if squares == 0 {
 		return 0
 	}
-	share := min(expected/squares, 1) // The rest is the picture's, and says nothing of the noise.
-	return share * cubes / squares
+	// What the survey does not explain is the picture's, and says nothing of the noise.
+	const surveyError = 1.25 // In a variance.
+	share := min(surveyError*expected/squares, 1)
+	return share * share * cubes / squares
 }
 
 // makeProbe draws a little more of the same noise. More counts are a few whole ones, and
