@@ -11,7 +11,7 @@ import (
 func (b *band) ink() float64 { return (b.Hi - b.Lo) / 3 }
 
 // isDot reports whether a blob may belong to print with strokes of a width: it is about as
-// wide, and near other ink.
+// wide, and has other ink above, below or beside it.
 func (b *band) isDot(w *window, strokes float64) bool {
 	// A dot is round, and may be a little narrower than a stroke. One other speck is not ink.
 	const roundness, gapPerWidth, fewestInked = 0.45, 3, 2
@@ -21,8 +21,9 @@ func (b *band) isDot(w *window, strokes float64) bool {
 	r, radius, inked := b.picture.Clean, reach+int(math.Ceil(gapPerWidth*strokes)), 0
 	for y := max(w.y-radius, 0); y < min(w.y+radius+1, r.Height); y++ {
 		for x := max(w.x-radius, 0); x < min(w.x+radius+1, r.Width); x++ {
-			isBlob := max(x-w.x, w.x-x, y-w.y, w.y-y) < reach
-			if !isBlob && math.Abs(r.At(b.index, x, y)-w.ground) > b.ink() {
+			across, down := max(x-w.x, w.x-x), max(y-w.y, w.y-y)
+			isBlob, isInLine := max(across, down) < reach, float64(min(across, down)) <= strokes
+			if isInLine && !isBlob && math.Abs(r.At(b.index, x, y)-w.ground) > b.ink() {
 				inked++
 			}
 		}
