@@ -80,6 +80,7 @@ func (s *Stream) choose(ctx context.Context) (err error) {
 	if err != nil {
 		return err
 	}
+	*chooser = choose.Chooser{} // The slices need its memory.
 	mayHaveHoles := o.NoData != nil || s.format.Type.IsFloat()
 	s.volume, err = engine.NewVolume(engine.Slices{
 		Settings: &s.plan.solving, Size: s.size, Count: s.src.Count, First: s.src.First, End: s.src.End, Spacing: s.src.Spacing,

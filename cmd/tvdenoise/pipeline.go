@@ -152,7 +152,7 @@ func (c *denoiseCommand) readPage(it *item) (err error) {
 
 // collectSoon is for large pictures, which cost nothing to scan and much to leave lying.
 func collectSoon() {
-	const percent = 10
+	const percent = 5
 	debug.SetGCPercent(percent)
 }
 

@@ -100,7 +100,6 @@ func (c *Chooser) byRisk(ctx context.Context, lambdas []float64, samples *Sample
 	depth, spacing := 1, [3]float64{1, 1, 1}
 	if samples.IsVolume() {
 		depth, spacing = samples.Count, samples.Spacing
-		defer clear(c.risks[:]) // It is chosen for once, and its solve needs the memory.
 	}
 	planes := p.Family(first)
 	noisy := slices.DeleteFunc([]int{0, 1, 2}[:len(planes)], func(k int) bool { return r.Typical[k].Amount() == 0 })

@@ -158,8 +158,8 @@ func (t *Tier) Measure(r *Run) (residual, energy float64) {
 // checkBounds makes the checks that assembly would skip.
 func (t *Tier) checkBounds(r *Run) {
 	n := r.Groups * t.Group
-	holds := func(values []float32, start, left, rowsUp int) bool {
-		return min(start, left) >= rowsUp*r.Stride && max(start, left+1)+r.Stride+n <= len(values)
+	holds := func(values []float32, start, left, front, back, rowsUp int) bool {
+		return min(start, left)+min(front, back, 0) >= rowsUp*r.Stride && max(start, left+1)+max(front, back, 0)+r.Stride+n <= len(values)
 	}
 	hasTerms := r.First != nil && r.Middle != nil && r.Last != nil
 	if r.Stencil != TV {
@@ -167,14 +167,9 @@ func (t *Tier) checkBounds(r *Run) {
 		if r.Stencil == Steered {
 			rowsUp = 2
 		}
-		hasTerms = holds(r.Field, r.FieldStart, r.FieldLeft, rowsUp)
+		hasTerms = holds(r.Field, r.FieldStart, r.FieldLeft, r.FieldFront, r.FieldBack, rowsUp)
 	}
-	for _, shift := range [2][2]int{{r.Front, r.FieldFront}, {r.Back, r.FieldBack}} {
-		if r.Stencil == Volume || r.Stencil == EvenVolume {
-			hasTerms = hasTerms && holds(r.U, r.Start+shift[0], r.Left+shift[0], 1) && holds(r.Field, r.FieldStart+shift[1], r.FieldLeft+shift[1], 1)
-		}
-	}
-	if r.Groups < 1 || r.Stride < 0 || !holds(r.U, r.Start, r.Left, 1) || r.Start+n > len(r.F) || !hasTerms {
+	if r.Groups < 1 || r.Stride < 0 || !holds(r.U, r.Start, r.Left, r.Front, r.Back, 1) || r.Start+n > len(r.F) || !hasTerms {
 		panic("kernel: run out of bounds")
 	}
 }
