@@ -10,53 +10,68 @@ package kernel
 // Axis holds the weight q of a squared difference, in the forms that are needed.
 type Axis struct{ Square, Root, Inverse float32 }
 
-// voxel is an offset in x, y and z.
-type voxel [3]int
+// voxels are those at one offset from the voxels of a group.
+type voxels struct{ values, levels *[portableGroup]float32 }
 
-// voxel returns a neighbour's value and level, and 1 if it has data.
-func (l linked) voxel(v voxel) (value, level, present float32) {
-	slice, field := [3]int{l.r.Front, 0, l.r.Back}[v[2]+1], [3]int{l.r.FieldFront, 0, l.r.FieldBack}[v[2]+1]
-	value, level = linked{l.r, l.at + slice, l.side + slice, l.own + field, l.ownSide + field}.neighbour(v[0], v[1])
-	return value, level, clamp32(level*presenceGain, 0, 1)
+// voxels takes an offset in x, y and z.
+func (r *Run) voxels(group int, offset [3]int) voxels {
+	at, own := r.Start, r.FieldStart
+	if dx := offset[0]; dx != 0 {
+		at, own = r.Left+max(dx, 0), r.FieldLeft+max(dx, 0)
+	}
+	inSlice, slice := group*portableGroup+offset[1]*r.Stride, offset[2]+1
+	at += inSlice + [3]int{r.Front, 0, r.Back}[slice]
+	own += inSlice + [3]int{r.FieldFront, 0, r.FieldBack}[slice]
+	return voxels{(*[portableGroup]float32)(r.U[at:]), (*[portableGroup]float32)(r.Field[own:])}
 }
+
+// has is 1 for a voxel with data, and otherwise 0.
+func (v voxels) has(lane int) float32 { return clamp32(v.levels[lane]*presenceGain, 0, 1) }
+
+// otherAxes are the two that go with each.
+var otherAxes = [3][2]int{{1, 2}, {2, 0}, {0, 1}}
 
 // loadVolume loads a voxel's own root, and those of the three before it.
 func loadVolume(r *Run, group int) {
-	axes := [3]Axis{r.X, r.Y, r.Z}
+	axes, own := [3]Axis{r.X, r.Y, r.Z}, r.voxels(group, [3]int{})
+	var ahead, behind [3]voxels
+	var beside [3][2]voxels // The other voxels in the roots of those behind.
+	for i := range axes {
+		var forward, back [3]int
+		forward[i], back[i] = 1, -1
+		ahead[i], behind[i] = r.voxels(group, forward), r.voxels(group, back)
+		for k, j := range otherAxes[i] {
+			offset := back
+			offset[j] = 1
+			beside[i][k] = r.voxels(group, offset)
+		}
+	}
 	for lane := range r.pixels {
-		p, l := &r.pixels[lane], r.linked(group*portableGroup+lane)
-		u, level, present := l.voxel(voxel{})
-		p.start(u-r.F[l.at], 4)
+		p, u, level, present := &r.pixels[lane], own.values[lane], own.levels[lane], own.has(lane)
+		p.start(u-r.F[r.Start+group*portableGroup+lane], 4)
 
 		// Σ q·(d + δ)² = total·(mean + δ)² + Σ q·(d − mean)².
 		var weights, steps [3]float32
 		var total, mean float32 = leastCurvature, 0
-		for i, axis := range axes {
-			var ahead voxel
-			ahead[i] = 1
-			value, _, has := l.voxel(ahead)
-			weights[i], steps[i] = axis.Square*has, u-value
+		for i := range axes {
+			weights[i], steps[i] = axes[i].Square*ahead[i].has(lane), u-ahead[i].values[lane]
 			total, mean = total+weights[i], mean+weights[i]*steps[i]
 		}
 		mean /= total
 		rest := r.Epsilon + r.EpsilonPerWeight*level*level
-		for i, step := range steps {
-			rest += weights[i] * (step - mean) * (step - mean)
+		for i := range steps {
+			rest += weights[i] * (steps[i] - mean) * (steps[i] - mean)
 		}
 		p.add(0, mean, rest/total, r.Lambda*level*sqrt32(total))
 
-		for i, axis := range axes {
-			var behind voxel
-			behind[i] = -1
-			owner, level, _ := l.voxel(behind)
+		for i := range axes {
+			owner, level := behind[i].values[lane], behind[i].levels[lane]
 			rest := r.Epsilon + r.EpsilonPerWeight*level*level
-			for _, j := range [2]int{(i + 1) % 3, (i + 2) % 3} {
-				beside := behind
-				beside[j] = 1
-				value, _, has := l.voxel(beside)
-				rest += axes[j].Square * has * (owner - value) * (owner - value)
+			for k, j := range &otherAxes[i] {
+				step := owner - beside[i][k].values[lane]
+				rest += axes[j].Square * beside[i][k].has(lane) * step * step
 			}
-			p.add(1+i, u-owner, rest*axis.Inverse, r.Lambda*level*present*axis.Root)
+			p.add(1+i, u-owner, rest*axes[i].Inverse, r.Lambda*level*present*axes[i].Root)
 		}
 	}
 }
