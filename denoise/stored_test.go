@@ -1,8 +1,12 @@
 package denoise_test
 
 import (
+	"fmt"
 	"math"
 	"os"
+	"path/filepath"
+	"regexp"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -28,33 +32,104 @@ func pagesOf(t *testing.T, path string) (pages []*raster.Raster) {
 	return pages
 }
 
-// Commit e6328d8 made these recipes and their results.
-func TestFirstVersionRecipesGiveTheirPictures(t *testing.T) {
-	const folder = "testdata/v1/"
-	list, err := os.ReadFile(folder + "recipes.txt")
+// storedCase is a recipe, the pages that it was made for, and what a release made of them.
+type storedCase struct {
+	name          string
+	recipe        string
+	model         denoise.Model
+	noisy, result []*raster.Raster
+}
+
+// storedCases reads a version's list. A line has the result, the input, the model and the recipe.
+func storedCases(t *testing.T, version string) (cases []storedCase) {
+	t.Helper()
+	folder := filepath.Join("testdata", version)
+	list, err := os.ReadFile(filepath.Join(folder, "recipes.txt"))
 	if err != nil {
 		t.Fatal(err)
 	}
 	for line := range strings.Lines(string(list)) {
-		words, o := strings.Fields(line), denoise.Options{Recipe: new(denoise.Recipe)}
-		if err := o.Recipe.UnmarshalText([]byte(words[2])); err != nil {
+		words := strings.Fields(line)
+		model := denoise.TV
+		if words[2] == denoise.Steered.String() {
+			model = denoise.Steered
+		}
+		cases = append(cases, storedCase{
+			name:   words[0],
+			recipe: words[3],
+			model:  model,
+			noisy:  pagesOf(t, filepath.Join("testdata", "noisy", words[1])),
+			result: pagesOf(t, filepath.Join(folder, words[0])),
+		})
+	}
+	return cases
+}
+
+// distance is the RMS difference of a recipe's result from the stored one, in levels of 255.
+func (c storedCase) distance(t *testing.T, text string, kernel denoise.Kernel) float64 {
+	t.Helper()
+	o := denoise.Options{Model: c.model, Kernel: kernel, Recipe: new(denoise.Recipe)}
+	if err := o.Recipe.UnmarshalText([]byte(text)); err != nil {
+		t.Fatal(err)
+	}
+	got, _ := denoiseSlices(t, c.noisy, &o)
+	var squares, count float64
+	for z, page := range got {
+		eachSample(page, func(band, x, y int) {
+			levels := (page.At(band, x, y) - c.result[z].At(band, x, y)) * 255 / page.Type.White()
+			squares += levels * levels
+			count++
+		})
+	}
+	return math.Sqrt(squares / count)
+}
+
+// Commit e6328d8 made these recipes and their results.
+func TestFirstVersionRecipesGiveTheirPictures(t *testing.T) {
+	const tiersRoundApart = 0.4
+	for _, c := range storedCases(t, "v1") {
+		for _, kernel := range fastKernels() {
+			if distance := c.distance(t, c.recipe, kernel); distance > tiersRoundApart {
+				t.Errorf("%s, %v: %.2g levels of 255 from the stored result", c.name, kernel, distance)
+			}
+		}
+	}
+}
+
+var lambdaField = regexp.MustCompile(`lambda=([^:,]+)`)
+
+// withLambdaTimes multiplies the λ of luma, or of both planes of chroma, in a recipe's text.
+func withLambdaTimes(t *testing.T, text string, inChroma bool, factor float64) string {
+	t.Helper()
+	lambdas := strings.Split(lambdaField.FindStringSubmatch(text)[1], "/")
+	for k, word := range lambdas {
+		lambda, err := strconv.ParseFloat(word, 64)
+		if err != nil {
 			t.Fatal(err)
 		}
-		if words[1] == denoise.Steered.String() {
-			o.Model = denoise.Steered
+		if (k > 0) == inChroma {
+			lambdas[k] = fmt.Sprint(factor * lambda)
 		}
-		noisy, want := pagesOf(t, folder+words[0]), pagesOf(t, folder+strings.Replace(words[0], ".", "-result.", 1))
-		for _, o.Kernel = range fastKernels() {
-			got, _ := denoiseSlices(t, noisy, &o)
-			var squares, count float64
-			for z, r := range got {
-				eachSample(r, func(band, x, y int) {
-					levels := (r.At(band, x, y) - want[z].At(band, x, y)) * 255 / r.Type.White()
-					squares, count = squares+levels*levels, count+1
-				})
+	}
+	return lambdaField.ReplaceAllLiteralString(text, "lambda="+strings.Join(lambdas, "/"))
+}
+
+// Commit e4be39f made these. Other weights give other pixels, so the test is that no
+// clearly weaker or stronger λ comes nearer to what was stored.
+func TestSecondVersionRecipesKeepTheirStrength(t *testing.T) {
+	const clearly = 4.0 / 3
+	for _, c := range storedCases(t, "v2") {
+		distance := c.distance(t, c.recipe, denoise.Auto)
+		for _, inChroma := range []bool{false, true} {
+			if inChroma && !c.noisy[0].RGB {
+				continue
 			}
-			if distance := math.Sqrt(squares / count); distance > 0.4 { // The tiers round apart.
-				t.Errorf("%s, %v: %.2g levels of 255 from the stored result", words[0], o.Kernel, distance)
+			for _, factor := range []float64{1 / clearly, clearly} {
+				other := c.distance(t, withLambdaTimes(t, c.recipe, inChroma, factor), denoise.Auto)
+				if other <= distance {
+					t.Errorf("%s is %.3g levels from the stored result, but %.3g with %.2f times the λ (chroma: %t)",
+						c.name, distance, other, factor, inChroma)
+				}
 			}
 		}
 	}
