@@ -17,12 +17,13 @@ import torch
 
 import export
 import lessons
+import origin
 import samples
 import store
 from arrays import Random
 from fit import Course, fit, restore
 from metric import Metric
-from scenes import Photographs
+from scenes import SUFFIXES, Photographs
 from survey import Survey
 
 PRODUCT = Path(__file__).resolve().parents[2] / "denoise/internal"
@@ -124,7 +125,13 @@ def main() -> None:
         parser.error(f"{args.photographs} is not a folder")
     if not args.share > 0:
         parser.error("the share must be above 0")
-    args.work.mkdir(parents=True, exist_ok=True)
+    pictures = [path for path in args.photographs.iterdir()
+                if path.suffix.lower() in SUFFIXES]
+    try:
+        origin.claim(args.work,
+                     origin.origin_of(pictures, args.seed, args.share))
+    except (OSError, ValueError) as error:
+        parser.error(str(error))
     run = Run(args.photographs, args.work, args.seed, args.share)
 
     os.environ.update(ENVIRONMENT)
