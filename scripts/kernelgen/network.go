@@ -37,8 +37,6 @@ func dense(r *rowFrame) {
 
 func multiply(r *rowFrame) { store(r.out(0), r.mul(r.load(r.in(0)), r.in(1))) }
 
-func magnitude(r *rowFrame) { store(r.out(0), r.abs(r.load(r.in(0)))) }
-
 func (s isa) inverseRoot(a bundle) bundle {
 	_, inverse := s.squareRoot(a)
 	return inverse

@@ -15,7 +15,8 @@ type rowOperation struct {
 
 var rowOperations = []rowOperation{
 	{"Combine", false, combine}, {"AddTensor", false, addTensor}, {"Steer", true, steer},
-	{"Dense", false, dense}, {"Multiply", false, multiply}, {"Magnitude", false, magnitude},
+	{"Dense", false, dense}, {"Multiply", false, multiply},
+	{"SumProducts", false, sumProducts}, {"SumSizes", false, sumSizes}, {"Largest", false, largest}, {"Product", false, product},
 	{"Compress", false, compress}, {"Direct", true, direct}, {"Shape", true, shape},
 }
 

@@ -4,6 +4,7 @@ A picture is height × width × channels, with intensities from about 0 to 1.
 """
 
 import math
+from collections.abc import Sequence
 
 import cv2
 import numpy as np
@@ -42,6 +43,11 @@ def chance(rng: Random, probability: float) -> bool:
     return rng.random() < probability
 
 
+def odds(shares: Sequence[float]) -> NDArray[np.float64]:
+    array = np.asarray(shares, dtype=float)
+    return np.asarray(array / array.sum())
+
+
 def log_uniform(rng: Random, low: float, high: float) -> float:
     return math.exp(rng.uniform(math.log(low), math.log(high)))
 
@@ -53,6 +59,23 @@ def normal(rng: Random, channels: int = 1, side: int = SIDE) -> Array:
 def unit(values: Array) -> Array:
     """Return the values with mean 0 and deviation 1."""
     return single((values - values.mean()) / (values.std() + 1e-12))
+
+
+def clipped(picture: Array) -> Array:
+    return single(np.clip(picture, 0, 1))
+
+
+def gray_of(picture: Array) -> Array:
+    channels = picture.shape[2]
+    return with_channels(
+        cv2.transform(single(picture), np.full((1, channels), 1 / channels)))
+
+
+def roughness(picture: Array) -> float:
+    """Return the usual difference of neighbours, where they differ."""
+    steps = np.abs(picture[1::4, ::4, 0] - picture[::4, ::4, 0])
+    steps = steps[steps > 1e-4 * steps.mean()]
+    return float(np.median(steps)) if len(steps) else BYTE_STEP
 
 
 def blur(picture: Array, across: float, down: float | None = None) -> Array:
@@ -71,8 +94,7 @@ def resize(picture: Array, side: int, how: int = cv2.INTER_CUBIC) -> Array:
 
 
 def soften_chroma(picture: Array, rng: Random) -> Array:
-    luma = with_channels(picture @ single([1 / picture.shape[2]]
-                                          * picture.shape[2]))
+    luma = gray_of(picture)
     return single(luma + blur(picture - luma, rng.uniform(0.6, 2)))
 
 
@@ -88,19 +110,18 @@ def rounded(picture: Array) -> Array:
     return single(to_bytes(picture)) / np.float32(255)
 
 
-def jpeg(picture: Array, rng: Random, lowest: int, highest: int) -> Array:
+def jpeg(picture: Array, rng: Random, quality: int) -> Array:
     """Compress, with the blocks mostly where a file has them."""
     top = left = 0
     if chance(rng, 0.35):
         top, left = map(int, rng.integers(0, 16, 2))
     margins = np.array([(top, 0), (left, 0), (0, 0)])
     padded = np.pad(to_bytes(picture), margins, "edge")
-    settings = [cv2.IMWRITE_JPEG_QUALITY,
-                int(rng.integers(lowest, highest + 1))]
+    settings = [cv2.IMWRITE_JPEG_QUALITY, quality]
     if chance(rng, 0.3):
         # With a quality of its own, chroma is kept at full size.
-        settings += [cv2.IMWRITE_JPEG_LUMA_QUALITY, settings[1],
-                     cv2.IMWRITE_JPEG_CHROMA_QUALITY, settings[1] - 1]
+        settings += [cv2.IMWRITE_JPEG_LUMA_QUALITY, quality,
+                     cv2.IMWRITE_JPEG_CHROMA_QUALITY, quality - 1]
     _, data = cv2.imencode(".jpg", padded[..., ::-1], settings)
     decoded = with_channels(cv2.imdecode(data, cv2.IMREAD_UNCHANGED))
     return single(decoded[top:, left:, ::-1]) / np.float32(255)

@@ -5,8 +5,9 @@ import numpy as np
 
 import spectra
 from arrays import (BASIS, BYTE_STEP, RADIUS, SIDE, Array, Random, blur,
-                    chance, jpeg, log_uniform, normal, shaped_noise, single,
-                    smooth_field, soften_chroma, with_channels)
+                    chance, clipped, gray_of, log_uniform, normal,
+                    shaped_noise, single, smooth_field, soften_chroma,
+                    with_channels)
 
 # They were measured on rounded pictures, and ours are yet to be rounded.
 SPECTRA = np.sqrt(np.maximum(spectra.load() ** 2 - BYTE_STEP ** 2 / 8,
@@ -22,8 +23,7 @@ def response(clean: Array, rng: Random) -> Array:
     knots = np.linspace(0, 1, 5)
     logs = rng.normal(0, 0.12, 5) + rng.uniform(-0.3, 1.3) * (0.4 - knots)
     logs[0] -= rng.uniform(0, 0.6)
-    brightness = cv2.transform(blur(clean, 1), np.full(
-        (1, clean.shape[2]), 1 / clean.shape[2]))
+    brightness = gray_of(blur(clean, 1))
     return with_channels(np.interp(brightness, knots, np.exp(logs)))
 
 
@@ -47,13 +47,7 @@ def measured(clean: Array, rng: Random) -> tuple[Array, Array]:
     if chance(rng, 0.3):  # And beside edges.
         edges = blur(with_channels(abs(clean - blur(clean, 1))[..., 0]), 2)
         noise *= 0.7 + np.minimum(edges * rng.uniform(10, 50), 1)
-    noisy = single(clean + noise * response(clean, rng))
-    if chance(rng, 0.35):  # Saved again for the web, which hides the noise.
-        noisy = jpeg(single(clean + rng.uniform(0.5, 1) * (noisy - clean)),
-                     rng, 65, 85)
-    elif chance(rng, 0.4):
-        noisy = jpeg(noisy, rng, 86, 99)
-    return noisy, clean
+    return single(clean + noise * response(clean, rng)), clean
 
 
 def toned(clean: Array, rng: Random) -> tuple[Array, Array]:
@@ -77,8 +71,23 @@ def toned(clean: Array, rng: Random) -> tuple[Array, Array]:
         planes = cv2.transform(single(planes), single(BASIS.T @ mixing))
     tones = np.clip(blur(clean, 1), 0, 1) + rng.uniform(0.05, 0.3)
     hue = (tones / tones.mean(axis=2, keepdims=True)) ** rng.uniform(-0.7, 0.9)
-    noisy = single(clean + planes * hue * response(clean, rng))
-    return jpeg(noisy, rng, 88, 99) if chance(rng, 0.5) else noisy, clean
+    return single(clean + planes * hue * response(clean, rng)), clean
+
+
+def night(clean: Array, rng: Random) -> tuple[Array, Array]:
+    """Darken all but a few lights, and add noise of a level or so."""
+    light = np.full((SIDE, SIDE, 1), log_uniform(rng, 0.02, 0.15), np.float32)
+    light *= np.exp(0.5 * smooth_field(rng, 4))
+    if chance(rng, 0.7):
+        lit = smooth_field(rng, int(rng.integers(3, 12))) > rng.uniform(0.6, 2)
+        light += blur(single(lit), rng.choice([0, 2, 6]))
+    dark = clipped(clean * light)
+    noise = blur(normal(rng), rng.uniform(0, 0.9))
+    colour = blur(normal(rng, clean.shape[2]), log_uniform(rng, 0.2, 2))
+    noise = noise / noise.std() + rng.uniform(0, 1.5) * colour / colour.std()
+    noise *= log_uniform(rng, 0.4, 3) * BYTE_STEP / noise.std()
+    noise *= np.sqrt(1 + rng.uniform(0, 15) * dark)
+    return single(dark + noise), dark
 
 
 def mosaic(clean: Array, rng: Random) -> tuple[Array, Array]:
@@ -120,6 +129,4 @@ def mosaic(clean: Array, rng: Random) -> tuple[Array, Array]:
         return single(luma + sharpening * (luma - blur(luma, 1)) + chroma)
 
     noisy = develop(single(counted + deviation * normal(rng)))
-    if chance(rng, 0.4):
-        noisy = jpeg(noisy, rng, 65, 98)
     return noisy, develop(single(counted))

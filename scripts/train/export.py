@@ -5,6 +5,7 @@ reads. A record is a line of text "NAME BITS SIZE…", and then the numbers of
 an array of that shape, as little-endian floats of so many bits.
 """
 
+import math
 from pathlib import Path
 
 import numpy as np
@@ -30,10 +31,30 @@ def write(path: Path, arrays: Trace, bits: int) -> None:
             file.write(array.numpy().astype(f"<f{bits // 8}").tobytes())
 
 
-def round_and_write(network: nn.Module, path: Path) -> None:
+def read(path: Path) -> Trace:
+    arrays: Trace = {}
+    with path.open("rb") as file:
+        while line := file.readline():
+            name, bits, *sizes = line.decode().split()
+            shape = [int(size) for size in sizes]
+            width = int(bits) // 8
+            data = file.read(width * math.prod(shape))
+            values = single(np.frombuffer(data, f"<f{width}"))
+            arrays[name] = torch.tensor(values).reshape(shape)
+    return arrays
+
+
+def load(network: nn.Module, path: Path) -> None:
+    arrays = read(path)
+    for name, parameter in network.named_parameters():
+        parameter.data.copy_(arrays[name])
+
+
+def rounded_weights(network: nn.Module) -> Trace:
+    """Round the network itself, so that its examples are the product's."""
     for p in network.parameters():
         p.copy_(p.half())
-    write(path, dict(network.state_dict()), 16)
+    return dict(network.state_dict())
 
 
 def example(channels: int, height: int, width: int) -> Array:
@@ -45,8 +66,9 @@ def example(channels: int, height: int, width: int) -> Array:
 
 
 def trace_survey(surveyor: survey.Survey, picture: Array) -> Trace:
-    question = survey.ask(
-        [(features.measure(picture), BYTE_STEP, picture.shape[2] > 1)])
+    view = features.View(measured=features.measure(picture), step=BYTE_STEP,
+                         is_colour=picture.shape[2] > 1)
+    question = survey.ask([view])
     trace: Trace = {}
     logs, doubts = surveyor(question.inputs, trace)
     stored = torch.from_numpy(to_bytes(picture)).permute(2, 0, 1)[None]
@@ -67,10 +89,13 @@ def trace_metric(network: Metric, picture: Array, found: Trace) -> Trace:
 
 
 @torch.no_grad()
-def export(surveyor: survey.Survey, network: Metric, folder: Path) -> None:
+def export(surveyor: survey.Survey, most_doubt: float, network: Metric,
+           folder: Path) -> None:
     """folder is the project's denoise/internal."""
-    round_and_write(surveyor, folder / "noise/weights.bin")
-    round_and_write(network, folder / "metric/weights.bin")
+    verdict = {"most_doubt": torch.tensor([most_doubt])}
+    write(folder / "noise/weights.bin",
+          rounded_weights(surveyor) | verdict, 16)
+    write(folder / "metric/weights.bin", rounded_weights(network), 16)
     for name, channels in (("gray", 1), ("colour", 3)):
         small = example(channels, 32, 48)
         traces = {

@@ -5,23 +5,36 @@ from typing import NamedTuple
 
 import cv2
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from arrays import BLOCK, Array, single, to_planes
 
 SUB = BLOCK // 2
-# The columns of a block's measurements. Energies come first.
-ENERGIES = 34
-MIDDLE, TOTAL = 9, 33
+# Four blocks make a square, whose measurements they share.
+SQUARE = 2 * BLOCK
+# The columns of a block's measurements are energies, its mean, and shapes.
+# The last few energies and shapes are those of its square.
+ENERGIES, SQUARE_ENERGIES = 42, 6
+MIDDLE, TOTAL, GROUNDS = 9, 33, 34
 MEAN = ENERGIES
-SHAPES = 19
-INPUTS = ENERGIES + SHAPES + 5
-# Noise below this share of the picture's deviation does not matter.
-FAINT = 0.003
+SHAPES, SQUARE_SHAPES = 27, 4
+# These inputs say where a block stands in its picture, and what that is like.
+CONTEXT = 6
+INPUTS = ENERGIES + SHAPES + CONTEXT
+# Three planes at three scales.
+LEVELS = 9
+# Noise does not matter if it is below both FAINT of the picture's deviation
+# and CALM of what its calmer blocks show. The first alone would let a bright
+# window hide all the noise. Nothing below VANISHING of the deviation matters.
+FAINT, CALM, VANISHING = 0.003, 0.1, 1e-5
 # Log amplitudes are cut off here, so that a lamp is not unlike an edge.
 MOST_LOG = 6.0
 # Luma is exact in the product, but rounded here.
 TIE = 4e-7
+# The edges of the rings of a square's Fourier transform, in cycles a square.
+RING_EDGES = [2.5, 5.5, 8.5, 12.5, 17.5]
+# In a ring's flatness no frequency counts as less than this of the mean.
+LEAST_POWER = 0.01
 
 
 def band_table() -> Array:
@@ -45,7 +58,7 @@ def dct_table() -> Array:
 
 BANDS, DCT = band_table(), dct_table()
 # The low, middle and high bands, and that of all frequencies.
-WIDE, ALL = slice(8, 11), 11
+LOW, WIDE, ALL = 8, slice(8, 11), 11
 
 
 def ratio(top: Array, bottom: Array) -> Array:
@@ -60,11 +73,9 @@ def transform(planes: Array) -> tuple[Array, Array]:
     blocks = blocks - blocks[:, :, :1, :, :1]  # A flat block gives exactly 0.
     quarters = blocks.reshape(count, rows, 2, SUB, columns, 2, SUB)
     quarters = quarters.transpose(0, 1, 4, 2, 5, 3, 6).reshape(-1, SUB * SUB)
-    pairs = blocks[:, :, ::2] + blocks[:, :, 1::2]
-    halved = (pairs[..., ::2] + pairs[..., 1::2]) / 2
-    halved = halved.transpose(0, 1, 3, 2, 4).reshape(-1, SUB * SUB)
+    small = halved(blocks.transpose(0, 1, 3, 2, 4)).reshape(-1, SUB * SUB)
     return ((quarters @ DCT.T).reshape(count, rows * columns, 4, -1),
-            (halved @ DCT.T).reshape(count, rows * columns, -1))
+            (small @ DCT.T).reshape(count, rows * columns, -1))
 
 
 def in_bands(values: Array) -> Array:
@@ -72,10 +83,16 @@ def in_bands(values: Array) -> Array:
     return single(flat.reshape(*values.shape[:-1], -1))
 
 
-def in_blocks(plane: Array) -> Array:
-    rows, columns = plane.shape[0] // BLOCK, plane.shape[1] // BLOCK
-    blocks = plane.reshape(rows, BLOCK, columns, BLOCK).transpose(0, 2, 1, 3)
-    return single(blocks.reshape(-1, BLOCK, BLOCK))
+def in_blocks(plane: Array, side: int = BLOCK) -> Array:
+    rows, columns = plane.shape[0] // side, plane.shape[1] // side
+    blocks = plane.reshape(rows, side, columns, side).transpose(0, 2, 1, 3)
+    return single(blocks.reshape(-1, side, side))
+
+
+def halved(blocks: Array) -> Array:
+    """Halve the last two axes, so that white noise keeps its level."""
+    pairs = blocks[..., ::2, :] + blocks[..., 1::2, :]
+    return single((pairs[..., ::2] + pairs[..., 1::2]) / 2)
 
 
 def mean(blocks: ArrayLike) -> Array:
@@ -83,25 +100,104 @@ def mean(blocks: ArrayLike) -> Array:
     return single(array.reshape(len(array), -1).mean(axis=1))
 
 
-def local_shapes(luma: Array) -> tuple[Array, list[Array]]:
-    """Return the Laplacian's energy, and shapes that have no unit."""
-    centre, left, right = luma[:, 1:-1, 1:-1], *(
-        luma[:, 1:-1, :-2], luma[:, 1:-1, 2:])
-    up, down = luma[:, :-2, 1:-1], luma[:, 2:, 1:-1]
-    peak = ((centre - left) + (centre - right)
-            + (centre - up) + (centre - down)) / np.float32(math.sqrt(20))
-    square = peak * peak
-    energy = mean(square)
-    across, along = right - left, down - up
-    xx, yy, xy = (mean(across * across), mean(along * along),
-                  mean(across * along))
-    skew = ratio(mean(square * peak), energy * np.sqrt(energy))
-    return energy, [
-        ratio(mean(np.abs(peak)), np.sqrt(energy)),
-        single(skew / (1 + np.abs(skew))),
-        ratio(np.hypot(xx - yy, 2 * xy), xx + yy),
-        ratio(xx - yy, xx + yy),
-        mean(np.abs(centre - right) <= TIE * np.abs(centre))]
+def skew_of(values: Array) -> Array:
+    """Return the third moment over the second's, squeezed into ±1."""
+    squares = values * values
+    energy = mean(squares)
+    skew = ratio(mean(squares * values), energy * np.sqrt(energy))
+    return single(skew / (1 + np.abs(skew)))
+
+
+class Peaks(NamedTuple):
+    """What the Laplacian inside each block is like."""
+
+    energy: Array
+    # The energy of its smaller values, which stars and edges hardly raise.
+    ground: Array
+    # Its mean size over its RMS, and its RMS over its largest size.
+    sparseness: Array
+    evenness: Array
+    skew: Array
+
+
+def peaks_of(blocks: Array) -> Peaks:
+    centre = blocks[:, 1:-1, 1:-1]
+    peak = ((centre - blocks[:, 1:-1, :-2]) + (centre - blocks[:, 1:-1, 2:])
+            + (centre - blocks[:, :-2, 1:-1]) + (centre - blocks[:, 2:, 1:-1]))
+    peak = peak.reshape(len(blocks), -1) / np.float32(math.sqrt(20))
+    sizes = np.abs(peak)
+    energy = mean(peak * peak)
+    ground = mean(sizes)
+    for _ in range(2):
+        ground = mean(np.minimum(sizes, ground[:, None]))
+    return Peaks(energy=energy,
+                 ground=single(4 * ground * ground),
+                 sparseness=ratio(mean(sizes), np.sqrt(energy)),
+                 evenness=ratio(np.sqrt(energy), sizes.max(axis=1)),
+                 skew=skew_of(peak))
+
+
+def slope_shapes(luma: Array) -> list[Array]:
+    """Return how far the gradient keeps to one direction, and to the rows,
+    and the share of neighbours that are equal."""
+    centre, right = luma[:, 1:-1, 1:-1], luma[:, 1:-1, 2:]
+    across = right - luma[:, 1:-1, :-2]
+    along = luma[:, 2:, 1:-1] - luma[:, :-2, 1:-1]
+    xx = mean(across * across)
+    yy = mean(along * along)
+    xy = mean(across * along)
+    return [ratio(np.hypot(xx - yy, 2 * xy), xx + yy),
+            ratio(xx - yy, xx + yy),
+            mean(np.abs(centre - right) <= TIE * np.abs(centre))]
+
+
+def ring_spectra(squares: Array) -> list[Array]:
+    """Return the power of each frequency of each ring. For white noise its
+    mean is the variance."""
+    window = single(np.sin(np.pi * (np.arange(SQUARE) + 0.5) / SQUARE) ** 2)
+    window /= np.linalg.norm(window)
+    centred = squares - mean(squares)[:, None, None]
+    spectrum = np.fft.rfft2(centred * np.outer(window, window))[..., :BLOCK]
+    power = single(spectrum.real ** 2 + spectrum.imag ** 2)
+    radius = np.hypot(np.fft.fftfreq(SQUARE, 1 / SQUARE)[:, None],
+                      np.arange(BLOCK))
+    return [power[:, (radius > inner) & (radius <= outer)]
+            for inner, outer in zip(RING_EDGES, RING_EDGES[1:])]
+
+
+def flatness(power: Array) -> Array:
+    """Return the geometric mean over the arithmetic one. That of a lattice
+    is low, however much energy it has."""
+    shares = ratio(power, mean(power)[:, None])
+    return single(np.exp(mean(np.log(shares + LEAST_POWER))))
+
+
+def measure_squares(planes: Array) -> tuple[Array, Array]:
+    """Return the energies and the shapes of each block's square. The last
+    square of a row or column is moved in to fit."""
+    def lines(length: int) -> NDArray[np.int64]:
+        starts = np.minimum(np.arange(0, length, SQUARE), length - SQUARE)
+        return np.asarray((starts[:, None] + np.arange(SQUARE)).ravel())
+
+    height, width = planes.shape[1:]
+    if height % SQUARE or width % SQUARE:
+        planes = planes[:, lines(height)][:, :, lines(width)]
+    squares = np.stack([in_blocks(plane, SQUARE) for plane in planes])
+    squares = squares - squares[:, :, :1, :1]
+    small = halved(halved(squares)).reshape(*squares.shape[:2], -1)
+    bands = in_bands(np.square(small @ DCT.T))
+    rings = ring_spectra(squares[0])
+    shapes = np.column_stack([flatness(ring) for ring in rings])
+
+    energies = np.zeros((len(shapes), SQUARE_ENERGIES), np.float32)
+    energies[:, :3] = bands[0, :, :3]
+    for k in range(1, len(planes)):
+        energies[:, 2 + k] = bands[k, :, LOW]
+    energies[:, 5] = mean(rings[-1]) * shapes[:, -1]
+
+    rows, columns = np.mgrid[:height // BLOCK, :width // BLOCK] // 2
+    owners = (rows * (planes.shape[2] // SQUARE) + columns).ravel()
+    return energies[owners], shapes[owners]
 
 
 def measure(picture: Array) -> Array:
@@ -111,20 +207,25 @@ def measure(picture: Array) -> Array:
     quarters, halves = in_bands(full * full), in_bands(half * half)
     bands = quarters.mean(axis=2)
     luma = in_blocks(planes[0])
-    laplacian, shapes = local_shapes(luma)
+    relief = luma - luma[:, :1, :1]
+    fine, coarse = peaks_of(relief), peaks_of(halved(relief))
+    square_energies, square_shapes = measure_squares(planes)
 
     energies = np.zeros((len(luma), ENERGIES), np.float32)
     energies[:, :11] = bands[0, :, :11]
     energies[:, 11:14] = quarters[0, :, :, WIDE].min(axis=1)
     energies[:, 14:17] = halves[0, :, :3]
     energies[:, 17] = halves[0, :, 10]
-    energies[:, 18] = laplacian
+    energies[:, 18] = fine.energy
     for k in range(1, len(planes)):
         energies[:, 12 + 7 * k:19 + 7 * k] = np.column_stack([
-            bands[k, :, WIDE], quarters[k, :, :, 8].min(axis=1),
+            bands[k, :, WIDE], quarters[k, :, :, LOW].min(axis=1),
             halves[k, :, :3]])
     energies[:, TOTAL] = bands[0, :, ALL]
+    energies[:, GROUNDS:] = np.column_stack(
+        [fine.ground, coarse.ground, square_energies])
 
+    shapes = [fine.sparseness, fine.skew, *slope_shapes(luma)]
     sizes = in_bands(np.abs(full[0])).mean(axis=1)
     shapes += list(ratio(sizes[:, WIDE], np.sqrt(bands[0, :, WIDE])).T)
     for first, second in ((0, 1), (0, 2), (1, 2)):
@@ -135,7 +236,9 @@ def measure(picture: Array) -> Array:
                 np.sqrt(bands[first]) * np.sqrt(bands[second]))[:, WIDE]
         shapes += list(agreement.T)
     shapes += clipped_shares(picture)
-    table = np.column_stack([energies, mean(luma), *shapes])
+    shapes += [fine.evenness, coarse.evenness, coarse.skew,
+               skew_of(relief - mean(relief)[:, None, None])]
+    table = np.column_stack([energies, mean(luma), *shapes, square_shapes])
     return single(table.reshape(picture.shape[0] // BLOCK,
                                 picture.shape[1] // BLOCK, -1))
 
@@ -168,51 +271,76 @@ def percentile(values: Array, share: float) -> float:
     return float(np.partition(values, rank)[rank])
 
 
-def scale_of(measured: Array, step: float) -> Scale:
+class View(NamedTuple):
+    """What the survey is shown of a picture."""
+
+    measured: Array
+    step: float
+    is_colour: bool
+    # A thin picture has no room for squares.
+    is_thin: bool = False
+
+
+def scale_of(view: View) -> Scale:
     """Go by the blocks that are not flat, and by ranks, not means."""
-    blocks = measured.reshape(-1, measured.shape[-1])
-    blocks = blocks[blocks[:, TOTAL] > 0]
-    if len(blocks) == 0:
-        return Scale(1, 1, 1, 0, 0)
-    dark, bright = (percentile(blocks[:, MEAN], s) for s in (0.05, 0.95))
-    deviation = math.sqrt(((bright - dark) / 3) ** 2
-                          + percentile(blocks[:, TOTAL], 0.7))
-    floor = math.hypot(step / math.sqrt(12), FAINT * deviation)
-    reference = math.sqrt(percentile(blocks[:, MIDDLE], 0.35) + floor ** 2)
-    return Scale(floor, reference, deviation, dark, bright)
+    columns = view.measured[..., [MEAN, TOTAL, MIDDLE]].reshape(-1, 3)
+    means, totals, middles = columns[columns[:, 1] > 0].T
+    if len(means) == 0:
+        return Scale(floor=1, reference=1, deviation=1, dark=0, bright=0)
+    dark = percentile(means, 0.05)
+    bright = percentile(means, 0.95)
+    deviation = math.sqrt(((bright - dark) / 3) ** 2 + percentile(totals, 0.7))
+    calm = math.sqrt(percentile(middles, 0.35))
+    faint = max(min(FAINT * deviation, CALM * calm), VANISHING * deviation)
+    floor = math.hypot(view.step / math.sqrt(12), faint)
+    return Scale(floor=floor, reference=math.hypot(calm, floor),
+                 deviation=deviation, dark=dark, bright=bright)
 
 
-def inputs_of(measured: Array, scale: Scale, step: float,
-              is_colour: bool) -> Array:
+def inputs_of(view: View, scale: Scale) -> Array:
+    measured = view.measured
     inputs = np.empty((*measured.shape[:2], INPUTS), np.float32)
+    energies = inputs[..., :ENERGIES]
+    shapes = inputs[..., ENERGIES:-CONTEXT]
+    context = inputs[..., -CONTEXT:]
+
     logs = np.log((measured[..., :ENERGIES] + scale.floor ** 2)
                   / scale.reference ** 2) / 2
-    inputs[..., :ENERGIES] = np.minimum(logs, MOST_LOG)
+    energies[:] = np.minimum(logs, MOST_LOG)
     # A shape leaves this range only where its squares underflow.
-    inputs[..., ENERGIES:-5] = 2 * np.clip(measured[..., MEAN + 1:], -1, 1)
+    shapes[:] = 2 * np.clip(measured[..., MEAN + 1:], -1, 1)
+    if view.is_thin:
+        energies[..., -SQUARE_ENERGIES:] = 0
+        shapes[..., -SQUARE_SHAPES:] = 0
+
     above = measured[..., MEAN] - scale.dark
     span = scale.bright - scale.dark + scale.reference
-    inputs[..., -5] = np.clip(2 * above / span - 1, -2, 3)
-    inputs[..., -4] = np.clip(np.arcsinh(above / scale.reference), -2, 8) / 2
-    inputs[..., -3] = math.log(scale.deviation / scale.reference + 1) - 2
-    inputs[..., -2] = step / scale.reference
-    inputs[..., -1] = is_colour
+    contrast = math.log(scale.deviation / scale.reference + 1)
+    context[..., 0] = np.clip(2 * above / span - 1, -2, 3)
+    context[..., 1] = np.clip(np.arcsinh(above / scale.reference), -2, 8) / 2
+    context[..., 2:] = [min(contrast, MOST_LOG) - 2,
+                        view.step / scale.reference, view.is_colour,
+                        view.is_thin]
     return inputs
 
 
-def noise_levels(noise: Array) -> Array:
-    """Return rows × columns × (planes · scales): the survey's targets.
+def levels_of(picture: Array) -> Array:
+    """Return rows × columns × (planes · scales). Those of the noise are the
+    survey's targets.
 
     A level is the RMS of the Haar details, at every offset of their grid.
     """
-    rows, columns = noise.shape[0] // BLOCK, noise.shape[1] // BLOCK
+    rows, columns = picture.shape[0] // BLOCK, picture.shape[1] // BLOCK
     levels = np.zeros((rows, columns, 3, 3), np.float32)
-    for k, plane in enumerate(to_planes(noise)):
+    for k, plane in enumerate(to_planes(picture)):
         for scale in range(3):
-            sums = cv2.blur(plane, (2, 2), anchor=(0, 0))
-            squares = cv2.blur(plane * plane, (2, 2), anchor=(0, 0))
-            details = (squares - sums * sums) * (4 / 3)
-            levels[..., k, scale] = cv2.resize(details, (columns, rows),
+            plane = cv2.copyMakeBorder(plane, 0, 1, 0, 1,
+                                       cv2.BORDER_REFLECT_101)
+            sums = plane[:-1] + plane[1:]
+            steps = plane[:-1] - plane[1:]
+            details = (np.square(sums[:, :-1] - sums[:, 1:]) / 2
+                       + np.square(steps[:, :-1]) + np.square(steps[:, 1:]))
+            levels[..., k, scale] = cv2.resize(details / 6, (columns, rows),
                                                interpolation=cv2.INTER_AREA)
-            plane = 2 * sums[::2, ::2]
-    return single(np.sqrt(np.clip(levels, 0, None)).reshape(rows, columns, 9))
+            plane = (sums[::2, :-1:2] + sums[::2, 1::2]) / 2
+    return single(np.sqrt(levels).reshape(rows, columns, LEVELS))

@@ -77,7 +77,7 @@ def restore(network: nn.Module, folder: Path, name: str) -> None:
         torch.load(folder / f"{name}.pt")["state"])
 
 
-def fit(network: nn.Module, loss: Callable[[Random, int], Tensor],
+def fit(network: nn.Module, loss: Callable[[Random], Tensor],
         course: Course, folder: Path, seed: int) -> None:
     """Each step has its own random numbers, so resuming changes nothing."""
     descent, path, done = Descent(network), folder / f"{course.name}.pt", 0
@@ -88,7 +88,7 @@ def fit(network: nn.Module, loss: Callable[[Random, int], Tensor],
     losses = []
     for step in range(done + 1, course.steps + 1):
         value = loss(np.random.default_rng(
-            [seed, *course.name.encode(), step]), step)
+            [seed, *course.name.encode(), step]))
         left = (course.steps + 1 - step) / max(course.falling, 1)
         descent.step(value, course.rate * min(step / WARM_UP, left, 1))
         losses.append(float(value))

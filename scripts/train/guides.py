@@ -12,7 +12,8 @@ from layers import packed
 
 # A level this near the floor is silence.
 AUDIBLE = 0.75
-CONDITIONS = 8
+# Where the amounts are among a block's maps, and how many conditions follow.
+AMOUNTS, CONDITIONS = slice(6, 8), 8
 # The widths of the blur and of the window of each structure tensor. All but
 # the first window are at half size.
 TENSORS = [(0.5, 0.9), (0.8, 0.85), (1.3, 1.5)]

@@ -1,5 +1,8 @@
 """A batch for each network, drawn from the stored samples, and its loss."""
 
+from collections.abc import Iterator
+from typing import NamedTuple
+
 import numpy as np
 import torch
 from torch import Tensor
@@ -7,44 +10,81 @@ from torch import Tensor
 import guides
 import metric
 import survey
-from arrays import BLOCK, SIDE, Array, Random, chance
+from arrays import BLOCK, SIDE, Array, Random, chance, odds
+from features import View
 from layers import from_blocks
 from store import KEPT, Shard
 
 BLOCKS = SIDE // BLOCK
-SURVEY_BATCH = 24
+# The survey also learns from parts of samples, as some pictures are small.
+# These are the odds of a batch, the side of its parts in blocks, and how many.
+SURVEY_BATCHES = [(52, BLOCKS, 20), (16, 12, 32), (12, 8, 48), (7, 6, 64),
+                  (5, 4, 64), (3, 3, 48), (3, 2, 32), (2, 1, 24)]
 METRIC_BATCH = 16
 # The side of the crops that are solved, in blocks.
 CROP = 4
 
 
-def pick(shards: list[Shard], rng: Random,
-         count: int) -> list[tuple[Shard, int]]:
-    return [(shards[k], int(rng.integers(len(shards[k].step))))
-            for k in rng.integers(len(shards), size=count)]
-
-
 def survey_loss(network: survey.Survey, shards: list[Shard],
                 rng: Random) -> Tensor:
-    """Some batches are of small parts, as some pictures are small."""
-    height, width = BLOCKS, BLOCKS
-    if chance(rng, 0.3):
-        height = width = int(rng.choice([1, 2, 3, 4, 6, 8, 12]))
-    pictures, levels = [], []
-    for shard, i in pick(shards, rng, SURVEY_BATCH):
-        top, left = rng.integers(BLOCKS - np.array([height, width]) + 1)
-        part = np.s_[i, top:top + height, left:left + width]
-        pictures.append(
-            (shard.measured[part], float(shard.step[i]), shard.is_colour(i)))
+    which = rng.choice(len(SURVEY_BATCHES),
+                       p=odds([batch[0] for batch in SURVEY_BATCHES]))
+    _, side, count = SURVEY_BATCHES[which]
+    width = side
+    if side <= 2 and chance(rng, 0.6):
+        width = int(rng.integers(2, BLOCKS))
+    is_thin = side == 1 or side == 2 and chance(rng, 0.5)
+    views, levels, seen = [], [], []
+    for k in rng.integers(len(shards), size=count):
+        shard = shards[k]
+        i = int(rng.integers(len(shard.step)))
+        top = rng.integers(BLOCKS - side + 1)
+        left = rng.integers(BLOCKS - width + 1)
+        part = np.s_[i, top:top + side, left:left + width]
+        views.append(View(measured=shard.measured[part],
+                          step=float(shard.step[i]),
+                          is_colour=shard.is_colour(i), is_thin=is_thin))
         levels.append(shard.levels[part])
-    return survey.loss(network, survey.ask(pictures), from_blocks(levels))
+        seen.append(shard.seen[part])
+    return survey.loss(network, survey.ask(views), from_blocks(levels),
+                       from_blocks(seen))
+
+
+def questions(shard: Shard) -> Iterator[tuple[range, survey.Question]]:
+    """Go through a shard's whole samples, some at a time."""
+    batch = 25
+    for first in range(0, len(shard.step), batch):
+        indices = range(first, min(first + batch, len(shard.step)))
+        yield indices, survey.ask([
+            View(measured=shard.measured[i], step=float(shard.step[i]),
+                 is_colour=shard.is_colour(i)) for i in indices])
+
+
+class Surveyed(NamedTuple):
+    """A sample, with the survey's maps of the part whose pixels are kept."""
+
+    shard: Shard
+    number: int
+    maps: Array
 
 
 @torch.no_grad()
-def surveyed_maps(network: survey.Survey, question: survey.Question) -> Tensor:
-    logs, doubts = network(question.inputs)
-    return guides.block_maps(logs.exp() * question.reference, doubts,
-                             question.floor, question.is_colour)
+def surveyed(network: survey.Survey, shards: list[Shard]) -> list[Surveyed]:
+    """Return the samples in which the survey finds noise. The metric learns
+    from the survey's levels, and so from its faults."""
+    result = []
+    for shard in shards:
+        for indices, question in questions(shard):
+            logs, doubts = network(question.inputs)
+            all_maps = guides.block_maps(
+                logs.exp() * question.reference, doubts, question.floor,
+                question.is_colour).numpy()
+            for i, maps in zip(indices, all_maps):
+                top, left = shard.corner[i]
+                kept = maps[:, top:top + KEPT, left:left + KEPT].copy()
+                if kept[guides.AMOUNTS].any():
+                    result.append(Surveyed(shard=shard, number=i, maps=kept))
+    return result
 
 
 def turned(values: Array, way: int) -> Array:
@@ -56,29 +96,26 @@ def turned(values: Array, way: int) -> Array:
     return values.transpose(0, 2, 1) if way & 4 else values
 
 
-def metric_loss(network: metric.Metric, surveyor: survey.Survey,
-                shards: list[Shard], rng: Random) -> Tensor:
-    """The metric learns from the survey's levels, and so from its faults."""
-    picked = pick(shards, rng, METRIC_BATCH)
-    question = survey.ask([
-        (shard.measured[i], float(shard.step[i]), shard.is_colour(i))
-        for shard, i in picked])
-    all_maps = surveyed_maps(surveyor, question).numpy()
+def metric_loss(network: metric.Metric, samples: list[Surveyed],
+                rng: Random) -> Tensor:
+    picked = [samples[k]
+              for k in rng.integers(len(samples), size=METRIC_BATCH)]
     side = CROP * BLOCK
     pixels = np.zeros((2, len(picked), 3, side, side), np.float16)
-    maps = []
-    for n, (shard, i) in enumerate(picked):
-        offset, way = rng.integers(KEPT - CROP + 1, size=2), rng.integers(8)
-        top, left = offset * BLOCK
+    crops = []
+    for n, (shard, i, maps) in enumerate(picked):
+        row, column = rng.integers(KEPT - CROP + 1, size=2)
+        way = int(rng.integers(8))
+        top, left = row * BLOCK, column * BLOCK
         for k, stored in enumerate([shard.noisy, shard.noise]):
             crop = stored[shard.plane_range(i), top:top + side,
                           left:left + side]
             pixels[k, n, :len(crop)] = turned(crop, way)
-        top, left = offset + shard.corner[i]
-        maps.append(turned(all_maps[n, :, top:top + CROP, left:left + CROP],
-                           way))
+        crops.append(turned(maps[:, row:row + CROP, column:column + CROP],
+                            way))
     noisy, noise = torch.from_numpy(pixels).float()
-    cells = network(guides.guides(noisy, torch.from_numpy(np.stack(maps))))
-    colours = question.is_colour.flatten().nonzero().flatten()
-    return metric.loss(metric.denoise(cells, noisy, colours), noisy, noise,
-                       question.is_colour)
+    is_colour = torch.tensor([float(shard.is_colour(i))
+                              for shard, i, _ in picked])
+    cells = network(guides.guides(noisy, torch.from_numpy(np.stack(crops))))
+    solved = metric.denoise(cells, noisy, is_colour.nonzero().flatten())
+    return metric.loss(solved, noisy, noise, is_colour)

@@ -1,15 +1,16 @@
 """The simulator's other noises. Each returns a noisy picture and its twin.
 
 To mend a kind of noise that the product misjudges, add it here and to KINDS
-in samples.py.
+in samples.py. What an editor or a codec does to noise belongs in history.py.
 """
 
 import cv2
 import numpy as np
 
-from arrays import (DIRECTION, RADIUS, SIDE, Array, Random, blur, chance, jpeg,
-                    log_uniform, mix, normal, region, resize, shaped_noise,
-                    single, smooth_field, soften_chroma, unit, with_channels)
+from arrays import (BASIS, DIRECTION, RADIUS, SIDE, Array, Random, blur,
+                    chance, clipped, gray_of, log_uniform, mix, normal, region,
+                    resize, roughness, shaped_noise, single, smooth_field,
+                    unit, with_channels)
 
 Pair = tuple[Array, Array]
 
@@ -40,22 +41,63 @@ def white(clean: Array, rng: Random) -> Pair:
     return single(clean + strength(rng) * across_channels(noise, rng)), clean
 
 
-def white_then_jpeg(clean: Array, rng: Random) -> Pair:
-    noise = log_uniform(rng, 5, 40) / 255 * normal(rng, clean.shape[2])
-    return jpeg(single(clean + noise), rng, 45, 95), clean
-
-
 def none(clean: Array, rng: Random) -> Pair:
-    """A JPEG that was saved well is as clean as its owner will get it."""
-    if chance(rng, 0.3):
-        clean = jpeg(clean, rng, 82, 98)
-    elif chance(rng, 0.15):
-        clean = soften_chroma(clean, rng)
     return clean, clean
 
 
-def jpeg_alone(clean: Array, rng: Random) -> Pair:
-    return jpeg(clean, rng, 10, 60), clean
+def faint(clean: Array, rng: Random) -> Pair:
+    """Add noise that is weaker than the scene's own finest detail."""
+    noise = normal(rng, clean.shape[2])
+    if chance(rng, 0.4):
+        noise = unit(blur(noise, log_uniform(rng, 0.3, 0.8)))
+    if chance(rng, 0.2):
+        noise = unit(single(noise + rng.uniform(0, 1) * normal(rng)[:, :1]))
+    if chance(rng, 0.4):
+        light = np.abs(clean) + log_uniform(rng, 0.01, 0.5)
+        noise *= np.sqrt(light / np.median(light[::4, ::4]))
+    deviation = log_uniform(rng, 0.04, 1) * roughness(clean)
+    return single(clean + deviation * noise), clean
+
+
+def smooth_spectrum(rng: Random, widest: float) -> Array:
+    """Return a gain for RADIUS: a power law under a blur of some width."""
+    radius = RADIUS
+    width = log_uniform(rng, 0.15, widest)
+    if chance(rng, 0.25):  # Drawn out, mostly along the rows or the columns.
+        angle = rng.choice([0, 0, np.pi / 2, rng.uniform(0, np.pi)])
+        narrowing = rng.uniform(0, 0.6) * chance(rng, 0.7)
+        radius = RADIUS * np.hypot(np.cos(DIRECTION - angle),
+                                   narrowing * np.sin(DIRECTION - angle))
+        width = log_uniform(rng, 0.6, 2 * widest)
+    gain = np.exp(-2 * (np.pi * width * radius) ** 2)
+    if chance(rng, 0.4):
+        gain += log_uniform(rng, 0.02, 0.5)
+    if chance(rng, 0.6):
+        gain *= (RADIUS + log_uniform(rng, 0.05, 0.3)) ** rng.uniform(-1, 0.6)
+    return single(gain)
+
+
+def general(clean: Array, rng: Random) -> Pair:
+    """Add noise of no particular source, so that the survey learns what
+    noises have in common."""
+    gain = smooth_spectrum(rng, 1.4)
+    noise = unit(shaped_noise(rng, gain))
+    if clean.shape[2] == 3:
+        if chance(rng, 0.6):
+            gain = smooth_spectrum(rng, 3)
+        chroma = rng.uniform(0, 1.5) * rng.random() ** 0.5 * chance(rng, 0.8)
+        planes = [noise] + [
+            chroma * rng.uniform(0.7, 1.2) * unit(shaped_noise(rng, gain))
+            for _ in range(2)]
+        noise = unit(cv2.transform(single(np.dstack(planes)), single(BASIS.T)))
+    if chance(rng, 0.25):  # Heavy tails.
+        spots = smooth_field(rng, int(rng.integers(40, SIDE)))
+        noise = unit(single(noise * np.exp(rng.uniform(0.1, 0.6) * spots)))
+    if chance(rng, 0.6):
+        light = clipped(clean if chance(rng, 0.3) else gray_of(clean))
+        factor = (light + log_uniform(rng, 0.05, 0.5)) ** rng.uniform(-0.8, 1)
+        noise *= factor / factor.mean()
+    return single(clean + log_uniform(rng, 1.5, 28) / 255 * noise), clean
 
 
 def along_the_scan(noise: Array, rng: Random) -> Array:
@@ -82,15 +124,15 @@ def photons(clean: Array, rng: Random) -> Pair:
 
 def speckle(clean: Array, rng: Random) -> Pair:
     """Interfere, as radar, ultrasound and OCT do."""
-    across, down = log_uniform(rng, 0.3, 1.4) * np.exp(rng.normal(0, 0.4, 2))
-    if chance(rng, 0.4):
+    across, down = log_uniform(rng, 0.3, 2) * np.exp(rng.normal(0, 0.4, 2))
+    if chance(rng, 0.3):
         across = down = 0
     looks = int(rng.choice([1, 1, 2, 4]))
     power = sum(unit(blur(normal(rng), across, down)) ** 2
                 for _ in range(2 * looks)) / (2 * looks)
     if chance(rng, 0.4):
-        noise = unit(single(np.log(power + 1e-3)))
-        return single(clean + log_uniform(rng, 0.03, 0.15) * noise), clean
+        noise = unit(blur(single(np.log(power + 1e-3)), 0.5 * across))
+        return single(clean + log_uniform(rng, 0.015, 0.15) * noise), clean
     factor = single(power) ** rng.choice([0.5, 0.5, 1])
     clean = single(clean * rng.uniform(0.3, 0.8))
     return single(clean * factor / factor.mean()), clean
@@ -123,16 +165,6 @@ def blurred(clean: Array, rng: Random) -> Pair:
     if chance(rng, 0.5):
         clean = blur(clean, across, down)
     return single(clean + log_uniform(rng, 4, 35) / 255 * noise), clean
-
-
-def enlarged(clean: Array, rng: Random) -> Pair:
-    factor = rng.choice([2, 4, log_uniform(rng, 1.2, 4)], p=[0.3, 0.15, 0.55])
-    small = resize(clean, round(SIDE / factor))
-    noise = normal(rng, clean.shape[2], small.shape[0])
-    noisy = np.clip(small + log_uniform(rng, 5, 40) / 255 * noise, 0, 1)
-    how = int(rng.choice([cv2.INTER_LINEAR, cv2.INTER_CUBIC,
-                          cv2.INTER_LANCZOS4]))
-    return resize(noisy, SIDE, how), resize(small, SIDE, how)
 
 
 def widefield(clean: Array, rng: Random) -> Pair:
@@ -192,7 +224,8 @@ def by_place(clean: Array, rng: Random) -> Pair:
 
 def render(clean: Array, rng: Random) -> Pair:
     """Trace few paths. Skies and lamps have no noise."""
-    paths, gamma = log_uniform(rng, 1, 64), 2.2
+    paths = log_uniform(rng, 1, 200)
+    gamma = 2.2
     hit = rng.uniform(0.3, 0.97)
     hits = rng.binomial(round(paths), hit, (SIDE, SIDE, 1))
     factor = hits / (round(paths) * hit)

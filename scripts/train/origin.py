@@ -19,11 +19,13 @@ def checksum_of_all(paths: list[Path]) -> str:
     return hashlib.sha256(listing.encode()).hexdigest()
 
 
-def origin_of(pictures: list[Path], seed: int, share: float) -> Origin:
+def origin_of(pictures: list[Path], start: list[Path], seed: int,
+              share: float) -> Origin:
     sources = [path for path in Path(__file__).parent.iterdir()
                if path.suffix in SOURCE_SUFFIXES]
     return {"sources": checksum_of_all(sources),
             "pictures": checksum_of_all(pictures),
+            "first weights": checksum_of_all(start),
             "seed": str(seed),
             "share": str(float(share))}
 

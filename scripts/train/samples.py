@@ -1,129 +1,191 @@
-"""Draw a noisy picture and its clean twin."""
+"""Draw a sample: a scene, then noise, then a history, each by itself."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 import cameras
-import decoys
+import history
 import noises
+import patterns
 import scenes
-from arrays import (BYTE_STEP, SIDE, Array, Random, blur, chance, log_uniform,
-                    mix, normal, region, rounded, single)
+import sciences
+from arrays import (BYTE_STEP, SIDE, Array, Random, blur, chance, clipped,
+                    log_uniform, mix, normal, odds, region, rounded, single)
+from history import Versions
+from library import Library
 
 
 class Sample(NamedTuple):
-    noisy: Array
-    clean: Array
-    # The spacing of the noisy picture's levels, or 0.
+    versions: Versions
+    # The spacing of the stored picture's levels, or 0.
     step: float
+
+
+# The odds of each sort of scene.
+Scenery = dict[str, float]
+
+CLEAN: Scenery = {"photograph": 46, "texture": 25, "collage": 4, "print": 4,
+                  "slide": 4, "specimen": 2, "phantom": 4, "ground": 3,
+                  "pattern": 8}
+EVERYDAY: Scenery = {"photograph": 66, "texture": 10, "collage": 2, "print": 4,
+                     "slide": 2, "specimen": 2, "phantom": 5, "ground": 5,
+                     "pattern": 4}
+SCIENCE: Scenery = {"photograph": 25, "texture": 4, "slide": 18,
+                    "specimen": 27, "phantom": 10, "ground": 4, "stars": 4,
+                    "atoms": 3, "anatomy": 5}
+BODIES: Scenery = {"photograph": 25, "slide": 8, "specimen": 8, "phantom": 35,
+                   "ground": 12, "anatomy": 12}
+RENDERS: Scenery = {"photograph": 35, "texture": 5, "phantom": 55, "ground": 5}
+DENSE: Scenery = {"stars": 40, "atoms": 25, "anatomy": 22, "slide": 8,
+                  "specimen": 5}
 
 
 class Kind(NamedTuple):
     share: float
     add: Callable[[Array, Random], noises.Pair]
-    # The probabilities of colour, and of a softened photograph.
+    scenery: Scenery
+    # The rest are probabilities. A soft photograph is enlarged or blurred,
+    # and a deep sample is stored in 16 bits or in floats, with no history.
     colour: float
     soft: float
-    # The odds of a photograph, print, a specimen and a phantom; or decoys.
-    scenes: tuple[float, float, float, float] | None
+    deep: float
+    history: float
 
-
-EVERYDAY = (82, 5, 5, 8)
-SCIENCE = (40, 1, 44, 15)
 
 KINDS = [
-    Kind(19, cameras.measured, 0.9, 0.65, (88, 5, 0, 7)),
-    Kind(9, cameras.mosaic, 0.85, 0.4, (82, 8, 0, 10)),
-    Kind(21, noises.white, 0.42, 0.15, EVERYDAY),
-    Kind(2, noises.white_then_jpeg, 0.7, 0.2, EVERYDAY),
-    Kind(19, noises.none, 0.7, 0.3, (72, 7, 4, 17)),
-    Kind(1, noises.jpeg_alone, 0.7, 0.2, (90, 5, 0, 5)),
-    Kind(9, noises.photons, 0.15, 0.4, SCIENCE),
-    Kind(2, noises.speckle, 0, 0.3, (60, 0, 20, 20)),
-    Kind(2, noises.skewed, 0.05, 0.4, SCIENCE),
-    Kind(2, noises.growing, 0.3, 0.3, (60, 2, 20, 18)),
-    Kind(3, noises.blurred, 0.3, 0.3, (70, 3, 17, 10)),
-    Kind(2, noises.enlarged, 0.6, 0.1, EVERYDAY),
-    Kind(2.5, noises.widefield, 0.1, 0.4, SCIENCE),
-    Kind(3, noises.tomography, 0, 0.4, (35, 0, 10, 55)),
-    Kind(3, noises.by_place, 0.5, 0.2, EVERYDAY),
-    Kind(3, noises.render, 0.85, 0.4, (40, 0, 0, 60)),
+    Kind(21, noises.none, CLEAN, 0.75, 0.2, 0.06, 0.7),
+    Kind(2, noises.none, DENSE, 0.15, 0.2, 0.6, 0.3),
+    Kind(6, noises.faint, DENSE, 0.1, 0.2, 0.7, 0.3),
+    Kind(15, cameras.measured, EVERYDAY, 0.92, 0.65, 0.05, 0.6),
+    Kind(4, cameras.toned, EVERYDAY, 0.95, 0.5, 0.05, 0.6),
+    Kind(7, cameras.mosaic, EVERYDAY, 0.85, 0.4, 0.1, 0.7),
+    Kind(5, cameras.night, EVERYDAY, 0.9, 0.4, 0, 0.4),
+    Kind(15, noises.general, EVERYDAY, 0.7, 0.35, 0.1, 0.7),
+    Kind(21, noises.white, EVERYDAY, 0.45, 0.12, 0.12, 0.3),
+    Kind(8, noises.photons, SCIENCE, 0.15, 0.4, 0.25, 0.3),
+    Kind(2.5, noises.speckle, BODIES, 0, 0.3, 0.15, 0.4),
+    Kind(2, noises.skewed, SCIENCE, 0.05, 0.4, 0.3, 0.3),
+    Kind(2, noises.growing, SCIENCE, 0.3, 0.3, 0.2, 0.3),
+    Kind(2, noises.blurred, EVERYDAY, 0.3, 0.3, 0.15, 0.3),
+    Kind(2.5, noises.widefield, SCIENCE, 0.1, 0.4, 0.15, 0.3),
+    Kind(3, noises.tomography, BODIES, 0, 0.4, 0.5, 0.3),
+    Kind(3, noises.by_place, EVERYDAY, 0.5, 0.2, 0.1, 0.4),
+    Kind(3.5, noises.render, RENDERS, 0.85, 0.4, 0.1, 0.6),
 ]
-DECOY_KINDS = [
-    Kind(40, noises.none, 0.5, 0, None),
-    Kind(40, noises.white, 0.35, 0, None),
-    Kind(10, cameras.measured, 0.9, 0, None),
-    Kind(5, noises.photons, 0.15, 0, None),
-    Kind(5, noises.by_place, 0.35, 0, None),
-]
-# Noise that looks like texture, as decoys are texture that looks like noise.
-DISGUISED_KINDS = [Kind(1, cameras.toned, 0.95, 0.5, (75, 5, 0, 20))]
 
 
-def odds(shares: Sequence[float]) -> NDArray[np.float64]:
-    array = np.asarray(shares, dtype=float)
-    return np.asarray(array / array.sum())
-
-
-def draw_scene(photographs: scenes.Photographs, kind: Kind,
-               rng: Random) -> Array:
+def draw_scene(library: Library, kind: Kind, rng: Random) -> Array:
     channels = 3 if chance(rng, kind.colour) else 1
-    if kind.scenes is None:
-        return decoys.draw(photographs, rng, channels)
-    is_clean = kind.add is noises.none
-    which = rng.choice(4, p=odds(kind.scenes))
-    if which == 0:
-        # Busy clean pictures are those that could be mistaken for noisy.
-        tries = int(rng.integers(1, 5 if is_clean else 3))
-        return photographs.draw(rng, channels, kind.soft, tries)
-    if which == 1:
-        return scenes.text(rng, channels)
-    if which == 2:
-        return scenes.specimen(rng, channels)
-    return scenes.phantom(rng, channels, 0.8 if is_clean else 0.15)
+    # Busy clean pictures are those that could be mistaken for noisy.
+    tries = int(rng.integers(1, 4 if kind.add is noises.none else 3))
+
+    def photograph() -> Array:
+        return library.photographs.draw(rng, channels, kind.soft, tries)
+
+    def texture() -> Array:
+        return library.textures.draw(rng, channels, kind.soft / 2)
+
+    painters: dict[str, Callable[[], Array]] = {
+        "photograph": photograph,
+        "texture": texture,
+        "collage": lambda: mix(photograph(), texture(), region(rng)),
+        "slide": lambda: library.specimens.draw(rng, channels, kind.soft),
+        "pattern": lambda: patterns.draw(library, rng, channels),
+        "print": lambda: scenes.text(rng, channels),
+        "specimen": lambda: scenes.specimen(rng, channels),
+        "phantom": lambda: scenes.phantom(rng, channels),
+        "ground": lambda: scenes.ground(rng, channels),
+        "stars": lambda: sciences.stars(rng, channels),
+        "atoms": lambda: sciences.atoms(rng, channels),
+        "anatomy": lambda: sciences.anatomy(rng, channels),
+    }
+    names = list(kind.scenery)
+    which = rng.choice(len(names), p=odds(list(kind.scenery.values())))
+    return painters[names[which]]()
 
 
-def add_border(noisy: Array, clean: Array, rng: Random) -> noises.Pair:
+def add_border(versions: Versions, rng: Random) -> Versions:
     """Set the picture in bars, a mask or a page."""
-    channels = clean.shape[2]
-    around = single(np.full(clean.shape, rng.choice([0, 1, rng.random()])))
+    shape = versions.clean.shape
+    around = single(np.full(shape, rng.choice([0, 1, rng.random()])))
     if chance(rng, 0.3):
-        around = scenes.text(rng, channels)
-    around, inside = rounded(around), region(rng)
-    faint = normal(rng, channels) * BYTE_STEP * chance(rng, 0.15)
-    return (mix(single(around + rng.random() * faint), noisy, inside),
-            mix(around, clean, inside))
+        around = scenes.text(rng, shape[2])
+    around = rounded(around)
+    inside = region(rng)
+    return versions.edited(lambda picture: mix(around, picture, inside))
 
 
-def add_lamp(noisy: Array, clean: Array, rng: Random) -> noises.Pair:
-    """Add a patch far brighter than all else, as floats can hold."""
+def add_lamp(versions: Versions, rng: Random) -> Versions:
+    """Add a lamp or a window that is far brighter than all else."""
     lamp = np.zeros((SIDE, SIDE, 1), np.float32)
-    top, left = rng.integers(SIDE, size=2)
-    height, width = rng.integers(1, 20, 2)
+    top, left = rng.integers(SIDE - 20, size=2)
+    height, width = rng.integers(1, rng.choice([20, 170]), 2)
     lamp[top:top + height, left:left + width] = log_uniform(rng, 2, 1000)
     lamp = blur(lamp, rng.choice([0, 1]))
-    return single(noisy + lamp), single(clean + lamp)
+    lit = versions.edited(lambda picture: picture + lamp)
+    if versions.uncoded is versions.clean or chance(rng, 0.4):
+        return lit
+    usual = np.abs(versions.uncoded - versions.clean).mean()
+    shot = usual * np.sqrt(2 * lamp) * normal(rng, lit.clean.shape[2])
+    noisy = single(lit.uncoded + shot)
+    return Versions(stored=noisy, uncoded=noisy, clean=lit.clean)
 
 
-def draw(photographs: scenes.Photographs, rng: Random,
-         kinds: list[Kind]) -> Sample:
-    shares = odds([kind.share for kind in kinds])
-    kind = kinds[rng.choice(len(kinds), p=shares)]
-    clean = draw_scene(photographs, kind, rng)
-    if kind.add is noises.photons and chance(rng, 0.25):
-        peak = log_uniform(rng, 0.7, 300) / (clean.mean() + 0.03) ** 0.5
-        counts = rng.poisson(np.clip(clean, 0, None) * peak)
-        return Sample(single(counts / peak), clean, 1 / peak)
+def add_zeros(versions: Versions, rng: Random) -> Versions:
+    """Put the data on a pedestal, beside a margin that has none."""
+    has_data = region(rng)
+    if chance(rng, 0.6):
+        has_data = np.ones((SIDE, SIDE, 1), np.float32)
+        has_data[:rng.integers(1, 40)] = 0
+        has_data = single(np.rot90(has_data, int(rng.integers(4))))
+    zero = single(-log_uniform(rng, 1, 500))
+    return versions.edited(lambda picture: mix(zero, picture, has_data))
 
-    is_deep = chance(rng, 0.5 if kind.add is noises.tomography else 0.15)
-    noisy, clean = kind.add(clean if is_deep else rounded(clean), rng)
-    if chance(rng, 0.1):
-        noisy, clean = add_border(noisy, clean, rng)
-    if not is_deep:
-        return Sample(rounded(noisy), rounded(clean), BYTE_STEP)
+
+def store_deep(versions: Versions, rng: Random) -> Sample:
+    if chance(rng, 0.18):
+        versions = add_lamp(versions, rng)
     if chance(rng, 0.15):
-        noisy, clean = add_lamp(noisy, clean, rng)
-    return Sample(noisy, clean, 0)
+        versions = add_zeros(versions, rng)
+    if chance(rng, 0.6):
+        return Sample(versions=versions, step=0)
+    step = log_uniform(rng, 1e-4, 0.01)
+    stored = single(np.rint(versions.stored / step) * step)
+    return Sample(versions=versions._replace(stored=stored), step=step)
+
+
+def count_photons(clean: Array, rng: Random) -> Sample:
+    """Store the counts themselves, which may be mostly 0."""
+    peak = log_uniform(rng, 0.7, 300) / (clean.mean() + 0.03) ** 0.5
+    noisy = single(rng.poisson(np.clip(clean, 0, None) * peak) / peak)
+    versions = Versions(stored=noisy, uncoded=noisy, clean=clean)
+    return Sample(versions=versions, step=1 / peak)
+
+
+def brighten(versions: Versions, rng: Random) -> Versions:
+    """Do what the owner of a night shot would."""
+    gamma = rng.uniform(1.4, 2.6) if chance(rng, 0.65) else 1
+    gain = log_uniform(rng, 3, 16) if gamma == 1 else rng.uniform(1, 1.5)
+    return history.lift(versions, rng, gain, gamma)
+
+
+def draw(library: Library, rng: Random) -> Sample:
+    kind = KINDS[rng.choice(len(KINDS), p=odds([k.share for k in KINDS]))]
+    scene = draw_scene(library, kind, rng)
+    if kind.add is noises.photons and chance(rng, 0.25):
+        return count_photons(scene, rng)
+
+    is_deep = chance(rng, kind.deep)
+    noisy, clean = kind.add(scene if is_deep else clipped(scene), rng)
+    versions = Versions(stored=noisy, uncoded=noisy, clean=clean)
+    if kind.add is cameras.night:
+        versions = brighten(versions, rng)
+    if chance(rng, 0.08):
+        versions = add_border(versions, rng)
+    if is_deep:
+        return store_deep(versions, rng)
+    if chance(rng, kind.history):
+        versions = history.draw(versions.edited(clipped), rng)
+    return Sample(versions=versions.rounded(), step=BYTE_STEP)

@@ -4,17 +4,21 @@ from typing import NamedTuple
 
 import torch
 from torch import Tensor, nn
-from torch.nn.functional import avg_pool2d
+from torch.nn.functional import avg_pool2d, huber_loss
 
 import features
-from arrays import Array
+from features import LEVELS
 from layers import Layer, Trace, from_blocks
 
 WIDTH, ROUNDS, GAZES, SUMMARY = 64, 3, 4, 48
-LEVELS = 9
+# A gaze's log weights stay within this, so that it cannot fix on one odd
+# block, of which a larger picture would have more.
+KEENEST = 3
 # No noise reads as this share of the floor.
 SILENCE = 0.5
 LEAST_DOUBT = 0.03
+# The weights of the loss's two parts.
+SURPRISE, SHARE_ERROR = 0.25, 2.5
 
 
 class Round(nn.Module):
@@ -23,7 +27,7 @@ class Round(nn.Module):
 
     def __init__(self) -> None:
         super().__init__()
-        self.gaze = Layer(0, WIDTH, GAZES, 0.5)
+        self.gaze = Layer(0, WIDTH, GAZES, 0.2)
         self.summary = Layer(0, (1 + GAZES) * WIDTH, SUMMARY, 0.7)
         self.steer = Layer(0, SUMMARY, 2 * WIDTH, 0.1)
         self.local = Layer(0, 2 * WIDTH, WIDTH, 1)
@@ -31,7 +35,8 @@ class Round(nn.Module):
 
     def __call__(self, state: Tensor) -> Tensor:
         blocks = state.flatten(2).transpose(1, 2)
-        shares = torch.softmax(self.gaze(None, state).flatten(2), dim=2)
+        interest = KEENEST * self.gaze(None, state).flatten(2).tanh()
+        shares = torch.softmax(interest, dim=2)
         even = torch.full_like(shares[:, :1], 1 / shares.shape[2])
         pooled = torch.bmm(torch.cat([even, shares], 1), blocks).flatten(1)
         steering = self.steer.of_vectors(
@@ -78,23 +83,36 @@ class Question(NamedTuple):
     is_colour: Tensor
 
 
-def ask(pictures: list[tuple[Array, float, bool]]) -> Question:
-    """Take each picture's measurements, step, and whether it has colour."""
+def ask(views: list[features.View]) -> Question:
     inputs, numbers = [], []
-    for measured, step, is_colour in pictures:
-        scale = features.scale_of(measured, step)
-        inputs.append(features.inputs_of(measured, scale, step, is_colour))
-        numbers.append([scale.floor, scale.reference, float(is_colour)])
+    for view in views:
+        scale = features.scale_of(view)
+        inputs.append(features.inputs_of(view, scale))
+        numbers.append([scale.floor, scale.reference, float(view.is_colour)])
     floor, reference, colour = torch.tensor(numbers).T[..., None, None, None]
-    return Question(from_blocks(inputs), floor, reference, colour)
+    return Question(inputs=from_blocks(inputs), floor=floor,
+                    reference=reference, is_colour=colour)
 
 
-def loss(network: Survey, question: Question, levels: Tensor) -> Tensor:
-    """Return Laplace's negative log likelihood, less keen on what is easy."""
+def loss(network: Survey, question: Question, levels: Tensor,
+         seen: Tensor) -> Tensor:
+    """Return Laplace's negative log likelihood, less keen on what is easy,
+    and the squared error in the noise's share of all that a block shows.
+
+    The first alone would give a median, which in a doubtful picture jumps
+    between none and all.
+    """
+    def over_reference(values: Tensor) -> Tensor:
+        audible = torch.hypot(values, SILENCE * question.floor)
+        return audible / question.reference
+
     logs, doubts = network(question.inputs)
-    wanted = torch.log(torch.hypot(levels, SILENCE * question.floor)
-                       / question.reference)
-    surprise = (logs - wanted).abs() / doubts + doubts.log()
+    wanted = over_reference(levels)
+    surprise = (logs - wanted.log()).abs() / doubts + doubts.log()
+    surprise = surprise * doubts.detach().sqrt()
+    whole = torch.maximum(over_reference(seen), wanted)
+    found = (logs - whole.log()).clamp(max=2).exp()
+    share_error = 2 * huber_loss(found, wanted / whole, reduction="none")
     counts = torch.ones_like(logs[:, :, :1, :1])
     counts[:, 3:] = question.is_colour / 3
-    return (surprise * doubts.detach().sqrt() * counts).mean()
+    return ((SURPRISE * surprise + SHARE_ERROR * share_error) * counts).mean()

@@ -1,10 +1,11 @@
-"""Remake the weights of both networks from a folder of clean photographs.
+"""Remake the weights of both networks from a folder of clean pictures.
 
 It works on two cores. Run it again with the same arguments to resume. It
 needs Debian's python3-torch and python3-opencv, and a C compiler.
 """
 
 import argparse
+import functools
 import math
 import multiprocessing
 import os
@@ -17,28 +18,25 @@ import torch
 
 import export
 import lessons
+import library
 import origin
-import samples
+import pictures
 import store
-from arrays import Random
+import unsure
 from fit import Course, fit, restore
 from metric import Metric
-from scenes import SUFFIXES, Photographs
 from survey import Survey
 
 PRODUCT = Path(__file__).resolve().parents[2] / "denoise/internal"
 SHARD_SIZE = 1000
-# Each set of samples has so many shards.
-SETS = {"shard": (80, samples.KINDS), "decoys": (8, samples.DECOY_KINDS),
-        "disguised": (8, samples.DISGUISED_KINDS)}
-# The survey meets all but the first set after so many steps, once it knows
-# ordinary pictures. The metric meets them in its second course.
-HARD_AFTER = 32000
+# The shards that are learnt from, that the unsure verdict is fitted to, and
+# that it is then tested on.
+SHARDS = {"lessons": 100, "fitting": 4, "testing": 4}
 # The metric starts on a draft of the survey, so that both can train at once.
-DRAFT = Course("draft", 4000, 3000, 3e-3)
-SURVEY = Course("survey", 64000, 52000, 1.5e-3)
-EARLY = Course("early", 36000, 0, 1.5e-3)
-METRIC = Course("metric", 24000, 24000, 1.5e-3)
+DRAFT = Course(name="draft", steps=8000, falling=7000, rate=3e-3)
+SURVEY = Course(name="survey", steps=120000, falling=100000, rate=1.5e-3)
+EARLY = Course(name="early", steps=50000, falling=0, rate=1.5e-3)
+METRIC = Course(name="metric", steps=30000, falling=30000, rate=1.5e-3)
 # Each process has one core. glibc must not fault every tensor in anew.
 ENVIRONMENT = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1",
                "MALLOC_MMAP_MAX_": "0", "MALLOC_TRIM_THRESHOLD_": str(2 ** 32)}
@@ -46,62 +44,65 @@ ENVIRONMENT = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1",
 
 @dataclass
 class Run:
-    photographs: Path
+    pictures: Path
     work: Path
     seed: int
     share: float
+    # It goes on from the shipped weights, and not from nothing.
+    goes_on: bool
 
-    def shard_folders(self) -> dict[Path, list[samples.Kind]]:
-        return {self.work / f"{name}{k}": kinds
-                for name, (count, kinds) in SETS.items()
-                for k in range(math.ceil(count * self.share))}
+    def folders(self, use: str) -> list[Path]:
+        return [self.work / f"{use}{k}"
+                for k in range(math.ceil(SHARDS[use] * self.share))]
 
-    def shards(self, hard_too: bool) -> list[store.Shard]:
-        return [store.load(folder)
-                for folder, kinds in self.shard_folders().items()
-                if hard_too or kinds is samples.KINDS]
+    def shards(self, use: str) -> list[store.Shard]:
+        return [store.load(folder) for folder in self.folders(use)]
 
     def shortened(self, course: Course) -> Course:
         return course._replace(steps=math.ceil(course.steps * self.share),
                                falling=math.ceil(course.falling * self.share))
 
     def simulate(self, parity: int) -> None:
-        photographs = Photographs(self.photographs)
-        size = math.ceil(SHARD_SIZE * min(SETS["shard"][0] * self.share, 1))
-        for k, (folder, kinds) in enumerate(self.shard_folders().items()):
+        shelves = library.Library(self.pictures)
+        size = math.ceil(SHARD_SIZE * min(SHARDS["lessons"] * self.share, 1))
+        folders = [folder for use in SHARDS for folder in self.folders(use)]
+        for k, folder in enumerate(folders):
             if k % 2 == parity and not folder.exists():
-                store.simulate(photographs, folder, [self.seed, k], size,
-                               kinds)
+                store.simulate(shelves, folder, [self.seed, k], size)
+
+    def first_networks(self) -> tuple[Survey, Metric]:
+        torch.manual_seed(self.seed)
+        surveyor, network = Survey(), Metric()
+        if self.goes_on:
+            export.load(surveyor, PRODUCT / "noise/weights.bin")
+            export.load(network, PRODUCT / "metric/weights.bin")
+        return surveyor, network
 
     def train_survey(self, course: Course) -> None:
-        torch.manual_seed(self.seed)
-        network, first, later = Survey(), self.shards(False), self.shards(True)
-
-        def loss(rng: Random, step: int) -> torch.Tensor:
-            shards = later if step > HARD_AFTER * self.share else first
-            return lessons.survey_loss(network, shards, rng)
-
-        fit(network, loss, self.shortened(course), self.work, self.seed)
+        surveyor, _ = self.first_networks()
+        loss = functools.partial(lessons.survey_loss, surveyor,
+                                 self.shards("lessons"))
+        fit(surveyor, loss, self.shortened(course), self.work, self.seed)
 
     def train_metric(self, course: Course, levels_from: Course,
                      start: Course | None) -> None:
-        torch.manual_seed(self.seed)
-        network, surveyor = Metric(), Survey()
-        shards = self.shards(hard_too=start is not None)
+        surveyor, network = self.first_networks()
         restore(surveyor, self.work, levels_from.name)
         if start:
             restore(network, self.work, start.name)
-
-        def loss(rng: Random, _: int) -> torch.Tensor:
-            return lessons.metric_loss(network, surveyor, shards, rng)
-
+        samples = lessons.surveyed(surveyor, self.shards("lessons"))
+        loss = functools.partial(lessons.metric_loss, network, samples)
         fit(network, loss, self.shortened(course), self.work, self.seed)
 
     def export(self, folder: Path) -> None:
-        surveyor, network = Survey(), Metric()
+        surveyor, network = self.first_networks()
         restore(surveyor, self.work, SURVEY.name)
         restore(network, self.work, METRIC.name)
-        export.export(surveyor, network, folder)
+        most_doubt = unsure.threshold(
+            unsure.trials(surveyor, self.shards("fitting")))
+        tested = unsure.trials(surveyor, self.shards("testing"))
+        print(unsure.report(tested, most_doubt), flush=True)
+        export.export(surveyor, most_doubt, network, folder)
 
 
 def start_worker() -> None:
@@ -112,27 +113,36 @@ def start_worker() -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("photographs", type=Path)
+    parser.add_argument("pictures", type=Path)
     parser.add_argument("work", type=Path,
-                        help="a folder for 12 GB of samples, and checkpoints")
+                        help="a folder for 16 GB of samples, and checkpoints")
     parser.add_argument("--output", type=Path, default=PRODUCT,
                         help="where packages noise and metric are")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--share", type=float, default=1,
                         help="of the samples and steps, for a trial")
+    parser.add_argument("--go-on", action="store_true",
+                        help="start from the shipped weights, for a trial")
     args = parser.parse_args()
-    if not args.photographs.is_dir():
-        parser.error(f"{args.photographs} is not a folder")
+    if not args.pictures.is_dir():
+        parser.error(f"{args.pictures} is not a folder")
     if not args.share > 0:
         parser.error("the share must be above 0")
-    pictures = [path for path in args.photographs.iterdir()
-                if path.suffix.lower() in SUFFIXES]
+    paths = library.paths_in(args.pictures)
+    if not paths:
+        parser.error(f"{args.pictures} holds no pictures")
+    start = sorted(PRODUCT.glob("*/weights.bin")) if args.go_on else []
     try:
         origin.claim(args.work,
-                     origin.origin_of(pictures, args.seed, args.share))
+                     origin.origin_of(paths, start, args.seed, args.share))
     except (OSError, ValueError) as error:
         parser.error(str(error))
-    run = Run(args.photographs, args.work, args.seed, args.share)
+    differing = pictures.differences(paths)
+    if differing:
+        print(f"{differing} pictures differ from {pictures.MANIFEST.name}, so "
+              "these will not be the shipped weights.")
+    run = Run(pictures=args.pictures, work=args.work, seed=args.seed,
+              share=args.share, goes_on=args.go_on)
 
     os.environ.update(ENVIRONMENT)
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn"),

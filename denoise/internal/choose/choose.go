@@ -83,7 +83,7 @@ func (c *Chooser) chooseForFamily(ctx context.Context, choice *Choice, samples *
 		return c.byRisk(ctx, lambdas, samples, first, &r, o)
 	}
 	for k := range lambdas {
-		lambdas[k] = recipe.Round(metric.Lambda(family.Typical, k))
+		lambdas[k] = recipe.Round(r.presence * metric.Lambda(family.Typical, k))
 	}
 	return nil
 }
@@ -130,7 +130,7 @@ func (c *Chooser) byRisk(ctx context.Context, lambdas []float64, samples *Sample
 		if err != nil {
 			return err
 		}
-		lambdas[k] = recipe.Round(o.Kind.Strength(lambda, r.Typical[k].Sigma()/planes[k].Unit/deviationOf(&planes[k])))
+		lambdas[k] = recipe.Round(r.presence * o.Kind.Strength(lambda, r.Typical[k].Sigma()/planes[k].Unit/deviationOf(&planes[k])))
 	}
 	return nil
 }

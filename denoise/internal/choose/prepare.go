@@ -41,7 +41,8 @@ type Options struct {
 
 // Chooser keeps its memory between calls. The zero value is ready.
 type Chooser struct {
-	survey noise.Survey
+	surveyor noise.Surveyor
+	survey   noise.Survey
 	// surveyed is the picture, and surveyedFrom the first plane, that it was taken of.
 	surveyed     *planar.Picture
 	surveyedFrom int

@@ -71,7 +71,8 @@ func (s *Samples) picks() (picks []int) {
 type reading struct {
 	recipe.Family
 	noise.Verdict
-	index int
+	presence float64
+	index    int
 }
 
 // span is the lowest, the middle and the highest amount of noise among the samples.
@@ -83,7 +84,9 @@ func (c *Chooser) take(ctx context.Context, p *planar.Picture, first int, o *Opt
 		return nil
 	}
 	c.surveyed = nil
-	if err := c.survey.Take(ctx, o.Tier, o.Threads, p.Family(first)); err != nil {
+	c.surveyor.Tier = o.Tier
+	c.surveyor.Threads = o.Threads
+	if err := c.surveyor.Take(ctx, &c.survey, p.Family(first)); err != nil {
 		return err
 	}
 	c.surveyed, c.surveyedFrom = p, first
@@ -105,7 +108,7 @@ func (c *Chooser) read(ctx context.Context, samples *Samples, i, first int, o *O
 	if err != nil {
 		return r, err
 	}
-	r = reading{Family: recipe.Family{IsEven: true}, Verdict: noise.Verdict{Words: "even", LooksEven: true}, index: i}
+	r = reading{Family: recipe.Family{IsEven: true}, Verdict: noise.Verdict{Words: "even", LooksEven: true}, presence: 1, index: i}
 	sigma := o.Sigma
 	if o.NoiseMap != nil {
 		r.Words, sigma = "as in the given map", &o.NoiseMap.Typical
@@ -119,6 +122,7 @@ func (c *Chooser) read(ctx context.Context, samples *Samples, i, first int, o *O
 		r.Typical = c.survey.Within(o.NoiseFrom)
 	default:
 		r.Family, r.Verdict = recipe.Family{Typical: c.survey.Typical}, c.survey.Verdict()
+		r.presence = c.survey.Presence
 	}
 	r.Words = r.Typical.Words(p.Basis.FamilySize(), r.Words)
 	return r, nil
@@ -138,6 +142,7 @@ func (c *Chooser) typical(ctx context.Context, samples *Samples, first int, o *O
 	}
 	surveyed := r.Typical
 	if r.Typical, err = c.besideNeighbours(ctx, samples, r.index, first, o); r.Typical.IsZero() || surveyed.IsZero() {
+		r.presence = 1
 		r.IsEven, r.Verdict = true, noise.Verdict{Words: r.Typical.Words(samples.Middle.Basis.FamilySize(), "even")}
 	}
 	return r, err

@@ -34,15 +34,18 @@ var tierAVX512 = Tier{
 		EvenVolume:  measureEvenVolumeAVX512,
 	},
 	rows: [rowOperations]func(*Rows){
-		Combine:   rowsCombineAVX512,
-		AddTensor: rowsAddTensorAVX512,
-		Steer:     rowsSteerAVX512,
-		Dense:     rowsDenseAVX512,
-		Multiply:  rowsMultiplyAVX512,
-		Magnitude: rowsMagnitudeAVX512,
-		Compress:  rowsCompressAVX512,
-		Direct:    rowsDirectAVX512,
-		Shape:     rowsShapeAVX512,
+		Combine:     rowsCombineAVX512,
+		AddTensor:   rowsAddTensorAVX512,
+		Steer:       rowsSteerAVX512,
+		Dense:       rowsDenseAVX512,
+		Multiply:    rowsMultiplyAVX512,
+		SumProducts: rowsSumProductsAVX512,
+		SumSizes:    rowsSumSizesAVX512,
+		Largest:     rowsLargestAVX512,
+		Product:     rowsProductAVX512,
+		Compress:    rowsCompressAVX512,
+		Direct:      rowsDirectAVX512,
+		Shape:       rowsShapeAVX512,
 	},
 }
 
@@ -58,15 +61,18 @@ var tierAVX512Narrow = Tier{
 		Steered: measureSteeredAVX512Narrow,
 	},
 	rows: [rowOperations]func(*Rows){
-		Combine:   rowsCombineAVX512Narrow,
-		AddTensor: rowsAddTensorAVX512Narrow,
-		Steer:     rowsSteerAVX512Narrow,
-		Dense:     rowsDenseAVX512Narrow,
-		Multiply:  rowsMultiplyAVX512Narrow,
-		Magnitude: rowsMagnitudeAVX512Narrow,
-		Compress:  rowsCompressAVX512Narrow,
-		Direct:    rowsDirectAVX512Narrow,
-		Shape:     rowsShapeAVX512Narrow,
+		Combine:     rowsCombineAVX512Narrow,
+		AddTensor:   rowsAddTensorAVX512Narrow,
+		Steer:       rowsSteerAVX512Narrow,
+		Dense:       rowsDenseAVX512Narrow,
+		Multiply:    rowsMultiplyAVX512Narrow,
+		SumProducts: rowsSumProductsAVX512Narrow,
+		SumSizes:    rowsSumSizesAVX512Narrow,
+		Largest:     rowsLargestAVX512Narrow,
+		Product:     rowsProductAVX512Narrow,
+		Compress:    rowsCompressAVX512Narrow,
+		Direct:      rowsDirectAVX512Narrow,
+		Shape:       rowsShapeAVX512Narrow,
 	},
 }
 
@@ -100,15 +106,18 @@ var tierAVX2 = Tier{
 		EvenVolume:  measureEvenVolumeAVX2,
 	},
 	rows: [rowOperations]func(*Rows){
-		Combine:   rowsCombineAVX2,
-		AddTensor: rowsAddTensorAVX2,
-		Steer:     rowsSteerAVX2,
-		Dense:     rowsDenseAVX2,
-		Multiply:  rowsMultiplyAVX2,
-		Magnitude: rowsMagnitudeAVX2,
-		Compress:  rowsCompressAVX2,
-		Direct:    rowsDirectAVX2,
-		Shape:     rowsShapeAVX2,
+		Combine:     rowsCombineAVX2,
+		AddTensor:   rowsAddTensorAVX2,
+		Steer:       rowsSteerAVX2,
+		Dense:       rowsDenseAVX2,
+		Multiply:    rowsMultiplyAVX2,
+		SumProducts: rowsSumProductsAVX2,
+		SumSizes:    rowsSumSizesAVX2,
+		Largest:     rowsLargestAVX2,
+		Product:     rowsProductAVX2,
+		Compress:    rowsCompressAVX2,
+		Direct:      rowsDirectAVX2,
+		Shape:       rowsShapeAVX2,
 	},
 }
 
@@ -191,7 +200,16 @@ func rowsDenseAVX512(r *Rows)
 func rowsMultiplyAVX512(r *Rows)
 
 //go:noescape
-func rowsMagnitudeAVX512(r *Rows)
+func rowsSumProductsAVX512(r *Rows)
+
+//go:noescape
+func rowsSumSizesAVX512(r *Rows)
+
+//go:noescape
+func rowsLargestAVX512(r *Rows)
+
+//go:noescape
+func rowsProductAVX512(r *Rows)
 
 //go:noescape
 func rowsCompressAVX512(r *Rows)
@@ -227,7 +245,16 @@ func rowsDenseAVX512Narrow(r *Rows)
 func rowsMultiplyAVX512Narrow(r *Rows)
 
 //go:noescape
-func rowsMagnitudeAVX512Narrow(r *Rows)
+func rowsSumProductsAVX512Narrow(r *Rows)
+
+//go:noescape
+func rowsSumSizesAVX512Narrow(r *Rows)
+
+//go:noescape
+func rowsLargestAVX512Narrow(r *Rows)
+
+//go:noescape
+func rowsProductAVX512Narrow(r *Rows)
 
 //go:noescape
 func rowsCompressAVX512Narrow(r *Rows)
@@ -317,7 +344,16 @@ func rowsDenseAVX2(r *Rows)
 func rowsMultiplyAVX2(r *Rows)
 
 //go:noescape
-func rowsMagnitudeAVX2(r *Rows)
+func rowsSumProductsAVX2(r *Rows)
+
+//go:noescape
+func rowsSumSizesAVX2(r *Rows)
+
+//go:noescape
+func rowsLargestAVX2(r *Rows)
+
+//go:noescape
+func rowsProductAVX2(r *Rows)
 
 //go:noescape
 func rowsCompressAVX2(r *Rows)

@@ -22082,9 +22082,55 @@ bundle:
 	VZEROUPPER
 	RET
 
-// func rowsMagnitudeAVX512(r *struct{})
+// func rowsSumProductsAVX512(r *struct{})
+// Requires: AVX, AVX512F
+TEXT ·rowsSumProductsAVX512(SB), $8-8
+	MOVQ     r+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     $0x00009fc0, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     Rows_Out+0(AX), DX
+	MOVQ     Rows_In+0(AX), CX
+	MOVQ     Rows_Numbers+0(AX), CX
+	XORQ     CX, CX
+
+bundle:
+	VMOVUPS zero<>+0(SB), Z0
+	VMOVUPS zero<>+0(SB), Z1
+	VMOVUPS zero<>+0(SB), Z2
+	VMOVUPS zero<>+0(SB), Z3
+	MOVQ    Rows_In+0(AX), BX
+	MOVQ    Rows_In+8+0(AX), SI
+
+group:
+	MOVQ        (BX), DI
+	VMOVUPS     (DI)(CX*4), Z4
+	VMOVUPS     64(DI)(CX*4), Z5
+	VMOVUPS     128(DI)(CX*4), Z6
+	VMOVUPS     192(DI)(CX*4), Z7
+	MOVQ        24(BX), DI
+	VFMADD231PS (DI)(CX*4), Z4, Z0
+	VFMADD231PS 64(DI)(CX*4), Z5, Z1
+	VFMADD231PS 128(DI)(CX*4), Z6, Z2
+	VFMADD231PS 192(DI)(CX*4), Z7, Z3
+	ADDQ        $0x30, BX
+	SUBQ        $0x02, SI
+	JNZ         group
+	MOVQ        (DX), BX
+	VMOVUPS     Z0, (BX)(CX*4)
+	VMOVUPS     Z1, 64(BX)(CX*4)
+	VMOVUPS     Z2, 128(BX)(CX*4)
+	VMOVUPS     Z3, 192(BX)(CX*4)
+	ADDQ        $0x40, CX
+	CMPQ        CX, Rows_Length+0(AX)
+	JLT         bundle
+	VLDMXCSR    (SP)
+	VZEROUPPER
+	RET
+
+// func rowsSumSizesAVX512(r *struct{})
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·rowsMagnitudeAVX512(SB), $8-8
+TEXT ·rowsSumSizesAVX512(SB), $8-8
 	MOVQ     r+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     $0x00009fc0, 4(SP)
@@ -22095,16 +22141,42 @@ TEXT ·rowsMagnitudeAVX512(SB), $8-8
 	XORQ     CX, CX
 
 bundle:
+	VMOVUPS zero<>+0(SB), Z0
+	VMOVUPS zero<>+0(SB), Z1
+	VMOVUPS zero<>+0(SB), Z2
+	VMOVUPS zero<>+0(SB), Z3
+	MOVQ    (BX), SI
+	VMOVUPS (SI)(CX*4), Z4
+	VMOVUPS 64(SI)(CX*4), Z5
+	VMOVUPS 128(SI)(CX*4), Z6
+	VMOVUPS 192(SI)(CX*4), Z7
+	MOVQ    Rows_In+0(AX), SI
+	MOVQ    Rows_In+8+0(AX), DI
+	ADDQ    $0x18, SI
+	SUBQ    $0x01, DI
+
+group:
+	MOVQ     (SI), R8
+	VMOVUPS  (R8)(CX*4), Z8
+	VMOVUPS  64(R8)(CX*4), Z9
+	VMOVUPS  128(R8)(CX*4), Z10
+	VMOVUPS  192(R8)(CX*4), Z11
+	VANDPS   magnitude<>+0(SB), Z8, Z8
+	VANDPS   magnitude<>+0(SB), Z9, Z9
+	VANDPS   magnitude<>+0(SB), Z10, Z10
+	VANDPS   magnitude<>+0(SB), Z11, Z11
+	VMINPS   Z4, Z8, Z8
+	VMINPS   Z5, Z9, Z9
+	VMINPS   Z6, Z10, Z10
+	VMINPS   Z7, Z11, Z11
+	VADDPS   Z8, Z0, Z0
+	VADDPS   Z9, Z1, Z1
+	VADDPS   Z10, Z2, Z2
+	VADDPS   Z11, Z3, Z3
+	ADDQ     $0x18, SI
+	SUBQ     $0x01, DI
+	JNZ      group
 	MOVQ     (DX), SI
-	MOVQ     (BX), DI
-	VMOVUPS  (DI)(CX*4), Z0
-	VMOVUPS  64(DI)(CX*4), Z1
-	VMOVUPS  128(DI)(CX*4), Z2
-	VMOVUPS  192(DI)(CX*4), Z3
-	VANDPS   magnitude<>+0(SB), Z0, Z0
-	VANDPS   magnitude<>+0(SB), Z1, Z1
-	VANDPS   magnitude<>+0(SB), Z2, Z2
-	VANDPS   magnitude<>+0(SB), Z3, Z3
 	VMOVUPS  Z0, (SI)(CX*4)
 	VMOVUPS  Z1, 64(SI)(CX*4)
 	VMOVUPS  Z2, 128(SI)(CX*4)
@@ -22113,6 +22185,112 @@ bundle:
 	CMPQ     CX, Rows_Length+0(AX)
 	JLT      bundle
 	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func rowsLargestAVX512(r *struct{})
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·rowsLargestAVX512(SB), $8-8
+	MOVQ     r+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     $0x00009fc0, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     Rows_Out+0(AX), DX
+	MOVQ     Rows_In+0(AX), CX
+	MOVQ     Rows_Numbers+0(AX), CX
+	XORQ     CX, CX
+
+bundle:
+	VMOVUPS zero<>+0(SB), Z0
+	VMOVUPS zero<>+0(SB), Z1
+	VMOVUPS zero<>+0(SB), Z2
+	VMOVUPS zero<>+0(SB), Z3
+	MOVQ    Rows_In+0(AX), BX
+	MOVQ    Rows_In+8+0(AX), SI
+
+group:
+	MOVQ     (BX), DI
+	VMOVUPS  (DI)(CX*4), Z4
+	VMOVUPS  64(DI)(CX*4), Z5
+	VMOVUPS  128(DI)(CX*4), Z6
+	VMOVUPS  192(DI)(CX*4), Z7
+	VANDPS   magnitude<>+0(SB), Z4, Z4
+	VANDPS   magnitude<>+0(SB), Z5, Z5
+	VANDPS   magnitude<>+0(SB), Z6, Z6
+	VANDPS   magnitude<>+0(SB), Z7, Z7
+	VMAXPS   Z4, Z0, Z0
+	VMAXPS   Z5, Z1, Z1
+	VMAXPS   Z6, Z2, Z2
+	VMAXPS   Z7, Z3, Z3
+	ADDQ     $0x18, BX
+	SUBQ     $0x01, SI
+	JNZ      group
+	MOVQ     (DX), BX
+	VMOVUPS  Z0, (BX)(CX*4)
+	VMOVUPS  Z1, 64(BX)(CX*4)
+	VMOVUPS  Z2, 128(BX)(CX*4)
+	VMOVUPS  Z3, 192(BX)(CX*4)
+	ADDQ     $0x40, CX
+	CMPQ     CX, Rows_Length+0(AX)
+	JLT      bundle
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func rowsProductAVX512(r *struct{})
+// Requires: AVX, AVX512F
+TEXT ·rowsProductAVX512(SB), $8-8
+	MOVQ     r+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     $0x00009fc0, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     Rows_Out+0(AX), DX
+	MOVQ     Rows_In+0(AX), BX
+	MOVQ     Rows_Numbers+0(AX), SI
+	XORQ     CX, CX
+
+bundle:
+	VMOVUPS      one<>+0(SB), Z0
+	VMOVUPS      one<>+0(SB), Z1
+	VMOVUPS      one<>+0(SB), Z2
+	VMOVUPS      one<>+0(SB), Z3
+	MOVQ         (BX), DI
+	VMOVUPS      (DI)(CX*4), Z4
+	VMOVUPS      64(DI)(CX*4), Z5
+	VMOVUPS      128(DI)(CX*4), Z6
+	VMOVUPS      192(DI)(CX*4), Z7
+	VBROADCASTSS (SI), Z8
+	MOVQ         Rows_In+0(AX), DI
+	MOVQ         Rows_In+8+0(AX), R8
+	ADDQ         $0x18, DI
+	SUBQ         $0x01, R8
+
+group:
+	MOVQ        (DI), R9
+	VMOVUPS     (R9)(CX*4), Z9
+	VMOVUPS     64(R9)(CX*4), Z10
+	VMOVUPS     128(R9)(CX*4), Z11
+	VMOVUPS     192(R9)(CX*4), Z12
+	VFMADD213PS Z8, Z4, Z9
+	VFMADD213PS Z8, Z5, Z10
+	VFMADD213PS Z8, Z6, Z11
+	VFMADD213PS Z8, Z7, Z12
+	VMULPS      Z9, Z0, Z0
+	VMULPS      Z10, Z1, Z1
+	VMULPS      Z11, Z2, Z2
+	VMULPS      Z12, Z3, Z3
+	ADDQ        $0x18, DI
+	SUBQ        $0x01, R8
+	JNZ         group
+	MOVQ        (DX), DI
+	VMOVUPS     Z0, (DI)(CX*4)
+	VMOVUPS     Z1, 64(DI)(CX*4)
+	VMOVUPS     Z2, 128(DI)(CX*4)
+	VMOVUPS     Z3, 192(DI)(CX*4)
+	ADDQ        $0x40, CX
+	CMPQ        CX, Rows_Length+0(AX)
+	JLT         bundle
+	VLDMXCSR    (SP)
 	VZEROUPPER
 	RET
 
@@ -25139,9 +25317,47 @@ bundle:
 	VZEROUPPER
 	RET
 
-// func rowsMagnitudeAVX512Narrow(r *struct{})
+// func rowsSumProductsAVX512Narrow(r *struct{})
+// Requires: AVX, AVX512F
+TEXT ·rowsSumProductsAVX512Narrow(SB), $8-8
+	MOVQ     r+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     $0x00009fc0, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     Rows_Out+0(AX), DX
+	MOVQ     Rows_In+0(AX), CX
+	MOVQ     Rows_Numbers+0(AX), CX
+	XORQ     CX, CX
+
+bundle:
+	VMOVUPS zero<>+0(SB), Z0
+	VMOVUPS zero<>+0(SB), Z1
+	MOVQ    Rows_In+0(AX), BX
+	MOVQ    Rows_In+8+0(AX), SI
+
+group:
+	MOVQ        (BX), DI
+	VMOVUPS     (DI)(CX*4), Z2
+	VMOVUPS     64(DI)(CX*4), Z3
+	MOVQ        24(BX), DI
+	VFMADD231PS (DI)(CX*4), Z2, Z0
+	VFMADD231PS 64(DI)(CX*4), Z3, Z1
+	ADDQ        $0x30, BX
+	SUBQ        $0x02, SI
+	JNZ         group
+	MOVQ        (DX), BX
+	VMOVUPS     Z0, (BX)(CX*4)
+	VMOVUPS     Z1, 64(BX)(CX*4)
+	ADDQ        $0x20, CX
+	CMPQ        CX, Rows_Length+0(AX)
+	JLT         bundle
+	VLDMXCSR    (SP)
+	VZEROUPPER
+	RET
+
+// func rowsSumSizesAVX512Narrow(r *struct{})
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·rowsMagnitudeAVX512Narrow(SB), $8-8
+TEXT ·rowsSumSizesAVX512Narrow(SB), $8-8
 	MOVQ     r+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     $0x00009fc0, 4(SP)
@@ -25152,18 +25368,120 @@ TEXT ·rowsMagnitudeAVX512Narrow(SB), $8-8
 	XORQ     CX, CX
 
 bundle:
+	VMOVUPS zero<>+0(SB), Z0
+	VMOVUPS zero<>+0(SB), Z1
+	MOVQ    (BX), SI
+	VMOVUPS (SI)(CX*4), Z2
+	VMOVUPS 64(SI)(CX*4), Z3
+	MOVQ    Rows_In+0(AX), SI
+	MOVQ    Rows_In+8+0(AX), DI
+	ADDQ    $0x18, SI
+	SUBQ    $0x01, DI
+
+group:
+	MOVQ     (SI), R8
+	VMOVUPS  (R8)(CX*4), Z4
+	VMOVUPS  64(R8)(CX*4), Z5
+	VANDPS   magnitude<>+0(SB), Z4, Z4
+	VANDPS   magnitude<>+0(SB), Z5, Z5
+	VMINPS   Z2, Z4, Z4
+	VMINPS   Z3, Z5, Z5
+	VADDPS   Z4, Z0, Z0
+	VADDPS   Z5, Z1, Z1
+	ADDQ     $0x18, SI
+	SUBQ     $0x01, DI
+	JNZ      group
 	MOVQ     (DX), SI
-	MOVQ     (BX), DI
-	VMOVUPS  (DI)(CX*4), Z0
-	VMOVUPS  64(DI)(CX*4), Z1
-	VANDPS   magnitude<>+0(SB), Z0, Z0
-	VANDPS   magnitude<>+0(SB), Z1, Z1
 	VMOVUPS  Z0, (SI)(CX*4)
 	VMOVUPS  Z1, 64(SI)(CX*4)
 	ADDQ     $0x20, CX
 	CMPQ     CX, Rows_Length+0(AX)
 	JLT      bundle
 	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func rowsLargestAVX512Narrow(r *struct{})
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·rowsLargestAVX512Narrow(SB), $8-8
+	MOVQ     r+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     $0x00009fc0, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     Rows_Out+0(AX), DX
+	MOVQ     Rows_In+0(AX), CX
+	MOVQ     Rows_Numbers+0(AX), CX
+	XORQ     CX, CX
+
+bundle:
+	VMOVUPS zero<>+0(SB), Z0
+	VMOVUPS zero<>+0(SB), Z1
+	MOVQ    Rows_In+0(AX), BX
+	MOVQ    Rows_In+8+0(AX), SI
+
+group:
+	MOVQ     (BX), DI
+	VMOVUPS  (DI)(CX*4), Z2
+	VMOVUPS  64(DI)(CX*4), Z3
+	VANDPS   magnitude<>+0(SB), Z2, Z2
+	VANDPS   magnitude<>+0(SB), Z3, Z3
+	VMAXPS   Z2, Z0, Z0
+	VMAXPS   Z3, Z1, Z1
+	ADDQ     $0x18, BX
+	SUBQ     $0x01, SI
+	JNZ      group
+	MOVQ     (DX), BX
+	VMOVUPS  Z0, (BX)(CX*4)
+	VMOVUPS  Z1, 64(BX)(CX*4)
+	ADDQ     $0x20, CX
+	CMPQ     CX, Rows_Length+0(AX)
+	JLT      bundle
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func rowsProductAVX512Narrow(r *struct{})
+// Requires: AVX, AVX512F
+TEXT ·rowsProductAVX512Narrow(SB), $8-8
+	MOVQ     r+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     $0x00009fc0, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     Rows_Out+0(AX), DX
+	MOVQ     Rows_In+0(AX), BX
+	MOVQ     Rows_Numbers+0(AX), SI
+	XORQ     CX, CX
+
+bundle:
+	VMOVUPS      one<>+0(SB), Z0
+	VMOVUPS      one<>+0(SB), Z1
+	MOVQ         (BX), DI
+	VMOVUPS      (DI)(CX*4), Z2
+	VMOVUPS      64(DI)(CX*4), Z3
+	VBROADCASTSS (SI), Z4
+	MOVQ         Rows_In+0(AX), DI
+	MOVQ         Rows_In+8+0(AX), R8
+	ADDQ         $0x18, DI
+	SUBQ         $0x01, R8
+
+group:
+	MOVQ        (DI), R9
+	VMOVUPS     (R9)(CX*4), Z5
+	VMOVUPS     64(R9)(CX*4), Z6
+	VFMADD213PS Z4, Z2, Z5
+	VFMADD213PS Z4, Z3, Z6
+	VMULPS      Z5, Z0, Z0
+	VMULPS      Z6, Z1, Z1
+	ADDQ        $0x18, DI
+	SUBQ        $0x01, R8
+	JNZ         group
+	MOVQ        (DX), DI
+	VMOVUPS     Z0, (DI)(CX*4)
+	VMOVUPS     Z1, 64(DI)(CX*4)
+	ADDQ        $0x20, CX
+	CMPQ        CX, Rows_Length+0(AX)
+	JLT         bundle
+	VLDMXCSR    (SP)
 	VZEROUPPER
 	RET
 
@@ -38009,9 +38327,47 @@ bundle:
 	VZEROUPPER
 	RET
 
-// func rowsMagnitudeAVX2(r *struct{})
+// func rowsSumProductsAVX2(r *struct{})
+// Requires: AVX, FMA3
+TEXT ·rowsSumProductsAVX2(SB), $8-8
+	MOVQ     r+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     $0x00009fc0, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     Rows_Out+0(AX), DX
+	MOVQ     Rows_In+0(AX), CX
+	MOVQ     Rows_Numbers+0(AX), CX
+	XORQ     CX, CX
+
+bundle:
+	VMOVUPS zero<>+0(SB), Y0
+	VMOVUPS zero<>+0(SB), Y1
+	MOVQ    Rows_In+0(AX), BX
+	MOVQ    Rows_In+8+0(AX), SI
+
+group:
+	MOVQ        (BX), DI
+	VMOVUPS     (DI)(CX*4), Y2
+	VMOVUPS     32(DI)(CX*4), Y3
+	MOVQ        24(BX), DI
+	VFMADD231PS (DI)(CX*4), Y2, Y0
+	VFMADD231PS 32(DI)(CX*4), Y3, Y1
+	ADDQ        $0x30, BX
+	SUBQ        $0x02, SI
+	JNZ         group
+	MOVQ        (DX), BX
+	VMOVUPS     Y0, (BX)(CX*4)
+	VMOVUPS     Y1, 32(BX)(CX*4)
+	ADDQ        $0x10, CX
+	CMPQ        CX, Rows_Length+0(AX)
+	JLT         bundle
+	VLDMXCSR    (SP)
+	VZEROUPPER
+	RET
+
+// func rowsSumSizesAVX2(r *struct{})
 // Requires: AVX
-TEXT ·rowsMagnitudeAVX2(SB), $8-8
+TEXT ·rowsSumSizesAVX2(SB), $8-8
 	MOVQ     r+0(FP), AX
 	VSTMXCSR (SP)
 	MOVL     $0x00009fc0, 4(SP)
@@ -38022,18 +38378,120 @@ TEXT ·rowsMagnitudeAVX2(SB), $8-8
 	XORQ     CX, CX
 
 bundle:
+	VMOVUPS zero<>+0(SB), Y0
+	VMOVUPS zero<>+0(SB), Y1
+	MOVQ    (BX), SI
+	VMOVUPS (SI)(CX*4), Y2
+	VMOVUPS 32(SI)(CX*4), Y3
+	MOVQ    Rows_In+0(AX), SI
+	MOVQ    Rows_In+8+0(AX), DI
+	ADDQ    $0x18, SI
+	SUBQ    $0x01, DI
+
+group:
+	MOVQ     (SI), R8
+	VMOVUPS  (R8)(CX*4), Y4
+	VMOVUPS  32(R8)(CX*4), Y5
+	VANDPS   magnitude<>+0(SB), Y4, Y4
+	VANDPS   magnitude<>+0(SB), Y5, Y5
+	VMINPS   Y2, Y4, Y4
+	VMINPS   Y3, Y5, Y5
+	VADDPS   Y4, Y0, Y0
+	VADDPS   Y5, Y1, Y1
+	ADDQ     $0x18, SI
+	SUBQ     $0x01, DI
+	JNZ      group
 	MOVQ     (DX), SI
-	MOVQ     (BX), DI
-	VMOVUPS  (DI)(CX*4), Y0
-	VMOVUPS  32(DI)(CX*4), Y1
-	VANDPS   magnitude<>+0(SB), Y0, Y0
-	VANDPS   magnitude<>+0(SB), Y1, Y1
 	VMOVUPS  Y0, (SI)(CX*4)
 	VMOVUPS  Y1, 32(SI)(CX*4)
 	ADDQ     $0x10, CX
 	CMPQ     CX, Rows_Length+0(AX)
 	JLT      bundle
 	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func rowsLargestAVX2(r *struct{})
+// Requires: AVX
+TEXT ·rowsLargestAVX2(SB), $8-8
+	MOVQ     r+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     $0x00009fc0, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     Rows_Out+0(AX), DX
+	MOVQ     Rows_In+0(AX), CX
+	MOVQ     Rows_Numbers+0(AX), CX
+	XORQ     CX, CX
+
+bundle:
+	VMOVUPS zero<>+0(SB), Y0
+	VMOVUPS zero<>+0(SB), Y1
+	MOVQ    Rows_In+0(AX), BX
+	MOVQ    Rows_In+8+0(AX), SI
+
+group:
+	MOVQ     (BX), DI
+	VMOVUPS  (DI)(CX*4), Y2
+	VMOVUPS  32(DI)(CX*4), Y3
+	VANDPS   magnitude<>+0(SB), Y2, Y2
+	VANDPS   magnitude<>+0(SB), Y3, Y3
+	VMAXPS   Y2, Y0, Y0
+	VMAXPS   Y3, Y1, Y1
+	ADDQ     $0x18, BX
+	SUBQ     $0x01, SI
+	JNZ      group
+	MOVQ     (DX), BX
+	VMOVUPS  Y0, (BX)(CX*4)
+	VMOVUPS  Y1, 32(BX)(CX*4)
+	ADDQ     $0x10, CX
+	CMPQ     CX, Rows_Length+0(AX)
+	JLT      bundle
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func rowsProductAVX2(r *struct{})
+// Requires: AVX, FMA3
+TEXT ·rowsProductAVX2(SB), $8-8
+	MOVQ     r+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     $0x00009fc0, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     Rows_Out+0(AX), DX
+	MOVQ     Rows_In+0(AX), BX
+	MOVQ     Rows_Numbers+0(AX), SI
+	XORQ     CX, CX
+
+bundle:
+	VMOVUPS      one<>+0(SB), Y0
+	VMOVUPS      one<>+0(SB), Y1
+	MOVQ         (BX), DI
+	VMOVUPS      (DI)(CX*4), Y2
+	VMOVUPS      32(DI)(CX*4), Y3
+	VBROADCASTSS (SI), Y4
+	MOVQ         Rows_In+0(AX), DI
+	MOVQ         Rows_In+8+0(AX), R8
+	ADDQ         $0x18, DI
+	SUBQ         $0x01, R8
+
+group:
+	MOVQ        (DI), R9
+	VMOVUPS     (R9)(CX*4), Y5
+	VMOVUPS     32(R9)(CX*4), Y6
+	VFMADD213PS Y4, Y2, Y5
+	VFMADD213PS Y4, Y3, Y6
+	VMULPS      Y5, Y0, Y0
+	VMULPS      Y6, Y1, Y1
+	ADDQ        $0x18, DI
+	SUBQ        $0x01, R8
+	JNZ         group
+	MOVQ        (DX), DI
+	VMOVUPS     Y0, (DI)(CX*4)
+	VMOVUPS     Y1, 32(DI)(CX*4)
+	ADDQ        $0x10, CX
+	CMPQ        CX, Rows_Length+0(AX)
+	JLT         bundle
+	VLDMXCSR    (SP)
 	VZEROUPPER
 	RET
 

@@ -34,15 +34,18 @@ var tierNEON = Tier{
 		EvenVolume:  measureEvenVolumeNEON,
 	},
 	rows: [rowOperations]func(*Rows){
-		Combine:   rowsCombineNEON,
-		AddTensor: rowsAddTensorNEON,
-		Steer:     rowsSteerNEON,
-		Dense:     rowsDenseNEON,
-		Multiply:  rowsMultiplyNEON,
-		Magnitude: rowsMagnitudeNEON,
-		Compress:  rowsCompressNEON,
-		Direct:    rowsDirectNEON,
-		Shape:     rowsShapeNEON,
+		Combine:     rowsCombineNEON,
+		AddTensor:   rowsAddTensorNEON,
+		Steer:       rowsSteerNEON,
+		Dense:       rowsDenseNEON,
+		Multiply:    rowsMultiplyNEON,
+		SumProducts: rowsSumProductsNEON,
+		SumSizes:    rowsSumSizesNEON,
+		Largest:     rowsLargestNEON,
+		Product:     rowsProductNEON,
+		Compress:    rowsCompressNEON,
+		Direct:      rowsDirectNEON,
+		Shape:       rowsShapeNEON,
 	},
 }
 
@@ -125,7 +128,16 @@ func rowsDenseNEON(r *Rows)
 func rowsMultiplyNEON(r *Rows)
 
 //go:noescape
-func rowsMagnitudeNEON(r *Rows)
+func rowsSumProductsNEON(r *Rows)
+
+//go:noescape
+func rowsSumSizesNEON(r *Rows)
+
+//go:noescape
+func rowsLargestNEON(r *Rows)
+
+//go:noescape
+func rowsProductNEON(r *Rows)
 
 //go:noescape
 func rowsCompressNEON(r *Rows)

@@ -30759,7 +30759,55 @@ bundle:
 	BLT bundle
 	RET
 
-TEXT ·rowsMagnitudeNEON(SB), $32-8
+TEXT ·rowsSumProductsNEON(SB), $32-8
+	MOVD $constants<>(SB), R0
+	MOVD r+0(FP), R1
+	MOVD (Rows_Out+0)(R1), R2
+	MOVD (Rows_In+0)(R1), R3
+	MOVD (Rows_Numbers+0)(R1), R3
+	MOVD $0, R3
+
+bundle:
+	FMOVQ 64(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVQ 64(R0), F2
+	FMOVQ 64(R0), F3
+	MOVD (Rows_In+0)(R1), R4
+	MOVD (Rows_In+8+0)(R1), R5
+
+group:
+	MOVD 0(R4), R6
+	ADD R3<<2, R6, R6
+	FMOVQ 0(R6), F4
+	FMOVQ 16(R6), F5
+	FMOVQ 32(R6), F6
+	FMOVQ 48(R6), F7
+	MOVD 24(R4), R6
+	ADD R3<<2, R6, R6
+	FMOVQ 0(R6), F8
+	WORD $0x4e28cc80 // fmla v0.4s, v4.4s, v8.4s
+	FMOVQ 16(R6), F4
+	WORD $0x4e24cca1 // fmla v1.4s, v5.4s, v4.4s
+	FMOVQ 32(R6), F4
+	WORD $0x4e24ccc2 // fmla v2.4s, v6.4s, v4.4s
+	FMOVQ 48(R6), F4
+	WORD $0x4e24cce3 // fmla v3.4s, v7.4s, v4.4s
+	ADD $0x30, R4
+	SUBS $0x02, R5
+	BNE group
+	MOVD 0(R2), R4
+	ADD R3<<2, R4, R4
+	FMOVQ F0, 0(R4)
+	FMOVQ F1, 16(R4)
+	FMOVQ F2, 32(R4)
+	FMOVQ F3, 48(R4)
+	ADD $0x10, R3
+	MOVD (Rows_Length+0)(R1), R4
+	CMP R4, R3
+	BLT bundle
+	RET
+
+TEXT ·rowsSumSizesNEON(SB), $32-8
 	MOVD $constants<>(SB), R0
 	MOVD r+0(FP), R1
 	MOVD (Rows_Out+0)(R1), R2
@@ -30768,18 +30816,45 @@ TEXT ·rowsMagnitudeNEON(SB), $32-8
 	MOVD $0, R4
 
 bundle:
+	FMOVQ 64(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVQ 64(R0), F2
+	FMOVQ 64(R0), F3
+	MOVD 0(R3), R5
+	ADD R4<<2, R5, R5
+	FMOVQ 0(R5), F4
+	FMOVQ 16(R5), F5
+	FMOVQ 32(R5), F6
+	FMOVQ 48(R5), F7
+	MOVD (Rows_In+0)(R1), R5
+	MOVD (Rows_In+8+0)(R1), R6
+	ADD $0x18, R5
+	SUBS $0x01, R6
+
+group:
+	MOVD 0(R5), R7
+	ADD R4<<2, R7, R7
+	FMOVQ 0(R7), F8
+	FMOVQ 16(R7), F9
+	FMOVQ 32(R7), F10
+	FMOVQ 48(R7), F11
+	FMOVQ 80(R0), F12
+	WORD $0x4e2c1d08 // and v8.16b, v8.16b, v12.16b
+	WORD $0x4e2c1d29 // and v9.16b, v9.16b, v12.16b
+	WORD $0x4e2c1d4a // and v10.16b, v10.16b, v12.16b
+	WORD $0x4e2c1d6b // and v11.16b, v11.16b, v12.16b
+	WORD $0x4ea4c508 // fminnm v8.4s, v8.4s, v4.4s
+	WORD $0x4ea5c529 // fminnm v9.4s, v9.4s, v5.4s
+	WORD $0x4ea6c54a // fminnm v10.4s, v10.4s, v6.4s
+	WORD $0x4ea7c56b // fminnm v11.4s, v11.4s, v7.4s
+	WORD $0x4e28d400 // fadd v0.4s, v0.4s, v8.4s
+	WORD $0x4e29d421 // fadd v1.4s, v1.4s, v9.4s
+	WORD $0x4e2ad442 // fadd v2.4s, v2.4s, v10.4s
+	WORD $0x4e2bd463 // fadd v3.4s, v3.4s, v11.4s
+	ADD $0x18, R5
+	SUBS $0x01, R6
+	BNE group
 	MOVD 0(R2), R5
-	MOVD 0(R3), R6
-	ADD R4<<2, R6, R6
-	FMOVQ 0(R6), F0
-	FMOVQ 16(R6), F1
-	FMOVQ 32(R6), F2
-	FMOVQ 48(R6), F3
-	FMOVQ 80(R0), F4
-	WORD $0x4e241c00 // and v0.16b, v0.16b, v4.16b
-	WORD $0x4e241c21 // and v1.16b, v1.16b, v4.16b
-	WORD $0x4e241c42 // and v2.16b, v2.16b, v4.16b
-	WORD $0x4e241c63 // and v3.16b, v3.16b, v4.16b
 	ADD R4<<2, R5, R5
 	FMOVQ F0, 0(R5)
 	FMOVQ F1, 16(R5)
@@ -30788,6 +30863,113 @@ bundle:
 	ADD $0x10, R4
 	MOVD (Rows_Length+0)(R1), R5
 	CMP R5, R4
+	BLT bundle
+	RET
+
+TEXT ·rowsLargestNEON(SB), $32-8
+	MOVD $constants<>(SB), R0
+	MOVD r+0(FP), R1
+	MOVD (Rows_Out+0)(R1), R2
+	MOVD (Rows_In+0)(R1), R3
+	MOVD (Rows_Numbers+0)(R1), R3
+	MOVD $0, R3
+
+bundle:
+	FMOVQ 64(R0), F0
+	FMOVQ 64(R0), F1
+	FMOVQ 64(R0), F2
+	FMOVQ 64(R0), F3
+	MOVD (Rows_In+0)(R1), R4
+	MOVD (Rows_In+8+0)(R1), R5
+
+group:
+	MOVD 0(R4), R6
+	ADD R3<<2, R6, R6
+	FMOVQ 0(R6), F4
+	FMOVQ 16(R6), F5
+	FMOVQ 32(R6), F6
+	FMOVQ 48(R6), F7
+	FMOVQ 80(R0), F8
+	WORD $0x4e281c84 // and v4.16b, v4.16b, v8.16b
+	WORD $0x4e281ca5 // and v5.16b, v5.16b, v8.16b
+	WORD $0x4e281cc6 // and v6.16b, v6.16b, v8.16b
+	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
+	WORD $0x4e24c400 // fmaxnm v0.4s, v0.4s, v4.4s
+	WORD $0x4e25c421 // fmaxnm v1.4s, v1.4s, v5.4s
+	WORD $0x4e26c442 // fmaxnm v2.4s, v2.4s, v6.4s
+	WORD $0x4e27c463 // fmaxnm v3.4s, v3.4s, v7.4s
+	ADD $0x18, R4
+	SUBS $0x01, R5
+	BNE group
+	MOVD 0(R2), R4
+	ADD R3<<2, R4, R4
+	FMOVQ F0, 0(R4)
+	FMOVQ F1, 16(R4)
+	FMOVQ F2, 32(R4)
+	FMOVQ F3, 48(R4)
+	ADD $0x10, R3
+	MOVD (Rows_Length+0)(R1), R4
+	CMP R4, R3
+	BLT bundle
+	RET
+
+TEXT ·rowsProductNEON(SB), $32-8
+	MOVD $constants<>(SB), R0
+	MOVD r+0(FP), R1
+	MOVD (Rows_Out+0)(R1), R2
+	MOVD (Rows_In+0)(R1), R3
+	MOVD (Rows_Numbers+0)(R1), R4
+	MOVD $0, R5
+
+bundle:
+	FMOVQ 0(R0), F0
+	FMOVQ 0(R0), F1
+	FMOVQ 0(R0), F2
+	FMOVQ 0(R0), F3
+	MOVD 0(R3), R6
+	ADD R5<<2, R6, R6
+	FMOVQ 0(R6), F4
+	FMOVQ 16(R6), F5
+	FMOVQ 32(R6), F6
+	FMOVQ 48(R6), F7
+	FMOVS 0(R4), F8
+	WORD $0x4e040508 // dup v8.4s, v8.s[0]
+	MOVD (Rows_In+0)(R1), R6
+	MOVD (Rows_In+8+0)(R1), R7
+	ADD $0x18, R6
+	SUBS $0x01, R7
+
+group:
+	MOVD 0(R6), R8
+	ADD R5<<2, R8, R8
+	FMOVQ 0(R8), F9
+	FMOVQ 16(R8), F10
+	FMOVQ 32(R8), F11
+	FMOVQ 48(R8), F12
+	WORD $0x4ea81d0d // mov v13.16b, v8.16b
+	WORD $0x4e24cd2d // fmla v13.4s, v9.4s, v4.4s
+	WORD $0x4ea81d09 // mov v9.16b, v8.16b
+	WORD $0x4e25cd49 // fmla v9.4s, v10.4s, v5.4s
+	WORD $0x4ea81d0a // mov v10.16b, v8.16b
+	WORD $0x4e26cd6a // fmla v10.4s, v11.4s, v6.4s
+	WORD $0x4ea81d0b // mov v11.16b, v8.16b
+	WORD $0x4e27cd8b // fmla v11.4s, v12.4s, v7.4s
+	WORD $0x6e2ddc00 // fmul v0.4s, v0.4s, v13.4s
+	WORD $0x6e29dc21 // fmul v1.4s, v1.4s, v9.4s
+	WORD $0x6e2adc42 // fmul v2.4s, v2.4s, v10.4s
+	WORD $0x6e2bdc63 // fmul v3.4s, v3.4s, v11.4s
+	ADD $0x18, R6
+	SUBS $0x01, R7
+	BNE group
+	MOVD 0(R2), R6
+	ADD R5<<2, R6, R6
+	FMOVQ F0, 0(R6)
+	FMOVQ F1, 16(R6)
+	FMOVQ F2, 32(R6)
+	FMOVQ F3, 48(R6)
+	ADD $0x10, R5
+	MOVD (Rows_Length+0)(R1), R6
+	CMP R6, R5
 	BLT bundle
 	RET
 

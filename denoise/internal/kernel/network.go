@@ -32,12 +32,6 @@ func multiply(r *Rows) {
 
 func abs32(v float32) float32 { return float32(math.Abs(float64(v))) }
 
-func magnitude(r *Rows) {
-	for i := range r.Length {
-		r.Out[0][i] = abs32(r.In[0][i])
-	}
-}
-
 func compress(r *Rows) {
 	for i := range r.Length {
 		t := clamp32(r.In[0][i]/r.In[1][i], -r.Numbers[0], r.Numbers[0])

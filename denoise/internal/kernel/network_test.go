@@ -43,11 +43,12 @@ func TestPointwiseOperations(t *testing.T) {
 		in[1][i] = abs32(v)
 	}
 	for name, tier := range Tiers() {
-		product, size, compressed := apply(t, tier, Multiply, 1, in)[0], apply(t, tier, Magnitude, 1, in[:1])[0], apply(t, tier, Compress, 1, in, limit)[0]
+		product := apply(t, tier, Multiply, 1, in)[0]
+		compressed := apply(t, tier, Compress, 1, in, limit)[0]
 		for i := range product {
 			a, b := float64(in[0][i]), float64(in[1][i])
 			ratio := min(max(a/b, -limit), limit)
-			if !near(product[i], a*b, 1e-6) || !near(size[i], math.Abs(a), 0) || !near(compressed[i], ratio/math.Sqrt(1+math.Abs(ratio)/2), 1e-3) {
+			if !near(product[i], a*b, 1e-6) || !near(compressed[i], ratio/math.Sqrt(1+math.Abs(ratio)/2), 1e-3) {
 				t.Fatalf("%s: element %d is wrong", name, i)
 			}
 		}

@@ -21,9 +21,17 @@ const (
 	// Numbers[0] if that is more. Then follow, for every [DenseUnit] outputs, their
 	// biases and their weights for each input in turn.
 	Dense
-	// Multiply stores In[0]·In[1] in Out[0], and Magnitude stores |In[0]|.
+	// Multiply stores In[0]·In[1] in Out[0].
 	Multiply
-	Magnitude
+	// SumProducts stores In[0]·In[1] + In[2]·In[3] + … in Out[0]. In this and the next
+	// three, Out[0] is none of the inputs.
+	SumProducts
+	// SumSizes stores the sum of min(|In[k]|, In[0]) in Out[0], for k from 1 on.
+	SumSizes
+	// Largest stores the largest |In[k]| in Out[0].
+	Largest
+	// Product stores the product of In[k]·In[0] + Numbers[0] in Out[0], for k from 1 on.
+	Product
 	// Compress stores t/sqrt(1 + |t|/2) in Out[0], for t = In[0]/In[1] kept within
 	// ±Numbers[0]. In[1] is positive.
 	Compress
@@ -38,7 +46,8 @@ const (
 
 var portableRows = [rowOperations]func(*Rows){
 	Combine: combine, AddTensor: addTensor, Steer: steer,
-	Dense: dense, Multiply: multiply, Magnitude: magnitude, Compress: compress, Direct: direct, Shape: shape,
+	Dense: dense, Multiply: multiply, Compress: compress, Direct: direct, Shape: shape,
+	SumProducts: sumProducts, SumSizes: sumSizes, Largest: largest, Product: product,
 }
 
 // Rows are the arguments of a row operation.
@@ -49,28 +58,58 @@ type Rows struct {
 	Length int
 }
 
+// counts returns how many outputs, inputs and numbers the operation takes, as near to
+// those in r as it allows.
+func (op RowOperation) counts(r *Rows) (outputs, inputs, numbers int) {
+	terms := max(len(r.In), 1)
+	switch op {
+	case Combine:
+		return 1, terms, terms
+	case AddTensor:
+		return 3, 4, 1
+	case Steer:
+		return 2, 5, 2
+	case Dense:
+		outputs = max(len(r.Out)/DenseUnit, 1) * DenseUnit
+		return outputs, terms, 1 + outputs*(1+terms)
+	case Multiply:
+		return 1, 2, 0
+	case SumProducts:
+		return 1, terms + terms%2, 0
+	case SumSizes:
+		return 1, max(terms, 2), 0
+	case Largest:
+		return 1, terms, 0
+	case Product:
+		return 1, max(terms, 2), 1
+	case Compress:
+		return 1, 2, 1
+	case Direct:
+		return 3, 4, 0
+	case Shape:
+		return 2, 14, 0
+	}
+	panic("kernel: unknown row operation")
+}
+
 // Apply performs the operation on the first r.Length elements of each row.
 func (t *Tier) Apply(op RowOperation, r *Rows) {
-	terms := max(len(r.In), 1)
-	// These are the counts of Out, In and Numbers.
-	want := [rowOperations][3]int{
-		Combine: {1, terms, terms}, AddTensor: {3, 4, 1}, Steer: {2, 5, 2},
-		Multiply: {1, 2, 0}, Magnitude: {1, 1, 0}, Compress: {1, 2, 1}, Direct: {3, 4, 0}, Shape: {2, 14, 0},
-	}[op]
-	if op == Dense {
-		outputs := max(len(r.Out)/DenseUnit, 1) * DenseUnit
-		want = [3]int{outputs, terms, 1 + outputs*(1+terms)}
-	}
-	ok := want == [3]int{len(r.Out), len(r.In), len(r.Numbers)} && r.Length > 0 && r.Length%RowUnit == 0
-	for _, rows := range [2][][]float32{r.Out, r.In} {
-		for _, row := range rows {
-			ok = ok && len(row) >= r.Length
-		}
-	}
-	if !ok {
+	outputs, inputs, numbers := op.counts(r)
+	hasCounts := len(r.Out) == outputs && len(r.In) == inputs && len(r.Numbers) == numbers
+	hasLength := r.Length > 0 && r.Length%RowUnit == 0
+	if !hasCounts || !hasLength || !areLong(r.Out, r.Length) || !areLong(r.In, r.Length) {
 		panic("kernel: rows out of bounds")
 	}
 	t.rows[op](r)
+}
+
+func areLong(rows [][]float32, length int) bool {
+	for _, row := range rows {
+		if len(row) < length {
+			return false
+		}
+	}
+	return true
 }
 
 func combine(r *Rows) {

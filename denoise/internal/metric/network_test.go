@@ -82,7 +82,8 @@ func surveyed(t *testing.T, width, height int) *Learned {
 	})
 	var s noise.Survey
 	l := &Learned{Planes: picture.Family(0), Map: new(noise.Map), Typical: noise.Levels{noise.White(0.2)}, Workers: new(Workers)}
-	if err := s.Take(t.Context(), kernel.Portable, 1, l.Planes); err != nil {
+	by := noise.Surveyor{Tier: kernel.Portable, Threads: 1}
+	if err := by.Take(t.Context(), &s, l.Planes); err != nil {
 		t.Fatal(err)
 	}
 	s.Even(l.Map, l.Typical)

@@ -66,18 +66,18 @@ func usualOf(all []Spectrum, ranks *ranking) (s Spectrum) {
 
 // Within returns the noise in a rectangle that holds little else.
 func (s *Survey) Within(region image.Rectangle) (levels Levels) {
-	var chosen selection
-	g := grid{region.Size()}
-	chosen.choose(g, sampleSide)
+	g := grid{size: region.Size()}
+	chosen := mosaic{of: g.count()}
+	count := chosen.count()
 	for k := range s.planes {
 		crop := planar.Plane{Read: func(dst []float64, x, y int) { s.planes[k].Read(dst, region.Min.X+x, region.Min.Y+y) }}
 		var all []Spectrum
-		for i := range len(chosen.columns) * len(chosen.rows) {
+		for i := range count.X * count.Y {
 			var block pixels
-			g.read(&block, &crop, chosen.at(i%len(chosen.columns), i/len(chosen.columns)))
+			g.read(&block, &crop, chosen.at(i%count.X, i/count.X))
 			all = append(all, block.spectrum())
 		}
-		levels[k] = usualOf(all, &s.ranks).Times(s.planes[k].Unit)
+		levels[k] = usualOf(all, &s.by.ranks).Times(s.planes[k].Unit)
 	}
 	if levels[0].Amount() == 0 {
 		return Levels{}
@@ -127,7 +127,7 @@ func (s *Survey) differences(k int, other []planar.Plane) (all []Spectrum, agree
 			continue
 		}
 		var a, b pixels
-		block := s.chosen.at(i%s.Sample.Columns, i/s.Sample.Columns)
+		block := s.mosaic.at(i%s.Sample.Columns, i/s.Sample.Columns)
 		s.grid.read(&a, &s.planes[k], block)
 		s.grid.read(&b, &other[k], block)
 		var mean float64
@@ -153,5 +153,5 @@ func (s *Survey) relative(k int, all []Spectrum) Spectrum {
 			ratios[i][scale] = spectrum[scale] * (s.planes[k].Unit / s.Sample.Unit) / float64(level)
 		}
 	}
-	return usualOf(ratios, &s.ranks)
+	return usualOf(ratios, &s.by.ranks)
 }

@@ -103,12 +103,14 @@ func (m *Map) mend(usual Levels) {
 // leastLevel keeps a level, as a share of a family's greatest amount, fit to divide by.
 const leastLevel = 1e-4
 
+// mostFloor keeps noise that is wanted, as a share of its amount, from being lost below the floor.
+const mostFloor = 2.0 / 3
+
 // rescale turns the typical levels from the usual ones into those wanted, and makes the
 // greater of their amounts the unit.
 func (m *Map) rescale(usual, wanted Levels) {
 	unit := max(wanted.Amount(0), wanted.Amount(1))
-	// Noise that is wanted must not be lost below the floor.
-	m.Floor, m.Unit = float32(min(float64(m.Floor)*m.Unit/unit, 1/clearly)), unit
+	m.Floor, m.Unit = float32(min(float64(m.Floor)*m.Unit/unit, mostFloor)), unit
 	for k := range MaxPlanes * scales {
 		plane, scale := k/scales, k%scales
 		gain := float32(wanted[plane][scale] / unit / usual[plane][scale])

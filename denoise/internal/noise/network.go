@@ -4,7 +4,6 @@ import (
 	_ "embed"
 	"fmt"
 	"math"
-	"slices"
 	"sync"
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/network"
@@ -18,6 +17,8 @@ var weightsFile []byte
 const (
 	stateSize, rounds, gazes, summarySize = 64, 3, 4, 48
 	leastDoubt                            = 0.03
+	// keenest bounds a gaze's log weights, so that it cannot fix on one odd block.
+	keenest = 3
 )
 
 type round struct{ gaze, summary, steer, local, back *network.Layer }
@@ -25,6 +26,8 @@ type round struct{ gaze, summary, steer, local, back *network.Layer }
 type weights struct {
 	embed, rectified, mix, head *network.Layer
 	rounds                      [rounds]round
+	// mostDoubt is the mean doubt above which the levels of simulated pictures are mostly far off.
+	mostDoubt float64
 }
 
 var trained = sync.OnceValue(func() *weights {
@@ -32,6 +35,7 @@ var trained = sync.OnceValue(func() *weights {
 	w := &weights{
 		embed: f.Layer("embed", network.Linear), rectified: f.Layer("embed", network.Rectify),
 		mix: f.Layer("mix", network.Linear), head: f.Layer("head", network.Linear),
+		mostDoubt: float64(f["most_doubt"].Values[0]),
 	}
 	for i := range w.rounds {
 		layer := func(name string, a network.Activation) *network.Layer {
@@ -64,45 +68,17 @@ func connect(g *network.Graph, inputs network.Tensor, local func(round int, stat
 	return l
 }
 
-// pool steers a round's layer by the mean of the sample's states, and by four means that
-// each favour the blocks of its own choice.
-func (s *Survey) pool(g *network.Graph, i int, state network.Tensor) *network.Layer {
+// steer returns a round's layer, steered by the mean of the sample's states and by four means
+// that each favour the blocks of their own choice.
+func (s *Survey) steer(g *network.Graph, i int, state network.Tensor) *network.Layer {
 	r := &trained().rounds[i]
 	interest := g.Dense(r.gaze, state.Keep(state.Height)).Keep(state.Height)
-	each := func(visit func(x, y int)) {
-		for n := range s.measured {
-			if s.scale.counts(&s.measured[n]) {
-				visit(n%state.Width, n/state.Width)
-			}
-		}
-	}
 	var pooled [(1 + gazes) * stateSize]float32
-	shares := &s.shares
-	*shares = slices.Grow((*shares)[:0], len(s.measured))[:len(s.measured)]
-	for gaze := range 1 + gazes {
-		logit := func(x, y int) float64 {
-			if gaze == 0 {
-				return 0
-			}
-			return float64(interest.Row(y).Channel(gaze - 1)[x])
-		}
-		most, total := math.Inf(-1), float32(0)
-		clear(*shares)
-		each(func(x, y int) { most = max(most, logit(x, y)) })
-		each(func(x, y int) {
-			share := float32(math.Exp(max(logit(x, y)-most, -30)))
-			(*shares)[y*state.Width+x], total = share, total+share
+	s.pool(pooled[:stateSize], state, func(x, y int) float64 { return 1 })
+	for gaze := range gazes {
+		s.pool(pooled[(1+gaze)*stateSize:][:stateSize], state, func(x, y int) float64 {
+			return math.Exp(keenest * math.Tanh(float64(interest.Row(y).Channel(gaze)[x])))
 		})
-		for y := range state.Height {
-			row, shares := state.Row(y), (*shares)[y*state.Width:][:state.Width]
-			for c := range stateSize {
-				var sum float32
-				for x, v := range row.Channel(c)[:len(shares)] {
-					sum += shares[x] * v
-				}
-				pooled[gaze*stateSize+c] += sum / total
-			}
-		}
 	}
 	var summary [summarySize]float32
 	var steering [2 * stateSize]float32
@@ -111,13 +87,44 @@ func (s *Survey) pool(g *network.Graph, i int, state network.Tensor) *network.La
 	for c, scale := range steering[:stateSize] {
 		steering[c] = float32(math.Tanh(float64(scale)))
 	}
-	s.locals[i].Steer(r.local, steering[:stateSize], steering[stateSize:])
-	return &s.locals[i]
+	s.steered[i].Steer(r.local, steering[:stateSize], steering[stateSize:])
+	return &s.steered[i]
+}
+
+// pool stores the weighted mean of each channel of the state, over the blocks that count.
+func (s *Survey) pool(dst []float32, state network.Tensor, weight func(x, y int) float64) {
+	shares := resized(s.by.shares, len(s.measured))
+	s.by.shares = shares
+	clear(shares)
+	var total float32
+	for i := range shares {
+		if s.scale.counts(&s.measured[i]) {
+			shares[i] = float32(weight(i%state.Width, i/state.Width))
+			total += shares[i]
+		}
+	}
+	for y := range state.Height {
+		row := state.Row(y)
+		for c := range dst {
+			dst[c] += dot(shares[y*state.Width:][:state.Width], row.Channel(c)) / total
+		}
+	}
+}
+
+// dot is as long as a.
+func dot(a, b []float32) (sum float32) {
+	b = b[:len(a)]
+	for i, v := range a {
+		sum += v * b[i]
+	}
+	return sum
 }
 
 // readBlocks turns a row of the network's outputs into blocks.
 func (s *scale) readBlocks(dst []Block, outputs network.Row, measured []measurement) {
-	const levelCount, mostLevel = MaxPlanes * scales, 12
+	// These bound the logarithms of a level and of a doubt.
+	const mostLevel, mostLogDoubt = 12, 3
+	const levelCount = MaxPlanes * scales
 	for x := range dst {
 		b := Block{hidden: !s.counts(&measured[x])}
 		for k := range levelCount {
@@ -126,8 +133,10 @@ func (s *scale) readBlocks(dst []Block, outputs network.Row, measured []measurem
 				b.Levels[plane] = b.Levels[0]
 				continue
 			}
-			b.Levels[plane][k%scales] = float32(math.Exp(min(max(float64(outputs.Channel(k)[x]), -mostLevel), mostLevel)))
-			doubt := leastDoubt + float32(math.Exp(float64(min(outputs.Channel(levelCount + k)[x], 3))))/4
+			logLevel := clamp(outputs.Channel(k)[x], -mostLevel, mostLevel)
+			logDoubt := min(outputs.Channel(levelCount + k)[x], mostLogDoubt)
+			doubt := leastDoubt + float32(math.Exp(float64(logDoubt)))/4
+			b.Levels[plane][k%scales] = float32(math.Exp(float64(logLevel)))
 			b.Doubts[min(plane, 1)] += doubt / float32(scales*min(plane+1, 2))
 		}
 		dst[x] = b

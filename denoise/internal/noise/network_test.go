@@ -14,14 +14,15 @@ func TestEveryLayerAgreesWithTheTrainer(t *testing.T) {
 		for tierName, tier := range kernel.Tiers() {
 			t.Run(name+"/"+tierName, func(t *testing.T) {
 				var s Survey
-				if err := s.Take(t.Context(), tier, 1, picture.Family(0)); err != nil {
+				by := Surveyor{Tier: tier, Threads: 1}
+				if err := by.Take(t.Context(), &s, picture.Family(0)); err != nil {
 					t.Fatal(err)
 				}
-				sketch.AgreeTensor(t, want, "inputs", s.layers.inputs)
-				for i, state := range s.layers.states {
+				sketch.AgreeTensor(t, want, "inputs", by.layers.inputs)
+				for i, state := range by.layers.states {
 					sketch.AgreeTensor(t, want, fmt.Sprint("state", i), state)
 				}
-				sketch.AgreeTensor(t, want, "outputs", s.layers.outputs)
+				sketch.AgreeTensor(t, want, "outputs", by.layers.outputs)
 				levels := want["levels"]
 				levels.Shape[0] = scales * picture.PlaneCount()
 				sketch.Agree(t, "levels", levels, 1e-4, func(c, x, y int) float32 {

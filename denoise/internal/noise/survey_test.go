@@ -17,7 +17,8 @@ func mapOf(t *testing.T, side, threads int, sigma func(x int) float64) (m Map) {
 		return 128 + 30*math.Sin(float64(x+y)/40) + sigma(x)*rng.NormFloat64()
 	})
 	var s Survey
-	err := s.Take(t.Context(), kernel.Portable, threads, p.Family(0))
+	by := Surveyor{Tier: kernel.Portable, Threads: threads}
+	err := by.Take(t.Context(), &s, p.Family(0))
 	if err == nil {
 		err = s.Complete(t.Context(), &m, s.Typical)
 	}
@@ -41,7 +42,7 @@ func TestTheMapFollowsTheNoise(t *testing.T) {
 }
 
 func TestALargeMapIsStreamedAlikeOnAnyThreads(t *testing.T) {
-	const side = (sampleSide + 9) * Side
+	const side = (mosaicSide + 9) * Side
 	sigma := func(x int) float64 { return 5 + 10*float64(x)/side }
 	m := mapOf(t, side, 1, sigma)
 	if !reflect.DeepEqual(m, mapOf(t, side, 3, sigma)) {

@@ -1,12 +1,13 @@
-"""Clean pictures whose every block looks much like noise, or hides it."""
+"""Regular scenes whose every block looks much like noise, or hides it."""
 
 import math
 
 import numpy as np
 
 import scenes
-from arrays import (SIDE, Array, Random, blur, chance, log_uniform, mix,
-                    region, single, smooth_field, unit, with_channels)
+from arrays import (SIDE, Array, Random, blur, chance, clipped, log_uniform,
+                    mix, region, single, smooth_field, unit, with_channels)
+from library import Library
 
 Y, X = (with_channels(axis) for axis in np.mgrid[:SIDE, :SIDE])
 
@@ -35,8 +36,9 @@ def weave(rng: Random) -> Array:
     if chance(rng, 0.3):
         tone = smooth_field(rng, 4) * rng.uniform(0, 0.5)
         relief = np.tanh(rng.uniform(1, 6) * (relief + tone))
-    if chance(rng, 0.5):
-        relief = relief + log_uniform(rng, 0.05, 0.6) * scenes.grain(rng)
+    if chance(rng, 0.5):  # No two threads are quite alike.
+        knots = int(rng.integers(10, 100))
+        relief = relief * (1 + rng.uniform(0, 0.4) * smooth_field(rng, knots))
     return unit(single(relief))
 
 
@@ -64,12 +66,13 @@ def ramp(rng: Random, channels: int) -> Array:
     return single(shading * scenes.tint(rng, channels) ** 0.3)
 
 
-def draw(photographs: scenes.Photographs, rng: Random, channels: int) -> Array:
-    ground = scenes.phantom(rng, channels, 0)
+def draw(library: Library, rng: Random, channels: int) -> Array:
     if chance(rng, 0.4):
-        ground = photographs.draw(rng, channels, 0.7)
+        ground = library.photographs.draw(rng, channels, soft=0.7)
+    else:
+        ground = scenes.phantom(rng, channels)
     colour = scenes.tint(rng, channels)
-    which = rng.choice(5, p=[0.35, 0.12, 0.25, 0.08, 0.2])
+    which = rng.choice(4, p=[0.42, 0.16, 0.32, 0.1])
     if which == 0:
         relief = log_uniform(rng, 0.015, 0.2) * weave(rng)
         picture = 0.2 + 0.6 * ground + relief * colour
@@ -78,11 +81,8 @@ def draw(photographs: scenes.Photographs, rng: Random, channels: int) -> Array:
         picture = mix(ground, single(colour * rng.choice([0.1, 1])), ink)
     elif which == 2:
         picture = small_print(rng, channels)
-    elif which == 3:
-        picture = ramp(rng, channels)
     else:
-        relief = log_uniform(rng, 0.03, 0.15) * scenes.grain(rng)
-        picture = 0.3 + 0.4 * ground + relief * colour
+        picture = ramp(rng, channels)
     if chance(rng, 0.35):
         picture = mix(ground, single(picture), region(rng))
-    return single(np.clip(picture, 0, 1))
+    return clipped(picture)

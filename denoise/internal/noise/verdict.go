@@ -1,0 +1,140 @@
+package noise
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"strings"
+
+	"gonum.org/v1/gonum/stat"
+)
+
+const (
+	// A block counts as noisy more and more, as its amount goes from faintly to clearly times
+	// the floor.
+	faintly = 1.0
+	clearly = 2.0
+	// A picture counts as noisy more and more, as the share of what it shows that has noise
+	// goes from someShare to ampleShare.
+	someShare  = 0.01
+	ampleShare = 0.04
+	// In the typical level no block counts for more than so many times a high one.
+	outlandish = 3
+)
+
+// ramp goes from 0 to 1, as v goes from one value to another.
+func ramp(v, from, to float64) float64 { return clamp((v-from)/(to-from), 0, 1) }
+
+// noisiness says, from 0 to 1, how far block i of the sample has noise that can be told.
+func (s *Survey) noisiness(i int) float64 {
+	if !s.scale.tells(&s.measured[i]) {
+		return 0
+	}
+	luma, chroma := s.Sample.Amounts(&s.Sample.Blocks[i])
+	return ramp(float64(max(luma, chroma)/s.Sample.Floor), faintly, clearly)
+}
+
+// summarise sets the presence and the typical levels.
+func (s *Survey) summarise() {
+	weights := resized(s.by.shares, len(s.measured))
+	s.by.shares = weights
+	var telling, noisy float64
+	for i := range s.measured {
+		weights[i] = float32(s.noisiness(i))
+		noisy += float64(weights[i])
+		telling += oneIf(s.scale.tells(&s.measured[i]))
+	}
+	s.Presence = ramp(noisy/max(telling, 1), someShare, ampleShare)
+	for i := 0; i < len(weights) && s.Presence == 0; i++ {
+		weights[i] = 1
+	}
+	s.Typical = Levels{}
+	for plane := range MaxPlanes {
+		for scale := range scales {
+			s.usual[plane][scale] = s.usualLevel(plane, scale, weights)
+		}
+		if s.Presence > 0 && (plane == 0 || s.scale.isColour) {
+			s.Typical[plane] = s.usual[plane].Times(s.Sample.Unit)
+		}
+	}
+}
+
+// usualLevel is the weighted root mean square over the sample.
+func (s *Survey) usualLevel(plane, scale int, weights []float32) float64 {
+	level := func(i int) float64 { return float64(s.Sample.Blocks[i].Levels[plane][scale]) }
+	ranked := s.by.ranks.of(len(weights), func(i int) (float64, bool) { return level(i), weights[i] > 0 })
+	most := outlandish * ranked.at(0.9)
+	var squares, total float64
+	for i, weight := range weights {
+		capped := min(level(i), most)
+		squares += float64(weight) * capped * capped
+		total += float64(weight)
+	}
+	return math.Sqrt(squares / total)
+}
+
+// None is the words for no noise.
+const None = "none"
+
+// Words says what kind of noise the levels are, and then where it is.
+func (l Levels) Words(planes int, where string) string {
+	const clearTilt, sharedChroma = 1.25, 0.3
+	if l.IsZero() {
+		return None
+	}
+	words := "white"
+	if l[0].Coarse() > clearTilt*l[0].Sigma() {
+		words = "correlated"
+	}
+	if planes > 1 && l.Amount(1) < sharedChroma*l.Amount(0) {
+		words += ", shared by the channels"
+	}
+	return words + ", " + where
+}
+
+// EvenFold is about as much as the estimates of one noise differ by.
+const EvenFold = 1.4
+
+// Verdict is how the noise is spread over a picture.
+type Verdict struct {
+	Words string
+	// LooksEven says that one level will do.
+	LooksEven bool
+	// IsUnsure says that the levels are more likely than not to be wrong by half.
+	IsUnsure bool
+}
+
+// Verdict describes the sample.
+func (s *Survey) Verdict() Verdict {
+	const muchOfIt, clearTrend = 0.1, 0.7
+	var amounts, means, doubts []float64
+	for i := range s.measured {
+		b := &s.Sample.Blocks[i]
+		if s.noisiness(i) > 0.5 {
+			luma, _ := b.Squares()
+			amounts = append(amounts, math.Sqrt(float64(luma)))
+			means = append(means, s.measured[i].means[0])
+		}
+		if !b.hidden {
+			doubts = append(doubts, float64(b.Doubts[0]))
+		}
+	}
+	var words []string
+	ranked := s.by.ranks.of(len(amounts), func(i int) (float64, bool) { return amounts[i], true })
+	fold := ranked.at(0.95) / ranked.at(0.05)
+	if fold >= EvenFold {
+		how := "varying from place to place"
+		if stat.Correlation(amounts, means, nil) > clearTrend {
+			how = "growing with brightness"
+		}
+		words = append(words, fmt.Sprintf("%s (%.2g-fold)", how, fold))
+	}
+	if float64(len(amounts)) < (1-muchOfIt)*float64(len(doubts)) {
+		words = append(words, "in part of the picture")
+	}
+	return Verdict{
+		Words:     cmp.Or(strings.Join(words, ", "), "even"),
+		LooksEven: len(words) == 0,
+		IsUnsure:  stat.Mean(doubts, nil) > trained().mostDoubt,
+	}
+}
