@@ -18,6 +18,7 @@ from common import (
     print_header,
     print_row,
     read,
+    rms,
     to_bytes,
     write,
 )
@@ -26,13 +27,22 @@ import cv2
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.ticker import LogLocator
-from quality import Noise, add_noise, psnr
+from quality import Noise, add_noise
 from scipy.optimize import minimize_scalar
 from skimage import restoration
 
 SIGMA = 25 / 255
 # A peer takes a picture and a strength near 1.
 Peer = Callable[[Floats, float], Floats]
+
+
+def with_noise(clean: Floats, seed: int) -> Floats:
+    pair = add_noise(to_bytes(clean), Noise(255 * SIGMA), [1, seed])
+    return np.asarray(pair.noisy, dtype=float) / 255
+
+
+def psnr(clean: Floats, image: Floats) -> float:
+    return -20 * math.log10(rms(to_bytes(image) / 255 - clean))
 
 
 def opencv_means(search: int) -> Peer:
@@ -149,7 +159,7 @@ def main() -> None:
     parser.add_argument("--kernel", default="auto")
     args = parser.parse_args()
     pairs = [
-        (clean, add_noise(clean, Noise(255 * SIGMA), [1, i]))
+        (clean, with_noise(clean, i))
         for i, clean in enumerate(map(read, args.images))
     ]
     with tempfile.TemporaryDirectory() as folder:

@@ -122,9 +122,10 @@ class Peaks(NamedTuple):
 
 def peaks_of(blocks: Array) -> Peaks:
     centre = blocks[:, 1:-1, 1:-1]
-    peak = ((centre - blocks[:, 1:-1, :-2]) + (centre - blocks[:, 1:-1, 2:])
-            + (centre - blocks[:, :-2, 1:-1]) + (centre - blocks[:, 2:, 1:-1]))
-    peak = peak.reshape(len(blocks), -1) / np.float32(math.sqrt(20))
+    across = (centre - blocks[:, 1:-1, :-2]) + (centre - blocks[:, 1:-1, 2:])
+    down = (centre - blocks[:, :-2, 1:-1]) + (centre - blocks[:, 2:, 1:-1])
+    steps = across + down
+    peak = single(steps.reshape(len(blocks), -1) / np.float32(math.sqrt(20)))
     sizes = np.abs(peak)
     energy = mean(peak * peak)
     ground = mean(sizes)

@@ -55,7 +55,7 @@ def highest_peak(gray: Array) -> float:
     radius = side * np.hypot(np.fft.fftfreq(side, 1)[:, None],
                              np.fft.rfftfreq(side, 1))
     rings = (power[np.rint(radius) == r] for r in range(4, side // 2))
-    return max(ring.max() / (np.median(ring) + 1e-12) for ring in rings)
+    return max(float(ring.max() / (np.median(ring) + 1e-12)) for ring in rings)
 
 
 def is_even_grain(picture: Bytes) -> bool:

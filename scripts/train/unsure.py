@@ -29,7 +29,7 @@ class Trials(NamedTuple):
 def luma_level(levels: Tensor, floor: Tensor) -> Tensor:
     """Return each picture's RMS. What is near the floor cannot be far off."""
     squares = levels[:, :3].square().mean((1, 2, 3))
-    return (squares + (2 * floor.flatten()) ** 2).sqrt()
+    return torch.hypot(squares.sqrt(), 2 * floor.flatten())
 
 
 def picture_doubt(levels: Tensor, doubts: Tensor) -> Tensor:
