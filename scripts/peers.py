@@ -6,6 +6,7 @@ python3-skimage, python3-opencv and python3-matplotlib.
 """
 
 import argparse
+import math
 import tempfile
 import time
 from collections.abc import Callable
