@@ -65,10 +65,24 @@ def median_filter(versions: Versions, rng: Random) -> Versions:
 
 
 def sharpen(versions: Versions, rng: Random) -> Versions:
-    amount = rng.uniform(0.2, 1.2)
+    amount = log_uniform(rng, 0.25, 2.2)
     width = log_uniform(rng, 0.6, 2)
     return versions.edited(lambda picture: single(
         picture + amount * (picture - blur(picture, width))))
+
+
+def make_vivid(versions: Versions, rng: Random) -> Versions:
+    """Raise the contrast and the saturation, until some of it clips."""
+    contrast = rng.uniform(1, 1.7)
+    saturation = rng.uniform(1, 2.2)
+    middle = float(versions.clean.mean())
+
+    def edit(picture: Array) -> Array:
+        gray = gray_of(picture)
+        vivid = gray + saturation * (picture - gray)
+        return clipped(single(middle + contrast * (vivid - middle)))
+
+    return versions.edited(edit)
 
 
 def store_dark_and_lift(versions: Versions, rng: Random) -> Versions:
@@ -155,9 +169,10 @@ STEPS = [
     (0.3, blur_chroma),
     (0.08, median_filter),
     (0.2, sharpen),
+    (0.12, make_vivid),
     (0.1, store_dark_and_lift),
     (0.24, enlarge),
-    (0.16, recolour),
+    (0.19, recolour),
     (0.55, save_as_jpeg),
 ]
 

@@ -15,7 +15,7 @@ SUFFIXES = {".png", ".tif", ".tiff", ".bmp", ".jpg", ".jpeg", ".webp"}
 # Even grain is as rough everywhere: the deviation of the log of its finest
 # level from place to place is below EVEN_SPREAD. It has no coarse structure,
 # and no frequency stands out from those of the same size.
-EVEN_SPREAD, EVEN_TILT, EVEN_PEAK = 0.2, 2.6, 12
+EVEN_SPREAD, EVEN_TILT, EVEN_PEAK = 0.25, 3, 12
 
 Bytes = NDArray[np.uint8]
 
@@ -110,12 +110,16 @@ class Shelf:
         part = np.rot90(part, int(rng.integers(4)))
         if chance(rng, 0.5):
             part = part[:, ::-1]
-        return resize(single(part) / np.float32(255), SIDE)
+        values = single(part) / np.float32(255)
+        if side > SIDE and chance(rng, 0.3):  # Reduced carelessly, it aliases.
+            return single(cv2.resize(values, (SIDE, SIDE),
+                                     interpolation=cv2.INTER_CUBIC))
+        return resize(values, SIDE)
 
     def draw(self, rng: Random, channels: int, soft: float,
              tries: int = 1) -> Array:
         """Return the busiest of some crops, softened with a probability."""
-        zoom = log_uniform(rng, 0.4, 0.95) if chance(rng, 0.4) else 1
+        zoom = log_uniform(rng, 0.25, 0.95) if chance(rng, 0.4) else 1
         softened = chance(rng, soft)
         if softened and chance(rng, 0.6):
             zoom = log_uniform(rng, 1.1, 3)

@@ -85,7 +85,7 @@ def general(clean: Array, rng: Random) -> Pair:
     if clean.shape[2] == 3:
         if chance(rng, 0.6):
             gain = smooth_spectrum(rng, 3)
-        chroma = rng.uniform(0, 1.5) * rng.random() ** 0.5 * chance(rng, 0.8)
+        chroma = rng.uniform(0, 1.5) * rng.random() ** 0.5 * chance(rng, 0.7)
         planes = [noise] + [
             chroma * rng.uniform(0.7, 1.2) * unit(shaped_noise(rng, gain))
             for _ in range(2)]
@@ -97,7 +97,7 @@ def general(clean: Array, rng: Random) -> Pair:
         light = clipped(clean if chance(rng, 0.3) else gray_of(clean))
         factor = (light + log_uniform(rng, 0.05, 0.5)) ** rng.uniform(-0.8, 1)
         noise *= factor / factor.mean()
-    return single(clean + log_uniform(rng, 1.5, 28) / 255 * noise), clean
+    return single(clean + log_uniform(rng, 1.1, 28) / 255 * noise), clean
 
 
 def along_the_scan(noise: Array, rng: Random) -> Array:
@@ -130,8 +130,9 @@ def speckle(clean: Array, rng: Random) -> Pair:
     looks = int(rng.choice([1, 1, 2, 4]))
     power = sum(unit(blur(normal(rng), across, down)) ** 2
                 for _ in range(2 * looks)) / (2 * looks)
-    if chance(rng, 0.4):
-        noise = unit(blur(single(np.log(power + 1e-3)), 0.5 * across))
+    if chance(rng, 0.5):
+        smoothing = rng.uniform(0, 0.7) * across * chance(rng, 0.4)
+        noise = unit(blur(single(np.log(power + 1e-3)), smoothing))
         return single(clean + log_uniform(rng, 0.015, 0.15) * noise), clean
     factor = single(power) ** rng.choice([0.5, 0.5, 1])
     clean = single(clean * rng.uniform(0.3, 0.8))

@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 import scenes
-from arrays import (SIDE, Array, Random, blur, chance, clipped, log_uniform,
-                    mix, region, single, smooth_field, unit, with_channels)
+from arrays import (ACROSS, DOWN, RADIUS, SIDE, Array, Random, blur, chance,
+                    clipped, log_uniform, mix, region, shaped_noise, single,
+                    smooth_field, unit, with_channels)
 from library import Library
 
 Y, X = (with_channels(axis) for axis in np.mgrid[:SIDE, :SIDE])
@@ -42,6 +43,24 @@ def weave(rng: Random) -> Array:
     return unit(single(relief))
 
 
+def canvas(rng: Random) -> Array:
+    """Draw a weave whose threads wander, so that its peaks are blurred."""
+    gain = np.zeros_like(RADIUS)
+    sharpness = log_uniform(rng, 0.004, 0.03)
+    is_upright = chance(rng, 0.6)
+    for _ in range(rng.integers(1, 5)):
+        angle = rng.uniform(0, math.pi)
+        if is_upright:
+            angle = rng.integers(4) * math.pi / 4 + rng.normal(0, 0.03)
+        peak = rng.uniform(0.12, 0.52) * np.exp(1j * angle)
+        widths = sharpness * np.exp(rng.normal(0, 0.5, 2))
+        for side in (peak, -peak):
+            gain += np.exp(-((ACROSS - side.real) / widths[0]) ** 2
+                           - ((DOWN - side.imag) / widths[1]) ** 2)
+    relief = unit(shaped_noise(rng, gain))
+    return single(relief * np.exp(rng.uniform(0, 0.6) * smooth_field(rng, 8)))
+
+
 def tiling(rng: Random) -> Array:
     """Repeat a few pixels: a grid, hatching or an ordered dither."""
     height, width = rng.integers(2, 20, 2)
@@ -67,14 +86,15 @@ def ramp(rng: Random, channels: int) -> Array:
 
 
 def draw(library: Library, rng: Random, channels: int) -> Array:
-    if chance(rng, 0.4):
+    if chance(rng, 0.55):
         ground = library.photographs.draw(rng, channels, soft=0.7)
     else:
         ground = scenes.phantom(rng, channels)
     colour = scenes.tint(rng, channels)
-    which = rng.choice(4, p=[0.42, 0.16, 0.32, 0.1])
+    which = rng.choice(4, p=[0.55, 0.12, 0.26, 0.07])
     if which == 0:
-        relief = log_uniform(rng, 0.015, 0.2) * weave(rng)
+        cloth = weave if chance(rng, 0.55) else canvas
+        relief = log_uniform(rng, 0.015, 0.2) * cloth(rng)
         picture = 0.2 + 0.6 * ground + relief * colour
     elif which == 1:
         ink = blur(tiling(rng), rng.choice([0, 0, 0.6]))

@@ -26,11 +26,11 @@ class Sample(NamedTuple):
 # The odds of each sort of scene.
 Scenery = dict[str, float]
 
-CLEAN: Scenery = {"photograph": 46, "texture": 25, "collage": 4, "print": 4,
+CLEAN: Scenery = {"photograph": 48, "texture": 21, "collage": 4, "print": 4,
                   "slide": 4, "specimen": 2, "phantom": 4, "ground": 3,
-                  "pattern": 8}
+                  "pattern": 10}
 EVERYDAY: Scenery = {"photograph": 66, "texture": 10, "collage": 2, "print": 4,
-                     "slide": 2, "specimen": 2, "phantom": 5, "ground": 5,
+                     "slide": 2, "specimen": 3, "phantom": 5, "ground": 8,
                      "pattern": 4}
 SCIENCE: Scenery = {"photograph": 25, "texture": 4, "slide": 18,
                     "specimen": 27, "phantom": 10, "ground": 4, "stars": 4,
@@ -58,14 +58,14 @@ KINDS = [
     Kind(21, noises.none, CLEAN, 0.75, 0.2, 0.06, 0.7),
     Kind(2, noises.none, DENSE, 0.15, 0.2, 0.6, 0.3),
     Kind(6, noises.faint, DENSE, 0.1, 0.2, 0.7, 0.3),
-    Kind(15, cameras.measured, EVERYDAY, 0.92, 0.65, 0.05, 0.6),
+    Kind(17, cameras.measured, EVERYDAY, 0.92, 0.65, 0.05, 0.6),
     Kind(4, cameras.toned, EVERYDAY, 0.95, 0.5, 0.05, 0.6),
-    Kind(7, cameras.mosaic, EVERYDAY, 0.85, 0.4, 0.1, 0.7),
+    Kind(8, cameras.mosaic, EVERYDAY, 0.85, 0.4, 0.1, 0.7),
     Kind(5, cameras.night, EVERYDAY, 0.9, 0.4, 0, 0.4),
     Kind(15, noises.general, EVERYDAY, 0.7, 0.35, 0.1, 0.7),
     Kind(21, noises.white, EVERYDAY, 0.45, 0.12, 0.12, 0.3),
     Kind(8, noises.photons, SCIENCE, 0.15, 0.4, 0.25, 0.3),
-    Kind(2.5, noises.speckle, BODIES, 0, 0.3, 0.15, 0.4),
+    Kind(3, noises.speckle, BODIES, 0, 0.3, 0.15, 0.4),
     Kind(2, noises.skewed, SCIENCE, 0.05, 0.4, 0.3, 0.3),
     Kind(2, noises.growing, SCIENCE, 0.3, 0.3, 0.2, 0.3),
     Kind(2, noises.blurred, EVERYDAY, 0.3, 0.3, 0.15, 0.3),

@@ -18,7 +18,7 @@ KEENEST = 3
 SILENCE = 0.5
 LEAST_DOUBT = 0.03
 # The weights of the loss's two parts.
-SURPRISE, SHARE_ERROR = 0.25, 2.5
+SURPRISE, SHARE_ERROR = 0.6, 1.5
 
 
 class Round(nn.Module):
