@@ -32,8 +32,9 @@ func Image(ctx context.Context, src image.Image, opts *Options) (image.Image, Re
 // value is ready. It serves one call at a time.
 type Denoiser struct {
 	converted raster.Raster
+	sample    choose.Sample
 	chooser   choose.Chooser
-	engine    engine.Flat
+	solver    engine.Solver
 }
 
 // Image is like the function [Image]. If dst is not nil the result is stored
@@ -97,7 +98,7 @@ func (d *Denoiser) Choose(ctx context.Context, src *raster.Raster, opts *Options
 	if err != nil {
 		return res, err
 	}
-	return p.result(nil), nil
+	return newResult(p.call, p.choice, p.sample.Impulses, nil), nil
 }
 
 // typeFor returns an image of the type that src comes back as, once converted to samples.

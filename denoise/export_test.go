@@ -28,15 +28,15 @@ func ObjectiveFor(ctx context.Context, f Plane[float64], o Options) (*Objective,
 	if err != nil {
 		return nil, err
 	}
-	problem, err := d.problem(ctx, &p)
+	problem, err := d.problem(ctx, p)
 	if err != nil {
 		return nil, err
 	}
-	field, err := d.engine.Metric(ctx, problem)
+	field, err := d.solver.Metric(ctx, problem)
 	if err != nil {
 		return nil, err
 	}
-	posed, err := new(model.Models).Pose(problem.Kind, &model.Task{Plane: p.picture.Plane(0), Lambda: p.Lambda[0], Epsilon: o.Epsilon, Metric: field})
+	posed, err := new(model.Models).Pose(problem.Kind, &model.Task{Plane: p.sample.Plane(0), Lambda: p.choice.Lambda[0], Epsilon: o.Epsilon, Metric: field})
 	return &Objective{model.Objective{Model: posed.Model, Data: f.Pix}}, err
 }
 

@@ -64,18 +64,15 @@ func (d *Denoiser) Analyze(ctx context.Context, src *raster.Raster, opts *Option
 	if err := cmp.Or(err, src.Validate()); err != nil {
 		return a, err
 	}
-	o := &c.choosing
-	o.Sigma, o.NoiseMap = nil, nil
-	p, _, err := d.chooser.Prepare(ctx, src, o)
+	o := c.analysing()
+	if err := d.sample.Prepare(ctx, src, o); err != nil {
+		return a, err
+	}
+	found, err := d.chooser.Choose(ctx, choose.PictureOf(&d.sample), o)
 	if err != nil {
 		return a, err
 	}
-	o.Kind, o.Recipe, o.Lambda = Steered.kind(), nil, nil // Its choice is the noise itself.
-	found, err := d.chooser.Choose(ctx, choose.One(p), o)
-	if err != nil {
-		return a, err
-	}
-	a = Analysis{Noise: found.Words, picture: p, options: o, families: found.Families}
+	a = Analysis{Noise: found.Words, picture: d.sample.Picture, options: o, families: found.Families}
 	for _, spectrum := range found.Noise {
 		a.Planes = append(a.Planes, newNoise(spectrum))
 	}
@@ -89,20 +86,22 @@ func (a Analysis) Map(ctx context.Context) (sigmas Plane[float32], err error) {
 	if a.picture == nil {
 		return sigmas, errors.New("the analysis is empty")
 	}
-	i, size := slices.IndexFunc(a.families, func(f recipe.Family) bool { return !f.Typical.IsZero() }), a.picture.Clean.Size()
-	if sigmas = (Plane[float32]{Pix: make([]float32, size.X*size.Y), Width: size.X, Height: size.Y}); i < 0 {
+	size := a.picture.Clean.Size()
+	sigmas = Plane[float32]{Pix: make([]float32, size.X*size.Y), Width: size.X, Height: size.Y}
+	family := slices.IndexFunc(a.families, func(f recipe.Family) bool { return !f.Typical.IsZero() })
+	if family < 0 {
 		return sigmas, nil
 	}
-	plane := a.picture.Plane(i) // A family of several planes is the only one.
 	var m noise.Map
-	if err := new(choose.Chooser).Map(ctx, &m, a.picture, i, a.families[i], a.options); err != nil {
+	if err := new(choose.Chooser).Map(ctx, &m, &choose.Sample{Picture: a.picture}, family, a.families[family], a.options); err != nil {
 		return Plane[float32]{}, err
 	}
-	row := make([]float64, plane.Width)
-	for y := range plane.Height {
+	holes := a.picture.Holes[family] // A family of several planes is the only one.
+	row := make([]float64, size.X)
+	for y := range size.Y {
 		m.Interpolate(row, y, m.Sigma)
 		for x, sigma := range row {
-			if plane.Holes == nil || !plane.Holes[y*plane.Width+x] {
+			if holes == nil || !holes[y*size.X+x] {
 				sigmas.row(y)[x] = float32(sigma)
 			}
 		}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 
+	"github.com/tvdenoise/tvdenoise/denoise/internal/metric"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/model"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
 	"github.com/tvdenoise/tvdenoise/dg"
@@ -28,9 +29,10 @@ func (m Model) Objective(ctx context.Context, f Plane[float64], lambda, epsilon 
 	if err != nil {
 		return nil, err
 	}
-	if err = f.checkShape(); err == nil {
-		_, err = planar.NewSurvey(f.raster())
+	if err := f.checkShape(); err != nil {
+		return nil, err
 	}
+	_, err = planar.NewSurvey(f.raster())
 	if err := cmp.Or(err, checkNumber("lambda", &lambda, true), checkNumber("epsilon", &epsilon, false)); err != nil {
 		return nil, err
 	}
@@ -38,29 +40,36 @@ func (m Model) Objective(ctx context.Context, f Plane[float64], lambda, epsilon 
 	for y := range f.Height {
 		data = append(data, f.row(y)...)
 	}
-	if m.kind().IsSteered && min(f.Width, f.Height) == 1 {
-		return nil, errors.New("the steered model needs at least 2×2 pixels")
-	}
-	d, task := new(Denoiser), model.Task{Plane: planar.Raw(data, f.Width), Lambda: lambda, Epsilon: &epsilon}
+	var field *metric.Field
 	if m.kind().IsSteered {
 		c.choosing.Lambda = []float64{cmp.Or(lambda, 1)} // At 0 no metric is read.
-		p, err := d.plan(ctx, f.raster(), c)
-		if err != nil {
-			return nil, err
-		}
-		problem, err := d.problem(ctx, &p)
-		if err == nil {
-			task.Metric, err = d.engine.Metric(ctx, problem)
-		}
-		if err != nil {
+		if field, err = metricOf(ctx, f, c); err != nil {
 			return nil, err
 		}
 	}
+	task := model.Task{Plane: planar.Raw(data, f.Width), Lambda: lambda, Epsilon: &epsilon, Metric: field}
 	posed, err := new(model.Models).Pose(m.kind(), &task)
 	if err != nil {
 		return nil, err
 	}
 	return &Objective{model.Objective{Model: posed.Model, Data: data}}, nil
+}
+
+// metricOf returns that which a call reads from a plane.
+func metricOf(ctx context.Context, f Plane[float64], c *call) (*metric.Field, error) {
+	if min(f.Width, f.Height) == 1 {
+		return nil, errors.New("the steered model needs at least 2×2 pixels")
+	}
+	var d Denoiser
+	p, err := d.plan(ctx, f.raster(), c)
+	if err != nil {
+		return nil, err
+	}
+	problem, err := d.problem(ctx, p)
+	if err != nil {
+		return nil, err
+	}
+	return d.solver.Metric(ctx, problem)
 }
 
 // Stiffness bounds the curvature at a pixel, less the 1 of a quadratic data term.

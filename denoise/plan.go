@@ -1,24 +1,21 @@
 package denoise
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"image"
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/choose"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/engine"
-	"github.com/tvdenoise/tvdenoise/denoise/internal/impulse"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
 	"github.com/tvdenoise/tvdenoise/images/raster"
 )
 
-// plan is all that is settled before a solve.
+// plan is all that is settled before a picture is solved.
 type plan struct {
-	*call
-	picture  *planar.Picture
-	impulses impulse.Count
-	choose.Choice
+	call   *call
+	sample *choose.Sample
+	choice choose.Choice
 }
 
 // denoise takes a picture all the way.
@@ -30,30 +27,72 @@ func (d *Denoiser) denoise(ctx context.Context, dst, src *raster.Raster, c *call
 	if err != nil {
 		return Result{}, err
 	}
-	problem, err := d.problem(ctx, &p)
-	if err != nil {
-		return Result{}, err
-	}
-	outcomes, err := d.engine.Solve(ctx, dst, problem)
-	if err := cmp.Or(err, ctx.Err()); err != nil {
-		return Result{}, err
-	}
-	return p.result(outcomes), nil
+	return d.solve(ctx, dst, p)
 }
 
-func (d *Denoiser) plan(ctx context.Context, src *raster.Raster, c *call) (p plan, err error) {
-	p.call = c.forSize(src.Size())
-	if p.picture, p.impulses, err = d.chooser.Prepare(ctx, src, &p.choosing); err != nil {
-		return p, err
+// plan makes the choices for a picture by itself. The result is valid until the next call.
+func (d *Denoiser) plan(ctx context.Context, src *raster.Raster, c *call) (plan, error) {
+	return d.planIn(ctx, nil, -1, src, c)
+}
+
+// planIn is like plan for a member of a series, which may be nil; see [choose.Chooser.ChooseIn].
+func (d *Denoiser) planIn(ctx context.Context, series *choose.Series, index int, src *raster.Raster, c *call) (plan, error) {
+	c = c.forSize(src.Size())
+	if err := d.sample.Prepare(ctx, src, &c.choosing); err != nil {
+		return plan{}, err
 	}
-	p.Choice, err = d.chooser.Choose(ctx, choose.One(p.picture), &p.choosing)
-	return p, err
+	choice, err := d.chooser.ChooseIn(ctx, series, choose.PictureOf(&d.sample), index, &c.choosing)
+	return plan{call: c, sample: &d.sample, choice: choice}, err
 }
 
 // problem is that of the whole picture.
-func (d *Denoiser) problem(ctx context.Context, p *plan) (*engine.Problem, error) {
-	guides, err := d.chooser.Guides(ctx, p.picture, p.Recipe, &p.choosing)
-	return &engine.Problem{Settings: &p.solving, Picture: p.picture, Part: image.Rectangle{Max: p.picture.Clean.Size()}, Lambda: p.Lambda, Guides: guides}, err
+func (d *Denoiser) problem(ctx context.Context, p plan) (*engine.Picture, error) {
+	return d.chooser.PictureProblem(ctx, p.sample, p.choice.Recipe, &p.call.choosing)
+}
+
+// solve carries out a plan.
+func (d *Denoiser) solve(ctx context.Context, dst *raster.Raster, p plan) (Result, error) {
+	solve := d.solveUpright
+	if isNeedle(dst.Size()) {
+		solve = d.solveTransposed
+	}
+	outcomes, err := solve(ctx, dst, p)
+	if err != nil {
+		return Result{}, err
+	}
+	if err := ctx.Err(); err != nil {
+		return Result{}, err
+	}
+	return newResult(p.call, p.choice, p.sample.Impulses, outcomes), nil
+}
+
+func (d *Denoiser) solveUpright(ctx context.Context, dst *raster.Raster, p plan) ([]engine.PlaneOutcome, error) {
+	problem, err := d.problem(ctx, p)
+	if err != nil {
+		return nil, err
+	}
+	return d.solver.Solve(ctx, dst, problem)
+}
+
+// isNeedle reports whether a picture is so narrow and tall that vectors along its rows would be
+// mostly padding. Every model treats rows and columns alike, so it is solved on its side.
+func isNeedle(size image.Point) bool {
+	const widest, leastHeight = 32, 2048
+	return size.X <= widest && size.Y >= leastHeight
+}
+
+func (d *Denoiser) solveTransposed(ctx context.Context, dst *raster.Raster, p plan) ([]engine.PlaneOutcome, error) {
+	problem, err := d.chooser.TransposedProblem(ctx, p.sample, p.choice.Recipe, &p.call.choosing)
+	if err != nil {
+		return nil, err
+	}
+	transposed := planar.BlankTransposed(dst)
+	outcomes, err := d.solver.Solve(ctx, transposed, problem)
+	if err != nil {
+		return nil, err
+	}
+	planar.Transpose(dst, transposed)
+	return outcomes, nil
 }
 
 func checkPair(dst, src *raster.Raster) error {

@@ -60,7 +60,8 @@ func denoiseFloats[T Float](ctx context.Context, d *Denoiser, dst, src Plane[T],
 func (p Plane[T]) row(y int) []T { return p.Pix[y*max(p.Stride, p.Width):][:p.Width] }
 
 func (p Plane[T]) checkShape() error {
-	switch stride := max(p.Stride, p.Width); {
+	stride := max(p.Stride, p.Width)
+	switch {
 	case p.Width < 1 || p.Height < 1:
 		return fmt.Errorf("the plane is empty: its size is %d×%d", p.Width, p.Height)
 	case p.Stride != 0 && p.Stride < p.Width:

@@ -30,22 +30,23 @@ func (d *Denoiser) Preview(ctx context.Context, src *raster.Raster, part image.R
 	if err != nil {
 		return nil, err
 	}
-	problem, err := d.problem(ctx, &p)
+	problem, err := d.problem(ctx, p)
 	if err != nil {
 		return nil, err
 	}
 	around := part.Inset(-previewMargin).Intersect(whole)
 	around.Min.X -= around.Min.X % 2
-	problem.Part, problem.Lambda = around, make([]float64, len(p.Lambda))
+	problem.Part = around
+	problem.Lambda = make([]float64, len(p.choice.Lambda))
 	for _, strength := range strengths {
 		if err := checkNumber("strength", &strength, true); err != nil {
 			return nil, err
 		}
-		for k, lambda := range p.Lambda {
+		for k, lambda := range p.choice.Lambda {
 			problem.Lambda[k] = recipe.Round(strength * lambda)
 		}
 		dst := raster.New(around.Dx(), around.Dy(), src.Format)
-		if _, err := d.engine.Solve(ctx, dst, problem); err != nil {
+		if _, err := d.solver.Solve(ctx, dst, problem); err != nil {
 			return nil, err
 		}
 		results = append(results, dst.Crop(part.Sub(around.Min)))

@@ -12,6 +12,14 @@ import (
 // and in later releases it stays valid and gives the same strength.
 type Recipe struct{ r recipe.Recipe }
 
+// internal returns nil for nil.
+func (r *Recipe) internal() *recipe.Recipe {
+	if r == nil {
+		return nil
+	}
+	return &r.r
+}
+
 // String returns the text.
 func (r Recipe) String() string { return r.r.String() }
 

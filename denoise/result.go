@@ -5,8 +5,11 @@ import (
 	"slices"
 	"time"
 
+	"github.com/tvdenoise/tvdenoise/denoise/internal/choose"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/engine"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/impulse"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/model"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/noise"
 	"github.com/tvdenoise/tvdenoise/dg"
 )
 
@@ -52,6 +55,7 @@ type Result struct {
 	Model Model
 	// Noise says in a few words what kind was found: "none", or for example
 	// "white, growing with brightness (4-fold)". It is empty if none was looked for.
+	// A recipe that does nothing has it looked for, as it may be that of a blank frame.
 	Noise string
 	// Unsure says that the noise was hard to tell from texture, and may well be off by
 	// half. Options.NoiseFrom or Sigma settles it.
@@ -90,22 +94,31 @@ func (r Result) Lambda() []float64 {
 	return lambda
 }
 
-// result has no outcomes if they are nil.
-func (p *plan) result(outcomes []engine.PlaneOutcome) Result {
+func (r Result) hasNoise() bool { return r.Noise != "" && r.Noise != noise.None }
+
+// newResult has no outcomes if they are nil.
+func newResult(c *call, choice choose.Choice, impulses impulse.Count, outcomes []engine.PlaneOutcome) Result {
 	res := Result{
-		Model: Model(slices.Index(model.Kinds, p.solving.Kind)), Noise: p.Words, Unsure: p.IsUnsure,
-		Impulses: p.impulses.Replaced, LonePixels: p.impulses.Kept, replay: p.replaying(p.Recipe),
+		Model:      Model(slices.Index(model.Kinds, c.choosing.Kind)),
+		Noise:      choice.Words,
+		Unsure:     choice.IsUnsure,
+		Impulses:   impulses.Replaced,
+		LonePixels: impulses.Kept,
+		replay:     c.replaying(choice.Recipe),
 	}
 	var bound float64
-	for k, lambda := range p.Lambda {
-		plane := PlaneResult{Name: p.Names[k], Lambda: lambda}
-		if p.Noise != nil {
-			plane.Noise = newNoise(p.Noise[k])
+	for k, lambda := range choice.Lambda {
+		plane := PlaneResult{Name: choice.Names[k], Lambda: lambda}
+		if choice.Noise != nil {
+			plane.Noise = newNoise(choice.Noise[k])
 		}
 		if outcomes != nil {
-			plane.Epsilon, plane.Outcome = outcomes[k].Epsilon, newOutcome(outcomes[k].Outcome)
+			plane.Epsilon = outcomes[k].Epsilon
+			plane.Outcome = newOutcome(outcomes[k].Outcome)
 		}
-		res.Planes, res.Outcome, bound = append(res.Planes, plane), res.Merge(plane.Outcome), math.Hypot(bound, plane.ErrorBound)
+		res.Planes = append(res.Planes, plane)
+		res.Outcome = res.Merge(plane.Outcome)
+		bound = math.Hypot(bound, plane.ErrorBound)
 	}
 	res.ErrorBound = bound / math.Sqrt(float64(len(res.Planes)))
 	return res

@@ -4,26 +4,28 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"slices"
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/choose"
-	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/impulse"
 	"github.com/tvdenoise/tvdenoise/images/raster"
 )
 
-// Sequence lets frames share a recipe, so that they do not flicker. In the zero value
-// they share one if their noise is within a factor of 1.5.
+// Sequence lets frames share a recipe, so that they do not flicker. In the zero value a frame
+// keeps the recipe of the last one whose noise was within a factor of 1.5. Where the noise has
+// drifted by more than its estimates scatter, the recipe follows it, step by step.
+//
+// For the pages of a file, see [Stack].
 type Sequence struct {
 	// Count and Read may give frames that are known to belong together. All then share the
 	// recipe of a typical one. Read may reuse its raster.
 	Count int
 	Read  func(i int) (*raster.Raster, error)
 
-	chosen []choose.Choice
+	series choose.Series
 }
 
 // Recipes returns how many have been given out.
-func (s *Sequence) Recipes() int { return len(s.chosen) }
+func (s *Sequence) Recipes() int { return s.series.Recipes() }
 
 // ChooseFrame is like [Denoiser.Choose] for a frame of a sequence. All its frames must
 // have the same options.
@@ -33,43 +35,30 @@ func (d *Denoiser) ChooseFrame(ctx context.Context, s *Sequence, frame *raster.R
 	if err := cmp.Or(err, frame.Validate()); err != nil {
 		return res, err
 	}
-	c = c.forSize(frame.Size())
-	if s.Read != nil && s.Count > 0 && len(s.chosen) == 0 {
-		if typical, err := d.chooseTypical(ctx, s, frame, c); err != nil {
-			return res, err
-		} else if typical.HasNoise() { // Blank frames must not switch denoising off.
-			s.chosen = append(s.chosen, typical)
-		}
+	if s.Read != nil {
+		s.series.Count = s.Count
+		s.series.IsRigid = true
+		s.series.Read = func(i int) (*choose.Subject, error) { return s.member(ctx, i, frame, c) }
 	}
-	i := slices.IndexFunc(s.chosen, choose.Choice.HasNoise)
-	if s.Read == nil || i < 0 {
-		p, err := d.plan(ctx, frame, c)
-		if err != nil {
-			return res, err
-		}
-		if i = slices.IndexFunc(s.chosen, func(known choose.Choice) bool { return choose.IsAlike(&known, &p.Choice) }); i < 0 {
-			i, s.chosen = len(s.chosen), append(s.chosen, p.Choice)
-		}
+	p, err := d.planIn(ctx, &s.series, -1, frame, c)
+	if err != nil {
+		return res, err
 	}
-	return (&plan{call: c, Choice: s.chosen[i]}).result(nil), nil
+	return newResult(p.call, p.choice, impulse.Count{}, nil), nil
 }
 
-// chooseTypical goes by some frames that are like the given one.
-func (d *Denoiser) chooseTypical(ctx context.Context, s *Sequence, like *raster.Raster, c *call) (choose.Choice, error) {
-	var pictures []*planar.Picture
-	for _, i := range choose.FramePicks(s.Count) {
-		frame, err := s.Read(i)
-		if err := cmp.Or(err, frame.Validate()); err != nil {
-			return choose.Choice{}, fmt.Errorf("frame %d: %w", i+1, err)
-		}
-		if frame.Format != like.Format || frame.Size() != like.Size() {
-			frame = like
-		}
-		p, _, err := d.chooser.Prepare(ctx, frame.Clone(), &c.choosing)
-		if err != nil {
-			return choose.Choice{}, fmt.Errorf("frame %d: %w", i+1, err)
-		}
-		pictures = append(pictures, p)
+// member returns frame i, or in its place a given one if they are not alike.
+func (s *Sequence) member(ctx context.Context, i int, like *raster.Raster, c *call) (*choose.Subject, error) {
+	frame, err := s.Read(i)
+	if err := cmp.Or(err, frame.Validate()); err != nil {
+		return nil, fmt.Errorf("frame %d: %w", i+1, err)
 	}
-	return d.chooser.Choose(ctx, choose.Frames(pictures), &c.choosing)
+	if frame.Format != like.Format || frame.Size() != like.Size() {
+		frame = like
+	}
+	sample := new(choose.Sample)
+	if err := sample.Prepare(ctx, frame.Clone(), &c.choosing); err != nil {
+		return nil, fmt.Errorf("frame %d: %w", i+1, err)
+	}
+	return choose.PictureOf(sample), nil
 }

@@ -62,7 +62,8 @@ func (v Volume[T]) checkShape() error {
 	if err := v.slice(0).checkShape(); err != nil {
 		return err
 	}
-	switch extent := (v.Height-1)*max(v.Stride, v.Width) + v.Width; {
+	extent := (v.Height-1)*max(v.Stride, v.Width) + v.Width
+	switch {
 	case v.Depth < 1:
 		return fmt.Errorf("the volume is empty: its depth is %d", v.Depth)
 	case v.sliceStride() < extent:
@@ -94,10 +95,21 @@ type Slices struct {
 	MaxMemory int64
 }
 
-func (s *Slices) resolve() error {
-	if s.End = cmp.Or(s.End, s.Count); s.Spacing == [3]float64{} {
-		s.Spacing = [3]float64{1, 1, 1}
+// cubes is the default spacing.
+var cubes = [3]float64{1, 1, 1}
+
+func checkSpacing(spacing [3]float64) error {
+	for i, name := range []string{"x", "y", "z"} {
+		if err := checkNumber("the spacing in "+name, &spacing[i], false); err != nil {
+			return err
+		}
 	}
+	return nil
+}
+
+func (s *Slices) resolve() error {
+	s.End = cmp.Or(s.End, s.Count)
+	s.Spacing = cmp.Or(s.Spacing, cubes)
 	switch {
 	case s.Count < 1 || s.Read == nil:
 		return errors.New("the volume has no slices")
@@ -106,5 +118,5 @@ func (s *Slices) resolve() error {
 	case s.MaxMemory < 0:
 		return fmt.Errorf("the memory limit is %d: it must not be negative", s.MaxMemory)
 	}
-	return cmp.Or(checkNumber("the spacing in x", &s.Spacing[0], false), checkNumber("the spacing in y", &s.Spacing[1], false), checkNumber("the spacing in z", &s.Spacing[2], false))
+	return checkSpacing(s.Spacing)
 }

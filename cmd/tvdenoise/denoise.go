@@ -22,12 +22,12 @@ type denoiseCommand struct {
 	read   images.ReadOptions
 	write  images.WriteOptions
 	depth  depth
-	volume volumeFlags
+	stacks stackFlags
 	// series is the one that the solver is working on.
 	series struct {
 		*batch.Series
-		volumes *volumes
-		err     error
+		stack *stack
+		err   error
 	}
 	json bool
 }
@@ -71,10 +71,10 @@ Exit status: 0 all written, 1 an input failed, 2 wrong usage, 130 interrupted.`,
 		return o.Recipe.UnmarshalText([]byte(s))
 	}}, "recipe", "repeat the choices for an earlier picture, from \"replay\" in its JSON")
 
-	enumFlag(cmd, &c.volume.stack, "stack", volumeStack, "treat pages as: %s (auto: a volume if the file calls them Z)")
-	listFlag(f, &c.volume.spacing, "spacing", parsePositive, "size of a voxel as X,Y,Z (default: the file's, or 1,1,1)")
-	rangeFlag(f, &c.volume.first, &c.volume.end, "slices", "do only these slices of a volume, counted from 1")
-	sizeFlag(f, &c.volume.memory, "max-memory", "solve a larger volume in slabs, such as 2GB (default: about 450MB)")
+	enumFlag(cmd, &c.stacks.stacking, "stack", denoise.StackVolume, "treat pages as: %s (auto: a volume if the file calls them Z)")
+	listFlag(f, &c.stacks.spacing, "spacing", parsePositive, "size of a voxel as X,Y,Z (default: the file's, or 1,1,1)")
+	rangeFlag(f, &c.stacks.first, &c.stacks.end, "slices", "do only these slices of a volume, counted from 1")
+	sizeFlag(f, &c.stacks.memory, "max-memory", "solve a larger volume in slabs, such as 2GB (default: about 450MB)")
 
 	enumFlag(cmd, &c.depth, "depth", floatDepth, "samples of the output: %s")
 	formats := []images.Format{images.PNG, images.JPEG, images.TIFF, images.BMP, images.NPY, images.NIfTI, images.FITS, images.MRC, images.PNM, images.PFM}
@@ -106,7 +106,7 @@ func (c *denoiseCommand) run(cmd *cobra.Command, inputs []string) error {
 	if err := c.finish(cmd.Flags()); err != nil {
 		return err
 	}
-	if err := c.checkVolumeFlags(cmd.Flags()); err != nil {
+	if err := c.finishStackFlags(cmd.Flags()); err != nil {
 		return err
 	}
 	c.naming.NeedsFloats, c.read.StoredValues = c.depth == floatDepth, c.depth == floatDepth
@@ -114,12 +114,12 @@ func (c *denoiseCommand) run(cmd *cobra.Command, inputs []string) error {
 	if err != nil {
 		return err
 	}
-	if c.volume.stack == volumeStack {
+	if c.stacks.stacking == denoise.StackVolume {
 		plan.JoinSeries()
 		plan.Jobs = slices.DeleteFunc(plan.Jobs, func(j batch.Job) bool {
 			// A range beyond the end is left to fail.
-			outside := j.Slice < c.volume.first || c.volume.end > 0 && j.Slice >= c.volume.end
-			return j.Series != nil && outside && c.volume.first < len(j.Series.Paths)
+			outside := j.Slice < c.stacks.first || c.stacks.end > 0 && j.Slice >= c.stacks.end
+			return j.Series != nil && outside && c.stacks.first < len(j.Series.Paths)
 		})
 	}
 	if err := c.checkUnits(plan.Jobs); err != nil {
@@ -138,16 +138,19 @@ func (c *denoiseCommand) run(cmd *cobra.Command, inputs []string) error {
 	return c.process(cmd.Context(), plan.Jobs)
 }
 
-func (c *denoiseCommand) checkVolumeFlags(f *pflag.FlagSet) error {
-	v := &c.volume
-	switch v.flat = f.Changed("model") && c.options.Model != denoise.TV; {
-	case v.flat && v.stack == volumeStack:
+func (c *denoiseCommand) finishStackFlags(f *pflag.FlagSet) error {
+	s := &c.stacks
+	isFlat := f.Changed("model") && c.options.Model != denoise.TV
+	switch {
+	case isFlat && s.stacking == denoise.StackVolume:
 		return usage(fmt.Sprintf("the %v model has no 3-D form: use --model tv, or --stack frames", c.options.Model))
-	case v.spacing != nil && len(v.spacing) != 3:
+	case s.spacing != nil && len(s.spacing) != 3:
 		return usage("--spacing needs three sizes, as in 0.2,0.2,1")
-	case v.memory > 0:
+	}
+	s.isFlat = isFlat
+	if s.memory > 0 {
 		const ownOverhead = 0.95 // The limit does not count the program's code.
-		debug.SetMemoryLimit(int64(ownOverhead * float64(v.memory)))
+		debug.SetMemoryLimit(int64(ownOverhead * float64(s.memory)))
 	}
 	return nil
 }

@@ -40,7 +40,8 @@ func parseNumber(s string) (float64, error) {
 	}
 	a, errTop := strconv.ParseFloat(strings.TrimSpace(top), 64)
 	b, errBottom := strconv.ParseFloat(strings.TrimSpace(bottom), 64)
-	switch v := a / b; {
+	v := a / b
+	switch {
 	case errTop != nil || errBottom != nil:
 		return 0, errors.New("write a number such as 0.1, or a fraction such as 25/255")
 	case math.IsNaN(v) || math.IsInf(v, 0):
@@ -117,7 +118,8 @@ func rectangleFlag(f *pflag.FlagSet, target *image.Rectangle, name, help string)
 		if err != nil {
 			return err
 		}
-		if *target = image.Rect(v[0], v[1], v[0]+v[2], v[1]+v[3]); target.Empty() {
+		*target = image.Rect(v[0], v[1], v[0]+v[2], v[1]+v[3])
+		if target.Empty() {
 			return errors.New("its width and height must be positive")
 		}
 		return nil

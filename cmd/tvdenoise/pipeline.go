@@ -24,10 +24,9 @@ type task struct {
 
 	// file has the pages to be written, which may be a part of the whole.
 	file, whole *images.File
-	volumes     *volumes
+	stack       *stack
 
 	output *pageWriter
-	frames frames
 	tally  tally
 }
 
@@ -77,7 +76,8 @@ func (c *denoiseCommand) process(ctx context.Context, jobs []batch.Job) error {
 		}
 		it.busy.Wait()
 		it.write(ctx)
-		if open = it.task; cause == nil {
+		open = it.task
+		if cause == nil {
 			cause = it.err
 		}
 		if !it.last {
@@ -86,7 +86,8 @@ func (c *denoiseCommand) process(ctx context.Context, jobs []batch.Job) error {
 		it.close()
 		if cause == nil || ctx.Err() == nil {
 			reported++
-			if err := c.report(it.task, cause); len(jobs) == 1 && errors.As(err, new(usageError)) {
+			err := c.report(it.task, cause)
+			if len(jobs) == 1 && errors.As(err, new(usageError)) {
 				failure = err
 			} else if err != nil {
 				if it.Series == nil || err.Error() != printed {
@@ -137,11 +138,11 @@ func (c *denoiseCommand) readPage(it *item) (err error) {
 			return err
 		}
 	}
-	if it.volumes != nil || it.Series != nil {
+	if it.Series != nil || it.stack.axis != 0 {
 		return nil // The solver reads slices as it needs them.
 	}
-	if it.page, err = readPage(c.ui, it.Input, it.file, it.number); err != nil {
-		return err
+	if it.page, err = it.file.Page(it.number); err != nil {
+		return cannotRead(it.Input, err)
 	}
 	const largePicture = 1 << 19
 	if it.page.Raster.Width*it.page.Raster.Height > largePicture {
@@ -160,31 +161,31 @@ func (c *denoiseCommand) open(t *task) (err error) {
 	if t.whole, err = openInput(t.Input, &c.read); err != nil {
 		return err
 	}
-	axis := c.volume.axisFor(t.whole.Stack)
-	if axis != 0 || t.Series != nil {
+	t.file = t.whole
+	if t.Series != nil {
 		collectSoon()
-	}
-	if t.file = t.whole; axis == 0 {
-		if c.volume.end > 0 && t.Series == nil {
-			return fmt.Errorf("%s: --slices is for volumes: add --stack volume if this is one", displayName(t.Input))
-		}
 		return nil
 	}
-	t.volumes, err = c.newVolumes(t.whole.Stack, axis, func(page int) (*images.Page, error) {
+	t.stack, err = c.newStack(t.whole.Len(), t.whole.Stack, func(index int) (*images.Page, error) {
 		// Pages that are written carry the description of the part.
-		if number, ok := t.volumes.numberOf(page); ok {
+		if number, isWanted := t.stack.numberOf(index); isWanted {
 			return t.file.Page(number)
 		}
-		return t.whole.Page(page)
+		return t.whole.Page(index)
 	})
 	if err != nil {
 		return fmt.Errorf("%s: %w", displayName(t.Input), err)
 	}
-	part, err := t.whole.Part(axis, t.volumes.first, t.volumes.end)
-	if err == nil {
-		t.file = part
+	if t.stack.axis == 0 {
+		return nil
 	}
-	return err
+	collectSoon()
+	part, err := t.whole.Part(t.stack.axis, t.stack.First, t.stack.End)
+	if err != nil {
+		return err
+	}
+	t.file = part
+	return nil
 }
 
 // solveAll gives a large page all the threads, and runs small files side by side, as

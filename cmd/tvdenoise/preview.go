@@ -63,14 +63,9 @@ first page.`,
 		if err != nil {
 			return err
 		}
-		options, err := settings.optionsFor(page)
+		options, err := settings.optionsFor(file, page, 0)
 		if err != nil {
 			return err
-		}
-		if settings.maskFile != nil {
-			if options.Mask, err = settings.maskFor(0, file.Stack); err != nil {
-				return err
-			}
 		}
 		output, err := openDestination(job)
 		if err != nil {

@@ -1,12 +1,15 @@
 package main
 
 import (
+	"encoding/json"
 	"fmt"
+	"math"
 	"os"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/tvdenoise/tvdenoise/denoise"
 	"github.com/tvdenoise/tvdenoise/dg"
 )
 
@@ -18,17 +21,17 @@ type fileReport struct {
 	Pages        int           `json:"pages"`
 	Volume       bool          `json:"volume"`
 	Model        string        `json:"model"`
-	Sigma        float64       `json:"sigma"`
+	Sigma        number        `json:"sigma"`
 	Noise        string        `json:"noise"`
 	Unsure       bool          `json:"unsure"`
 	Impulses     int           `json:"impulses"`
 	LonePixels   int           `json:"lone_pixels"`
-	Lambda       float64       `json:"lambda"`
-	Epsilon      float64       `json:"epsilon"`
+	Lambda       number        `json:"lambda"`
+	Epsilon      number        `json:"epsilon"`
 	Replay       string        `json:"replay"`
 	Sweeps       int           `json:"sweeps"`
-	Energy       float64       `json:"energy"`
-	ErrorBound   float64       `json:"error_bound"`
+	Energy       number        `json:"energy"`
+	ErrorBound   number        `json:"error_bound"`
 	Converged    bool          `json:"converged"`
 	SolveSeconds float64       `json:"solve_seconds"`
 	Solver       string        `json:"solver"`
@@ -42,12 +45,22 @@ type fileReport struct {
 }
 
 type planeReport struct {
-	Name        string  `json:"name"`
-	Sigma       float64 `json:"sigma"`
-	CoarseSigma float64 `json:"coarse_sigma"`
-	Lambda      float64 `json:"lambda"`
-	Epsilon     float64 `json:"epsilon"`
-	Sweeps      int     `json:"sweeps"`
+	Name        string `json:"name"`
+	Sigma       number `json:"sigma"`
+	CoarseSigma number `json:"coarse_sigma"`
+	Lambda      number `json:"lambda"`
+	Epsilon     number `json:"epsilon"`
+	Sweeps      int    `json:"sweeps"`
+}
+
+// number is a float that JSON can hold: one that has overflowed is written as the largest there is.
+type number float64
+
+func (n number) MarshalJSON() ([]byte, error) {
+	if math.IsNaN(float64(n)) {
+		return []byte("null"), nil
+	}
+	return json.Marshal(min(max(float64(n), -math.MaxFloat64), math.MaxFloat64))
 }
 
 type skipReport struct {
@@ -81,14 +94,7 @@ func (c *denoiseCommand) report(t *task, cause error) error {
 	}
 	r := c.newFileReport(t)
 	c.ui.warn(displayName(t.Input), t.tally.warnings...)
-	if tol := c.options.Tolerance; !r.Converged && (tol == nil || *tol > 0) {
-		limit := "--max-sweeps"
-		if r.Volume && t.tally.result.Status == dg.Stalled {
-			limit = "--max-memory"
-		}
-		c.ui.warn(displayName(t.Input), fmt.Sprintf("not converged after %d sweeps (%v), with an error bound of %.2g: raise %s or --tol",
-			r.Sweeps, t.tally.result.Status, r.ErrorBound, limit))
-	}
+	c.ui.warn(displayName(t.Input), c.solveWarnings(t)...)
 	if c.json {
 		return printJSON(c.ui, results, r)
 	}
@@ -96,39 +102,108 @@ func (c *denoiseCommand) report(t *task, cause error) error {
 	return nil
 }
 
+// solveWarnings say where the result is not what the flags asked for.
+func (c *denoiseCommand) solveWarnings(t *task) (warnings []string) {
+	res := t.tally.result
+	onlySweeps := c.options.Tolerance != nil && *c.options.Tolerance == 0
+	if !res.Status.Converged() && !onlySweeps {
+		limit := "--max-sweeps"
+		if t.stack.axis != 0 && res.Status == dg.Stalled {
+			limit = "--max-memory"
+		}
+		warnings = append(warnings, fmt.Sprintf("not converged after %d sweeps (%v), with an error bound of %.2g: raise %s or --tol",
+			res.Sweeps, res.Status, res.ErrorBound, limit))
+	}
+	hasNoise := res.Noise != "" && res.Noise != "none"
+	if c.options.Recipe != nil && c.options.Lambda == nil && hasNoise {
+		warnings = append(warnings, "it has noise, which is left as it is, because the recipe was made from a picture that had none: take the replay from a typical frame")
+	}
+	return warnings
+}
+
 func (c *denoiseCommand) newFileReport(t *task) fileReport {
-	res, first, size := t.tally.result, t.tally.result.Planes[0], t.tally.size
-	r := fileReport{
-		Input: validText(t.Input), Output: validText(t.Output), Width: size.X, Height: size.Y, Pages: t.file.Len(),
-		Volume: t.volumes != nil, ownUnits: !t.tally.sampleType.IsUnsigned(), Model: res.Model.String(), Noise: res.Noise, Unsure: res.Unsure,
-		Impulses: res.Impulses, LonePixels: res.LonePixels,
-		Sigma: first.Noise.Sigma, Lambda: first.Lambda, Epsilon: first.Epsilon,
-		Sweeps: res.Sweeps, Energy: res.Energy, ErrorBound: res.ErrorBound, Converged: res.Status.Converged(),
-		SolveSeconds: t.tally.elapsed.Seconds(), Solver: c.options.Solver.String(), Kernel: res.Kernel.String(),
-	}
-	var lambdas []string
-	for _, p := range res.Planes {
-		r.Planes = append(r.Planes, planeReport{p.Name, p.Noise.Sigma, p.Noise.Coarse, p.Lambda, p.Epsilon, p.Sweeps})
-		lambdas = append(lambdas, strconv.FormatFloat(p.Lambda, 'g', -1, 64))
-	}
-	r.strength = "--lambda " + strings.Join(lambdas, ",")
-	replay := []string{r.strength}
-	if !c.plain {
-		r.strength = fmt.Sprintf("--model %v %s", res.Model, r.strength)
-		replay = []string{"--model", r.Model, "--recipe", res.Options().Recipe.String()}
-	}
-	if t.tally.recipes > 1 { // No one recipe holds for all pages, but choosing again gives the same.
-		replay = c.choosing
-		if !c.plain {
-			replay = slices.Concat([]string{"--model", r.Model}, replay)
+	res := t.tally.result
+	planes := make([]planeReport, len(res.Planes))
+	for k, p := range res.Planes {
+		if sigma := c.options.Sigma; sigma != nil { // It is reported as it was given.
+			p.Noise = denoise.Noise{Sigma: *sigma, Coarse: *sigma}
+		}
+		planes[k] = planeReport{
+			Name:        p.Name,
+			Sigma:       number(p.Noise.Sigma),
+			CoarseSigma: number(p.Noise.Coarse),
+			Lambda:      number(p.Lambda),
+			Epsilon:     number(p.Epsilon),
+			Sweeps:      p.Sweeps,
 		}
 	}
-	replay = slices.Concat(replay, c.repeated)
-	if impulses := res.Options().Impulses; impulses != c.options.Impulses {
-		replay = append(replay, "--impulses", impulses.String())
+	return fileReport{
+		Input:        validText(t.Input),
+		Output:       validText(t.Output),
+		Width:        t.tally.size.X,
+		Height:       t.tally.size.Y,
+		Pages:        t.file.Len(),
+		Volume:       t.stack.axis != 0,
+		Model:        res.Model.String(),
+		Sigma:        planes[0].Sigma,
+		Noise:        res.Noise,
+		Unsure:       res.Unsure,
+		Impulses:     res.Impulses,
+		LonePixels:   res.LonePixels,
+		Lambda:       planes[0].Lambda,
+		Epsilon:      planes[0].Epsilon,
+		Replay:       strings.Join(c.replayFlags(t), " "),
+		Sweeps:       res.Sweeps,
+		Energy:       number(res.Energy),
+		ErrorBound:   number(res.ErrorBound),
+		Converged:    res.Status.Converged(),
+		SolveSeconds: t.tally.elapsed.Seconds(),
+		Solver:       c.options.Solver.String(),
+		Kernel:       res.Kernel.String(),
+		Planes:       planes,
+		strength:     strings.Join(slices.Concat(c.modelFlag(res), lambdaFlag(res)), " "),
+		ownUnits:     !t.tally.sampleType.IsUnsigned(),
 	}
-	r.Replay = strings.Join(replay, " ")
-	return r
+}
+
+// modelFlag is empty if the flags were those of plain TV.
+func (c *denoiseCommand) modelFlag(res denoise.Result) []string {
+	if c.plain {
+		return nil
+	}
+	return []string{"--model", res.Model.String()}
+}
+
+func lambdaFlag(res denoise.Result) []string {
+	var lambdas []string
+	for _, lambda := range res.Lambda() {
+		lambdas = append(lambdas, strconv.FormatFloat(lambda, 'g', -1, 64))
+	}
+	return []string{"--lambda", strings.Join(lambdas, ",")}
+}
+
+// replayFlags give a task's output again.
+func (c *denoiseCommand) replayFlags(t *task) []string {
+	res := t.tally.result
+	var strength []string
+	switch {
+	case t.tally.recipes > 1: // No one recipe holds for all pages, but choosing again gives the same.
+		strength = c.choosing
+	case c.plain:
+		strength = lambdaFlag(res)
+	default:
+		strength = []string{"--recipe", res.Options().Recipe.String()}
+	}
+	flags := slices.Concat(c.modelFlag(res), strength, c.repeated)
+	// Beside the model that is named, only a volume may say that it is one.
+	isVolume := t.stack.axis != 0
+	if c.stacks.stacking == denoise.StackFrames || c.stacks.stacking == denoise.StackVolume && isVolume {
+		flags = append(flags, "--stack", c.stacks.stacking.String())
+	}
+	if impulses := res.Options().Impulses; impulses != c.options.Impulses {
+		flags = append(flags, "--impulses", impulses.String())
+	}
+	return flags
 }
 
 func (r fileReport) summary(automatic bool) string {

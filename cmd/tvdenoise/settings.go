@@ -53,8 +53,8 @@ func (s *settings) finish(f *pflag.FlagSet) error {
 	if !s.plain && !f.Changed("impulses") {
 		o.Impulses = recommended.Impulses
 	}
-	s.repeated = givenFlags(f, "color", "impulses", "nodata", "epsilon", "tol", "max-sweeps", "solver", "tau", "kernel", "depth", "stack", "spacing", "slices", "max-memory")
-	s.choosing = givenFlags(f, "sigma", "strength", "lambda", "noise-from")
+	s.repeated = givenFlags(f, "color", "impulses", "nodata", "epsilon", "tol", "max-sweeps", "solver", "tau", "kernel", "depth", "spacing", "slices", "max-memory")
+	s.choosing = givenFlags(f, "sigma", "strength", "lambda", "noise-from", "recipe")
 	if err := o.Validate(); err != nil {
 		return usageError{err}
 	}
@@ -80,19 +80,20 @@ func (s *settings) readMask(read *images.ReadOptions) error {
 	if err != nil {
 		return fmt.Errorf("--mask: %w", err)
 	}
-	if s.maskFile = f; f.Len() == 1 {
-		defer f.Close()
-		s.options.Mask, err = s.maskFor(0, raster.Stack{})
-		s.maskFile = nil
+	s.maskFile = f
+	if f.Len() > 1 {
+		return nil
 	}
+	defer f.Close()
+	s.options.Mask, err = s.maskFor(0, 1)
+	s.maskFile = nil
 	return err
 }
 
-// maskFor returns the mask for a page of a stack.
-func (s *settings) maskFor(index int, stack raster.Stack) (image.Image, error) {
-	pages := 1
-	for _, length := range stack.Shape {
-		pages *= length
+// maskFor returns the mask for one of so many pages, or nil if the options have the one for all.
+func (s *settings) maskFor(index, pages int) (image.Image, error) {
+	if s.maskFile == nil {
+		return nil, nil
 	}
 	if pages != s.maskFile.Len() {
 		return nil, fmt.Errorf("--mask has %d pages but the input has %d", s.maskFile.Len(), pages)
@@ -116,20 +117,39 @@ func (s *settings) checkIntensities() error {
 	return checkIntensity("tol", s.options.Tolerance)
 }
 
-// optionsFor adds what the page itself says holds no data.
-func (s *settings) optionsFor(page *images.Page) (*denoise.Options, error) {
+// checkFor checks the flags that must fit the samples.
+func (s *settings) checkFor(r *raster.Raster) error {
+	count := len(s.options.Lambda)
+	if !slices.Contains([]int{0, 1, 3, r.Colors()}, count) {
+		return usage(fmt.Sprintf("--lambda has %d values: give one, or one for each plane", count))
+	}
+	if r.Type.IsUnsigned() {
+		return s.checkIntensities()
+	}
+	return nil
+}
+
+// noDataOf returns the stored values that mean "no data" in a page, beside those that are not finite.
+func (s *settings) noDataOf(page *images.Page) []float64 {
+	if s.options.NoData != nil {
+		return s.options.NoData
+	}
+	return page.NoData
+}
+
+// optionsFor is for a page of a file that is taken by itself.
+func (s *settings) optionsFor(file *images.File, page *images.Page, index int) (*denoise.Options, error) {
+	if err := s.checkFor(page.Raster); err != nil {
+		return nil, err
+	}
 	o := s.options
-	if n := len(o.Lambda); !slices.Contains([]int{0, 1, 3, page.Raster.Colors()}, n) {
-		return nil, usage(fmt.Sprintf("--lambda has %d values: give one, or one for each plane", n))
-	}
-	if o.NoData == nil {
-		o.NoData = page.NoData
-	}
+	o.NoData = s.noDataOf(page)
 	if page.Raster.Type.IsFloat() {
 		o.NoData = append(slices.Clip(o.NoData), math.NaN())
 	}
-	if page.Raster.Type.IsUnsigned() {
-		return &o, s.checkIntensities()
+	mask, err := s.maskFor(index, file.Len())
+	if mask != nil {
+		o.Mask = mask
 	}
-	return &o, nil
+	return &o, err
 }

@@ -1,47 +1,43 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"math"
-	"time"
 
 	"github.com/tvdenoise/tvdenoise/denoise"
 )
 
-// solve replaces an item's page by the denoised one.
+// solve gives an item its denoised page.
 func (c *denoiseCommand) solve(ctx context.Context, denoiser *denoise.Denoiser, it *item, total int) (err error) {
 	if it.number == 0 {
 		if it.output, err = newPageWriter(c.ui, it.Job, it.file, &c.write); err != nil {
 			return err
 		}
-		it.frames = frames{}
 	}
+	if it.Series != nil {
+		return c.denoiseSeries(ctx, denoiser, it, total)
+	}
+	err = c.denoisePage(ctx, denoiser, it, it.stack.wanted[it.number], total)
 	switch {
-	case it.Series != nil:
-		return c.denoiseSeries(ctx, it, total)
-	case it.volumes != nil:
-		if err := c.denoiseSlice(ctx, it, it.number, total); err != nil {
-			return fmt.Errorf("%s: %w", displayName(it.Input), err)
-		}
+	case err == nil:
 		return nil
+	case it.stack.axis != 0: // The fault may be in another slice, which the error names.
+		return fmt.Errorf("%s: %w", displayName(it.Input), err)
 	}
-	if err := c.denoisePage(ctx, denoiser, it, total); err != nil {
-		return fmt.Errorf("%s: %w", pageName(it.Input, it.number), err)
-	}
-	return nil
+	return fmt.Errorf("%s: %w", pageName(it.Input, it.number), err)
 }
 
 // denoiseSeries gives all the files of a series the same error, once one has failed.
-func (c *denoiseCommand) denoiseSeries(ctx context.Context, it *item, total int) error {
+func (c *denoiseCommand) denoiseSeries(ctx context.Context, denoiser *denoise.Denoiser, it *item, total int) error {
 	s := &c.series
 	if s.Series != it.Series {
 		s.Series = it.Series
-		s.volumes, s.err = c.seriesVolumes(it.Series)
+		s.stack, s.err = c.seriesStack(it.Series)
 	}
-	if it.volumes = s.volumes; s.err == nil {
-		s.err = c.denoiseSlice(ctx, it, it.Slice-s.volumes.first, total)
+	it.stack = s.stack
+	if s.err == nil {
+		s.err = c.denoisePage(ctx, denoiser, it, it.Slice, total)
 	}
 	if s.err != nil {
 		return fmt.Errorf("the series from %s to %s: %w", s.Paths[0], s.Paths[len(s.Paths)-1], s.err)
@@ -49,83 +45,49 @@ func (c *denoiseCommand) denoiseSeries(ctx context.Context, it *item, total int)
 	return nil
 }
 
-func (c *denoiseCommand) denoiseSlice(ctx context.Context, it *item, number, total int) error {
-	v, start, readBefore := it.volumes, time.Now(), it.volumes.reading
-	if c.ui.terminal && !c.ui.quiet {
-		v.progress = c.showProgress(it, total)
+// denoisePage takes the number of the item's page in its stack.
+func (c *denoiseCommand) denoisePage(ctx context.Context, denoiser *denoise.Denoiser, it *item, index, total int) error {
+	s := it.stack
+	if it.page != nil { // The reader has been ahead.
+		s.held[index] = it.page
 	}
-	page, src, res, err := v.next(ctx, number)
+	page, err := s.take(index)
 	if err != nil {
 		return err
 	}
-	it.page, it.tally.recipes = page, len(v.chosen)
+	defer s.release(index)
 	c.ui.warn(pageName(it.Input, it.number), page.Warnings...)
-	if _, z := v.locate(number); z == v.end-1 || it.Series != nil {
-		it.tally.add(src, res, depthWarnings(src.Type, page.Raster.Type, spreadOf(src, page.NoData), res))
-	}
-	it.tally.elapsed += time.Since(start) - (v.reading - readBefore)
-	return nil
-}
-
-// copyNoise reports the noise that was found when the recipe was chosen.
-func copyNoise(res *denoise.Result, found denoise.Result) {
-	res.Noise, res.Unsure = cmp.Or(res.Noise, found.Noise), res.Unsure || found.Unsure
-	for i := range min(len(res.Planes), len(found.Planes)) {
-		res.Planes[i].Noise = found.Planes[i].Noise
-	}
-}
-
-func (c *denoiseCommand) denoisePage(ctx context.Context, denoiser *denoise.Denoiser, it *item, total int) error {
-	start, src := time.Now(), it.page.Raster
-	options, err := c.optionsFor(it.page)
-	if err != nil {
+	if err := c.checkFor(page.Raster); err != nil {
 		return err
 	}
-	options.Threads = it.threads
-	// found has the noise, where the solve itself does not look for it.
-	var found denoise.Result
-	switch given := options.Recipe != nil || options.Lambda != nil && options.Model != denoise.Steered; {
-	case !given && it.file.Len() > 1:
-		if found, err = denoiser.ChooseFrame(ctx, it.frames.sequenceFor(it.file, it.number, src), src, options); err != nil {
-			return err
-		}
-		noData := options.NoData
-		options = found.Options()
-		options.NoData, options.Threads = noData, it.threads
-	case given && c.json && it.number == 0 && options.Sigma == nil:
-		analysis, err := denoiser.Analyze(ctx, src, options)
-		if err != nil {
-			return err
-		}
-		for _, noise := range analysis.Planes {
-			found.Planes = append(found.Planes, denoise.PlaneResult{Noise: noise})
-		}
-		start = time.Now()
-	}
-	if c.maskFile != nil {
-		if options.Mask, err = c.maskFor(it.number, it.file.Stack); err != nil {
+	if s.pages == nil {
+		if err := c.startStack(s, denoiser, page, it.threads); err != nil {
 			return err
 		}
 	}
-	if c.ui.terminal && !c.ui.quiet {
-		options.Progress = c.showProgress(it, total)
+	src := page.Raster
+	values := spreadOf(src, c.noDataOf(page))
+	it.page = page
+	if stored := c.depth.typeFor(src.Type); stored != src.Type {
+		it.page = page.Convert(stored)
 	}
-	values := spreadOf(src, options.NoData)
-	if t := c.depth.typeFor(src.Type); t != src.Type {
-		it.page = it.page.Convert(t)
+	s.progress = c.showProgress(it, total)
+	elapsed := s.pages.Elapsed()
+	if err := s.pages.Denoise(ctx, index, it.page.Raster); err != nil {
+		return explainMemory(err, src)
 	}
-	res, err := denoiser.Raster(ctx, it.page.Raster, src, options)
-	if err != nil {
-		return err
+
+	t := &it.tally
+	if it.number == 0 {
+		t.size = src.Size()
+		t.sampleType = src.Type
 	}
-	copyNoise(&res, found)
-	for i := range res.Planes {
-		if sigma := c.options.Sigma; sigma != nil {
-			res.Planes[i].Noise = denoise.Noise{Sigma: *sigma, Coarse: *sigma}
-		}
+	t.result = s.pages.Result()
+	t.recipes = s.pages.Recipes()
+	t.elapsed += s.pages.Elapsed() - elapsed
+	if t.warnings == nil {
+		t.warnings = depthWarnings(src.Type, it.page.Raster.Type, values, t.result)
 	}
-	it.tally.elapsed, it.tally.recipes = it.tally.elapsed+time.Since(start), it.frames.recipes()
-	it.tally.add(src, res, depthWarnings(src.Type, it.page.Raster.Type, values, res))
 	return nil
 }
 
@@ -135,13 +97,19 @@ func (c *denoiseCommand) showProgress(it *item, total int) func(denoise.Progress
 	if total > 1 {
 		label = fmt.Sprintf("%d/%d %s", it.index+1, total, label)
 	}
-	plane, sweeps, firstBound, done := -1, 0, 0.0, 0.0
+	plane, sweeps := -1, 0
+	var firstBound, done float64
 	return func(p denoise.Progress) {
-		if p.Band*p.Planes+p.Plane != plane || p.Sweeps < sweeps {
-			plane, firstBound, done = p.Band*p.Planes+p.Plane, 2*p.ErrorBound, 0
+		isNewSolve := p.Band*p.Planes+p.Plane != plane || p.Sweeps < sweeps
+		if isNewSolve {
+			plane = p.Band*p.Planes + p.Plane
+			firstBound = 2 * p.ErrorBound
+			done = 0
 		}
-		sweeps, done = p.Sweeps, max(done, float64(p.Sweeps)/float64(p.MaxSweeps))
-		if byBound := math.Log(firstBound/p.ErrorBound) / math.Log(firstBound/p.Tolerance); byBound > done {
+		sweeps = p.Sweeps
+		done = max(done, float64(p.Sweeps)/float64(p.MaxSweeps))
+		byBound := math.Log(firstBound/p.ErrorBound) / math.Log(firstBound/p.Tolerance)
+		if byBound > done { // It may be NaN.
 			done = min(byBound, 1)
 		}
 		ofPage := (float64(plane) + done) / float64(p.Planes*max(p.Bands, 1)) * float64(max(p.Slices, 1))

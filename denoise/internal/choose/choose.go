@@ -2,16 +2,12 @@ package choose
 
 import (
 	"context"
-	"fmt"
 	"slices"
-
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/metric"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/noise"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/recipe"
-	"github.com/tvdenoise/tvdenoise/denoise/internal/sure"
 )
 
 // chromaFactor relates the λ of the chroma planes to a single given one.
@@ -29,119 +25,86 @@ type Choice struct {
 }
 
 // HasNoise reports whether any was found.
-func (c Choice) HasNoise() bool { return c.Words != "" && c.Words != noise.None }
+func (c *Choice) HasNoise() bool { return c.Words != "" && c.Words != noise.None }
 
-// Choose makes the recipe for some samples. It looks no further at them than it must.
-func (c *Chooser) Choose(ctx context.Context, samples *Samples, o *Options) (choice Choice, err error) {
-	basis, planes := samples.Middle.Basis, samples.Middle.PlaneCount()
-	// Three values are for a colour picture, and a gray one uses the first.
-	if n := len(o.Lambda); n > 1 && n != planes && (n != len(noise.Levels{}) || planes > 1) {
-		return choice, fmt.Errorf("lambda has %d values: give one, or as many as there are planes, which is %d", n, planes)
+// note adds the noise of the next family.
+func (c *Choice) note(r reading) {
+	c.Noise = append(c.Noise, r.Typical[:c.Basis.FamilySize()]...)
+	if !c.HasNoise() {
+		c.Verdict = r.Verdict
 	}
-	samples.spans = make([]span, planes)
-	choice.Recipe = recipe.Recipe{Basis: basis, Lambda: make([]float64, planes)}
+}
+
+// Choose makes the recipe for a subject. It looks no further at it than it must.
+func (c *Chooser) Choose(ctx context.Context, s *Subject, o *Options) (Choice, error) {
+	return c.choose(ctx, s, nil, o)
+}
+
+// choose may also have the subject's next time points.
+func (c *Chooser) choose(ctx context.Context, s *Subject, later []*Subject, o *Options) (Choice, error) {
+	planes := s.middle.PlaneCount()
+	if err := o.checkLambda(planes); err != nil {
+		return Choice{}, err
+	}
+	choice := Choice{Recipe: recipe.Recipe{Basis: s.basis(), Lambda: make([]float64, planes)}, Names: s.middle.PlaneNames()}
 	if o.Recipe != nil {
-		choice.Recipe = o.Recipe.For(basis, planes)
-		choice.Lambda, choice.Families = slices.Clone(choice.Lambda), slices.Clone(choice.Families)
-	} else if o.Kind.IsSteered || len(o.Lambda) == 0 {
-		for first := 0; first < planes; first += basis.FamilySize() {
-			if err := c.chooseForFamily(ctx, &choice, samples, first, o); err != nil {
-				return choice, err
+		choice.Recipe = o.Recipe.For(s.basis(), planes)
+	}
+	// A recipe that does nothing may be that of a blank frame, and the caller should learn
+	// if it leaves noise.
+	isRecipeIdle := o.Recipe != nil && slices.Max(o.Recipe.Lambda) == 0
+	if o.needsNoise() || isRecipeIdle {
+		for family := range s.middle.families() {
+			if err := c.chooseForFamily(ctx, &choice, s, later, family, o); err != nil {
+				return Choice{}, err
 			}
 		}
 	}
-	for k := range choice.Lambda {
-		choice.Names = append(choice.Names, samples.Middle.Plane(k).Name)
-		switch {
-		case len(o.Lambda) == 1 && basis == planar.LumaChroma && k > 0:
-			choice.Lambda[k] = chromaFactor * o.Lambda[0]
-		case len(o.Lambda) > 0:
-			choice.Lambda[k] = o.Lambda[k%len(o.Lambda)]
-		case o.Strength != nil:
-			choice.Lambda[k] = recipe.Round(*o.Strength * choice.Lambda[k])
-		}
+	for k, lambda := range choice.Lambda {
+		choice.Lambda[k] = o.adjusted(lambda, choice.Basis, k)
 	}
 	return choice, nil
 }
 
-// chooseForFamily adds the choice for the planes from first on.
-func (c *Chooser) chooseForFamily(ctx context.Context, choice *Choice, samples *Samples, first int, o *Options) error {
-	size := choice.Basis.FamilySize()
-	r, err := c.typical(ctx, samples, first, o)
+// chooseForFamily adds its noise to the choice, and its strengths if they are open.
+func (c *Chooser) chooseForFamily(ctx context.Context, choice *Choice, s *Subject, later []*Subject, family int, o *Options) error {
+	r, err := c.read(ctx, s, later, family, o)
 	if err != nil {
 		return err
 	}
-	if choice.Noise = append(choice.Noise, r.Typical[:size]...); !choice.HasNoise() {
-		choice.Verdict = r.Verdict
-	}
-	family := recipe.Family{Typical: recipe.RoundLevels(r.Typical), IsEven: r.IsEven}
-	if o.Kind.IsSteered || samples.IsVolume() {
-		choice.Families = append(choice.Families, family)
-	}
-	lambdas := choice.Lambda[first:][:size]
-	if !o.Kind.IsSteered {
-		return c.byRisk(ctx, lambdas, samples, first, &r, o)
-	}
-	for k := range lambdas {
-		lambdas[k] = recipe.Round(r.presence * metric.Lambda(family.Typical, k))
-	}
-	return nil
-}
-
-// byRisk gives each plane of a family the λ that goes with plain TV's of least estimated risk.
-func (c *Chooser) byRisk(ctx context.Context, lambdas []float64, samples *Samples, first int, r *reading, o *Options) error {
-	if r.Typical.IsZero() {
+	choice.note(r)
+	if !o.needsNoise() {
 		return nil
 	}
-	p, err := c.takeAt(ctx, samples, r.index, first, o)
-	if err != nil {
+	typical := recipe.RoundLevels(r.Typical)
+	if o.Kind.IsSteered || s.isVolume() {
+		choice.Families = append(choice.Families, recipe.Family{Typical: typical, IsEven: r.IsEven})
+	}
+	size := choice.Basis.FamilySize()
+	var lambdas [noise.MaxPlanes]float64
+	if o.Kind.IsSteered {
+		for k := range size {
+			lambdas[k] = metric.Lambda(typical, k)
+		}
+	} else if lambdas, err = c.byRisk(ctx, s, r, family, o); err != nil {
 		return err
 	}
-	depth, spacing := 1, [3]float64{1, 1, 1}
-	if samples.IsVolume() {
-		depth, spacing = samples.Count, samples.Spacing
-	}
-	planes := p.Family(first)
-	noisy := slices.DeleteFunc([]int{0, 1, 2}[:len(planes)], func(k int) bool { return r.Typical[k].Amount() == 0 })
-	for _, k := range noisy {
-		c.risks[k].Begin(&planes[k], &c.survey, r.Typical[k], depth)
-	}
-	for _, z := range sure.SampledSlices(depth) {
-		slice, gain := p, 1.0
-		if samples.IsVolume() {
-			if slice, err = samples.at(z); err == nil && !r.IsEven {
-				gain, err = c.gainOf(ctx, slice, first, samples.spans[first], o)
-			}
-		}
-		if err != nil {
-			return err
-		}
-		for _, k := range noisy {
-			c.risks[k].Add(slice.Plane(first+k), func(x, y int) float64 {
-				if r.IsEven || c.survey.Typical.IsZero() {
-					return gain
-				}
-				return gain * c.survey.Level(k, x, y)
-			}, samples.IsVolume())
-		}
-	}
-	for _, k := range noisy {
-		lambda, err := c.risks[k].Choose(ctx, o.Tier, o.Threads, spacing)
-		if err != nil {
-			return err
-		}
-		lambdas[k] = recipe.Round(r.presence * o.Kind.Strength(lambda, r.Typical[k].Sigma()/planes[k].Unit/deviationOf(&planes[k])))
+	for k := range size {
+		choice.Lambda[family*size+k] = recipe.Round(r.presence * lambdas[k])
 	}
 	return nil
 }
 
-// deviationOf estimates the standard deviation of the working values. It is not 0.
-func deviationOf(plane *planar.Plane) float64 {
-	const samples = 1000
-	lattice := planar.NewLattice(plane.Width-1, plane.Height-1, 1, samples)
-	values := make([]float64, lattice.Len())
-	for i := range values {
-		plane.Read(values[i:i+1], lattice.At(i).X, lattice.At(i).Y)
+// adjusted returns the λ of plane k, as the options replace or scale it.
+func (o *Options) adjusted(lambda float64, basis planar.Basis, k int) float64 {
+	isChroma := basis == planar.LumaChroma && k > 0
+	switch {
+	case len(o.Lambda) == 1 && isChroma:
+		return chromaFactor * o.Lambda[0]
+	case len(o.Lambda) > 0:
+		return o.Lambda[k%len(o.Lambda)]
+	case o.Strength != nil:
+		return recipe.Round(*o.Strength * lambda)
 	}
-	return max(stat.PopStdDev(values, nil), 1e-300)
+	return lambda
 }

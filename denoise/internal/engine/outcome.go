@@ -30,13 +30,16 @@ type Progress struct {
 // Merge returns the outcome of two parts: windows, planes or pages. Its bound is the
 // greater one, which holds for the whole.
 func (o Outcome) Merge(other Outcome) Outcome {
-	if o.Status == dg.NotTerminated || o.Status != dg.IterationLimit && other.Status != dg.NotTerminated && !other.Status.Converged() {
+	hasFailed := other.Status != dg.NotTerminated && !other.Status.Converged()
+	if o.Status == dg.NotTerminated || hasFailed && o.Status != dg.IterationLimit {
 		o.Status = other.Status
 	}
 	if o.Kernel == Auto || other.Kernel == Float64 {
 		o.Kernel = other.Kernel
 	}
-	o.Sweeps, o.Energy, o.ErrorBound = max(o.Sweeps, other.Sweeps), o.Energy+other.Energy, max(o.ErrorBound, other.ErrorBound)
+	o.Sweeps = max(o.Sweeps, other.Sweeps)
+	o.Energy += other.Energy
+	o.ErrorBound = max(o.ErrorBound, other.ErrorBound)
 	return o
 }
 

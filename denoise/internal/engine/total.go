@@ -1,51 +1,34 @@
 package engine
 
 import (
-	"cmp"
 	"context"
-	"math"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/fast"
+	"github.com/tvdenoise/tvdenoise/dg"
 )
 
-// restoreTotal adds one constant to all the pixels that are tied to others. The minimiser
-// has the sum of the data, but skewed noise draws the sweeps away from it and they
-// come back slowly. The roots see only differences, so this is the exact minimum
-// along that direction, and the error bound still holds.
-func (j *job) restoreTotal(ctx context.Context) error {
-	fixed, own := (j.window.own.first-j.window.first)*j.rows, j.window.own.count()*j.rows
-	lost, tied := make([]float64, own), make([]float64, own)
-	err := j.loop.Each(ctx, own, j.width, func(i int, scratch []float64) {
-		lost[i], tied[i] = j.lostIn(fixed+i, scratch), float64(j.width)
-		j.eachLoose(fixed+i, func(int) { tied[i]-- }) // Such a pixel has not moved.
+// The minimiser has the total of the data, but skewed noise draws the sweeps away from it, and
+// they come back slowly. So all the pixels that are tied to others are shifted at the end.
+
+// keepsTotal is false of chroma, whose total stays far too near that of the data to show.
+func (j *job) keepsTotal() bool { return j.problem.KeepsTotal && !j.isChroma }
+
+// losses returns, for each row of some layers, what the solution lacks of the data's sum, and
+// how many of its pixels are tied to others. Those that are not have not moved.
+func (j *job) losses(ctx context.Context, s span) (lost, tied []float64, err error) {
+	first := (s.first - j.window.first) * j.rows
+	lost = make([]float64, s.count()*j.rows)
+	tied = make([]float64, len(lost))
+	err = j.loop.Each(ctx, len(lost), j.width, func(i int, scratch []float64) {
+		lost[i] = j.lostIn(first+i, scratch)
+		tied[i] = float64(j.width)
+		j.eachLoose(first+i, func(int) { tied[i]-- })
 	})
-	solution, shift := j.solution, floats.Sum(lost)/max(floats.Sum(tied), 1)
-	shifted := func(dst []float64, row int) {
-		solution(dst, row)
-		floats.AddConst(shift, dst)
-		j.eachLoose(row, func(x int) { dst[x] -= shift })
-	}
-	if j.window.isWhole() {
-		j.solution, j.outcome.Energy = shifted, j.outcome.Energy-floats.Sum(lost)*shift/2
-		return err
-	}
-	// In a band it makes a step at the seam, so it must be swept and measured again.
-	const negligible = 1e-2 // of the tolerance
-	if err != nil || math.Abs(shift) < negligible*j.tolerance || j.outcome.Sweeps >= j.MaxSweeps {
-		return err
-	}
-	err = j.loop.Each(ctx, j.window.count()*j.rows-fixed, j.width, func(i int, row []float64) {
-		shifted(row, fixed+i)
-		u, _, y := j.sweeper.Held(fixed + i)
-		fast.SetRow(&u, row, y)
-	})
-	j.sweeper.Rest(0)
-	return cmp.Or(err, j.sweep(ctx))
+	return lost, tied, err
 }
 
-// lostIn returns the sum of a row of the data, less that of the solution.
 func (j *job) lostIn(row int, scratch []float64) float64 {
 	if j.outcome.Kernel != Float64 {
 		u, data, y := j.sweeper.Held(row)
@@ -55,4 +38,109 @@ func (j *job) lostIn(row int, scratch []float64) float64 {
 	before := floats.Sum(scratch)
 	j.solution(scratch, row)
 	return before - floats.Sum(scratch)
+}
+
+// shiftRow adds to the tied pixels of a row.
+func (j *job) shiftRow(values []float64, row int, shift float64) {
+	floats.AddConst(shift, values)
+	j.eachLoose(row, func(x int) { values[x] -= shift })
+}
+
+// restoreWholeTotal adds one constant. The roots see only differences, so this is the exact
+// minimum along that direction, and the error bound still holds.
+func (j *job) restoreWholeTotal(ctx context.Context) error {
+	lost, tied, err := j.losses(ctx, j.window.span)
+	if err != nil {
+		return err
+	}
+	total := floats.Sum(lost)
+	shift := total / max(floats.Sum(tied), 1)
+	unshifted := j.solution
+	j.solution = func(dst []float64, row int) {
+		unshifted(dst, row)
+		j.shiftRow(dst, row, shift)
+	}
+	j.outcome.Energy -= total * shift / 2
+	return nil
+}
+
+// account is what a plane's windows hand down about its total.
+type account struct {
+	// lost is what the layers that are final lack of the data's sum. Mostly it has flowed
+	// over the seam, and the next layers have it.
+	lost float64
+	// shift was added at the seam.
+	shift float64
+}
+
+// shiftHeld adds to some layers in the sweeper.
+func (j *job) shiftHeld(ctx context.Context, s span, shift func(layer int) float64) error {
+	first := (s.first - j.window.first) * j.rows
+	return j.loop.Each(ctx, s.count()*j.rows, j.width, func(i int, values []float64) {
+		u, _, y := j.sweeper.Held(first + i)
+		u.Row(values, y)
+		j.shiftRow(values, first+i, shift(s.first+i/j.rows))
+		fast.SetRow(&u, values, y)
+	})
+}
+
+// withdrawShift takes the last window's shift off the layers that it left. The new layers will
+// sag as those did. Beside a seam that had been lifted they would sag less, and their own
+// shift would then leave a ridge.
+func (j *job) withdrawShift(ctx context.Context) error {
+	if j.account.shift == 0 {
+		return nil
+	}
+	inherited := span{j.window.first, j.window.first + j.inherited}
+	return j.shiftHeld(ctx, inherited, func(int) float64 { return -j.account.shift })
+}
+
+// restorePartTotal shifts the window, and measures it again, as the shift is not one constant.
+// If the tolerance is then missed, it sweeps on and shifts once more.
+func (j *job) restorePartTotal(ctx context.Context) error {
+	const mostRounds = 3
+	atSeam := j.account.shift
+	j.account.shift = 0
+	for round := 1; ; round++ {
+		if err := j.shiftFromSeam(ctx, atSeam); err != nil {
+			return err
+		}
+		atSeam = 0
+		if err := j.sweeper.Advance(ctx, nil, true); err != nil {
+			return err
+		}
+		j.record()
+		hasSlipped := j.outcome.Status == dg.GradientConverged && j.outcome.ErrorBound > j.tolerance
+		if !hasSlipped || round == mostRounds || j.outcome.Sweeps >= j.problem.MaxSweeps {
+			break
+		}
+		j.sweeper.Rest(0)
+		if err := j.sweep(ctx); err != nil {
+			return err
+		}
+	}
+	lost, _, err := j.losses(ctx, j.window.own)
+	j.account.lost += floats.Sum(lost)
+	return err
+}
+
+// shiftFromSeam adds a given amount at the seam, and goes smoothly over to the amount that
+// restores the total of all the layers so far. Nothing flows out of the window's far end, so
+// the minimiser has that total.
+func (j *job) shiftFromSeam(ctx context.Context, atSeam float64) error {
+	free := j.window.free()
+	lost, tied, err := j.losses(ctx, free)
+	if err != nil {
+		return err
+	}
+	owed := j.account.lost + floats.Sum(lost)
+	var weight float64
+	for row, count := range tied {
+		owed -= count * atSeam
+		weight += count * j.window.awayFromSeam(free.first+row/j.rows)
+	}
+	change := owed / max(weight, 1)
+	shift := func(layer int) float64 { return atSeam + change*j.window.awayFromSeam(layer) }
+	j.account.shift += shift(j.window.own.end - 1)
+	return j.shiftHeld(ctx, j.window.span, shift)
 }

@@ -1,11 +1,6 @@
 package engine
 
-import (
-	"math"
-
-	"github.com/tvdenoise/tvdenoise/denoise/internal/fast"
-	"github.com/tvdenoise/tvdenoise/dg"
-)
+import "math"
 
 // seamLayers are what the gradient in the last final layer depends on, with that layer.
 // They stay in the next window, fixed, so the gradient is measured across the seam too,
@@ -42,9 +37,25 @@ func newWindow(all, wanted span, capacity, overlap int) window {
 func (w *window) slide() {
 	w.first = max(w.first, w.own.end-seamLayers)
 	w.end = min(w.first+w.capacity, w.all.end)
-	if w.own = (span{w.own.end, w.end}); w.end < w.all.end {
+	w.own = span{w.own.end, w.end}
+	if w.end < w.all.end {
 		w.own.end -= w.overlap
 	}
+}
+
+// free are the layers that are not fixed.
+func (w *window) free() span { return span{w.own.first, w.end} }
+
+// awayFromSeam rises smoothly from 0 in the fixed layers to 1.
+func (w *window) awayFromSeam(layer int) float64 {
+	// Over so many layers, a change in the total's shift adds next to nothing to the gradient.
+	const longest = 64
+	if w.own.first == w.first {
+		return 1
+	}
+	length := min(max(w.free().count()/2, 1), longest)
+	t := min(max(float64(layer-w.own.first+1)/float64(length), 0), 1)
+	return t * t * (3 - 2*t)
 }
 
 func (w *window) isWhole() bool { return w.span == w.all }
@@ -68,30 +79,4 @@ func (w *window) settled() span {
 		return span{w.own.first - 1, w.own.end}.within(w.wanted)
 	}
 	return span{w.own.first - 1, w.own.end - 1}.within(w.wanted)
-}
-
-// ledger adds up the windows of one plane.
-type ledger struct {
-	// outcome and sums are in its working units.
-	outcome Outcome
-	sums    fast.Sums
-	layers  int
-}
-
-// note enters a job that is done, and returns the outcome of all so far.
-func (l *ledger) note(j *job) PlaneOutcome {
-	out, settled := &l.outcome, j.window.settled()
-	*out = out.Merge(j.outcome)
-	isAll := j.window.isWhole() && (settled == j.window.all || j.outcome.Kernel == Float64)
-	if !isAll && j.outcome.Sweeps > 0 {
-		l.sums, l.layers = l.sums.Plus(j.measured(settled)), l.layers+settled.count()
-		out.Energy, out.ErrorBound = l.sums.Energy, j.bound(l.sums, l.layers)
-		if out.Status != dg.IterationLimit {
-			// If not, then at a seam that a longer overlap would mend, or for want of float64.
-			if out.Status = dg.GradientConverged; out.ErrorBound > j.tolerance/j.window.room() {
-				out.Status = dg.Stalled
-			}
-		}
-	}
-	return PlaneOutcome{j.inIntensities(*out), j.posed.Epsilon}
 }

@@ -99,6 +99,9 @@ func (s *Slab) Row(dst []float64, row int) {
 	u.Row(dst, y)
 }
 
+// Solution returns Row.
+func (s *Slab) Solution() func(dst []float64, row int) { return s.Row }
+
 // Levels returns those of all the voxels, in their natural order.
 func (s *Slab) Levels() (all []float32) {
 	for z := s.first; z < s.end(); z++ {

@@ -43,6 +43,9 @@ func (s *Solver) Pose(m Model, tau float64, free int) {
 // Held returns the grids in which a row lies, and which of their rows it is.
 func (s *Solver) Held(row int) (u, data Grid, y int) { return *s.u, s.data, row }
 
+// Solution returns the rows of u, even after another has been loaded.
+func (s *Solver) Solution() func(dst []float64, row int) { return s.u.Row }
+
 // aim points run at one column parity of row y.
 func (s *Solver) aim(run *kernel.Run, y, parity int) *kernel.Run {
 	run.Start, run.Left = s.Place(y, parity)

@@ -32,13 +32,13 @@ type Traits struct {
 	Stiffness float64
 	// GradientError bounds the rounding in a partial derivative in float32.
 	GradientError float64
-	// Span is the range of the data if the bound is a duality gap, and otherwise 0.
+	// Span is the range of the data if the misfit is absolute, and otherwise 0.
 	Span float64
 }
 
-// HasGap reports whether the bound is a duality gap. The data term is then absolute, so
-// the energy has the unit of the data and not its square, and the gradient has none.
-func (t Traits) HasGap() bool { return t.Span > 0 }
+// HasAbsoluteMisfit is true of [L1]. The energy then has the unit of the data and not its
+// square, the gradient has none, and the bound is a duality gap.
+func (t Traits) HasAbsoluteMisfit() bool { return t.Span > 0 }
 
 // InRange reports whether the kernels' intermediate values fit in float32,
 // for data of magnitude below a million and the time step tau, or 0.
@@ -51,7 +51,7 @@ func (t Traits) InRange(tau float64) bool {
 // the given magnitude: rounding a pixel moves its gradient by the curvature.
 func (t Traits) Floor(magnitude float64) float64 {
 	floor := 0x1p-24*magnitude*(4+t.Stiffness) + 4*t.GradientError
-	if t.HasGap() {
+	if t.HasAbsoluteMisfit() {
 		return floor * t.Span
 	}
 	return floor
@@ -61,7 +61,7 @@ func (t Traits) Floor(magnitude float64) float64 {
 // minimiser, which holds as V is 1-strongly convex. For [L1] it bounds how far the
 // energy a pixel is above its minimum.
 func (t Traits) Bound(residual float64) float64 {
-	if t.HasGap() {
+	if t.HasAbsoluteMisfit() {
 		return max(residual, 0) + t.GradientError*t.Span
 	}
 	return math.Sqrt(residual)*(1+1e-6) + t.GradientError
@@ -77,9 +77,9 @@ type Weighted struct{ Lambda, Epsilon, EpsilonPerWeight float64 }
 // NewWeighted takes the ε for weight 1. With follow, ε goes with the square of the weight,
 // which keeps the stiffness even.
 func NewWeighted(lambda, epsilon float64, follow bool) Weighted {
-	const leastEpsilon = 1e-20 // It keeps a root of weight 0 from vanishing.
+	const leastFollowing = 1e-20 // It keeps a root of weight 0 from vanishing.
 	if follow {
-		return Weighted{lambda, min(leastEpsilon, epsilon), epsilon}
+		return Weighted{Lambda: lambda, Epsilon: min(leastFollowing, epsilon), EpsilonPerWeight: epsilon}
 	}
 	return Weighted{Lambda: lambda, Epsilon: epsilon}
 }

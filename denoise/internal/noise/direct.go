@@ -85,35 +85,26 @@ func (s *Survey) Within(region image.Rectangle) (levels Levels) {
 	return levels
 }
 
-// Beside corrects the typical levels of a slice by the next slice, and by one a little
-// farther, which may be nil. Noise is what differs from slice to slice, so there is no
-// more of it than that. If the slices repeat one scene, all that differs is noise.
-func (s *Survey) Beside(next, farther []planar.Plane) (levels Levels) {
-	// In one scene the farther slice differs no more, and the blocks' means agree.
+// Apart returns the noise that the differences from the next slice or time point amount to.
+// With one a little farther, which may be nil, it also tells whether they repeat one scene.
+func (s *Survey) Apart(next, farther []planar.Plane) (levels Levels, isOneScene bool) {
+	// In one scene the farther one differs no more, and the blocks' means agree.
 	const mostGrowth, leastAgreement = 1.15, 0.9
-	near, agreement := s.differences(0, next)
-	repeats := farther != nil && agreement > leastAgreement
-	if repeats {
-		far, _ := s.differences(0, farther)
-		repeats = s.relative(0, far).Amount() < mostGrowth*s.relative(0, near).Amount()
-	}
 	for k := range s.planes {
-		if k > 0 {
-			near, _ = s.differences(k, next)
+		if k > 0 && !s.scale.isColour {
+			break
 		}
-		for scale, factor := range s.relative(k, near) {
-			if !repeats {
-				factor = min(factor, 1)
-			}
-			if levels[k][scale] = factor * s.Typical[k][scale]; repeats && s.Typical.IsZero() {
-				levels[k][scale] = factor * s.usual[k][scale] * s.Sample.Unit
-			}
+		near, agreement := s.differences(k, next)
+		factors := s.relative(k, near)
+		if k == 0 && farther != nil && agreement > leastAgreement {
+			far, _ := s.differences(k, farther)
+			isOneScene = s.relative(k, far).Amount() < mostGrowth*factors.Amount()
+		}
+		for scale, factor := range factors {
+			levels[k][scale] = factor * s.usual[k][scale] * s.Sample.Unit
 		}
 	}
-	if levels[0].Amount() <= float64(s.Sample.Floor)*s.Sample.Unit {
-		return Levels{}
-	}
-	return levels
+	return levels, isOneScene
 }
 
 // differences returns the spectrum of each sampled block's difference from another

@@ -37,6 +37,24 @@ func (s Spectrum) Times(factor float64) Spectrum {
 	return Spectrum{factor * s[0], factor * s[1], factor * s[2]}
 }
 
+// Towards goes a share of the way to another.
+func (s Spectrum) Towards(other Spectrum, share float64) Spectrum {
+	for scale := range s {
+		s[scale] = (1-share)*s[scale] + share*other[scale]
+	}
+	return s
+}
+
+// AtMost caps each level by another's.
+func (l Levels) AtMost(most Levels) Levels {
+	for plane := range l {
+		for scale := range scales {
+			l[plane][scale] = min(l[plane][scale], most[plane][scale])
+		}
+	}
+	return l
+}
+
 // IsZero reports whether there is no noise.
 func (l Levels) IsZero() bool { return l == Levels{} }
 

@@ -148,6 +148,12 @@ func (s *Survey) reshape(m *Map, count image.Point) {
 	}
 }
 
+// WorkingUnit is that of the first plane, as an intensity.
+func (s *Survey) WorkingUnit() float64 { return s.planes[0].Unit }
+
+// Floor is the intensity below which noise does not matter.
+func (s *Survey) Floor() float64 { return float64(s.Sample.Floor) * s.Sample.Unit }
+
 // Corner returns the top left pixel of a block of the sample.
 func (s *Survey) Corner(x, y int) image.Point {
 	corner := s.grid.corner(s.mosaic.at(x, y))

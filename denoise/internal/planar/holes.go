@@ -42,39 +42,68 @@ func storable(values []float64, t raster.Type) (stored []float64) {
 	return stored
 }
 
-// fillValues returns the few huge values that lie so far from all others that
-// float32 could not tell those apart beside them. They can only mean "no data".
-func (p *Picture) fillValues() (fills []float64) {
-	const gap, mostFills = 24, 4 // The gap is in powers of two.
-	if !p.Clean.Type.IsFloat() || !slices.ContainsFunc(p.Bands, func(b Spread) bool { return max(-b.Lo, b.Hi) >= 1<<gap }) {
-		return nil
-	}
-	// The magnitudes seen, by their exponent.
-	var seen [1 << 11]struct{ lo, hi float64 }
+const (
+	// A fill value is at least so many times any other sample, or than 1.
+	fillGap = 1 << 24
+	// Beside nothing but zeros, a smaller one may be the white of a drawing.
+	leastFillBesideZeros = 1 << 60
+	mostFills            = 4
+)
+
+// sizes are the least and the greatest magnitude that have one exponent.
+type sizes struct{ lo, hi float64 }
+
+// sizesByExponent also reports whether any sample is 0.
+func (p *Picture) sizesByExponent() (seen *[1 << 11]sizes, hasZeros bool) {
+	seen = new([1 << 11]sizes)
 	values := make([]float64, p.Clean.Width)
 	for i := range p.Clean.Height * len(p.Bands) {
 		p.Clean.Read(values, i%len(p.Bands), 0, i/len(p.Bands))
 		for _, v := range values {
 			size := math.Abs(v)
-			if s := &seen[math.Float64bits(size)>>52]; s.hi == 0 {
-				s.lo, s.hi = size, size
-			} else if size < s.lo || size > s.hi {
-				s.lo, s.hi = min(s.lo, size), max(s.hi, size)
+			s := &seen[math.Float64bits(size)>>52]
+			switch {
+			case size == 0:
+				hasZeros = true
+			case s.hi == 0:
+				*s = sizes{lo: size, hi: size}
+			case size < s.lo || size > s.hi:
+				*s = sizes{lo: min(s.lo, size), hi: max(s.hi, size)}
 			}
 		}
 	}
+	return seen, hasZeros
+}
+
+// fillValues returns the few huge values that lie so far from all others that
+// float32 could not tell those apart beside them. They can only mean "no data". So can
+// a huge value that has no others beside it, as in the filled slice of a volume.
+func (p *Picture) fillValues() (fills []float64) {
+	hasHuge := slices.ContainsFunc(p.Bands, func(b Spread) bool { return max(-b.Lo, b.Hi) >= fillGap })
+	if !p.Clean.Type.IsFloat() || !hasHuge {
+		return nil
+	}
+	seen, hasZeros := p.sizesByExponent()
+	// The candidates are the largest magnitudes, with both signs, down to this one.
 	var candidates []float64
+	var least float64
 	for _, s := range slices.Backward(seen[1:]) {
 		if s.hi == 0 {
 			continue
 		}
-		if n := len(candidates); n > 0 && candidates[n-1] >= max(s.hi, 1)*(1<<gap) {
+		if least >= max(s.hi, 1)*fillGap {
 			fills = candidates
 		}
 		if s.lo != s.hi || len(candidates) == 2*mostFills {
-			break
+			return fills
 		}
 		candidates = append(candidates, -s.hi, s.hi)
+		least = s.hi
+	}
+	isAlone := len(candidates) == 2 && (!hasZeros || least >= leastFillBesideZeros)
+	isDrawing := slices.ContainsFunc(p.Bands, func(b Spread) bool { return b.Lo == -least && b.Hi == least })
+	if isAlone && !isDrawing {
+		return candidates
 	}
 	return fills
 }

@@ -77,6 +77,18 @@ func (p *Picture) PlaneCount() int {
 	return p.Clean.Colors()
 }
 
+// PlaneNames lists those of the planes.
+func (p *Picture) PlaneNames() []string {
+	names := make([]string, p.PlaneCount())
+	for k := range names {
+		names[k] = p.Plane(k).Name
+	}
+	return names
+}
+
+// Bounds is the rectangle of all the pixels.
+func (p *Picture) Bounds() image.Rectangle { return image.Rectangle{Max: p.Clean.Size()} }
+
 // Plane returns plane k of the basis.
 func (p *Picture) Plane(k int) *Plane {
 	a := grayAxis
@@ -158,20 +170,13 @@ func (p *Picture) flags(dst []Flag, a axis, first int, bands []Spread, x, y int)
 			}
 		}
 	}
-	markZeros := func(flag Flag) {
-		for i, v := range values {
-			if v == 0 {
-				dst[i] |= flag
-			}
-		}
-	}
 	if p.Original.Alpha {
 		p.Original.Read(values, p.Original.Colors(), x, y)
-		markZeros(Hidden)
-	}
-	if p.Mask != nil {
-		p.Mask.read(values, x, y)
-		markZeros(Masked)
+		for i, alpha := range values {
+			if alpha == 0 {
+				dst[i] |= Hidden
+			}
+		}
 	}
 	if holes := p.Holes[first]; holes != nil {
 		for i, hole := range holes[y*p.Clean.Width+x:][:len(dst)] {

@@ -1,6 +1,9 @@
 package planar
 
-import "image"
+import (
+	"image"
+	"slices"
+)
 
 // Flag says that a pixel's value was limited, or that it does not count.
 type Flag uint8
@@ -11,8 +14,6 @@ const (
 	High
 	// Hidden marks a pixel that is fully transparent, or has no data.
 	Hidden
-	// Masked marks one that is to stay as it is.
-	Masked
 )
 
 // Plane is a gray image in working units: centred on zero, so that float32
@@ -44,6 +45,9 @@ type Plane struct {
 func Raw(values []float64, width int) *Plane {
 	return &Plane{Width: width, Height: len(values) / width, Unit: 1, Read: func(dst []float64, x, y int) { copy(dst, values[y*width+x:]) }}
 }
+
+// IsHollow reports whether no pixel has data.
+func (p *Plane) IsHollow() bool { return p.Holes != nil && !slices.Contains(p.Holes, false) }
 
 // Row reads a whole row.
 func (p *Plane) Row(dst []float64, y int) { p.Read(dst, 0, y) }

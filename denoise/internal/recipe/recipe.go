@@ -40,11 +40,18 @@ func (r Recipe) IsEven() bool {
 		!slices.ContainsFunc(r.Stored, func(s legacy.Settings) bool { return !s.IsEven() })
 }
 
-// For returns the recipe for a picture with so many planes in a basis. That may be
+// Clone returns a copy whose strengths and families may be changed.
+func (r Recipe) Clone() Recipe {
+	r.Lambda = slices.Clone(r.Lambda)
+	r.Families = slices.Clone(r.Families)
+	return r
+}
+
+// For returns a clone for a picture with so many planes in a basis. That may be
 // another, as when a gray picture stored as RGB gains a trace of colour, or loses it.
 func (r Recipe) For(basis planar.Basis, planes int) Recipe {
 	if basis == r.Basis && planes == len(r.Lambda) {
-		return r
+		return r.Clone()
 	}
 	// Luma is √3 times the gray that all three channels share.
 	factor := 1.0

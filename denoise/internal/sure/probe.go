@@ -37,6 +37,10 @@ func (s *Sample) makeProbe() {
 	s.probe = append(s.probe[:0], s.values...)
 	for first := 0; first < len(s.probe); first += s.width * s.height {
 		slice := s.probe[first:][:s.width*s.height]
+		if s.repeats[first/len(slice)] {
+			copy(slice, s.probe[first-len(slice):])
+			continue
+		}
 		s.blur(slice, 1)
 		s.blur(slice, 2)
 		s.wide = append(s.wide[:0], slice...)

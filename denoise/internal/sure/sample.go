@@ -49,7 +49,9 @@ type Sample struct {
 	// levels is the noise over the typical one, and weights the strength over λ.
 	values, probe, levels, weights []float32
 	// counts marks the samples that enter the risk.
-	counts      []bool
+	counts []bool
+	// repeats marks the slices that are the same as the one before.
+	repeats     []bool
 	wide, spare []float32
 	row         []float64
 	flags       []planar.Flag
@@ -58,23 +60,39 @@ type Sample struct {
 
 // Begin empties s, given a typical slice of so many, its survey and its noise.
 func (s *Sample) Begin(plane *planar.Plane, survey *noise.Survey, spectrum noise.Spectrum, depth int) {
+	s.layOut(plane, survey, depth)
+	s.isCut = depth > runs*runLength
+	s.isChroma = plane.Chroma
+	s.unit = spectrum.Amount()
+	s.spectrum = spectrum.Times(1 / s.unit)
+	s.centre = math.NaN()
+	size := s.width * s.height * min(depth, runs*runLength)
+	s.values = slices.Grow(s.values[:0], size)
+	s.levels = slices.Grow(s.levels[:0], size)
+	s.weights = slices.Grow(s.weights[:0], size)
+	s.counts = slices.Grow(s.counts[:0], size)
+	s.repeats = s.repeats[:0]
+}
+
+// layOut takes a small plane as one tile.
+func (s *Sample) layOut(plane *planar.Plane, survey *noise.Survey, depth int) {
+	const tallest = 1 << 12 // Vectors would mostly pad a thin picture.
 	most := flatTiles
 	if depth > 1 {
 		most = volumeTiles
 	}
-	s.tile, s.tiles, s.across, s.inset = image.Pt(plane.Width, plane.Height), append(s.tiles[:0], image.Point{}), 1, 0
-	const tallest = 1 << 12 // Vectors would mostly pad a thin picture.
-	if plane.Width*plane.Height > most*tileWidth*tileHeight || plane.Height > tallest {
+	if plane.Width*plane.Height <= most*tileWidth*tileHeight && plane.Height <= tallest {
+		s.tile = image.Pt(plane.Width, plane.Height)
+		s.tiles = append(s.tiles[:0], image.Point{})
+		s.inset = 0
+	} else {
 		s.tile = image.Pt(min(plane.Width, tileWidth), min(plane.Height, tileHeight))
 		s.chooseTiles(plane, survey, most)
-		s.across, s.inset = min(max(len(s.tiles), 1), tilesAcross), min(margin, s.tile.X/4, s.tile.Y/4)
+		s.inset = min(margin, s.tile.X/4, s.tile.Y/4)
 	}
-	s.width, s.height = s.across*s.tile.X, len(s.tiles)/s.across*s.tile.Y
-	s.isCut, s.isChroma, s.unit, s.centre = depth > runs*runLength, plane.Chroma, spectrum.Amount(), math.NaN()
-	s.spectrum = spectrum.Times(1 / s.unit)
-	size := s.width * s.height * min(depth, runs*runLength)
-	s.values, s.levels = slices.Grow(s.values[:0], size), slices.Grow(s.levels[:0], size)
-	s.weights, s.counts = slices.Grow(s.weights[:0], size), slices.Grow(s.counts[:0], size)
+	s.across = min(max(len(s.tiles), 1), tilesAcross)
+	s.width = s.across * s.tile.X
+	s.height = len(s.tiles) / s.across * s.tile.Y
 }
 
 // read leaves a row of a tile in s.row and s.flags.
@@ -84,8 +102,6 @@ func (s *Sample) read(plane *planar.Plane, tile image.Point, y int) {
 	plane.ReadFlags(s.flags, tile.X, tile.Y+y)
 }
 
-const ignored = planar.Hidden | planar.Masked
-
 // chooseTiles spreads them evenly over what the survey has seen, as far as it is visible
 // and not constant.
 func (s *Sample) chooseTiles(plane *planar.Plane, survey *noise.Survey, most int) {
@@ -94,7 +110,9 @@ func (s *Sample) chooseTiles(plane *planar.Plane, survey *noise.Survey, most int
 		for x := 0; x < survey.Sample.Columns; x += tileWidth / noise.Side {
 			tile := survey.Corner(x, y)
 			tile = image.Pt(min(tile.X, plane.Width-s.tile.X), min(tile.Y, plane.Height-s.tile.Y))
-			if s.read(plane, tile, s.tile.Y/2); s.flags[s.tile.X/2]&ignored == 0 && (s.tile.X == 1 || slices.Min(s.row) < slices.Max(s.row)) {
+			s.read(plane, tile, s.tile.Y/2)
+			isVisible := s.flags[s.tile.X/2]&planar.Hidden == 0
+			if isVisible && (s.tile.X == 1 || slices.Min(s.row) < slices.Max(s.row)) {
 				s.tiles = append(s.tiles, tile)
 			}
 		}
@@ -102,42 +120,64 @@ func (s *Sample) chooseTiles(plane *planar.Plane, survey *noise.Survey, most int
 	// Steps of the golden ratio thin them without lining up in columns.
 	kept, share, phase := s.tiles[:0], float64(most)/float64(max(len(s.tiles), 1)), 0.0
 	for _, tile := range s.tiles {
-		if _, phase = math.Modf(phase + math.Phi); phase < share {
+		_, phase = math.Modf(phase + math.Phi)
+		if phase < share {
 			kept = append(kept, tile)
 		}
 	}
 	s.tiles = kept
 }
 
-// Add takes the next sampled slice. level is the noise at a pixel over the typical one.
-// If isWeighted, the strength follows it.
-func (s *Sample) Add(plane *planar.Plane, level func(x, y int) float64, isWeighted bool) {
+// Slice is one for a [Sample].
+type Slice struct {
+	Plane *planar.Plane
+	// Level is the noise at a pixel over the typical one.
+	Level func(x, y int) float64
+	// IsWeighted says that the strength follows the level.
+	IsWeighted bool
+	// Repeats says that it is the same as the one before, noise and all.
+	Repeats bool
+}
+
+// Add takes the next sampled slice.
+func (s *Sample) Add(slice Slice) {
 	if s.height == 0 {
 		return
 	}
-	z := len(s.values) / (s.width * s.height)
-	isInside := !s.isCut || min(z%runLength, runLength-1-z%runLength) >= runMargin
+	place := len(s.repeats) % runLength
+	isInside := !s.isCut || min(place, runLength-1-place) >= runMargin
+	s.repeats = append(s.repeats, slice.Repeats)
 	for y := range s.height {
 		row := y % s.tile.Y
+		rowCounts := isInside && min(row, s.tile.Y-1-row) >= s.inset
 		for _, tile := range s.tiles[y/s.tile.Y*s.across:][:s.across] {
-			if s.read(plane, tile, row); math.IsNaN(s.centre) {
-				s.centre = (s.row[0] + plane.Centre) * plane.Unit
-			}
-			var local float32
-			for x, flag := range s.flags {
-				if x%noise.Side == 0 {
-					local = float32(level(tile.X+x, tile.Y+row))
-				}
-				weight := float32(1)
-				if flag&planar.Hidden != 0 {
-					weight = 0
-				} else if isWeighted {
-					weight = local
-				}
-				s.values = append(s.values, float32(((s.row[x]+plane.Centre)*plane.Unit-s.centre)/s.unit))
-				s.levels, s.weights = append(s.levels, local), append(s.weights, weight)
-				s.counts = append(s.counts, isInside && flag&ignored == 0 && min(x, row, s.tile.X-1-x, s.tile.Y-1-row) >= s.inset)
-			}
+			s.addRow(slice, tile, row, rowCounts)
 		}
+	}
+}
+
+// addRow appends a row of a tile, which may count towards the risk.
+func (s *Sample) addRow(slice Slice, tile image.Point, row int, counts bool) {
+	plane := slice.Plane
+	s.read(plane, tile, row)
+	if math.IsNaN(s.centre) {
+		s.centre = (s.row[0] + plane.Centre) * plane.Unit
+	}
+	var level float32
+	for x, flag := range s.flags {
+		if x%noise.Side == 0 {
+			level = float32(slice.Level(tile.X+x, tile.Y+row))
+		}
+		isHidden := flag&planar.Hidden != 0
+		weight := float32(1)
+		if isHidden {
+			weight = 0
+		} else if slice.IsWeighted {
+			weight = level
+		}
+		s.values = append(s.values, float32(((s.row[x]+plane.Centre)*plane.Unit-s.centre)/s.unit))
+		s.levels = append(s.levels, level)
+		s.weights = append(s.weights, weight)
+		s.counts = append(s.counts, counts && !isHidden && min(x, s.tile.X-1-x) >= s.inset)
 	}
 }

@@ -3,7 +3,8 @@
 // For data y = x + n with noise of covariance C, and a denoiser u with Jacobian J, the
 // expected error ‖u − x‖² is that of ‖u − y‖² + 2·tr(JC) − tr(C). Here y is the picture plus
 // a probe: a share more of its own noise, so that the response to the probe gives the trace.
-// The probe has the survey's spectrum and map, and is independent from slice to slice.
+// The probe has the survey's spectrum and map, and is independent from slice to slice
+// unless one repeats the last.
 package sure
 
 import (

@@ -1,0 +1,214 @@
+package engine
+
+import (
+	"context"
+	"image"
+	"math"
+	"slices"
+
+	"github.com/tvdenoise/tvdenoise/denoise/internal/fast"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/kernel"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/metric"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/model"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/noise"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/parallel"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
+	"github.com/tvdenoise/tvdenoise/images/raster"
+)
+
+// Solver solves pictures, and keeps its memory between calls. The zero value is ready.
+type Solver struct {
+	loop      parallel.Rows
+	sweeper   fast.Solver
+	solutions [noise.MaxPlanes]fast.Grid
+	models    model.Models
+	fields    [2]metric.Field
+	// pending holds the results of two bands.
+	pending [2]raster.Raster
+}
+
+// Solve stores the picture's part in dst, which may be its own samples.
+func (s *Solver) Solve(ctx context.Context, dst *raster.Raster, p *Picture) ([]PlaneOutcome, error) {
+	s.loop.Threads = p.Threads
+	bands := p.bandCount()
+	rows := &rowHolder{Solver: s, problem: p, dst: dst, band: -1, bands: bands, seams: make([][][]float64, len(p.Lambda))}
+	r := newRun(&p.Problem, rows, p.firstWindow(bands), &s.loop)
+	for !r.window.isLast() {
+		if err := r.advance(ctx); err != nil {
+			return nil, err
+		}
+		rows.passOn(&r.window)
+	}
+	rows.flush()
+	return r.outcomes(), nil
+}
+
+// Metric returns that of the first plane, which is valid until the next call.
+func (s *Solver) Metric(ctx context.Context, p *Picture) (*metric.Field, error) {
+	fields, err := s.metrics(ctx, p, 0, p.Part)
+	return fields[0], err
+}
+
+// metrics returns that of each plane of a family within a rectangle, or nils.
+func (s *Solver) metrics(ctx context.Context, p *Picture, family int, r image.Rectangle) ([noise.MaxPlanes]*metric.Field, error) {
+	guide := p.Guides[family]
+	if guide == nil {
+		return [noise.MaxPlanes]*metric.Field{}, nil
+	}
+	tier, fits := p.tier()
+	if !fits {
+		tier = kernel.Portable // It pads least, and the general path will solve.
+	}
+	luma, chroma, err := guide.Build(ctx, tier, p.Threads, &s.fields, r)
+	return [noise.MaxPlanes]*metric.Field{luma, chroma, chroma}, err
+}
+
+// rowHolder is the [holder] of a picture. It has one family of planes in memory at a time.
+type rowHolder struct {
+	*Solver
+	problem *Picture
+	dst     *raster.Raster
+	// band is the number of the window, of so many.
+	band, bands int
+	// seams has the rows of each plane that the last window fixed.
+	seams [][][]float64
+
+	// samples are those of the window, and out takes its own rows of the result.
+	samples *planar.Picture
+	out     *raster.Raster
+	// These belong to the family that is being solved.
+	planes  []planar.Plane
+	metrics [noise.MaxPlanes]*metric.Field
+	solved  [noise.MaxPlanes]planar.RowReader
+
+	// waiting has the result for some rows that the next band has yet to read.
+	waiting     *raster.Raster
+	waitingRows span
+}
+
+func (h *rowHolder) rectangle(w *window) image.Rectangle {
+	return image.Rect(h.problem.Part.Min.X, w.first, h.problem.Part.Max.X, w.end)
+}
+
+func (h *rowHolder) follow(_ context.Context, w *window) error {
+	h.band++
+	h.samples = h.problem.Samples.Window(h.rectangle(w))
+	if w.isWhole() {
+		h.out = h.dst
+		return nil
+	}
+	h.out = &h.pending[h.band%2]
+	stride := h.dst.Width * h.dst.PixelSize()
+	*h.out = raster.Raster{
+		Pix:          slices.Grow(h.out.Pix[:0], stride*w.capacity)[:stride*w.own.count()],
+		Stride:       stride,
+		Width:        h.dst.Width,
+		Height:       w.own.count(),
+		Format:       h.dst.Format,
+		LittleEndian: h.dst.LittleEndian,
+	}
+	return nil
+}
+
+// passOn follows a band. Its result waits one turn, as dst may be what the next band reads.
+func (h *rowHolder) passOn(w *window) {
+	h.flush()
+	if !w.isWhole() {
+		h.waiting = h.out
+		h.waitingRows = w.own
+	}
+}
+
+func (h *rowHolder) flush() {
+	for y := range h.waitingRows.count() {
+		copy(h.dst.Row(h.waitingRows.first-h.problem.Part.Min.Y+y), h.waiting.Row(y))
+	}
+	h.waitingRows = span{}
+}
+
+func (h *rowHolder) place(p *Progress, w *window) {
+	if !w.isWhole() {
+		p.Band = h.band
+		p.Bands = h.bands
+	}
+}
+
+func (h *rowHolder) load(ctx context.Context, w *window, k int) (layers, error) {
+	p := h.problem
+	size := h.samples.Basis.FamilySize()
+	member := k % size
+	if member == 0 {
+		metrics, err := h.Solver.metrics(ctx, p, k/size, h.rectangle(w))
+		if err != nil {
+			return layers{}, err
+		}
+		h.metrics = metrics
+		h.planes = h.samples.Family(k)
+	}
+	plane := &h.planes[member]
+	task := model.Task{Plane: plane, Lambda: p.Lambda[k], Epsilon: p.Epsilon, Metric: h.metrics[member]}
+	posed, err := h.models.Pose(p.Kind, &task)
+	if err != nil {
+		return layers{}, err
+	}
+	l := layers{
+		posed:        posed,
+		width:        plane.Width,
+		rows:         1,
+		unit:         plane.Unit,
+		magnitude:    plane.Magnitude,
+		loadError:    plane.LoadError,
+		storeError:   roundingOf(h.dst.Type) * (math.Abs(plane.Centre) + plane.Magnitude),
+		isChroma:     plane.Chroma,
+		isIdle:       p.Lambda[k] == 0 || posed.Traits().Lambda == 0 && w.isWhole(),
+		data:         plane.Row,
+		eachLoose:    task.EachLoose,
+		sweeper:      &h.sweeper,
+		inherited:    len(h.seams[k]),
+		readyFloat64: func() {},
+	}
+	tier, fits := p.tier()
+	l.inFloat32 = !l.isIdle && fits && (p.allowsFloat32(l) || !w.isWhole())
+	if !l.inFloat32 {
+		return l, nil
+	}
+	u := &h.solutions[member]
+	if err := h.sweeper.Load(ctx, tier, &h.loop, u, w.first, plane.Width, plane.Height, plane.Row); err != nil {
+		return layers{}, err
+	}
+	for y, row := range h.seams[k] {
+		fast.SetRow(u, row, y)
+	}
+	return l, nil
+}
+
+func (h *rowHolder) store(ctx context.Context, w *window, k int, solution planar.RowReader) error {
+	member := k % len(h.planes)
+	h.solved[member] = solution
+	h.seams[k] = nil
+	if solution != nil && !w.isLast() {
+		for y := w.own.end - seamLayers; y < w.own.end; y++ {
+			row := make([]float64, h.dst.Width)
+			solution(row, y-w.first)
+			h.seams[k] = append(h.seams[k], row)
+		}
+	}
+	if member < len(h.planes)-1 {
+		return nil
+	}
+	top := w.own.first - w.first
+	return h.samples.Merge(ctx, &h.loop, h.out, top, k-member, h.solved[:len(h.planes)], h.problem.NudgesRounding)
+}
+
+// roundingOf is the relative error of storing a result as a float.
+func roundingOf(t raster.Type) float64 {
+	switch t {
+	case raster.Float16:
+		return 0x1p-11
+	case raster.Float32:
+		return 0x1p-24
+	case raster.Float64:
+		return 0x1p-51
+	}
+	return 0
+}
