@@ -24,7 +24,7 @@ func TestBandsSolveTheWholeProblem(t *testing.T) {
 		for _, model := range []denoise.Model{denoise.TV, denoise.Steered, denoise.Anisotropic} {
 			t.Run(name+"/"+model.String(), func(t *testing.T) {
 				f := change(noisySteps(width, height))
-				whole, chosen := solve(t, f, denoise.Options{Model: model, NoData: []float64{-1}})
+				_, chosen := solve(t, f, denoise.Options{Model: model, NoData: []float64{-1}})
 				o := *chosen.Options()
 				o.Tolerance = new(chosen.ErrorBound / 30)
 				minimiser, exact := solve(t, f, o)
@@ -33,6 +33,11 @@ func TestBandsSolveTheWholeProblem(t *testing.T) {
 				bands := 0
 				o.Tolerance, o.Threads, o.Progress = nil, 1, func(p denoise.Progress) { bands = p.Bands }
 				u, res := solve(t, f, o)
+				// Any tolerance, even the default, takes a picture whole.
+				alike := *chosen.Options()
+				alike.Tolerance = new(res.ErrorBound)
+				alike.MaxSweeps = res.Sweeps
+				whole, _ := solve(t, f, alike)
 				// V is 1-strongly convex, so this also shows that the bands have the same V.
 				excess := (res.Energy - exact.Energy) / (width * height)
 				if bands < 2 || !res.Status.Converged() || excess < -1e-8 || excess > res.ErrorBound*res.ErrorBound/2 {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"image"
+	"io"
 	"log"
 
 	"github.com/tvdenoise/tvdenoise/denoise"
@@ -70,4 +71,46 @@ func ExampleDenoiser() {
 	// Output:
 	// (0,0)-(320,240) 3 planes
 	// (0,0)-(320,240) 3 planes
+}
+
+// The pages of a file get what the command would give them.
+func ExampleDenoiser_Pages() {
+	ctx := context.Background()
+	file, err := images.OpenFile("testdata/noisy/volume.tif", nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer file.Close()
+	stack := denoise.Stack{Count: file.Len(), Layout: file.Stack, Read: func(i int) (denoise.Page, error) {
+		page, err := file.Page(i)
+		if err != nil {
+			return denoise.Page{}, err
+		}
+		return denoise.Page{Raster: page.Raster, NoData: page.NoData}, nil
+	}}
+	pages, err := new(denoise.Denoiser).Pages(stack, denoise.Recommended())
+	if err != nil {
+		log.Fatal(err)
+	}
+	output, err := images.NewWriter(io.Discard, file, images.TIFF, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	for i := range file.Len() {
+		page, err := file.Page(i)
+		if err == nil {
+			err = pages.Denoise(ctx, i, page.Raster)
+		}
+		if err == nil {
+			err = output.Write(ctx, page)
+		}
+		if err != nil {
+			log.Fatal(err)
+		}
+	}
+	if _, err := output.Finish(); err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(pages.Result().Model, pages.Result().Status, pages.Recipes())
+	// Output: tv gradient converged 1
 }

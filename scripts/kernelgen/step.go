@@ -216,6 +216,7 @@ func measure(f *frame) {
 			f.loadRoots()
 			gradient := f.load(f.constant("zero", 0))
 			if f.hasQuadratic() {
+				f.accumulate("misfit", f.misfit())
 				gradient = f.misfit()
 			}
 			energy := f.mul(f.mul(gradient, f.half()), gradient)
@@ -232,6 +233,7 @@ func measure(f *frame) {
 			f.accumulate("energy", energy)
 			if f.hasQuadratic() {
 				f.accumulate("residual", f.mul(gradient, gradient))
+				f.accumulate("slope", gradient)
 			} else {
 				f.accumulate("residual", f.stencil.gap(f, gradient))
 			}
@@ -240,7 +242,7 @@ func measure(f *frame) {
 	f.end()
 }
 
-// accumulate adds a bundle to the float64 lanes of a field of the run.
+// accumulate adds a bundle to the float64 lanes of a field of the run, and overwrites the bundle.
 func (f *frame) accumulate(name string, b bundle) {
 	sum, upper, wide := b[0].(reg.VecVirtual), f.register(), f.register()
 	for _, v := range b[1:] {

@@ -88,13 +88,10 @@ func (e extent) count() int { return e.last - e.first + 1 }
 
 // knots lists up to so many indices, evenly from end to end.
 func (e extent) knots(count int) []int {
-	knots := []int{e.middle}
-	for i := range count {
-		if 2*i+1 != count { // The middle stands for that one.
-			knots = append(knots, e.first+i*(e.last-e.first)/(count-1))
-		}
+	knots := make([]int, count)
+	for i := range knots {
+		knots[i] = e.first + i*(e.last-e.first)/(count-1)
 	}
-	slices.Sort(knots)
 	return slices.Compact(knots)
 }
 

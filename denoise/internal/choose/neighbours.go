@@ -67,7 +67,7 @@ func neighbours(sample *Sample, count int, candidate func(i int) (*Sample, error
 		if err != nil {
 			return nil, err
 		}
-		if next.saysNothing() || next.Repeats(previous.Picture) {
+		if next.IsBlank() || next.Repeats(previous.Picture) {
 			continue
 		}
 		found = append(found[:min(len(found), 1)], next)

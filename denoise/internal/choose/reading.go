@@ -10,7 +10,8 @@ import (
 	"github.com/tvdenoise/tvdenoise/denoise/internal/recipe"
 )
 
-// volumeKnots slices of a volume are surveyed, as its noise may change from end to end.
+// volumeKnots slices of a volume are surveyed, as its noise may change from end to end. A stored
+// recipe's λ is for the middle noise of these very slices.
 const volumeKnots = 7
 
 // reading is the noise in a family of planes.
@@ -85,28 +86,26 @@ func told(survey *noise.Survey, sigma float64, words string) (reading, error) {
 // readSlices returns the reading of middle noise among some slices, with their span. Those
 // without noise tell nothing. It looks even if it does in each.
 func (c *Chooser) readSlices(ctx context.Context, s *Subject, which []int, family int, o *Options) (reading, error) {
-	var middle reading
-	var noisy []reading
+	var all []reading
 	for _, z := range which {
 		sample, err := s.at(z)
 		if err != nil {
 			return reading{}, err
-		}
-		if z != s.telling.middle && sample.saysNothing() {
-			continue
 		}
 		r, err := c.readSample(ctx, sample, family, o)
 		if err != nil {
 			return reading{}, err
 		}
 		r.slice = z
-		if z == s.telling.middle {
-			middle = r
-		}
-		if !r.Typical.IsZero() {
-			noisy = append(noisy, r)
+		if !sample.IsBlank() || len(which) == 1 {
+			all = append(all, r)
 		}
 	}
+	if len(all) == 0 {
+		return c.readSlices(ctx, s, []int{s.telling.middle}, family, o)
+	}
+	middle := all[len(all)/2]
+	noisy := slices.DeleteFunc(all, func(r reading) bool { return r.Typical.IsZero() })
 	if len(noisy) == 0 {
 		return middle, nil
 	}

@@ -57,7 +57,7 @@ func (c *Chooser) sampleRisks(ctx context.Context, s *Subject, r reading, family
 		if err != nil {
 			return err
 		}
-		saysNothing := s.isVolume() && !s.saysNothing() && sample.saysNothing()
+		saysNothing := s.isVolume() && !s.saysNothing() && sample.IsBlank()
 		level := func(_, _, _ int) float64 { return 1 }
 		if saysNothing {
 			level = func(_, _, _ int) float64 { return 0 }

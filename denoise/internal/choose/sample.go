@@ -83,10 +83,6 @@ func (s *Sample) families() int { return s.PlaneCount() / s.Basis.FamilySize() }
 
 func (s *Sample) family(i int) []planar.Plane { return s.Family(i * s.Basis.FamilySize()) }
 
-// saysNothing is true of a sample that is blank, has no data, or is all masked out. It must
-// not decide for others.
-func (s *Sample) saysNothing() bool { return s.IsBlank() || s.Mask != nil && s.Mask.IsBlack() }
-
 // survey returns that of a family of a sample's planes. It is taken once.
 func (c *Chooser) survey(ctx context.Context, s *Sample, family int, o *Options) (*noise.Survey, error) {
 	if len(s.surveys) == 0 {

@@ -8,7 +8,7 @@ type Subject struct {
 	count   int
 	spacing [3]float64
 	read    func(z int) (*Sample, error)
-	// telling has the slices that say something.
+	// telling has the slices that are not blank.
 	telling extent
 	// middle is the sample in the middle of those. All are shown in its basis.
 	middle *Sample
@@ -26,7 +26,7 @@ func VolumeOf(count int, spacing [3]float64, read func(z int) (*Sample, error), 
 		if z == count/2 {
 			first = sample
 		}
-		return err == nil && !sample.saysNothing(), err
+		return err == nil && !sample.IsBlank(), err
 	})
 	if err != nil {
 		return nil, err
@@ -45,7 +45,12 @@ func (s *Subject) isVolume() bool { return s.spacing != [3]float64{} }
 
 func (s *Subject) basis() planar.Basis { return s.middle.Basis }
 
-func (s *Subject) saysNothing() bool { return s.middle.saysNothing() }
+// saysNothing is true of a subject that is blank, has no data, or is a picture that is all
+// masked out. It must not decide for others. Within a volume, a mask has no bearing on the choice.
+func (s *Subject) saysNothing() bool {
+	mask := s.middle.Mask
+	return s.middle.IsBlank() || !s.isVolume() && mask != nil && mask.IsBlack()
+}
 
 // at returns slice z in the subject's basis.
 func (s *Subject) at(z int) (*Sample, error) {

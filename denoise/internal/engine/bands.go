@@ -10,6 +10,9 @@ import (
 var BandPixels = 5 << 19
 
 const (
+	// A band takes so many rows before its seam, and after its own. The first sweeps feel
+	// next to nothing from farther away.
+	bandLead    = 20
 	bandOverlap = 24
 	// A band has at least so many times the rows around it, which are work done twice.
 	leastBandShare = 8
@@ -62,5 +65,6 @@ func (p *Picture) canBeCut() bool {
 func (p *Picture) firstWindow(bands int) window {
 	all := span{p.Part.Min.Y, p.Part.Max.Y}
 	own := (all.count() + bands - 1) / bands
-	return newWindow(all, all, seamLayers+own+bandOverlap, bandOverlap)
+	capacity := bandLead + seamLayers + own + bandOverlap
+	return window{all: all, wanted: all, capacity: capacity, lead: bandLead, overlap: bandOverlap}.rewound()
 }

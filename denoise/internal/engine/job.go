@@ -20,7 +20,8 @@ type job struct {
 	tau float64
 	// tolerance is what this window must meet.
 	tolerance float64
-	account   *account
+	// lost is the ledger's.
+	lost *float64
 
 	// solution has the rows of the best point so far.
 	solution planar.RowReader
@@ -28,7 +29,7 @@ type job struct {
 	progress Progress
 }
 
-func newJob(r *run, l layers, account *account, progress Progress) *job {
+func newJob(r *run, l layers, lost *float64, progress Progress) *job {
 	tolerance := l.posed.Tolerance
 	if r.problem.Tolerance != nil {
 		tolerance = *r.problem.Tolerance / l.unit
@@ -41,7 +42,7 @@ func newJob(r *run, l layers, account *account, progress Progress) *job {
 		layers:    l,
 		tau:       r.problem.workingTau(l),
 		tolerance: tolerance * r.window.room(),
-		account:   account,
+		lost:      lost,
 		solution:  l.data,
 		progress:  progress,
 	}
@@ -90,19 +91,36 @@ func (j *job) solveWhole(ctx context.Context) error {
 	return j.restoreWholeTotal(ctx)
 }
 
+// solveInFloat32 leaves the status NotTerminated if float32 cannot meet the tolerance.
+func (j *job) solveInFloat32(ctx context.Context) error {
+	j.pose(j.window.first)
+	if err := j.advance(ctx, j.paces(fast.MaxBlock)); err != nil {
+		return err
+	}
+	return j.sweepOn(ctx)
+}
+
+// pose hands the model to the sweeper. The layers before free are fixed.
+func (j *job) pose(free int) {
+	j.outcome.Kernel = j.problem.Kernel.Float32()
+	j.solution = j.sweeper.Solution()
+	j.sweeper.Pose(j.posed.Model, j.tau, free)
+}
+
 // solvePart is for a band or a slab, which only float32 can take.
 func (j *job) solvePart(ctx context.Context) error {
 	if !j.inFloat32 {
 		return errNeedsFloat64
 	}
-	if err := j.withdrawShift(ctx); err != nil {
+	if err := j.openPart(ctx); err != nil {
 		return err
 	}
-	if err := j.solveInFloat32(ctx); err != nil {
+	opening := j.outcome.Sweeps
+	if err := j.sweepOn(ctx); err != nil {
 		return err
 	}
 	if j.keepsTotal() {
-		if err := j.restorePartTotal(ctx); err != nil {
+		if err := j.settleTotal(ctx, opening); err != nil {
 			return err
 		}
 	}
@@ -112,12 +130,28 @@ func (j *job) solvePart(ctx context.Context) error {
 	return nil
 }
 
-// solveInFloat32 leaves the status NotTerminated if float32 cannot meet the tolerance.
-func (j *job) solveInFloat32(ctx context.Context) error {
-	j.outcome.Kernel = j.problem.Kernel.Float32()
-	j.solution = j.sweeper.Solution()
-	j.sweeper.Pose(j.posed.Model, j.tau, j.window.own.first)
-	return j.sweep(ctx)
+// openPart makes the first sweeps, joins the result to the last window's, and measures.
+//
+// Those sweeps are far from the minimiser, and beside a seam that is already near it they would
+// leave a ridge. So where the window has a lead, they take that along, as a whole solve would.
+func (j *job) openPart(ctx context.Context) error {
+	w := j.window
+	first := w.own.first
+	if w.lead > 0 {
+		first = w.first
+	}
+	j.pose(first)
+	if err := j.sweepAt(ctx, j.paces(fast.MaxBlock), j.keepsTotal()); err != nil {
+		return err
+	}
+	if j.keepsTotal() {
+		if err := j.shiftPart(ctx, first); err != nil {
+			return err
+		}
+	}
+	j.pinSeam()
+	j.pose(w.own.first)
+	return j.measure(ctx)
 }
 
 // measured returns the sums over some layers, as they were last measured.

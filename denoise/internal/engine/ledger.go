@@ -11,7 +11,9 @@ type ledger struct {
 	outcome Outcome
 	sums    fast.Sums
 	layers  int
-	account account
+	// lost is what the layers that are final lack of the data's sum. Mostly it has flowed over
+	// the seam, and the next layers have it.
+	lost float64
 
 	// result is the outcome of all so far, in intensities.
 	result PlaneOutcome

@@ -164,7 +164,7 @@ func (h *rowHolder) load(ctx context.Context, w *window, k int) (layers, error) 
 		data:         plane.Row,
 		eachLoose:    task.EachLoose,
 		sweeper:      &h.sweeper,
-		inherited:    len(h.seams[k]),
+		pinSeam:      func() { h.pinSeam(w, k) },
 		readyFloat64: func() {},
 	}
 	tier, fits := p.tier()
@@ -176,10 +176,13 @@ func (h *rowHolder) load(ctx context.Context, w *window, k int) (layers, error) 
 	if err := h.sweeper.Load(ctx, tier, &h.loop, u, w.first, plane.Width, plane.Height, plane.Row); err != nil {
 		return layers{}, err
 	}
-	for y, row := range h.seams[k] {
-		fast.SetRow(u, row, y)
-	}
 	return l, nil
+}
+
+func (h *rowHolder) pinSeam(w *window, k int) {
+	for i, row := range h.seams[k] {
+		fast.SetRow(&h.solutions[k%len(h.planes)], row, w.own.first-seamLayers+i-w.first)
+	}
 }
 
 func (h *rowHolder) store(ctx context.Context, w *window, k int, solution planar.RowReader) error {

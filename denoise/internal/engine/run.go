@@ -43,11 +43,11 @@ type layers struct {
 	data planar.RowReader
 	// eachLoose visits the pixels of a row that share no term with others.
 	eachLoose func(row int, visit func(x int))
-	// inFloat32 says that the sweeper holds them. It has so many layers as the last window
-	// left them, and starts the others from the data.
+	// inFloat32 says that the sweeper holds them.
 	inFloat32 bool
 	sweeper   sweeper
-	inherited int
+	// pinSeam gives the layers at the seam their final values, unless they have kept them.
+	pinSeam func()
 	// readyFloat64 gives the model what only the general path needs.
 	readyFloat64 func()
 }
@@ -55,7 +55,7 @@ type layers struct {
 // sweeper holds layers in float32.
 type sweeper interface {
 	Pose(m fast.Model, tau float64, free int)
-	Held(row int) (u, data fast.Grid, y int)
+	Held(row int) (u fast.Grid, y int)
 	// Solution returns the rows of u. They stay those of this plane when another is loaded.
 	Solution() func(dst []float64, row int)
 	Advance(ctx context.Context, paces []fast.Pace, measure bool) error
@@ -109,7 +109,7 @@ func (r *run) solve(ctx context.Context, k int, loaded layers) (planar.RowReader
 	}
 	progress := Progress{Plane: k, Planes: len(r.ledgers), MaxSweeps: r.problem.MaxSweeps}
 	r.holder.place(&progress, &r.window)
-	j := newJob(r, loaded, &ledger.account, progress)
+	j := newJob(r, loaded, &ledger.lost, progress)
 	if err := j.solve(ctx); err != nil {
 		return nil, err
 	}

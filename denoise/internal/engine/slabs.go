@@ -33,7 +33,7 @@ func (v *Volume) firstWindow(reach float64) (window, error) {
 		return window{}, v.needs(least)
 	}
 	overlap = min(overlap, (capacity-seamLayers)*2/3)
-	return newWindow(all, span{v.First, v.End}, capacity, overlap), nil
+	return window{all: all, wanted: span{v.First, v.End}, capacity: capacity, overlap: overlap}.rewound(), nil
 }
 
 // slicesIn returns how many fit in so many bytes, up to a limit.

@@ -87,13 +87,10 @@ type sliceHolder struct {
 	// samples has those of the slices that are held. The ones given out are nil.
 	held    span
 	samples []*planar.Picture
-	// inherited is how many of them the last window held too.
-	inherited int
 }
 
 func (h *sliceHolder) follow(ctx context.Context, w *window) error {
 	h.samples = append(h.samples[:0], h.samples[w.first-h.held.first:]...)
-	h.inherited = len(h.samples)
 	for _, plane := range h.planes {
 		if !plane.isIdle() {
 			plane.slab.Drop(w.first)
@@ -136,7 +133,7 @@ func (h *sliceHolder) load(_ context.Context, w *window, k int) (layers, error) 
 		},
 		eachLoose: plane.slab.EachUnweighted,
 		sweeper:   &plane.slab,
-		inherited: h.inherited,
+		pinSeam:   func() {},
 		readyFloat64: func() {
 			plane.model.Depth = w.count()
 			plane.model.Levels = plane.slab.Levels()

@@ -42,18 +42,15 @@ func (d *descent) isStuck(bound, tolerance float64, sweeps int) bool {
 	return isAtFloor || isIdle
 }
 
-// sweep goes on in float32 until the tolerance or the limit of sweeps is met. If neither can
-// be, it sets the status NotTerminated.
-func (j *job) sweep(ctx context.Context) error {
+// sweepOn follows a measurement, and goes on in float32 until the tolerance or the limit of
+// sweeps is met. If neither can be, it sets the status NotTerminated.
+func (j *job) sweepOn(ctx context.Context) error {
 	out := &j.outcome
 	traits := j.posed.Traits()
 	watch := descent{floor: traits.Floor(j.magnitude), lowest: math.Inf(1)}
 	block := fast.MaxBlock
+	var before float64
 	for {
-		before := out.ErrorBound
-		if err := j.advance(ctx, j.paces(block)); err != nil {
-			return err
-		}
 		j.record()
 		j.report()
 		switch {
@@ -63,9 +60,7 @@ func (j *job) sweep(ctx context.Context) error {
 		case out.Sweeps >= j.problem.MaxSweeps:
 			out.Status = dg.IterationLimit
 			return nil
-		case j.tolerance == 0:
-			continue
-		case watch.isStuck(out.ErrorBound, j.tolerance, out.Sweeps):
+		case j.tolerance > 0 && watch.isStuck(out.ErrorBound, j.tolerance, out.Sweeps):
 			out.Status = dg.NotTerminated
 			return nil
 		}
@@ -73,6 +68,10 @@ func (j *job) sweep(ctx context.Context) error {
 			j.sweeper.Rest(restLevel * j.tolerance)
 		}
 		block = j.nextBlock(before, block)
+		before = out.ErrorBound
+		if err := j.advance(ctx, j.paces(block)); err != nil {
+			return err
+		}
 	}
 }
 
@@ -128,10 +127,12 @@ func (j *job) advance(ctx context.Context, paces []fast.Pace) error {
 		if err := j.sweepAt(ctx, paces, false); err != nil {
 			return err
 		}
-		return j.sweeper.Advance(ctx, nil, true)
+		return j.measure(ctx)
 	}
 	return j.sweepAt(ctx, paces, true)
 }
+
+func (j *job) measure(ctx context.Context) error { return j.sweeper.Advance(ctx, nil, true) }
 
 // sweepAt counts and times the sweeps, and may measure with the last of them.
 func (j *job) sweepAt(ctx context.Context, paces []fast.Pace, measure bool) error {

@@ -20,22 +20,24 @@ func (s span) within(other span) span {
 // window is the layers that are solved together.
 type window struct {
 	span
-	// own are those that become final. The ones before are fixed, and the ones after are
-	// solved again with the next window.
+	// own are those that become final. The ones before are final already, and the ones after
+	// are solved again with the next window.
 	own span
 	// It moves over all, for the sake of those that are wanted.
-	all, wanted       span
-	capacity, overlap int
+	all, wanted span
+	// It has at most capacity layers: lead of them before the seam, and overlap after its own.
+	capacity, lead, overlap int
 }
 
-// newWindow returns one that has yet to slide onto its first layers.
-func newWindow(all, wanted span, capacity, overlap int) window {
-	start := span{all.first, all.first}
-	return window{span: start, own: start, all: all, wanted: wanted, capacity: capacity, overlap: overlap}
+// rewound returns a window that has yet to slide onto its first layers.
+func (w window) rewound() window {
+	w.span = span{w.all.first, w.all.first}
+	w.own = w.span
+	return w
 }
 
 func (w *window) slide() {
-	w.first = max(w.first, w.own.end-seamLayers)
+	w.first = max(w.first, w.own.end-seamLayers-w.lead)
 	w.end = min(w.first+w.capacity, w.all.end)
 	w.own = span{w.own.end, w.end}
 	if w.end < w.all.end {
@@ -45,18 +47,6 @@ func (w *window) slide() {
 
 // free are the layers that are not fixed.
 func (w *window) free() span { return span{w.own.first, w.end} }
-
-// awayFromSeam rises smoothly from 0 in the fixed layers to 1.
-func (w *window) awayFromSeam(layer int) float64 {
-	// Over so many layers, a change in the total's shift adds next to nothing to the gradient.
-	const longest = 64
-	if w.own.first == w.first {
-		return 1
-	}
-	length := min(max(w.free().count()/2, 1), longest)
-	t := min(max(float64(layer-w.own.first+1)/float64(length), 0), 1)
-	return t * t * (3 - 2*t)
-}
 
 func (w *window) isWhole() bool { return w.span == w.all }
 

@@ -106,19 +106,6 @@ func SetRow[T float32 | float64](g *Grid, src []T, y int) {
 	}
 }
 
-// Sum adds up row y.
-func (g *Grid) Sum(y int) float64 {
-	even, odd := g.Halves(y)
-	var first, second float64
-	for k, v := range odd {
-		first, second = first+float64(even[k]), second+float64(v)
-	}
-	if len(even) > len(odd) {
-		first += float64(even[len(odd)])
-	}
-	return first + second
-}
-
 func (g *Grid) copyRow(from *Grid, y int) {
 	copy(g.values[g.start(y, 0):g.start(y+1, 0)], from.values[g.start(y, 0):])
 }

@@ -18,12 +18,7 @@ type Model interface {
 }
 
 // Sums are those that [kernel.Tier.Measure] gives.
-type Sums struct{ Residual, Energy float64 }
-
-// Plus adds them.
-func (s Sums) Plus(other Sums) Sums {
-	return Sums{s.Residual + other.Residual, s.Energy + other.Energy}
-}
+type Sums = kernel.Sums
 
 // layers is what a [Solver] and a [Slab] share. Those of one are rows, and of the other slices.
 type layers struct {
@@ -80,11 +75,6 @@ func (l *layers) step(run *kernel.Run, parity int, pace Pace) int {
 		return l.tier.Descend(run)
 	}
 	return l.tier.Sweep(run)
-}
-
-func (l *layers) measure(run *kernel.Run) (s Sums) {
-	s.Residual, s.Energy = l.tier.Measure(run)
-	return s
 }
 
 // Rest makes sweeps skip the layers whose RMS gradient was last measured below

@@ -88,14 +88,14 @@ func (s *Slab) Push(ctx context.Context, loop *parallel.Rows, read, levels func(
 }
 
 // Held is like [Solver.Held], for the rows of one slice after another.
-func (s *Slab) Held(row int) (u, data Grid, y int) {
+func (s *Slab) Held(row int) (u Grid, y int) {
 	at, _ := s.where(s.first + row/s.height)
-	return *s.grid(s.u, at), *s.grid(s.data, at), row % s.height
+	return *s.grid(s.u, at), row % s.height
 }
 
 // Row stores such a row of the solution in dst.
 func (s *Slab) Row(dst []float64, row int) {
-	u, _, y := s.Held(row)
+	u, y := s.Held(row)
 	u.Row(dst, y)
 }
 
@@ -169,7 +169,7 @@ func (s *Slab) Advance(ctx context.Context, paces []Pace, measure bool) error {
 		var sums Sums
 		aim := s.start(w, s.first+i)
 		for half := range 2 * s.height {
-			sums = sums.Plus(s.measure(aim(half/2, half%2)))
+			sums = sums.Plus(s.tier.Measure(aim(half/2, half%2)))
 		}
 		s.states[i].Sums = sums
 	})

@@ -40,8 +40,8 @@ func (s *Solver) Pose(m Model, tau float64, free int) {
 	s.pose(s.u.values, s.data.values, m, tau, free)
 }
 
-// Held returns the grids in which a row lies, and which of their rows it is.
-func (s *Solver) Held(row int) (u, data Grid, y int) { return *s.u, s.data, row }
+// Held returns the grid in which a row of u lies, and which of its rows it is.
+func (s *Solver) Held(row int) (u Grid, y int) { return *s.u, row }
 
 // Solution returns the rows of u, even after another has been loaded.
 func (s *Solver) Solution() func(dst []float64, row int) { return s.u.Row }

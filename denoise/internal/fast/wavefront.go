@@ -88,7 +88,7 @@ func (s *Solver) wavefront(ctx context.Context, run *kernel.Run, r region, paces
 		}
 		for y := front - stages; measure && y < front-stages+2; y++ {
 			if r.holds(y, stages) {
-				s.states[y].Sums = s.measure(s.aim(run, y, 0)).Plus(s.measure(s.aim(run, y, 1)))
+				s.states[y].Sums = s.tier.Measure(s.aim(run, y, 0)).Plus(s.tier.Measure(s.aim(run, y, 1)))
 			}
 		}
 	}

@@ -95,7 +95,7 @@ type Run struct {
 	// Sweep adds the number of difference quotients that it evaluates.
 	quotients int
 	// Measure adds to these, spread over lanes.
-	residual, energy [8]float64
+	residual, energy, slope, misfit [8]float64
 	// pixels is the Go kernel's scratch space.
 	pixels [portableGroup]pixel
 }
@@ -141,18 +141,38 @@ func (t *Tier) Descend(r *Run) (evaluations int) {
 	return r.Groups * t.Group
 }
 
-// Measure returns the sums of the squared partial derivatives and of the
-// energy terms of the pixels of r. A pixel's terms are its quadratic and the
-// roots that it owns. For [L1] the first sum is the duality gap.
-func (t *Tier) Measure(r *Run) (residual, energy float64) {
+// Sums are over some pixels.
+type Sums struct {
+	// Residual is that of the squared partial derivatives. For [L1] it is the duality gap.
+	Residual float64
+	// Energy is that of each pixel's quadratic and the roots that it owns.
+	Energy float64
+	// Slope is that of the partial derivatives, and Misfit that of u − f. For [L1] they are 0.
+	Slope, Misfit float64
+}
+
+// Plus adds them.
+func (s Sums) Plus(other Sums) Sums {
+	return Sums{
+		Residual: s.Residual + other.Residual,
+		Energy:   s.Energy + other.Energy,
+		Slope:    s.Slope + other.Slope,
+		Misfit:   s.Misfit + other.Misfit,
+	}
+}
+
+// Measure returns the sums over the pixels of r.
+func (t *Tier) Measure(r *Run) (sums Sums) {
 	t.checkBounds(r)
-	r.residual, r.energy = [8]float64{}, [8]float64{}
+	clear(r.residual[:])
+	clear(r.energy[:])
+	clear(r.slope[:])
+	clear(r.misfit[:])
 	t.measure[r.Stencil](r)
 	for i := range r.energy {
-		residual += r.residual[i]
-		energy += r.energy[i]
+		sums = sums.Plus(Sums{Residual: r.residual[i], Energy: r.energy[i], Slope: r.slope[i], Misfit: r.misfit[i]})
 	}
-	return residual, energy
+	return sums
 }
 
 // checkBounds makes the checks that assembly would skip.

@@ -1877,6 +1877,23 @@ bundle1:
 	VSUBPS        64(SI), Z1, Z1
 	VSUBPS        128(SI), Z2, Z2
 	VSUBPS        192(SI), Z3, Z3
+	VADDPS        Z1, Z0, Z0
+	VADDPS        Z2, Z0, Z0
+	VADDPS        Z3, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VCVTPS2PD     Y0, Z0
+	VCVTPS2PD     Y1, Z1
+	VADDPD        Z1, Z0, Z0
+	VADDPD        Run_misfit+0(AX), Z0, Z0
+	VMOVUPD       Z0, Run_misfit+0(AX)
+	VMOVUPS       (DX), Z0
+	VMOVUPS       64(DX), Z1
+	VMOVUPS       128(DX), Z2
+	VMOVUPS       192(DX), Z3
+	VSUBPS        (SI), Z0, Z0
+	VSUBPS        64(SI), Z1, Z1
+	VSUBPS        128(SI), Z2, Z2
+	VSUBPS        192(SI), Z3, Z3
 	VMULPS        half<>+0(SB), Z0, Z4
 	VMULPS        half<>+0(SB), Z1, Z5
 	VMULPS        half<>+0(SB), Z2, Z6
@@ -2033,10 +2050,19 @@ bundle1:
 	VADDPD        Z5, Z4, Z4
 	VADDPD        Run_energy+0(AX), Z4, Z4
 	VMOVUPD       Z4, Run_energy+0(AX)
-	VMULPS        Z0, Z0, Z0
-	VMULPS        Z1, Z1, Z1
-	VMULPS        Z2, Z2, Z2
-	VMULPS        Z3, Z3, Z3
+	VMULPS        Z0, Z0, Z4
+	VMULPS        Z1, Z1, Z5
+	VMULPS        Z2, Z2, Z6
+	VMULPS        Z3, Z3, Z7
+	VADDPS        Z5, Z4, Z4
+	VADDPS        Z6, Z4, Z4
+	VADDPS        Z7, Z4, Z4
+	VEXTRACTF64X4 $0x01, Z4, Y5
+	VCVTPS2PD     Y4, Z4
+	VCVTPS2PD     Y5, Z5
+	VADDPD        Z5, Z4, Z4
+	VADDPD        Run_residual+0(AX), Z4, Z4
+	VMOVUPD       Z4, Run_residual+0(AX)
 	VADDPS        Z1, Z0, Z0
 	VADDPS        Z2, Z0, Z0
 	VADDPS        Z3, Z0, Z0
@@ -2044,8 +2070,8 @@ bundle1:
 	VCVTPS2PD     Y0, Z0
 	VCVTPS2PD     Y1, Z1
 	VADDPD        Z1, Z0, Z0
-	VADDPD        Run_residual+0(AX), Z0, Z0
-	VMOVUPD       Z0, Run_residual+0(AX)
+	VADDPD        Run_slope+0(AX), Z0, Z0
+	VMOVUPD       Z0, Run_slope+0(AX)
 	ADDQ          $0x00000100, DX
 	ADDQ          $0x00000100, BX
 	ADDQ          $0x00000100, SI
@@ -4132,6 +4158,23 @@ bundle1:
 	VSUBPS        64(SI), Z1, Z1
 	VSUBPS        128(SI), Z2, Z2
 	VSUBPS        192(SI), Z3, Z3
+	VADDPS        Z1, Z0, Z0
+	VADDPS        Z2, Z0, Z0
+	VADDPS        Z3, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VCVTPS2PD     Y0, Z0
+	VCVTPS2PD     Y1, Z1
+	VADDPD        Z1, Z0, Z0
+	VADDPD        Run_misfit+0(AX), Z0, Z0
+	VMOVUPD       Z0, Run_misfit+0(AX)
+	VMOVUPS       (DX), Z0
+	VMOVUPS       64(DX), Z1
+	VMOVUPS       128(DX), Z2
+	VMOVUPS       192(DX), Z3
+	VSUBPS        (SI), Z0, Z0
+	VSUBPS        64(SI), Z1, Z1
+	VSUBPS        128(SI), Z2, Z2
+	VSUBPS        192(SI), Z3, Z3
 	VMULPS        half<>+0(SB), Z0, Z4
 	VMULPS        half<>+0(SB), Z1, Z5
 	VMULPS        half<>+0(SB), Z2, Z6
@@ -4288,10 +4331,19 @@ bundle1:
 	VADDPD        Z5, Z4, Z4
 	VADDPD        Run_energy+0(AX), Z4, Z4
 	VMOVUPD       Z4, Run_energy+0(AX)
-	VMULPS        Z0, Z0, Z0
-	VMULPS        Z1, Z1, Z1
-	VMULPS        Z2, Z2, Z2
-	VMULPS        Z3, Z3, Z3
+	VMULPS        Z0, Z0, Z4
+	VMULPS        Z1, Z1, Z5
+	VMULPS        Z2, Z2, Z6
+	VMULPS        Z3, Z3, Z7
+	VADDPS        Z5, Z4, Z4
+	VADDPS        Z6, Z4, Z4
+	VADDPS        Z7, Z4, Z4
+	VEXTRACTF64X4 $0x01, Z4, Y5
+	VCVTPS2PD     Y4, Z4
+	VCVTPS2PD     Y5, Z5
+	VADDPD        Z5, Z4, Z4
+	VADDPD        Run_residual+0(AX), Z4, Z4
+	VMOVUPD       Z4, Run_residual+0(AX)
 	VADDPS        Z1, Z0, Z0
 	VADDPS        Z2, Z0, Z0
 	VADDPS        Z3, Z0, Z0
@@ -4299,8 +4351,8 @@ bundle1:
 	VCVTPS2PD     Y0, Z0
 	VCVTPS2PD     Y1, Z1
 	VADDPD        Z1, Z0, Z0
-	VADDPD        Run_residual+0(AX), Z0, Z0
-	VMOVUPD       Z0, Run_residual+0(AX)
+	VADDPD        Run_slope+0(AX), Z0, Z0
+	VMOVUPD       Z0, Run_slope+0(AX)
 	ADDQ          $0x00000100, DX
 	ADDQ          $0x00000100, BX
 	ADDQ          $0x00000100, SI
@@ -8615,6 +8667,23 @@ bundle1:
 	VSUBPS        64(SI), Z1, Z1
 	VSUBPS        128(SI), Z2, Z2
 	VSUBPS        192(SI), Z3, Z3
+	VADDPS        Z1, Z0, Z0
+	VADDPS        Z2, Z0, Z0
+	VADDPS        Z3, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VCVTPS2PD     Y0, Z0
+	VCVTPS2PD     Y1, Z1
+	VADDPD        Z1, Z0, Z0
+	VADDPD        Run_misfit+0(AX), Z0, Z0
+	VMOVUPD       Z0, Run_misfit+0(AX)
+	VMOVUPS       (DX), Z0
+	VMOVUPS       64(DX), Z1
+	VMOVUPS       128(DX), Z2
+	VMOVUPS       192(DX), Z3
+	VSUBPS        (SI), Z0, Z0
+	VSUBPS        64(SI), Z1, Z1
+	VSUBPS        128(SI), Z2, Z2
+	VSUBPS        192(SI), Z3, Z3
 	VMULPS        half<>+0(SB), Z0, Z4
 	VMULPS        half<>+0(SB), Z1, Z5
 	VMULPS        half<>+0(SB), Z2, Z6
@@ -8816,10 +8885,19 @@ bundle1:
 	VADDPD        Z5, Z4, Z4
 	VADDPD        Run_energy+0(AX), Z4, Z4
 	VMOVUPD       Z4, Run_energy+0(AX)
-	VMULPS        Z0, Z0, Z0
-	VMULPS        Z1, Z1, Z1
-	VMULPS        Z2, Z2, Z2
-	VMULPS        Z3, Z3, Z3
+	VMULPS        Z0, Z0, Z4
+	VMULPS        Z1, Z1, Z5
+	VMULPS        Z2, Z2, Z6
+	VMULPS        Z3, Z3, Z7
+	VADDPS        Z5, Z4, Z4
+	VADDPS        Z6, Z4, Z4
+	VADDPS        Z7, Z4, Z4
+	VEXTRACTF64X4 $0x01, Z4, Y5
+	VCVTPS2PD     Y4, Z4
+	VCVTPS2PD     Y5, Z5
+	VADDPD        Z5, Z4, Z4
+	VADDPD        Run_residual+0(AX), Z4, Z4
+	VMOVUPD       Z4, Run_residual+0(AX)
 	VADDPS        Z1, Z0, Z0
 	VADDPS        Z2, Z0, Z0
 	VADDPS        Z3, Z0, Z0
@@ -8827,8 +8905,8 @@ bundle1:
 	VCVTPS2PD     Y0, Z0
 	VCVTPS2PD     Y1, Z1
 	VADDPD        Z1, Z0, Z0
-	VADDPD        Run_residual+0(AX), Z0, Z0
-	VMOVUPD       Z0, Run_residual+0(AX)
+	VADDPD        Run_slope+0(AX), Z0, Z0
+	VMOVUPD       Z0, Run_slope+0(AX)
 	ADDQ          $0x00000100, DX
 	ADDQ          $0x00000100, BX
 	ADDQ          $0x00000100, SI
@@ -11041,6 +11119,23 @@ bundle1:
 	VSUBPS        64(SI), Z1, Z1
 	VSUBPS        128(SI), Z2, Z2
 	VSUBPS        192(SI), Z3, Z3
+	VADDPS        Z1, Z0, Z0
+	VADDPS        Z2, Z0, Z0
+	VADDPS        Z3, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VCVTPS2PD     Y0, Z0
+	VCVTPS2PD     Y1, Z1
+	VADDPD        Z1, Z0, Z0
+	VADDPD        Run_misfit+0(AX), Z0, Z0
+	VMOVUPD       Z0, Run_misfit+0(AX)
+	VMOVUPS       (DX), Z0
+	VMOVUPS       64(DX), Z1
+	VMOVUPS       128(DX), Z2
+	VMOVUPS       192(DX), Z3
+	VSUBPS        (SI), Z0, Z0
+	VSUBPS        64(SI), Z1, Z1
+	VSUBPS        128(SI), Z2, Z2
+	VSUBPS        192(SI), Z3, Z3
 	VMULPS        half<>+0(SB), Z0, Z4
 	VMULPS        half<>+0(SB), Z1, Z5
 	VMULPS        half<>+0(SB), Z2, Z6
@@ -11246,10 +11341,19 @@ bundle1:
 	VADDPD        Z5, Z4, Z4
 	VADDPD        Run_energy+0(AX), Z4, Z4
 	VMOVUPD       Z4, Run_energy+0(AX)
-	VMULPS        Z0, Z0, Z0
-	VMULPS        Z1, Z1, Z1
-	VMULPS        Z2, Z2, Z2
-	VMULPS        Z3, Z3, Z3
+	VMULPS        Z0, Z0, Z4
+	VMULPS        Z1, Z1, Z5
+	VMULPS        Z2, Z2, Z6
+	VMULPS        Z3, Z3, Z7
+	VADDPS        Z5, Z4, Z4
+	VADDPS        Z6, Z4, Z4
+	VADDPS        Z7, Z4, Z4
+	VEXTRACTF64X4 $0x01, Z4, Y5
+	VCVTPS2PD     Y4, Z4
+	VCVTPS2PD     Y5, Z5
+	VADDPD        Z5, Z4, Z4
+	VADDPD        Run_residual+0(AX), Z4, Z4
+	VMOVUPD       Z4, Run_residual+0(AX)
 	VADDPS        Z1, Z0, Z0
 	VADDPS        Z2, Z0, Z0
 	VADDPS        Z3, Z0, Z0
@@ -11257,8 +11361,8 @@ bundle1:
 	VCVTPS2PD     Y0, Z0
 	VCVTPS2PD     Y1, Z1
 	VADDPD        Z1, Z0, Z0
-	VADDPD        Run_residual+0(AX), Z0, Z0
-	VMOVUPD       Z0, Run_residual+0(AX)
+	VADDPD        Run_slope+0(AX), Z0, Z0
+	VMOVUPD       Z0, Run_slope+0(AX)
 	ADDQ          $0x00000100, DX
 	ADDQ          $0x00000100, BX
 	ADDQ          $0x00000100, SI
@@ -17841,6 +17945,23 @@ bundle1:
 	VSUBPS        64(SI), Z1, Z1
 	VSUBPS        128(SI), Z2, Z2
 	VSUBPS        192(SI), Z3, Z3
+	VADDPS        Z1, Z0, Z0
+	VADDPS        Z2, Z0, Z0
+	VADDPS        Z3, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VCVTPS2PD     Y0, Z0
+	VCVTPS2PD     Y1, Z1
+	VADDPD        Z1, Z0, Z0
+	VADDPD        Run_misfit+0(AX), Z0, Z0
+	VMOVUPD       Z0, Run_misfit+0(AX)
+	VMOVUPS       (DX), Z0
+	VMOVUPS       64(DX), Z1
+	VMOVUPS       128(DX), Z2
+	VMOVUPS       192(DX), Z3
+	VSUBPS        (SI), Z0, Z0
+	VSUBPS        64(SI), Z1, Z1
+	VSUBPS        128(SI), Z2, Z2
+	VSUBPS        192(SI), Z3, Z3
 	VMULPS        half<>+0(SB), Z0, Z4
 	VMULPS        half<>+0(SB), Z1, Z5
 	VMULPS        half<>+0(SB), Z2, Z6
@@ -18042,10 +18163,19 @@ bundle1:
 	VADDPD        Z5, Z4, Z4
 	VADDPD        Run_energy+0(AX), Z4, Z4
 	VMOVUPD       Z4, Run_energy+0(AX)
-	VMULPS        Z0, Z0, Z0
-	VMULPS        Z1, Z1, Z1
-	VMULPS        Z2, Z2, Z2
-	VMULPS        Z3, Z3, Z3
+	VMULPS        Z0, Z0, Z4
+	VMULPS        Z1, Z1, Z5
+	VMULPS        Z2, Z2, Z6
+	VMULPS        Z3, Z3, Z7
+	VADDPS        Z5, Z4, Z4
+	VADDPS        Z6, Z4, Z4
+	VADDPS        Z7, Z4, Z4
+	VEXTRACTF64X4 $0x01, Z4, Y5
+	VCVTPS2PD     Y4, Z4
+	VCVTPS2PD     Y5, Z5
+	VADDPD        Z5, Z4, Z4
+	VADDPD        Run_residual+0(AX), Z4, Z4
+	VMOVUPD       Z4, Run_residual+0(AX)
 	VADDPS        Z1, Z0, Z0
 	VADDPS        Z2, Z0, Z0
 	VADDPS        Z3, Z0, Z0
@@ -18053,8 +18183,8 @@ bundle1:
 	VCVTPS2PD     Y0, Z0
 	VCVTPS2PD     Y1, Z1
 	VADDPD        Z1, Z0, Z0
-	VADDPD        Run_residual+0(AX), Z0, Z0
-	VMOVUPD       Z0, Run_residual+0(AX)
+	VADDPD        Run_slope+0(AX), Z0, Z0
+	VMOVUPD       Z0, Run_slope+0(AX)
 	ADDQ          $0x00000100, DX
 	ADDQ          $0x00000100, BX
 	ADDQ          $0x00000100, SI
@@ -21365,6 +21495,23 @@ bundle1:
 	VSUBPS        64(SI), Z1, Z1
 	VSUBPS        128(SI), Z2, Z2
 	VSUBPS        192(SI), Z3, Z3
+	VADDPS        Z1, Z0, Z0
+	VADDPS        Z2, Z0, Z0
+	VADDPS        Z3, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VCVTPS2PD     Y0, Z0
+	VCVTPS2PD     Y1, Z1
+	VADDPD        Z1, Z0, Z0
+	VADDPD        Run_misfit+0(AX), Z0, Z0
+	VMOVUPD       Z0, Run_misfit+0(AX)
+	VMOVUPS       (DX), Z0
+	VMOVUPS       64(DX), Z1
+	VMOVUPS       128(DX), Z2
+	VMOVUPS       192(DX), Z3
+	VSUBPS        (SI), Z0, Z0
+	VSUBPS        64(SI), Z1, Z1
+	VSUBPS        128(SI), Z2, Z2
+	VSUBPS        192(SI), Z3, Z3
 	VMULPS        half<>+0(SB), Z0, Z4
 	VMULPS        half<>+0(SB), Z1, Z5
 	VMULPS        half<>+0(SB), Z2, Z6
@@ -21566,10 +21713,19 @@ bundle1:
 	VADDPD        Z5, Z4, Z4
 	VADDPD        Run_energy+0(AX), Z4, Z4
 	VMOVUPD       Z4, Run_energy+0(AX)
-	VMULPS        Z0, Z0, Z0
-	VMULPS        Z1, Z1, Z1
-	VMULPS        Z2, Z2, Z2
-	VMULPS        Z3, Z3, Z3
+	VMULPS        Z0, Z0, Z4
+	VMULPS        Z1, Z1, Z5
+	VMULPS        Z2, Z2, Z6
+	VMULPS        Z3, Z3, Z7
+	VADDPS        Z5, Z4, Z4
+	VADDPS        Z6, Z4, Z4
+	VADDPS        Z7, Z4, Z4
+	VEXTRACTF64X4 $0x01, Z4, Y5
+	VCVTPS2PD     Y4, Z4
+	VCVTPS2PD     Y5, Z5
+	VADDPD        Z5, Z4, Z4
+	VADDPD        Run_residual+0(AX), Z4, Z4
+	VMOVUPD       Z4, Run_residual+0(AX)
 	VADDPS        Z1, Z0, Z0
 	VADDPS        Z2, Z0, Z0
 	VADDPS        Z3, Z0, Z0
@@ -21577,8 +21733,8 @@ bundle1:
 	VCVTPS2PD     Y0, Z0
 	VCVTPS2PD     Y1, Z1
 	VADDPD        Z1, Z0, Z0
-	VADDPD        Run_residual+0(AX), Z0, Z0
-	VMOVUPD       Z0, Run_residual+0(AX)
+	VADDPD        Run_slope+0(AX), Z0, Z0
+	VMOVUPD       Z0, Run_slope+0(AX)
 	ADDQ          $0x00000100, DX
 	ADDQ          $0x00000100, BX
 	ADDQ          $0x00000100, SI
@@ -24884,6 +25040,17 @@ group:
 	VMOVUPS       64(DX), Z1
 	VSUBPS        (SI), Z0, Z0
 	VSUBPS        64(SI), Z1, Z1
+	VADDPS        Z1, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VCVTPS2PD     Y0, Z0
+	VCVTPS2PD     Y1, Z1
+	VADDPD        Z1, Z0, Z0
+	VADDPD        Run_misfit+0(AX), Z0, Z0
+	VMOVUPD       Z0, Run_misfit+0(AX)
+	VMOVUPS       (DX), Z0
+	VMOVUPS       64(DX), Z1
+	VSUBPS        (SI), Z0, Z0
+	VSUBPS        64(SI), Z1, Z1
 	VMULPS        half<>+0(SB), Z0, Z2
 	VMULPS        half<>+0(SB), Z1, Z3
 	VMULPS        Z0, Z2, Z2
@@ -24989,15 +25156,22 @@ group:
 	VADDPD        Z3, Z2, Z2
 	VADDPD        Run_energy+0(AX), Z2, Z2
 	VMOVUPD       Z2, Run_energy+0(AX)
-	VMULPS        Z0, Z0, Z0
-	VMULPS        Z1, Z1, Z1
+	VMULPS        Z0, Z0, Z2
+	VMULPS        Z1, Z1, Z3
+	VADDPS        Z3, Z2, Z2
+	VEXTRACTF64X4 $0x01, Z2, Y3
+	VCVTPS2PD     Y2, Z2
+	VCVTPS2PD     Y3, Z3
+	VADDPD        Z3, Z2, Z2
+	VADDPD        Run_residual+0(AX), Z2, Z2
+	VMOVUPD       Z2, Run_residual+0(AX)
 	VADDPS        Z1, Z0, Z0
 	VEXTRACTF64X4 $0x01, Z0, Y1
 	VCVTPS2PD     Y0, Z0
 	VCVTPS2PD     Y1, Z1
 	VADDPD        Z1, Z0, Z0
-	VADDPD        Run_residual+0(AX), Z0, Z0
-	VMOVUPD       Z0, Run_residual+0(AX)
+	VADDPD        Run_slope+0(AX), Z0, Z0
+	VMOVUPD       Z0, Run_slope+0(AX)
 	ADDQ          $0x00000080, DX
 	ADDQ          $0x00000080, BX
 	ADDQ          $0x00000080, SI
@@ -26773,6 +26947,17 @@ bundle1:
 	VMOVUPS      32(DX), Y1
 	VSUBPS       (SI), Y0, Y0
 	VSUBPS       32(SI), Y1, Y1
+	VADDPS       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VCVTPS2PD    X0, Y0
+	VCVTPS2PD    X1, Y1
+	VADDPD       Y1, Y0, Y0
+	VADDPD       Run_misfit+0(AX), Y0, Y0
+	VMOVUPD      Y0, Run_misfit+0(AX)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VSUBPS       (SI), Y0, Y0
+	VSUBPS       32(SI), Y1, Y1
 	VMULPS       half<>+0(SB), Y0, Y2
 	VMULPS       half<>+0(SB), Y1, Y3
 	VMULPS       Y0, Y2, Y2
@@ -26855,15 +27040,22 @@ bundle1:
 	VADDPD       Y3, Y2, Y2
 	VADDPD       Run_energy+0(AX), Y2, Y2
 	VMOVUPD      Y2, Run_energy+0(AX)
-	VMULPS       Y0, Y0, Y0
-	VMULPS       Y1, Y1, Y1
+	VMULPS       Y0, Y0, Y2
+	VMULPS       Y1, Y1, Y3
+	VADDPS       Y3, Y2, Y2
+	VEXTRACTF128 $0x01, Y2, X3
+	VCVTPS2PD    X2, Y2
+	VCVTPS2PD    X3, Y3
+	VADDPD       Y3, Y2, Y2
+	VADDPD       Run_residual+0(AX), Y2, Y2
+	VMOVUPD      Y2, Run_residual+0(AX)
 	VADDPS       Y1, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VCVTPS2PD    X0, Y0
 	VCVTPS2PD    X1, Y1
 	VADDPD       Y1, Y0, Y0
-	VADDPD       Run_residual+0(AX), Y0, Y0
-	VMOVUPD      Y0, Run_residual+0(AX)
+	VADDPD       Run_slope+0(AX), Y0, Y0
+	VMOVUPD      Y0, Run_slope+0(AX)
 	ADDQ         $0x00000040, DX
 	ADDQ         $0x00000040, BX
 	ADDQ         $0x00000040, SI
@@ -28060,6 +28252,17 @@ bundle1:
 	VMOVUPS      32(DX), Y1
 	VSUBPS       (SI), Y0, Y0
 	VSUBPS       32(SI), Y1, Y1
+	VADDPS       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VCVTPS2PD    X0, Y0
+	VCVTPS2PD    X1, Y1
+	VADDPD       Y1, Y0, Y0
+	VADDPD       Run_misfit+0(AX), Y0, Y0
+	VMOVUPD      Y0, Run_misfit+0(AX)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VSUBPS       (SI), Y0, Y0
+	VSUBPS       32(SI), Y1, Y1
 	VMULPS       half<>+0(SB), Y0, Y2
 	VMULPS       half<>+0(SB), Y1, Y3
 	VMULPS       Y0, Y2, Y2
@@ -28142,15 +28345,22 @@ bundle1:
 	VADDPD       Y3, Y2, Y2
 	VADDPD       Run_energy+0(AX), Y2, Y2
 	VMOVUPD      Y2, Run_energy+0(AX)
-	VMULPS       Y0, Y0, Y0
-	VMULPS       Y1, Y1, Y1
+	VMULPS       Y0, Y0, Y2
+	VMULPS       Y1, Y1, Y3
+	VADDPS       Y3, Y2, Y2
+	VEXTRACTF128 $0x01, Y2, X3
+	VCVTPS2PD    X2, Y2
+	VCVTPS2PD    X3, Y3
+	VADDPD       Y3, Y2, Y2
+	VADDPD       Run_residual+0(AX), Y2, Y2
+	VMOVUPD      Y2, Run_residual+0(AX)
 	VADDPS       Y1, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VCVTPS2PD    X0, Y0
 	VCVTPS2PD    X1, Y1
 	VADDPD       Y1, Y0, Y0
-	VADDPD       Run_residual+0(AX), Y0, Y0
-	VMOVUPD      Y0, Run_residual+0(AX)
+	VADDPD       Run_slope+0(AX), Y0, Y0
+	VMOVUPD      Y0, Run_slope+0(AX)
 	ADDQ         $0x00000040, DX
 	ADDQ         $0x00000040, BX
 	ADDQ         $0x00000040, SI
@@ -30485,6 +30695,17 @@ bundle1:
 	VMOVUPS      32(DX), Y1
 	VSUBPS       (SI), Y0, Y0
 	VSUBPS       32(SI), Y1, Y1
+	VADDPS       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VCVTPS2PD    X0, Y0
+	VCVTPS2PD    X1, Y1
+	VADDPD       Y1, Y0, Y0
+	VADDPD       Run_misfit+0(AX), Y0, Y0
+	VMOVUPD      Y0, Run_misfit+0(AX)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VSUBPS       (SI), Y0, Y0
+	VSUBPS       32(SI), Y1, Y1
 	VMULPS       half<>+0(SB), Y0, Y2
 	VMULPS       half<>+0(SB), Y1, Y3
 	VMULPS       Y0, Y2, Y2
@@ -30590,15 +30811,22 @@ bundle1:
 	VADDPD       Y3, Y2, Y2
 	VADDPD       Run_energy+0(AX), Y2, Y2
 	VMOVUPD      Y2, Run_energy+0(AX)
-	VMULPS       Y0, Y0, Y0
-	VMULPS       Y1, Y1, Y1
+	VMULPS       Y0, Y0, Y2
+	VMULPS       Y1, Y1, Y3
+	VADDPS       Y3, Y2, Y2
+	VEXTRACTF128 $0x01, Y2, X3
+	VCVTPS2PD    X2, Y2
+	VCVTPS2PD    X3, Y3
+	VADDPD       Y3, Y2, Y2
+	VADDPD       Run_residual+0(AX), Y2, Y2
+	VMOVUPD      Y2, Run_residual+0(AX)
 	VADDPS       Y1, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VCVTPS2PD    X0, Y0
 	VCVTPS2PD    X1, Y1
 	VADDPD       Y1, Y0, Y0
-	VADDPD       Run_residual+0(AX), Y0, Y0
-	VMOVUPD      Y0, Run_residual+0(AX)
+	VADDPD       Run_slope+0(AX), Y0, Y0
+	VMOVUPD      Y0, Run_slope+0(AX)
 	ADDQ         $0x00000040, DX
 	ADDQ         $0x00000040, BX
 	ADDQ         $0x00000040, SI
@@ -31865,6 +32093,17 @@ bundle1:
 	VMOVUPS      32(DX), Y1
 	VSUBPS       (SI), Y0, Y0
 	VSUBPS       32(SI), Y1, Y1
+	VADDPS       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VCVTPS2PD    X0, Y0
+	VCVTPS2PD    X1, Y1
+	VADDPD       Y1, Y0, Y0
+	VADDPD       Run_misfit+0(AX), Y0, Y0
+	VMOVUPD      Y0, Run_misfit+0(AX)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VSUBPS       (SI), Y0, Y0
+	VSUBPS       32(SI), Y1, Y1
 	VMULPS       half<>+0(SB), Y0, Y2
 	VMULPS       half<>+0(SB), Y1, Y3
 	VMULPS       Y0, Y2, Y2
@@ -31972,15 +32211,22 @@ bundle1:
 	VADDPD       Y3, Y2, Y2
 	VADDPD       Run_energy+0(AX), Y2, Y2
 	VMOVUPD      Y2, Run_energy+0(AX)
-	VMULPS       Y0, Y0, Y0
-	VMULPS       Y1, Y1, Y1
+	VMULPS       Y0, Y0, Y2
+	VMULPS       Y1, Y1, Y3
+	VADDPS       Y3, Y2, Y2
+	VEXTRACTF128 $0x01, Y2, X3
+	VCVTPS2PD    X2, Y2
+	VCVTPS2PD    X3, Y3
+	VADDPD       Y3, Y2, Y2
+	VADDPD       Run_residual+0(AX), Y2, Y2
+	VMOVUPD      Y2, Run_residual+0(AX)
 	VADDPS       Y1, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VCVTPS2PD    X0, Y0
 	VCVTPS2PD    X1, Y1
 	VADDPD       Y1, Y0, Y0
-	VADDPD       Run_residual+0(AX), Y0, Y0
-	VMOVUPD      Y0, Run_residual+0(AX)
+	VADDPD       Run_slope+0(AX), Y0, Y0
+	VMOVUPD      Y0, Run_slope+0(AX)
 	ADDQ         $0x00000040, DX
 	ADDQ         $0x00000040, BX
 	ADDQ         $0x00000040, SI
@@ -35786,6 +36032,17 @@ bundle1:
 	VMOVUPS      32(DX), Y1
 	VSUBPS       (SI), Y0, Y0
 	VSUBPS       32(SI), Y1, Y1
+	VADDPS       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VCVTPS2PD    X0, Y0
+	VCVTPS2PD    X1, Y1
+	VADDPD       Y1, Y0, Y0
+	VADDPD       Run_misfit+0(AX), Y0, Y0
+	VMOVUPD      Y0, Run_misfit+0(AX)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VSUBPS       (SI), Y0, Y0
+	VSUBPS       32(SI), Y1, Y1
 	VMULPS       half<>+0(SB), Y0, Y2
 	VMULPS       half<>+0(SB), Y1, Y3
 	VMULPS       Y0, Y2, Y2
@@ -35891,15 +36148,22 @@ bundle1:
 	VADDPD       Y3, Y2, Y2
 	VADDPD       Run_energy+0(AX), Y2, Y2
 	VMOVUPD      Y2, Run_energy+0(AX)
-	VMULPS       Y0, Y0, Y0
-	VMULPS       Y1, Y1, Y1
+	VMULPS       Y0, Y0, Y2
+	VMULPS       Y1, Y1, Y3
+	VADDPS       Y3, Y2, Y2
+	VEXTRACTF128 $0x01, Y2, X3
+	VCVTPS2PD    X2, Y2
+	VCVTPS2PD    X3, Y3
+	VADDPD       Y3, Y2, Y2
+	VADDPD       Run_residual+0(AX), Y2, Y2
+	VMOVUPD      Y2, Run_residual+0(AX)
 	VADDPS       Y1, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VCVTPS2PD    X0, Y0
 	VCVTPS2PD    X1, Y1
 	VADDPD       Y1, Y0, Y0
-	VADDPD       Run_residual+0(AX), Y0, Y0
-	VMOVUPD      Y0, Run_residual+0(AX)
+	VADDPD       Run_slope+0(AX), Y0, Y0
+	VMOVUPD      Y0, Run_slope+0(AX)
 	ADDQ         $0x00000040, DX
 	ADDQ         $0x00000040, BX
 	ADDQ         $0x00000040, SI
@@ -37880,6 +38144,17 @@ bundle1:
 	VMOVUPS      32(DX), Y1
 	VSUBPS       (SI), Y0, Y0
 	VSUBPS       32(SI), Y1, Y1
+	VADDPS       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VCVTPS2PD    X0, Y0
+	VCVTPS2PD    X1, Y1
+	VADDPD       Y1, Y0, Y0
+	VADDPD       Run_misfit+0(AX), Y0, Y0
+	VMOVUPD      Y0, Run_misfit+0(AX)
+	VMOVUPS      (DX), Y0
+	VMOVUPS      32(DX), Y1
+	VSUBPS       (SI), Y0, Y0
+	VSUBPS       32(SI), Y1, Y1
 	VMULPS       half<>+0(SB), Y0, Y2
 	VMULPS       half<>+0(SB), Y1, Y3
 	VMULPS       Y0, Y2, Y2
@@ -37985,15 +38260,22 @@ bundle1:
 	VADDPD       Y3, Y2, Y2
 	VADDPD       Run_energy+0(AX), Y2, Y2
 	VMOVUPD      Y2, Run_energy+0(AX)
-	VMULPS       Y0, Y0, Y0
-	VMULPS       Y1, Y1, Y1
+	VMULPS       Y0, Y0, Y2
+	VMULPS       Y1, Y1, Y3
+	VADDPS       Y3, Y2, Y2
+	VEXTRACTF128 $0x01, Y2, X3
+	VCVTPS2PD    X2, Y2
+	VCVTPS2PD    X3, Y3
+	VADDPD       Y3, Y2, Y2
+	VADDPD       Run_residual+0(AX), Y2, Y2
+	VMOVUPD      Y2, Run_residual+0(AX)
 	VADDPS       Y1, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
 	VCVTPS2PD    X0, Y0
 	VCVTPS2PD    X1, Y1
 	VADDPD       Y1, Y0, Y0
-	VADDPD       Run_residual+0(AX), Y0, Y0
-	VMOVUPD      Y0, Run_residual+0(AX)
+	VADDPD       Run_slope+0(AX), Y0, Y0
+	VMOVUPD      Y0, Run_slope+0(AX)
 	ADDQ         $0x00000040, DX
 	ADDQ         $0x00000040, BX
 	ADDQ         $0x00000040, SI

@@ -146,14 +146,18 @@ func measurePortable(r *Run) {
 		loaders[r.Stencil].load(r, group)
 		for lane := range r.pixels {
 			p := &r.pixels[lane]
-			energy, residual := p.misfit*p.misfit/2, p.gradient*p.gradient
+			energy := p.misfit * p.misfit / 2
 			for _, t := range p.roots[:loaders[r.Stencil].owned] {
 				energy += t.weight * t.s
 			}
+			r.energy[0] += float64(energy)
 			if r.Stencil == L1 {
-				residual = p.gap(r, r.F[r.Start+group*portableGroup+lane])
+				r.residual[0] += float64(p.gap(r, r.F[r.Start+group*portableGroup+lane]))
+				continue
 			}
-			r.energy[0], r.residual[0] = r.energy[0]+float64(energy), r.residual[0]+float64(residual)
+			r.residual[0] += float64(p.gradient * p.gradient)
+			r.slope[0] += float64(p.gradient)
+			r.misfit[0] += float64(p.misfit)
 		}
 	}
 }
