@@ -4,7 +4,7 @@
 // The objective must be [dg.Differentiable], or [dg.CoordinateWise] with known
 // partial derivatives. A step above 2/Lᵢ, for the curvature Lᵢ along the
 // coordinate, can raise the objective; if that grows without bound the run ends
-// with the status [dg.Diverged].
+// with the status [dg.Diverged]. A step that would cross a bound ends on it.
 package cd
 
 import (
@@ -56,6 +56,7 @@ func Scaled(alpha float64) dg.Step {
 }
 
 func descend(r *dg.Run, step dg.Step) dg.Update {
+	r.TakeBounds() // The run clamps each step, and a shorter one lowers V too.
 	var curvatures []float64
 	if step.IsZero() {
 		step, curvatures = Scaled(1), slices.Repeat([]float64{1}, len(r.X()))
@@ -84,7 +85,8 @@ func backtrack(l *dg.Line, curvature *float64) (float64, error) {
 		// mostChange keeps one wild value from setting L.
 		mostChange = 100
 	)
-	for delta := -l.Slope / *curvature; delta != 0; delta = -l.Slope / *curvature {
+	step := func() float64 { return l.Clamp(-l.Slope / *curvature) }
+	for delta := step(); delta != 0; delta = step() {
 		if math.IsInf(delta, 0) {
 			return 0, dg.Unbounded
 		}

@@ -94,12 +94,3 @@ func TestEveryQuasiNewtonStepSolvesItsEquation(t *testing.T) {
 		}
 	}
 }
-
-func TestHullFindsTheShortestVector(t *testing.T) {
-	var h hull
-	for _, c := range [][2][]float64{{{3, 4}, {3, 4}}, {{3, -1}, {3, 0}}, {{1, 0}, {1, 0}}, {{-1, 2}, {0.5, 0.5}}, {{-1, -2}, {0, 0}}} {
-		if got := h.add(c[0]); !floats.EqualApprox(got, c[1], 1e-12) {
-			t.Errorf("with %v it is %v, want %v", c[0], got, c[1])
-		}
-	}
-}

@@ -11,6 +11,7 @@ type evaluator struct {
 	f           Objective
 	smooth      Differentiable // nil without a gradient
 	stats       *Stats
+	box         box
 	dim         int
 	point, grad []float64
 	// metNaN says that the objective has returned one.
@@ -58,7 +59,7 @@ func (e *evaluator) gradientAt(x []float64, t float64, d []float64) []float64 {
 	if e.point == nil {
 		e.point, e.grad = make([]float64, e.dim), make([]float64, e.dim)
 	}
-	e.gradient(e.grad, floats.AddScaledTo(e.point, x, t, d))
+	e.gradient(e.grad, e.box.clamp(floats.AddScaledTo(e.point, x, t, d)))
 	return e.grad
 }
 

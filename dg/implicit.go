@@ -115,6 +115,7 @@ type implicitRun struct {
 }
 
 func (s *implicitRun) iterate() error {
+	s.run.takeWayDown()
 	x := s.run.x
 	s.gradient.from(x)
 	s.gradient.to(s.startGradient, x)

@@ -19,30 +19,60 @@ type InertialItohAbe struct {
 // Start implements [Method].
 func (m InertialItohAbe) Start(r *Run) (func() error, error) {
 	update, err := itohAbeUpdate(r, m.Step, m.Tolerance)
-	previous, value, sinceRestart := slices.Clone(r.x), math.Inf(1), 0
-	return func() error {
-		if sinceRestart++; sinceRestart > 1 {
-			share := float64(sinceRestart-1) / float64(sinceRestart+2)
-			for i, v := range r.x {
-				r.x[i], previous[i] = v+share*(v-previous[i]), v
-			}
-			// Outside V's domain a sweep fails, and that calls for a restart too.
-			if err := r.Sweep(update); err == nil {
-				if reached := r.eval.value(r.x); reached <= value {
-					value = reached
-					return nil
-				}
-			}
-			copy(r.x, previous)
-			if err := r.interrupted(true); err != nil {
-				return err
-			}
-			r.stats.Retries, sinceRestart = r.stats.Retries+1, 1
+	s := &inertialRun{run: r, update: update, previous: slices.Clone(r.x), value: math.Inf(1)}
+	return s.iterate, err
+}
+
+type inertialRun struct {
+	run    *Run
+	update Update
+	// previous is where the last iteration started, and value is V where it ended.
+	previous     []float64
+	value        float64
+	sinceRestart int
+}
+
+func (s *inertialRun) iterate() error {
+	r := s.run
+	if r.takeWayDown() != nil {
+		copy(s.previous, r.x)
+		s.sinceRestart = 0
+	}
+	s.sinceRestart++
+	if s.sinceRestart > 1 {
+		if s.sweepAhead() {
+			return nil
 		}
-		if err := r.Sweep(update); err != nil {
+		if err := r.interrupted(true); err != nil {
 			return err
 		}
-		value = r.eval.value(r.x)
-		return nil
-	}, err
+		r.stats.Retries++
+		s.sinceRestart = 1
+	}
+	if err := r.Sweep(s.update); err != nil {
+		return err
+	}
+	s.value = r.eval.value(r.x)
+	return nil
+}
+
+// sweepAhead sweeps with momentum, and takes that back unless V ends no higher. Outside V's domain
+// a sweep fails, and that calls for a restart too.
+func (s *inertialRun) sweepAhead() bool {
+	r := s.run
+	share := float64(s.sinceRestart-1) / float64(s.sinceRestart+2)
+	for i, v := range r.x {
+		r.x[i] = v + share*(v-s.previous[i])
+		s.previous[i] = v
+	}
+	r.eval.box.clamp(r.x)
+	if r.Sweep(s.update) == nil {
+		reached := r.eval.value(r.x)
+		if reached <= s.value {
+			s.value = reached
+			return true
+		}
+	}
+	copy(r.x, s.previous)
+	return false
 }

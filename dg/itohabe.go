@@ -41,8 +41,7 @@ type RandomItohAbe struct {
 	// Direction stores a direction, of any length, in d, which starts as zeros.
 	// The default is uniform coordinates if the objective is [CoordinateWise]
 	// or Step is [PerCoordinate]. Otherwise all directions cost the same, and
-	// it is [Sphere], which also follows valleys and kinks. Where the draws stop
-	// finding a way down but the test for convergence does, it takes that once.
+	// it is [Sphere], which also follows valleys and kinks.
 	Direction func(d []float64, rng *rand.Rand)
 	Seed      uint64
 }
@@ -69,20 +68,14 @@ func (m RandomItohAbe) Start(r *Run) (func() error, error) {
 	}
 	c := newFullCursor(r.eval, r.x)
 	return func() error {
+		if r.takeWayDown() != nil {
+			c.forget()
+		}
 		for k := range r.x {
-			clear(c.d)
-			m.Direction(c.d, rng)
-			copy(c.d, r.escape)
-			norm := floats.Norm(c.d, 2)
-			if !positive(norm) {
-				return errors.New("dg: Direction gave a vector that is zero or not finite")
+			if err := m.draw(c, rng); err != nil {
+				return err
 			}
-			floats.Scale(1/norm, c.d)
-			l := c.line(c.slope())
-			if r.escape != nil {
-				l.hint, r.escape = norm, nil
-			}
-			if err := l.apply(update); err != nil {
+			if err := c.line(c.slope()).apply(update); err != nil {
 				return err
 			}
 			if err := r.interrupted(true); err != nil && k < len(r.x)-1 {
@@ -91,6 +84,29 @@ func (m RandomItohAbe) Start(r *Run) (func() error, error) {
 		}
 		return nil
 	}, err
+}
+
+// draw gives the cursor a direction of unit length. On a face of the bounds most directions are
+// blocked both ways, so there it keeps to the face, or else lets one variable leave it.
+func (m RandomItohAbe) draw(c *fullCursor, rng *rand.Rand) error {
+	clear(c.d)
+	m.Direction(c.d, rng)
+	if !positive(floats.Norm(c.d, 2)) {
+		return errors.New("dg: Direction gave a vector that is zero or not finite")
+	}
+	if box := &c.eval.box; box.exists() {
+		leaving := rng.IntN(len(c.d))
+		for i := range c.d {
+			if i != leaving && box.isOn(c.x, i) {
+				c.d[i] = 0
+			}
+		}
+		if maxNorm(c.d) == 0 {
+			c.d[leaving] = 1
+		}
+	}
+	floats.Scale(1/floats.Norm(c.d, 2), c.d)
+	return nil
 }
 
 func checkTolerance(tolerance float64) error {
@@ -104,6 +120,7 @@ func itohAbeUpdate(r *Run, step Step, tolerance float64) (Update, error) {
 	if err := checkTolerance(tolerance); err != nil {
 		return nil, err
 	}
+	r.TakeBounds()
 	tolerance = cmp.Or(tolerance, 1e-9)
 	// The last move on a line is the scale at which to probe it next. Slot 0
 	// is shared by all general directions.
@@ -123,7 +140,8 @@ func itohAbeUpdate(r *Run, step Step, tolerance float64) (Update, error) {
 			return eq.solveFromSlope(l.Curvature)
 		}
 		last := &lastMove[l.Index+1]
-		if delta, _, err = eq.solveByProbing(l.probeFor(*last)); delta != 0 {
+		delta, _, err = eq.solveByProbing(l.probeFor(*last))
+		if delta != 0 {
 			*last = math.Abs(delta)
 		}
 		return delta, err

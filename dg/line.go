@@ -17,15 +17,28 @@ type Line struct {
 
 	cursor Cursor
 	// size is the move that would double the first variable to be doubled.
-	size float64
-	// hint is a move that is known to lower V, or 0.
-	hint        float64
+	size        float64
+	room        room
 	evaluations int
 	_           [64]byte // Workers' lines must not share a cache line.
 }
 
-// Quotient returns (V(x+δd) − V(x))/δ, for δ ≠ 0.
+// Clamp returns the move nearest to δ that stays within the bounds.
+func (l *Line) Clamp(delta float64) float64 {
+	switch {
+	case delta < l.room.least:
+		return l.room.least
+	case delta > l.room.most:
+		return l.room.most
+	}
+	return delta
+}
+
+// Quotient returns (V(x+δd) − V(x))/δ, for δ ≠ 0. Beyond the bounds V counts as +Inf.
 func (l *Line) Quotient(delta float64) float64 {
+	if delta < l.room.least || delta > l.room.most {
+		return math.Copysign(math.Inf(1), delta)
+	}
 	l.evaluations++
 	return l.cursor.Quotient(delta)
 }
@@ -50,28 +63,22 @@ type Update func(l *Line) (delta float64, err error)
 
 func (l *Line) apply(update Update) error {
 	delta, err := update(l)
+	delta = l.Clamp(delta)
 	if delta != 0 && err == nil {
 		l.cursor.Move(delta)
 	}
 	return err
 }
 
-func (l *Line) visit(x []float64, i int, update Update) error {
-	l.Index, l.size = i, math.Abs(x[i])
+func (l *Line) visit(r *Run, i int, update Update) error {
+	l.Index = i
+	l.size = math.Abs(r.x[i])
+	l.room = r.eval.box.roomOf(r.x, i)
 	l.Slope, l.Curvature = l.cursor.Select(i)
 	if !math.IsNaN(l.Slope) {
 		l.evaluations++
 	}
 	return l.apply(update)
-}
-
-// selectQuietly turns to a coordinate without paying for a gradient.
-func (l *Line) selectQuietly(i int) {
-	if c, ok := l.cursor.(*fullCursor); ok {
-		c.turnTo(i)
-	} else {
-		l.cursor.Select(i)
-	}
 }
 
 // fullCursor follows any objective along any direction by full evaluations.
@@ -108,8 +115,11 @@ func (c *fullCursor) line(slope float64) *Line {
 	if notFinite(size) {
 		size = 0
 	}
-	return &Line{Index: -1, Slope: slope, Curvature: math.NaN(), cursor: c, size: size}
+	return &Line{Index: -1, Slope: slope, Curvature: math.NaN(), cursor: c, size: size, room: c.eval.box.roomAlong(c.x, c.d)}
 }
+
+// forget follows a move that c has not made.
+func (c *fullCursor) forget() { c.fx = math.NaN() }
 
 func (c *fullCursor) turnTo(i int) {
 	c.d[c.coordinate] = 0
@@ -133,15 +143,16 @@ func (c *fullCursor) slope() float64 {
 func (c *fullCursor) Quotient(delta float64) float64 {
 	fx := c.value()
 	c.lastDelta = delta
-	c.lastValue = c.eval.value(floats.AddScaledTo(c.y, c.x, delta, c.d))
-	if c.lastQuotient = (c.lastValue - fx) / delta; !c.valuesOnly {
+	c.lastValue = c.eval.value(c.eval.box.clamp(floats.AddScaledTo(c.y, c.x, delta, c.d)))
+	c.lastQuotient = (c.lastValue - fx) / delta
+	if !c.valuesOnly {
 		c.lastQuotient = c.eval.quotient(c.x, c.d, delta, fx, c.lastValue)
 	}
 	return c.lastQuotient
 }
 
 func (c *fullCursor) Move(delta float64) {
-	floats.AddScaledTo(c.x, c.x, delta, c.d)
+	c.eval.box.clamp(floats.AddScaledTo(c.x, c.x, delta, c.d))
 	c.fx = math.NaN()
 	if delta == c.lastDelta {
 		c.fx = c.lastValue

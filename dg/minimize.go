@@ -49,8 +49,13 @@ func Minimize(ctx context.Context, f Objective, x0 []float64, settings *Settings
 		return res, err
 	}
 	s.Threads = cmp.Or(s.Threads, runtime.GOMAXPROCS(0))
-	r := &Run{ctx: ctx, x: slices.Clone(x0), settings: s, window: stepWindow}
+	bounds, err := newBox(&s, len(x0))
+	if err != nil {
+		return res, err
+	}
+	r := &Run{ctx: ctx, x: slices.Clone(bounds.clamp(res.X)), settings: s, window: stepWindow}
 	r.eval = newEvaluator(f, len(x0), &r.stats)
+	r.eval.box = bounds
 	r.eval.interrupted = func() error { return r.interrupted(true) }
 	if method == nil {
 		method = defaultMethod(f, len(x0))
@@ -58,6 +63,9 @@ func Minimize(ctx context.Context, f Objective, x0 []float64, settings *Settings
 	iterate, err := method.Start(r)
 	if err != nil {
 		return res, err
+	}
+	if bounds.exists() && !r.keepsBounds {
+		return res, fmt.Errorf("%w: it is %T", ErrNoBounds, method)
 	}
 	if err := r.loadSets(); err != nil {
 		return res, err
@@ -80,7 +88,8 @@ func (r *Run) loop(iterate func() error, m *monitor) error {
 			continue
 		}
 		m.salvage()
-		if _, hasCursors := r.eval.f.(CoordinateWise); errors.Is(err, InvalidValue) && !hasCursors && !r.eval.metNaN {
+		_, hasCursors := r.eval.f.(CoordinateWise)
+		if errors.Is(err, InvalidValue) && !hasCursors && !r.eval.metNaN {
 			return Stalled // It was an infinite slope, or a wall.
 		}
 		return err

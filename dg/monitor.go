@@ -9,22 +9,12 @@ import (
 )
 
 const (
-	// stepWindow is long enough for a random method to have tried most directions.
-	stepWindow = 20
 	// stallWindow outlasts the plateaus of an over-relaxed method.
 	stallWindow = 200
 	// huge stands for infinity, and still has a finite square.
 	huge = 1e150
 	// divergenceFactor is how far V may rise, relative to its starting size.
 	divergenceFactor = 1e12
-)
-
-const (
-	// gradientPrecision is how closely the default test for convergence wants each
-	// variable to be known, if there is a gradient.
-	gradientPrecision = 1e-10
-	// After so many iterations in which neither V nor ‖∇V‖ falls, they are at their rounding.
-	idleIterations = 2
 )
 
 // monitor measures iterates, keeps the best one and decides when to stop.
@@ -38,38 +28,50 @@ type monitor struct {
 	startF       float64
 	lowestF      float64
 	lowestNorm   float64
-	windowF      float64
 	lastProgress int
-
-	// These are nil if the caller has set a tolerance for the gradient, or turned the
-	// tests off. travel is the farthest that each variable has been from its start.
-	start, travel, windowStart []float64
+	// settling is nil if the caller has set a tolerance for the gradient, or turned the tests off.
+	settling *settling
 }
 
+const (
+	defaultStepTolerance = 1e-10
+	defaultMaxIterations = 100000
+)
+
 func newMonitor(r *Run, res *Result) *monitor {
-	m := &monitor{run: r, f: r.eval.f, s: r.settings, res: res, lowestF: math.Inf(1), lowestNorm: math.Inf(1), windowF: math.Inf(1)}
+	m := &monitor{run: r, f: r.eval.f, s: r.settings, res: res, lowestF: math.Inf(1), lowestNorm: math.Inf(1)}
+	m.s.MaxIterations = cmp.Or(m.s.MaxIterations, defaultMaxIterations)
 	if r.eval.smooth != nil {
 		m.grad = make([]float64, len(r.x))
 	}
-	if tolerance := m.s.GradientTolerance; tolerance == 0 || tolerance > 0 && m.grad == nil {
-		m.start, m.travel, m.windowStart = slices.Clone(r.x), make([]float64, len(r.x)), slices.Clone(r.x)
+	switch {
+	case m.grad != nil && m.s.GradientTolerance == 0:
+		m.settling = newSettling(r, gradientPrecision)
+	case m.grad == nil && m.s.GradientTolerance >= 0:
+		m.settling = newSettling(r, cmp.Or(m.s.StepTolerance, defaultStepTolerance))
 	}
-	m.s.StepTolerance = cmp.Or(m.s.StepTolerance, 1e-10)
-	m.s.MaxIterations = cmp.Or(m.s.MaxIterations, 100000)
 	return m
+}
+
+// evaluate returns V, and stores its gradient if it has one.
+func (m *monitor) evaluate(x []float64) float64 {
+	if known := m.run.known; known != nil {
+		m.run.known = nil
+		copy(m.grad, known.grad)
+		return known.value
+	}
+	value := m.f.Func(x)
+	if m.grad != nil {
+		m.run.eval.smooth.Grad(m.grad, x)
+	}
+	return value
 }
 
 // measure evaluates x and keeps it if it is the best so far.
 func (m *monitor) measure(x []float64, stats Stats) Record {
-	rec := Record{Stats: stats, GradientNorm: math.NaN()}
-	if known := m.run.known; known != nil {
-		rec.F, m.run.known = known.value, nil
-		copy(m.grad, known.grad)
-	} else if rec.F = m.f.Func(x); m.grad != nil {
-		m.run.eval.smooth.Grad(m.grad, x)
-	}
+	rec := Record{Stats: stats, F: m.evaluate(x), GradientNorm: math.NaN()}
 	if m.grad != nil {
-		rec.GradientNorm = floats.Norm(m.grad, 2)
+		rec.GradientNorm = m.run.eval.box.projectedNorm(x, m.grad)
 	}
 	// Where V has stopped changing but for rounding, the later point is the better one.
 	best := !notFinite(rec.F) && rec.F <= m.lowestF+8*machineEps*math.Abs(m.lowestF)
@@ -83,8 +85,8 @@ func (m *monitor) measure(x []float64, stats Stats) Record {
 	}
 	m.lowestF = min(m.lowestF, rec.F)
 	m.lowestNorm = min(m.lowestNorm, rec.GradientNorm)
-	for i, from := range m.start {
-		m.travel[i] = max(m.travel[i], math.Abs(x[i]-from))
+	if m.settling != nil {
+		m.settling.note(x)
 	}
 	return rec
 }
@@ -118,7 +120,8 @@ func (m *monitor) inspect() error {
 		if err := m.convergence(rec); err != nil {
 			return err
 		}
-		if stats = m.run.stats; stats.Iterations-m.lastProgress >= stallWindow {
+		stats = m.run.stats
+		if stats.Iterations-m.lastProgress >= stallWindow {
 			return Stalled
 		}
 	}
@@ -152,47 +155,28 @@ func (m *monitor) failure(x []float64, rec Record) Status {
 // convergence returns a status only for a minimum that has been verified, or for a
 // gradient within the caller's own tolerance.
 func (m *monitor) convergence(rec Record) error {
-	status, share := GradientConverged, gradientPrecision
-	if m.grad == nil {
-		status, share = StepConverged, m.s.StepTolerance
-	}
-	if m.start == nil && !(rec.GradientNorm <= m.s.GradientTolerance) {
-		return nil
-	}
-	if m.start != nil {
-		if !m.stoppedMoving(rec, share) {
+	isMinimum := rec.GradientNorm <= m.s.GradientTolerance
+	if m.settling != nil {
+		if !m.settling.hasStopped(rec, m.lowestF, rec.Iterations-m.lastProgress) {
 			return nil
 		}
-		precision := make([]float64, len(m.start))
-		for i, x := range m.run.x {
-			precision[i] = precisionOf(x, m.travel[i], share)
-		}
-		isMinimum, err := m.run.verify(rec.F, m.grad, precision)
-		if rec.Stats, m.res.Stats = m.run.stats, m.run.stats; !isMinimum {
+		var err error
+		isMinimum, err = m.settling.isMinimum(rec, m.grad, m.startF)
+		rec.Stats = m.run.stats
+		m.res.Stats = m.run.stats
+		if err != nil {
 			return err
 		}
 	}
+	if !isMinimum {
+		return nil
+	}
 	copy(m.res.X, m.run.x)
 	m.res.Record = rec
-	return status
-}
-
-// stoppedMoving asks it of each variable in its own terms, or else of V and its gradient.
-func (m *monitor) stoppedMoving(rec Record, share float64) bool {
-	switch {
-	case rec.GradientNorm == 0:
-		return true
-	case rec.Iterations == 0, m.grad == nil && rec.Iterations%m.run.window != 0:
-		return false
+	if m.grad == nil {
+		return StepConverged
 	}
-	still := true
-	for i, x := range m.run.x {
-		still = still && math.Abs(x-m.windowStart[i]) <= precisionOf(x, m.travel[i], share)
-	}
-	copy(m.windowStart, m.run.x)
-	level := m.windowF-m.lowestF <= clearUlps*machineEps*math.Abs(m.lowestF)
-	m.windowF = m.lowestF
-	return still || level && (m.grad == nil || rec.Iterations-m.lastProgress >= idleIterations)
+	return GradientConverged
 }
 
 func maxNorm(x []float64) float64 { return floats.Norm(x, math.Inf(1)) }

@@ -22,6 +22,9 @@ import (
 // So y − x lies along A·∇V(x), and only a scalar equation is left. Where that makes no
 // headway, as when the variables have very different units, it takes one [ItohAbe]
 // sweep, whose curvatures become the diagonal that A starts from.
+//
+// With bounds, A acts on the variables that are not pressed against one. The line then runs to
+// the nearest point within the bounds to x − A·∇V(x), and the same scalar equation is solved on it.
 type QuasiNewton struct {
 	// Memory is the number of steps that A is built from. The default is 20.
 	Memory int
@@ -32,11 +35,13 @@ type QuasiNewton struct {
 	onStep func(tau float64, precondition func(v []float64))
 }
 
-// secant is a step, the change of the gradient over it, and their product.
-type secant struct {
-	step, change []float64
-	product      float64
-}
+const (
+	defaultMemory = 20
+	// After so many steps a sweep, which costs a few evaluations a variable, is a small share.
+	patience, patiencePerVariable = 50, 20
+	// After so many sweeps in a row that do not lower V, the run has stalled.
+	mostIdleSweeps = 3
+)
 
 type quasiNewtonRun struct {
 	QuasiNewton
@@ -44,10 +49,7 @@ type quasiNewtonRun struct {
 	cursor *fullCursor
 	grad   []float64
 
-	secants []secant
-	// A starts from scale times the diagonal.
-	diagonal []float64
-	scale    float64
+	inverse inverseHessian
 	// reach lengthens the steps while V curves down, and A learns nothing.
 	reach float64
 	// sinceSweep counts iterations, and idleSweeps those in a row that did not lower V.
@@ -59,58 +61,127 @@ type quasiNewtonRun struct {
 
 // Start implements [Method].
 func (m QuasiNewton) Start(r *Run) (func() error, error) {
-	switch err := checkTolerance(m.Tolerance); {
-	case err != nil:
+	if err := checkTolerance(m.Tolerance); err != nil {
 		return nil, err
-	case m.Memory < 0:
+	}
+	if m.Memory < 0 {
 		return nil, errors.New("dg: Memory is negative")
-	case r.eval.smooth == nil:
+	}
+	if r.eval.smooth == nil {
 		return nil, ErrNoGradient
 	}
-	m.Memory, m.Tolerance = cmp.Or(m.Memory, 20), cmp.Or(m.Tolerance, looseTolerance)
-	s := &quasiNewtonRun{QuasiNewton: m, run: r, cursor: newFullCursor(r.eval, r.x), diagonal: slices.Repeat([]float64{1}, len(r.x)), reach: 1, sweptAt: math.Inf(1)}
+	r.TakeBounds()
+	m.Tolerance = cmp.Or(m.Tolerance, looseTolerance)
+	s := &quasiNewtonRun{
+		QuasiNewton: m,
+		run:         r,
+		cursor:      newFullCursor(r.eval, r.x),
+		inverse:     inverseHessian{memory: cmp.Or(m.Memory, defaultMemory), diagonal: slices.Repeat([]float64{1}, len(r.x))},
+		reach:       1,
+		sweptAt:     math.Inf(1),
+	}
 	return s.iterate, nil
 }
 
 func (s *quasiNewtonRun) iterate() error {
-	r, n := s.run, len(s.run.x)
-	if s.grad == nil {
-		s.grad = make([]float64, n)
-		r.eval.gradient(s.grad, r.x)
+	r := s.run
+	if r.wayDown != nil {
+		return s.takeWayDown()
 	}
-	// After so many steps a sweep, which costs a few evaluations a variable, is a small share.
-	const patience, patiencePerVariable = 50, 20
-	// A small gradient far from a minimum calls for one sooner.
-	const urgency = 5
-	limit := patience + patiencePerVariable*n
-	if s.sinceSweep++; s.sinceSweep > limit || r.escape != nil && (urgency*s.sinceSweep > limit || len(s.secants) == 0) {
+	if s.grad == nil {
+		s.refresh()
+	}
+	s.sinceSweep++
+	if s.sinceSweep > patience+patiencePerVariable*len(r.x) {
 		return s.sweep()
 	}
-	r.escape = nil
-	step, change := slices.Clone(r.x), slices.Clone(s.grad)
+	from := slices.Clone(r.x)
+	fromGradient := slices.Clone(s.grad)
 	if err := s.step(); err != nil {
 		return err
 	}
 	wasStuck := s.isStuck
-	switch s.isStuck = floats.Equal(step, r.x); {
-	case s.isStuck && wasStuck:
+	s.isStuck = floats.Equal(from, r.x)
+	if s.isStuck && wasStuck { // The first time, the test for convergence has its turn.
 		return s.sweep()
-	case !s.isStuck: // Otherwise the test for convergence has its turn first.
-		r.eval.gradient(s.grad, r.x)
-		s.learn(floats.SubTo(step, r.x, step), floats.SubTo(change, s.grad, change))
 	}
-	r.known = &evaluated{s.cursor.value(), s.grad}
+	if !s.isStuck {
+		r.eval.gradient(s.grad, r.x)
+		s.learn(floats.SubTo(from, r.x, from), floats.SubTo(fromGradient, s.grad, fromGradient))
+	}
+	r.known = &evaluated{value: s.cursor.value(), grad: s.grad}
 	return nil
+}
+
+// refresh follows a move that the cursor has not made.
+func (s *quasiNewtonRun) refresh() {
+	s.cursor.forget()
+	s.grad = make([]float64, len(s.run.x))
+	s.run.eval.gradient(s.grad, s.run.x)
+}
+
+// takeWayDown also learns from the test's conjugate directions. Without them, it is the units
+// of the variables that have not been learnt.
+func (s *quasiNewtonRun) takeWayDown() error {
+	verdict := s.run.takeWayDown()
+	s.isStuck = false
+	s.refresh()
+	if verdict.Directions == nil {
+		if len(s.run.x) > s.sinceSweep && len(s.inverse.secants) > 0 {
+			return nil // A sweep would cost more than the run so far.
+		}
+		return s.sweep()
+	}
+	s.inverse.secants = nil
+	for _, d := range verdict.Directions {
+		step := floats.AddTo(make([]float64, len(d)), s.run.x, d)
+		floats.Sub(s.run.eval.box.clamp(step), s.run.x)
+		change := slices.Clone(s.run.eval.gradientAt(s.run.x, 1, step))
+		floats.Sub(change, s.grad)
+		s.inverse.learn(step, change)
+	}
+	return nil
+}
+
+// direction stores the step that A suggests in d, kept within the bounds.
+func (s *quasiNewtonRun) direction(d []float64) {
+	// A step that the bounds turn uphill is shortened, so many times by this factor.
+	const mostCuts, cut = 30, 4
+	r := s.run
+	box := &r.eval.box
+	floats.ScaleTo(d, -1, s.grad)
+	var isHeld []bool
+	if box.exists() {
+		isHeld = make([]bool, len(d))
+		for i := range d {
+			isHeld[i] = box.blocks(r.x, i, d[i])
+		}
+		zeroHeld(d, isHeld)
+	}
+	if s.inverse.scale == 0 { // The first step moves x by a tenth of its size.
+		s.inverse.scale = min(0.1*cmp.Or(maxNorm(r.x), 1)/maxNorm(d), huge)
+	}
+	s.inverse.apply(d, isHeld)
+	if !box.exists() {
+		return
+	}
+	free := slices.Clone(d)
+	for range mostCuts {
+		for i, move := range free {
+			d[i] = min(max(move, box.lower[i]-r.x[i]), box.upper[i]-r.x[i])
+		}
+		if slopeAlong(s.grad, d) < 0 {
+			return
+		}
+		floats.Scale(1.0/cut, free)
+	}
 }
 
 func (s *quasiNewtonRun) step() error {
 	d := s.cursor.d
-	if s.scale == 0 { // The first step moves x by a tenth of its size.
-		s.scale = min(0.1*cmp.Or(maxNorm(s.run.x), 1)/maxNorm(s.grad), huge)
-	}
-	s.precondition(floats.ScaleTo(d, -1, s.grad))
+	s.direction(d)
 	// Once d has unit length in the norm of A⁻¹, the equation is that of Itoh and Abe.
-	length := math.Sqrt(-floats.Dot(s.grad, d))
+	length := math.Sqrt(-slopeAlong(s.grad, d))
 	if !positive(length) || !positive(1/length) {
 		return nil
 	}
@@ -119,68 +190,47 @@ func (s *quasiNewtonRun) step() error {
 	return s.cursor.line(-length).apply(func(l *Line) (delta float64, err error) {
 		// If A is right, τ = 2 gives the whole step.
 		eq := scalarEquation{line: l, tau: 2, tolerance: s.Tolerance, sign: 1}
-		if delta = length; !eq.isRoot(length) {
-			delta, err = eq.solveFromSlope(eq.chooseTau(0, l.Slope, 2*(s.cursor.lastQuotient-l.Slope)/length, s.reach*length))
+		delta = length
+		if l.room.most <= length*(1+leastProbe) { // It ends on a bound, but for rounding.
+			delta = l.room.most
+		}
+		if !eq.isRoot(delta) {
+			curvature := eq.chooseTau(0, l.Slope, 2*(s.cursor.lastQuotient-l.Slope)/delta, s.reach*length)
+			delta, err = eq.solveFromSlope(curvature)
 		}
 		if s.onStep != nil {
-			s.onStep(eq.tau, s.precondition)
+			s.onStep(eq.tau, func(v []float64) { s.inverse.apply(v, nil) })
 		}
 		return delta, err
 	})
 }
 
-// learn keeps a secant of positive curvature, which keeps A positive definite.
 func (s *quasiNewtonRun) learn(step, change []float64) {
-	product, weighted := floats.Dot(step, change), 0.0
-	for i, v := range change {
-		weighted += v * v * s.diagonal[i]
-	}
-	if !positive(product) || !positive(product/weighted) {
-		// V curves down, so steps can be longer, and what was learnt no longer holds.
-		s.reach, s.secants = min(longestMove*s.reach, huge), nil
+	if s.inverse.learn(step, change) {
+		s.reach = 1
 		return
 	}
-	s.reach = 1
-	if len(s.secants) == s.Memory {
-		s.secants = slices.Delete(s.secants, 0, 1)
-	}
-	s.secants, s.scale = append(s.secants, secant{step, change, product}), product/weighted
-}
-
-// precondition multiplies v by A, by the two-loop recursion.
-func (s *quasiNewtonRun) precondition(v []float64) {
-	shares := make([]float64, len(s.secants))
-	for k, p := range slices.Backward(s.secants) {
-		shares[k] = floats.Dot(p.step, v) / p.product
-		floats.AddScaled(v, -shares[k], p.change)
-	}
-	floats.Mul(v, s.diagonal)
-	floats.Scale(s.scale, v)
-	for k, p := range s.secants {
-		floats.AddScaled(v, shares[k]-floats.Dot(p.change, v)/p.product, p.step)
-	}
+	// V curves down, so steps can be longer, and what was learnt no longer holds.
+	s.reach = min(longestMove*s.reach, huge)
+	s.inverse.secants = nil
 }
 
 // sweep sets the diagonal from the curvature along each coordinate.
 func (s *quasiNewtonRun) sweep() error {
-	r, escape := s.run, s.run.escape
-	if escape == nil {
-		s.secants = nil // They have not helped.
-	}
-	r.escape, s.scale, s.sinceSweep = nil, 1, 0
+	r := s.run
+	s.inverse.secants = nil // They have not helped.
+	s.inverse.scale = 1
+	s.sinceSweep = 0
 	// Values find a variable's scale, of which its slope says nothing.
 	c := newFullCursor(r.eval, r.x)
 	c.valuesOnly = true
 	for i := range r.x {
 		c.turnTo(i)
 		err := r.along(c, math.NaN(), func(l *Line) (float64, error) {
-			if escape != nil {
-				l.hint = math.Abs(escape[i])
-			}
 			eq := scalarEquation{line: l, tolerance: s.Tolerance}
 			delta, curvature, err := eq.solveByProbing(l.probeFor(0))
 			if positive(1 / curvature) {
-				s.diagonal[i] = 1 / curvature
+				s.inverse.diagonal[i] = 1 / curvature
 			}
 			return delta, err
 		})
@@ -188,13 +238,13 @@ func (s *quasiNewtonRun) sweep() error {
 			return err
 		}
 	}
-	s.cursor.fx = math.NaN()
-	r.eval.gradient(s.grad, r.x)
-	const mostIdle = 3
-	if s.idleSweeps++; s.cursor.value() < s.sweptAt {
-		s.idleSweeps, s.sweptAt = 0, s.cursor.value()
+	s.refresh()
+	s.idleSweeps++
+	if s.cursor.value() < s.sweptAt {
+		s.idleSweeps = 0
+		s.sweptAt = s.cursor.value()
 	}
-	if s.idleSweeps == mostIdle {
+	if s.idleSweeps == mostIdleSweeps {
 		return Stalled
 	}
 	return nil

@@ -7,6 +7,8 @@ import (
 	"math"
 	"math/rand/v2"
 	"time"
+
+	"github.com/tvdenoise/tvdenoise/dg/internal/verify"
 )
 
 // ErrNoGradient is returned when a method needs a gradient and the objective
@@ -31,9 +33,11 @@ type Run struct {
 
 	// window is how many iterations x must stand still for, if there is no gradient.
 	window int
-	// escape is a step that lowers V, if one was found where x seemed to have
-	// converged. A method may take it.
-	escape []float64
+	// wayDown has a lower point, if one was found where x seemed to have converged. The next
+	// sweep, or update along a direction, starts from there.
+	wayDown *verify.Verdict
+	// keepsBounds says that the method has taken them.
+	keepsBounds bool
 	// known, if a method sets it, saves evaluating the point at which its iteration ends.
 	known *evaluated
 }
@@ -59,8 +63,10 @@ func (r *Run) Gradient(dst []float64) error {
 }
 
 // Sweep updates every coordinate once: set by set and in parallel if the
-// objective is [Partitioned], otherwise in index order.
+// objective is [Partitioned], otherwise in index order. If the test for convergence has just
+// found a lower point, it starts from there.
 func (r *Run) Sweep(update Update) error {
+	r.takeWayDown()
 	if r.sets == nil {
 		return r.sweepSerial(func(k int) int { return k }, update)
 	}
@@ -70,12 +76,17 @@ func (r *Run) Sweep(update Update) error {
 // SweepRandom makes as many updates as there are coordinates, one after the
 // other, each on a coordinate drawn uniformly.
 func (r *Run) SweepRandom(rng *rand.Rand, update Update) error {
+	r.takeWayDown()
 	return r.sweepSerial(func(int) int { return rng.IntN(len(r.x)) }, update)
 }
 
 // Along makes one update along the direction d, on which V has the given
-// slope (NaN if unknown).
+// slope (NaN if unknown). If the test for convergence has just found a lower point, it moves
+// there instead.
 func (r *Run) Along(d []float64, slope float64, update Update) error {
+	if r.takeWayDown() != nil {
+		return nil
+	}
 	c := newFullCursor(r.eval, r.x)
 	copy(c.d, d)
 	return cmp.Or(c.line(slope).apply(update), r.ctx.Err())

@@ -35,13 +35,17 @@ func (e *scalarEquation) solveFromSlope(curvature float64) (float64, error) {
 
 // refine finds a root beyond lo, where ψ < 0, starting at t. It takes secant
 // steps, and bisects when they leave the bracket or stop shrinking. A point
-// where V is NaN or +Inf counts as too far.
+// where V is NaN or +Inf counts as too far. If a bound comes before the root, it is the step.
 func (e *scalarEquation) refine(lo sample, t float64) (float64, error) {
 	l := e.line
 	hi, previous := sample{t: math.Inf(1)}, lo
 	lastStep, stepBefore := math.Inf(1), math.Inf(1)
 	noise, rounding, inverseTau := l.noise(), roundingUlps*machineEps*-lo.psi, 1/e.tau
-	for i := 0; i < maxScalarSteps && t > 0; i++ {
+	bound := l.room.towards(e.sign)
+	for i := 0; i < maxScalarSteps && t > 0 && lo.t < bound; i++ {
+		if t > bound {
+			t = bound
+		}
 		quotient := e.sign * l.Quotient(e.sign*t)
 		if quotient < -math.MaxFloat64 || t > huge && quotient < 0 {
 			return 0, Unbounded
@@ -63,6 +67,8 @@ func (e *scalarEquation) refine(lo sample, t float64) (float64, error) {
 		next := t - now.psi*(t-previous.t)/(now.psi-previous.psi)
 		step, bracketed := math.Abs(next-t), !math.IsInf(hi.t, 1)
 		switch {
+		case lo.t == bound:
+			return e.sign * bound, nil
 		case step <= grain && falls && !notFinite(previous.psi):
 			return e.sign * t, nil
 		case !bracketed && !(next > t && next < mostGrowth*t):

@@ -65,7 +65,7 @@ func (r *Run) sweepSerial(coordinate func(k int) int, update Update) error {
 	return r.withLines(1, func(lines []Line) error {
 		l := &lines[0]
 		for k := range r.x {
-			if err := l.visit(r.x, coordinate(k), update); err != nil {
+			if err := l.visit(r, coordinate(k), update); err != nil {
 				return err
 			}
 			if cheap {
@@ -107,7 +107,7 @@ func (r *Run) sweepSet(set []int, lines []Line, update Update) error {
 				return nil
 			}
 			for _, i := range set[start:min(start+chunk, len(set))] {
-				if err := cmp.Or(l.visit(r.x, i, update), r.ctx.Err()); err != nil {
+				if err := cmp.Or(l.visit(r, i, update), r.ctx.Err()); err != nil {
 					return err
 				}
 			}

@@ -16,8 +16,14 @@ type Settings struct {
 	GradientTolerance float64
 	// StepTolerance ends a run on an objective with no gradient when some
 	// iterations move no variable by more than this share of its own size or
-	// travel, and a search around the point finds nothing lower. The default is 1e-10.
+	// travel, and the point is verified as a minimum. The default is 1e-10.
 	StepTolerance float64
+
+	// Lower and Upper are bounds on each variable, with ±Inf for none. Either may be nil. The
+	// objective is never called outside them, and a start outside is moved to the nearest point
+	// within. A step that a bound cuts short lowers V by at least what the method promises.
+	// [Implicit] cannot keep to them.
+	Lower, Upper []float64
 
 	// MaxIterations defaults to 100000. An iteration of a coordinate method
 	// is one sweep: as many scalar updates as there are coordinates.
@@ -57,7 +63,7 @@ func (s Settings) check() error {
 
 // Stats is the work that the method has done. After each iteration Minimize
 // also evaluates V and, if there is one, ∇V; that is neither counted nor timed,
-// and is left out if the method has just done it. The search that verifies a minimum is counted.
+// and is left out if the method has just done it. The test that verifies a minimum is counted.
 type Stats struct {
 	Iterations int
 	// FuncEvaluations counts calls of Func; GradEvaluations, of Grad and MeanValue.
@@ -80,7 +86,8 @@ func (s Stats) Evaluations() int {
 type Record struct {
 	Stats
 	F float64
-	// GradientNorm is ‖∇V‖, or NaN if the objective has no gradient.
+	// GradientNorm is ‖∇V‖, or NaN if the objective has no gradient. It leaves out the
+	// partial derivatives that only press a variable against its bound.
 	GradientNorm float64
 }
 

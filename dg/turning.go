@@ -16,7 +16,8 @@ import (
 // and then along their total move, which replaces one of them. As in Powell's method,
 // that makes them conjugate on a quadratic. Then they are turned to its principal
 // axes, as in Brent's, so that they stay independent. It keeps n² numbers. As a turn takes
-// n iterations, in many variables it keeps to the axes for as long as they do well.
+// n iterations, in many variables it keeps to the axes for as long as they do well. With bounds,
+// a variable that is on one keeps its own axis, and the set is made anew for the others.
 type TurningItohAbe struct {
 	// Tolerance is as in [ItohAbe], but the default is 0.5. A step then lowers V by
 	// exactly δ²/τ for a τ of its own, which is within a factor of 2 of 2/h.
@@ -42,6 +43,9 @@ type turningRun struct {
 	// The last of the directions are conjugate, so many of them.
 	directions []*direction
 	conjugate  int
+	// free lists the variables that are not on a bound. The others have their axes in bound.
+	free  []int
+	bound []*direction
 	// onAxes says that they have not been left yet, and falls has that of V in each sweep.
 	onAxes bool
 	falls  []float64
@@ -52,28 +56,76 @@ func (m TurningItohAbe) Start(r *Run) (func() error, error) {
 	if err := checkTolerance(m.Tolerance); err != nil {
 		return nil, err
 	}
-	m.Tolerance, r.window = cmp.Or(m.Tolerance, looseTolerance), 2
+	m.Tolerance = cmp.Or(m.Tolerance, looseTolerance)
+	r.window = 2
+	r.TakeBounds()
 	s := &turningRun{TurningItohAbe: m, run: r, cursor: newFullCursor(r.eval, r.x), onAxes: len(r.x) >= 2*variablesPerHalving}
 	s.useAxes()
 	return s.iterate, nil
 }
 
-func (s *turningRun) useAxes() {
-	s.directions, s.conjugate = nil, 0
+func (s *turningRun) freeVariables() (free []int) {
 	for i := range s.run.x {
-		axis := make([]float64, len(s.run.x))
-		axis[i] = 1
-		s.directions = append(s.directions, &direction{vector: axis})
+		if !s.run.eval.box.isOn(s.run.x, i) {
+			free = append(free, i)
+		}
 	}
+	return free
+}
+
+func (s *turningRun) useAxes() {
+	s.free = s.freeVariables()
+	s.directions = nil
+	s.bound = nil
+	s.conjugate = 0
+	for i := range s.run.x {
+		axis := &direction{vector: make([]float64, len(s.run.x))}
+		axis.vector[i] = 1
+		if s.run.eval.box.isOn(s.run.x, i) {
+			s.bound = append(s.bound, axis)
+		} else {
+			s.directions = append(s.directions, axis)
+		}
+	}
+}
+
+// takeWayDown also takes the test's directions, as the old set has missed it.
+func (s *turningRun) takeWayDown() error {
+	from := slices.Clone(s.run.x)
+	verdict := s.run.takeWayDown()
+	s.cursor.forget()
+	s.onAxes = false
+	s.useAxes()
+	if len(verdict.Directions) == len(s.directions) && s.bound == nil {
+		for k, d := range verdict.Directions {
+			s.directions[len(s.directions)-1-k] = &direction{vector: d, lastMove: 1}
+		}
+	}
+	return s.step(&direction{vector: floats.SubTo(from, s.run.x, from), lastMove: 1})
+}
+
+func (s *turningRun) stepAll(directions []*direction) error {
+	for _, d := range directions {
+		if err := s.step(d); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (s *turningRun) iterate() error {
 	r := s.run
-	if escape := r.escape; escape != nil {
-		r.escape = nil
-		s.useAxes() // The old set has missed it.
-		s.onAxes = false
-		return s.step(&direction{vector: escape, lastMove: 1})
+	if r.wayDown != nil {
+		return s.takeWayDown()
+	}
+	if err := s.stepAll(s.bound); err != nil {
+		return err
+	}
+	if !slices.Equal(s.free, s.freeVariables()) {
+		s.useAxes()
+	}
+	if len(s.directions) == 0 {
+		return nil
 	}
 	if s.onAxes {
 		return s.sweepAxes()
@@ -85,10 +137,8 @@ func (s *turningRun) iterate() error {
 		s.conjugate = 1
 	}
 	start := slices.Clone(r.x)
-	for _, d := range s.directions {
-		if err := s.step(d); err != nil {
-			return err
-		}
+	if err := s.stepAll(s.directions); err != nil {
+		return err
 	}
 	others := s.directions[:len(s.directions)-s.conjugate]
 	if len(others) == 0 {
@@ -104,7 +154,8 @@ func (s *turningRun) iterate() error {
 			return err
 		}
 	}
-	if s.conjugate++; s.conjugate == len(s.directions) || !gained {
+	s.conjugate++
+	if s.conjugate == len(s.directions) || !gained {
 		s.turnToPrincipalAxes()
 	}
 	return nil
@@ -116,13 +167,13 @@ const variablesPerHalving = 8
 
 func (s *turningRun) sweepAxes() error {
 	before := s.cursor.value()
-	for _, d := range s.directions {
-		if err := s.step(d); err != nil {
-			return err
-		}
+	if err := s.stepAll(s.directions); err != nil {
+		return err
 	}
 	s.falls = append(s.falls, before-s.cursor.value())
-	if last, back := len(s.falls)-1, len(s.directions)/variablesPerHalving; last >= back {
+	last := len(s.falls) - 1
+	back := len(s.directions) / variablesPerHalving
+	if last >= back {
 		s.onAxes = s.falls[last] < s.falls[last-back]/2
 	}
 	return nil
@@ -134,7 +185,8 @@ func (s *turningRun) step(d *direction) error {
 	before := s.cursor.value()
 	err := s.run.along(s.cursor, math.NaN(), func(l *Line) (delta float64, err error) {
 		eq := scalarEquation{line: l, tolerance: s.Tolerance}
-		if delta, d.curvature, err = eq.solveByProbing(l.probeFor(d.lastMove)); delta != 0 {
+		delta, d.curvature, err = eq.solveByProbing(l.probeFor(d.lastMove))
+		if delta != 0 {
 			d.lastMove = math.Abs(delta)
 		}
 		if s.onStep != nil {
@@ -163,13 +215,16 @@ func (s *turningRun) turnToPrincipalAxes() {
 		if !positive(length) {
 			length = d.lastMove
 		}
-		factor.SetCol(j, floats.ScaleTo(make([]float64, n), length, d.vector))
+		for k, i := range s.free {
+			factor.Set(k, j, length*d.vector[i])
+		}
 	}
 	// Each variable is measured in its own unit, so that all have their share of the digits.
 	units := make([]float64, n)
 	for i := range units {
 		row := factor.RawRowView(i)
-		if units[i] = floats.Norm(row, 2); !positive(units[i]) || !positive(1/units[i]) {
+		units[i] = floats.Norm(row, 2)
+		if !positive(units[i]) || !positive(1/units[i]) {
 			s.useAxes()
 			return
 		}
@@ -182,7 +237,10 @@ func (s *turningRun) turnToPrincipalAxes() {
 	}
 	svd.UTo(factor)
 	for j, length := range svd.Values(nil) {
-		vector := mat.Col(nil, j, factor)
-		s.directions[n-1-j] = &direction{vector: floats.MulTo(vector, vector, units), lastMove: length}
+		vector := make([]float64, len(s.run.x))
+		for k, i := range s.free {
+			vector[i] = factor.At(k, j) * units[k]
+		}
+		s.directions[n-1-j] = &direction{vector: vector, lastMove: length}
 	}
 }

@@ -46,7 +46,8 @@ func (a Armijo) Search(change func(t float64) float64, slope float64) (step floa
 	if !(slope < 0) {
 		return 0, 0, fmt.Errorf("linesearch: the slope is %v: it must be negative", slope)
 	}
-	if step, evaluations = a.backtrack(change, slope); step == 0 {
+	step, evaluations = a.backtrack(change, slope)
+	if step == 0 {
 		err = ErrNoDecrease
 	}
 	return step, evaluations, err

@@ -1,4 +1,4 @@
-package dg
+package verify
 
 import (
 	"slices"
@@ -47,7 +47,8 @@ func (h *hull) add(point []float64) []float64 {
 func (h *hull) affineWeights() []float64 {
 	first, others := h.points[0], h.points[1:]
 	weights := make([]float64, len(h.points))
-	if weights[0] = 1; len(others) == 0 {
+	weights[0] = 1
+	if len(others) == 0 {
 		return weights
 	}
 	edges := mat.NewDense(len(first), len(others), nil)

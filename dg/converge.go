@@ -1,0 +1,152 @@
+package dg
+
+import (
+	"math"
+	"slices"
+
+	"github.com/tvdenoise/tvdenoise/dg/internal/verify"
+)
+
+const (
+	// gradientPrecision is how closely the default test for convergence wants each
+	// variable to be known, if there is a gradient.
+	gradientPrecision = 1e-10
+	// A variable is never asked to be known to fewer ulps than this.
+	leastUlps = 8
+	// V is level if it falls by no more than so many of its own ulps.
+	levelUlps = 1000
+	// After so many iterations in which neither V nor ‖∇V‖ falls, they are at their rounding.
+	idleIterations = 2
+	// stepWindow is long enough for a random method to have tried most directions.
+	stepWindow = 20
+)
+
+// precisionOf is a share of a variable's size, or of its travel if that is less,
+// as for a variable with an offset. A minimum at 0 has no size, and gets a far
+// smaller share of the travel.
+func precisionOf(x, travel, share float64) float64 {
+	const originShare = 1e-3
+	size := math.Abs(x)
+	return max(share*min(size, travel), originShare*share*travel, leastUlps*machineEps*size)
+}
+
+// settling watches for the point to stop moving, and then has it verified.
+type settling struct {
+	run *Run
+	// share is the precision that is wanted of each variable.
+	share float64
+	// travel is the farthest that each variable has been from its start.
+	start, travel []float64
+	// These are the point and the lowest V when the last window ended.
+	windowStart []float64
+	windowF     float64
+	// After a test that could not tell, the next waits for this iteration, or for V to fall below undecidedF.
+	retryAt    int
+	undecidedF float64
+}
+
+func newSettling(r *Run, share float64) *settling {
+	return &settling{
+		run:         r,
+		share:       share,
+		start:       slices.Clone(r.x),
+		travel:      make([]float64, len(r.x)),
+		windowStart: slices.Clone(r.x),
+		windowF:     math.Inf(1),
+	}
+}
+
+func (s *settling) note(x []float64) {
+	for i, from := range s.start {
+		s.travel[i] = max(s.travel[i], math.Abs(x[i]-from))
+	}
+}
+
+// hasStopped asks it of each variable in its own terms, or else of V and its gradient. idle is the
+// number of iterations since either of those fell.
+func (s *settling) hasStopped(rec Record, lowestF float64, idle int) bool {
+	hasGradient := s.run.eval.smooth != nil
+	switch {
+	case rec.GradientNorm == 0:
+		return true
+	case rec.Iterations == 0, !hasGradient && rec.Iterations%s.run.window != 0:
+		return false
+	}
+	isStill := true
+	for i, x := range s.run.x {
+		isStill = isStill && math.Abs(x-s.windowStart[i]) <= precisionOf(x, s.travel[i], s.share)
+	}
+	copy(s.windowStart, s.run.x)
+	isLevel := s.windowF-lowestF <= levelUlps*machineEps*math.Abs(lowestF)
+	s.windowF = lowestF
+	return isStill || isLevel && (!hasGradient || idle >= idleIterations)
+}
+
+// isMinimum leaves the way down in the run, if it finds one. grad may be nil.
+func (s *settling) isMinimum(rec Record, grad []float64, startF float64) (bool, error) {
+	r := s.run
+	hasFallen := rec.F < s.undecidedF-levelUlps*machineEps*math.Abs(rec.F)
+	if rec.Iterations < s.retryAt && !hasFallen {
+		return false, nil
+	}
+	claim := verify.Claim{
+		X:           slices.Clone(r.x),
+		Value:       rec.F,
+		Gradient:    grad,
+		Func:        r.eval.value,
+		Lower:       r.eval.box.lower,
+		Upper:       r.eval.box.upper,
+		Start:       s.start,
+		Fallen:      startF - rec.F,
+		Travel:      s.travel,
+		Precision:   make([]float64, len(r.x)),
+		Spent:       max(rec.GradEvaluations, rec.Iterations),
+		Interrupted: func() error { return r.interrupted(false) },
+	}
+	for i, x := range r.x {
+		claim.Precision[i] = precisionOf(x, s.travel[i], s.share)
+	}
+	if grad != nil {
+		claim.Grad = r.eval.gradient
+	} else if partials := r.partialsAt(claim.X); partials != nil {
+		claim.Gradient = partials
+		claim.Grad = func(dst, x []float64) { copy(dst, r.partialsAt(x)) }
+	}
+	verdict, err := verify.Test(&claim)
+	if verdict.Lower != nil {
+		r.wayDown = &verdict
+	} else {
+		s.retryAt = rec.Iterations + stallWindow/4
+		s.undecidedF = rec.F
+	}
+	return verdict.IsMinimum, err
+}
+
+// partialsAt returns the gradient from the objective's cursors, or nil if they know none.
+func (r *Run) partialsAt(x []float64) []float64 {
+	f, ok := r.eval.f.(CoordinateWise)
+	if !ok {
+		return nil
+	}
+	cursor := f.Cursors(slices.Clone(x), 1)[0]
+	partials := make([]float64, len(x))
+	for i := range partials {
+		partials[i], _ = cursor.Select(i)
+		if math.IsNaN(partials[i]) {
+			return nil
+		}
+	}
+	r.stats.CoordinateEvaluations += len(x)
+	return partials
+}
+
+// takeWayDown moves to the lower point that the test for convergence has found, if it has. It
+// returns that test's verdict, or nil.
+func (r *Run) takeWayDown() *verify.Verdict {
+	verdict := r.wayDown
+	r.wayDown = nil
+	if verdict != nil {
+		copy(r.x, verdict.Lower)
+	}
+	return verdict
+}
