@@ -61,8 +61,13 @@ def unit(values: Array) -> Array:
     return single((values - values.mean()) / (values.std() + 1e-12))
 
 
+def limited(values: ArrayLike, low: float, high: float) -> Array:
+    """This is several times quicker than np.clip."""
+    return single(np.minimum(np.maximum(values, low), high))
+
+
 def clipped(picture: Array) -> Array:
-    return single(np.clip(picture, 0, 1))
+    return limited(picture, 0, 1)
 
 
 def gray_of(picture: Array) -> Array:
@@ -103,7 +108,7 @@ def smooth_field(rng: Random, knots: int, channels: int = 1) -> Array:
 
 
 def to_bytes(picture: Array) -> NDArray[np.uint8]:
-    return np.asarray(np.rint(np.clip(picture, 0, 1) * 255), dtype=np.uint8)
+    return np.asarray(np.rint(clipped(picture) * 255), dtype=np.uint8)
 
 
 def rounded(picture: Array) -> Array:
@@ -111,9 +116,9 @@ def rounded(picture: Array) -> Array:
 
 
 def jpeg(picture: Array, rng: Random, quality: int) -> Array:
-    """Compress, with the blocks mostly where a file has them."""
+    """Compress, with the blocks on the grid or where a crop leaves them."""
     top = left = 0
-    if chance(rng, 0.35):
+    if chance(rng, 0.5):
         top, left = map(int, rng.integers(0, 16, 2))
     margins = np.array([(top, 0), (left, 0), (0, 0)])
     padded = np.pad(to_bytes(picture), margins, "edge")

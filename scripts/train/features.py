@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from arrays import BLOCK, Array, single, to_planes
+from arrays import BLOCK, Array, limited, single, to_planes
 
 SUB = BLOCK // 2
 # Four blocks make a square, whose measurements they share.
@@ -18,6 +18,9 @@ ENERGIES, SQUARE_ENERGIES = 42, 6
 MIDDLE, TOTAL, GROUNDS = 9, 33, 34
 MEAN = ENERGIES
 SHAPES, SQUARE_SHAPES = 27, 4
+# The columns that change if a picture is transposed, or its red and blue swap.
+ACROSS_BAND, DOWN_BAND, UPRIGHTNESS = 6, 7, MEAN + 4
+WITH_RED_BLUE = [MEAN + 9 + k for k in (0, 1, 2, 6, 7, 8)]
 # These inputs say where a block stands in its picture, and what that is like.
 CONTEXT = 6
 INPUTS = ENERGIES + SHAPES + CONTEXT
@@ -269,7 +272,9 @@ class Scale(NamedTuple):
 
 def percentile(values: Array, share: float) -> float:
     rank = int(share * (len(values) - 1))
-    return float(np.partition(values, rank)[rank])
+    values = values.copy()
+    values.partition(rank)
+    return float(values[rank])
 
 
 class View(NamedTuple):
@@ -309,7 +314,7 @@ def inputs_of(view: View, scale: Scale) -> Array:
                   / scale.reference ** 2) / 2
     energies[:] = np.minimum(logs, MOST_LOG)
     # A shape leaves this range only where its squares underflow.
-    shapes[:] = 2 * np.clip(measured[..., MEAN + 1:], -1, 1)
+    shapes[:] = 2 * limited(measured[..., MEAN + 1:], -1, 1)
     if view.is_thin:
         energies[..., -SQUARE_ENERGIES:] = 0
         shapes[..., -SQUARE_SHAPES:] = 0
@@ -317,8 +322,8 @@ def inputs_of(view: View, scale: Scale) -> Array:
     above = measured[..., MEAN] - scale.dark
     span = scale.bright - scale.dark + scale.reference
     contrast = math.log(scale.deviation / scale.reference + 1)
-    context[..., 0] = np.clip(2 * above / span - 1, -2, 3)
-    context[..., 1] = np.clip(np.arcsinh(above / scale.reference), -2, 8) / 2
+    context[..., 0] = limited(2 * above / span - 1, -2, 3)
+    context[..., 1] = limited(np.arcsinh(above / scale.reference), -2, 8) / 2
     context[..., 2:] = [min(contrast, MOST_LOG) - 2,
                         view.step / scale.reference, view.is_colour,
                         view.is_thin]

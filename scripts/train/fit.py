@@ -11,7 +11,6 @@ from torch import Tensor, nn
 from arrays import Random
 
 MOMENTUM, SQUARES_MOMENTUM = 0.95, 0.99
-DECAY = 0.02
 WARM_UP = 100
 SAVE_EVERY = 1000
 
@@ -23,6 +22,8 @@ class Course(NamedTuple):
     steps: int
     falling: int
     rate: float
+    # The matrices shrink by so many times the rate in each step.
+    decay: float
 
 
 def orthogonal(matrix: Tensor) -> Tensor:
@@ -47,7 +48,7 @@ class Descent(nn.Module):
         self.means = nn.Parameter(torch.zeros(size), requires_grad=False)
         self.squares = nn.Parameter(torch.zeros(size), requires_grad=False)
 
-    def step(self, loss: Tensor, rate: float) -> None:
+    def step(self, loss: Tensor, rate: float, decay: float) -> None:
         parameters = list(self.network.parameters())
         slopes = torch.autograd.grad(loss, parameters)
         slope = torch.cat([part.flatten() for part in slopes])
@@ -68,7 +69,7 @@ class Descent(nn.Module):
                     p.sub_(rate * move / (square.sqrt() + 1e-12))
                 else:
                     size = 0.2 * max(p.shape) ** 0.5  # As large as Adam's.
-                    p.mul_(1 - rate * DECAY)
+                    p.mul_(1 - rate * decay)
                     p.sub_(rate * size * orthogonal(move.reshape(p.shape)))
 
 
@@ -90,7 +91,8 @@ def fit(network: nn.Module, loss: Callable[[Random], Tensor],
         value = loss(np.random.default_rng(
             [seed, *course.name.encode(), step]))
         left = (course.steps + 1 - step) / max(course.falling, 1)
-        descent.step(value, course.rate * min(step / WARM_UP, left, 1))
+        rate = course.rate * min(step / WARM_UP, left, 1)
+        descent.step(value, rate, course.decay)
         losses.append(float(value))
         if step % SAVE_EVERY == 0 or step == course.steps:
             unfinished = path.with_suffix(".part")

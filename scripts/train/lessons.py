@@ -8,17 +8,18 @@ import torch
 from torch import Tensor
 
 import guides
+import jitter
 import metric
 import survey
 from arrays import BLOCK, SIDE, Array, Random, chance, odds
 from features import View
 from layers import from_blocks
-from store import KEPT, Shard
+from store import KEPT, Shard, unpacked
 
 BLOCKS = SIDE // BLOCK
 # The survey also learns from parts of samples, as some pictures are small.
 # These are the odds of a batch, the side of its parts in blocks, and how many.
-SURVEY_BATCHES = [(52, BLOCKS, 20), (16, 12, 32), (12, 8, 48), (7, 6, 64),
+SURVEY_BATCHES = [(20, BLOCKS, 20), (40, 12, 32), (20, 8, 64), (7, 6, 64),
                   (5, 4, 64), (3, 3, 48), (3, 2, 32), (2, 1, 24)]
 METRIC_BATCH = 16
 # The side of the crops that are solved, in blocks.
@@ -40,13 +41,15 @@ def survey_loss(network: survey.Survey, shards: list[Shard],
         i = int(rng.integers(len(shard.step)))
         top = rng.integers(BLOCKS - side + 1)
         left = rng.integers(BLOCKS - width + 1)
-        part = np.s_[i, top:top + side, left:left + width]
-        views.append(View(measured=shard.measured[part],
-                          step=float(shard.step[i]),
-                          is_colour=shard.is_colour(i), is_thin=is_thin))
-        levels.append(shard.levels[part])
-        seen.append(shard.seen[part])
-    return survey.loss(network, survey.ask(views), from_blocks(levels),
+        part = (i, slice(top, top + side), slice(left, left + width))
+        way = int(rng.integers(8 if width == side else 4))
+        views.append(View(
+            measured=jitter.varied(shard.measurements(part), way, rng),
+            step=float(shard.step[i]), is_colour=shard.is_colour(i),
+            is_thin=is_thin))
+        levels.append(jitter.turned(unpacked(shard.levels[part]), way))
+        seen.append(jitter.turned(unpacked(shard.seen[part]), way))
+    return survey.loss(network, survey.ask(views, rng), from_blocks(levels),
                        from_blocks(seen))
 
 
@@ -56,7 +59,7 @@ def questions(shard: Shard) -> Iterator[tuple[range, survey.Question]]:
     for first in range(0, len(shard.step), batch):
         indices = range(first, min(first + batch, len(shard.step)))
         yield indices, survey.ask([
-            View(measured=shard.measured[i], step=float(shard.step[i]),
+            View(measured=shard.measurements(i), step=float(shard.step[i]),
                  is_colour=shard.is_colour(i)) for i in indices])
 
 
@@ -73,7 +76,7 @@ def surveyed(network: survey.Survey, shards: list[Shard]) -> list[Surveyed]:
     """Return the samples in which the survey finds noise. The metric learns
     from the survey's levels, and so from its faults."""
     result = []
-    for shard in shards:
+    for shard in filter(Shard.has_pixels, shards):
         for indices, question in questions(shard):
             logs, doubts = network(question.inputs)
             all_maps = guides.block_maps(

@@ -90,7 +90,10 @@ def general(clean: Array, rng: Random) -> Pair:
             chroma * rng.uniform(0.7, 1.2) * unit(shaped_noise(rng, gain))
             for _ in range(2)]
         noise = unit(cv2.transform(single(np.dstack(planes)), single(BASIS.T)))
-    if chance(rng, 0.25):  # Heavy tails.
+    if chance(rng, 0.15):  # One long tail.
+        skew = rng.uniform(0.1, 0.5) * rng.choice([-1, 1])
+        noise = unit(single(np.exp(skew * noise) / skew))
+    elif chance(rng, 0.25):  # Heavy tails.
         spots = smooth_field(rng, int(rng.integers(40, SIDE)))
         noise = unit(single(noise * np.exp(rng.uniform(0.1, 0.6) * spots)))
     if chance(rng, 0.6):
@@ -124,16 +127,16 @@ def photons(clean: Array, rng: Random) -> Pair:
 
 def speckle(clean: Array, rng: Random) -> Pair:
     """Interfere, as radar, ultrasound and OCT do."""
-    across, down = log_uniform(rng, 0.3, 2) * np.exp(rng.normal(0, 0.4, 2))
-    if chance(rng, 0.3):
+    across, down = rng.uniform(0.3, 1.8) * np.exp(rng.normal(0, 0.35, 2))
+    if chance(rng, 0.25):
         across = down = 0
-    looks = int(rng.choice([1, 1, 2, 4]))
+    looks = int(rng.choice([1, 1, 1, 2, 4]))
     power = sum(unit(blur(normal(rng), across, down)) ** 2
                 for _ in range(2 * looks)) / (2 * looks)
-    if chance(rng, 0.5):
+    if chance(rng, 0.55):
         smoothing = rng.uniform(0, 0.7) * across * chance(rng, 0.4)
         noise = unit(blur(single(np.log(power + 1e-3)), smoothing))
-        return single(clean + log_uniform(rng, 0.015, 0.15) * noise), clean
+        return single(clean + log_uniform(rng, 0.02, 0.17) * noise), clean
     factor = single(power) ** rng.choice([0.5, 0.5, 1])
     clean = single(clean * rng.uniform(0.3, 0.8))
     return single(clean * factor / factor.mean()), clean

@@ -37,6 +37,8 @@ SCIENCE: Scenery = {"photograph": 25, "texture": 4, "slide": 18,
                     "atoms": 3, "anatomy": 5}
 BODIES: Scenery = {"photograph": 25, "slide": 8, "specimen": 8, "phantom": 35,
                    "ground": 12, "anatomy": 12}
+ECHOES: Scenery = {"photograph": 45, "specimen": 8, "phantom": 25,
+                   "ground": 14, "anatomy": 8}
 RENDERS: Scenery = {"photograph": 35, "texture": 5, "phantom": 55, "ground": 5}
 DENSE: Scenery = {"stars": 40, "atoms": 25, "anatomy": 22, "slide": 8,
                   "specimen": 5}
@@ -55,17 +57,17 @@ class Kind(NamedTuple):
 
 
 KINDS = [
-    Kind(21, noises.none, CLEAN, 0.75, 0.2, 0.06, 0.7),
+    Kind(24, noises.none, CLEAN, 0.75, 0.2, 0.06, 0.7),
     Kind(2, noises.none, DENSE, 0.15, 0.2, 0.6, 0.3),
     Kind(6, noises.faint, DENSE, 0.1, 0.2, 0.7, 0.3),
-    Kind(17, cameras.measured, EVERYDAY, 0.92, 0.65, 0.05, 0.6),
-    Kind(4, cameras.toned, EVERYDAY, 0.95, 0.5, 0.05, 0.6),
+    Kind(22, cameras.measured, EVERYDAY, 0.92, 0.65, 0.03, 0.5),
+    Kind(6, cameras.toned, EVERYDAY, 0.95, 0.5, 0.05, 0.6),
     Kind(8, cameras.mosaic, EVERYDAY, 0.85, 0.4, 0.1, 0.7),
-    Kind(5, cameras.night, EVERYDAY, 0.9, 0.4, 0, 0.4),
+    Kind(6, cameras.night, EVERYDAY, 0.9, 0.4, 0, 0.4),
     Kind(15, noises.general, EVERYDAY, 0.7, 0.35, 0.1, 0.7),
     Kind(21, noises.white, EVERYDAY, 0.45, 0.12, 0.12, 0.3),
-    Kind(8, noises.photons, SCIENCE, 0.15, 0.4, 0.25, 0.3),
-    Kind(3, noises.speckle, BODIES, 0, 0.3, 0.15, 0.4),
+    Kind(9, noises.photons, SCIENCE, 0.15, 0.4, 0.25, 0.3),
+    Kind(4.5, noises.speckle, ECHOES, 0, 0.3, 0.15, 0.4),
     Kind(2, noises.skewed, SCIENCE, 0.05, 0.4, 0.3, 0.3),
     Kind(2, noises.growing, SCIENCE, 0.3, 0.3, 0.2, 0.3),
     Kind(2, noises.blurred, EVERYDAY, 0.3, 0.3, 0.15, 0.3),
@@ -112,6 +114,8 @@ def add_border(versions: Versions, rng: Random) -> Versions:
     around = single(np.full(shape, rng.choice([0, 1, rng.random()])))
     if chance(rng, 0.3):
         around = scenes.text(rng, shape[2])
+    elif chance(rng, 0.15):
+        around = mix(around, single(rng.random()), patterns.tiling(rng))
     around = rounded(around)
     inside = region(rng)
     return versions.edited(lambda picture: mix(around, picture, inside))
@@ -158,7 +162,7 @@ def store_deep(versions: Versions, rng: Random) -> Sample:
 
 def count_photons(clean: Array, rng: Random) -> Sample:
     """Store the counts themselves, which may be mostly 0."""
-    peak = log_uniform(rng, 0.7, 300) / (clean.mean() + 0.03) ** 0.5
+    peak = log_uniform(rng, 0.4, 200) / (clean.mean() + 0.03) ** 0.5
     noisy = single(rng.poisson(np.clip(clean, 0, None) * peak) / peak)
     versions = Versions(stored=noisy, uncoded=noisy, clean=clean)
     return Sample(versions=versions, step=1 / peak)
@@ -174,7 +178,7 @@ def brighten(versions: Versions, rng: Random) -> Versions:
 def draw(library: Library, rng: Random) -> Sample:
     kind = KINDS[rng.choice(len(KINDS), p=odds([k.share for k in KINDS]))]
     scene = draw_scene(library, kind, rng)
-    if kind.add is noises.photons and chance(rng, 0.25):
+    if kind.add is noises.photons and chance(rng, 0.33):
         return count_photons(scene, rng)
 
     is_deep = chance(rng, kind.deep)

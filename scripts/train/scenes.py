@@ -50,6 +50,11 @@ def text(rng: Random, channels: int, sizes: Range = SIZES,
         cover = blur(cover, log_uniform(rng, 0.4, 2))
     elif chance(rng, 0.4):
         cover = clipped(cover + 0.5 * (cover - blur(cover, 0.8)))
+    if chance(rng, 0.25):  # A slide or a screen may have any two colours.
+        dark, light = single(rng.random((2, channels)) * 0.6)
+        pair = [dark, light + 0.4]
+        first = int(rng.integers(2))
+        return mix(pair[first], pair[1 - first], cover)
     paper = min(rng.uniform(0.4, 1.3), 1) * tint(rng, channels) ** 0.2
     picture = mix(single(paper), single(paper * rng.uniform(0, 0.6)), cover)
     return single(1 - picture if chance(rng, 0.15) else picture)

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 import features
 import samples
@@ -18,21 +18,45 @@ KEPT = 5
 # The label then does not jump between a clean JPEG and a faintly noisy one.
 MOST_CODED = 1.5
 
+# The upper halves of float32 numbers, so that many samples fit in memory.
+Packed = NDArray[np.uint16]
+# A sample, or some of its rows and columns of blocks.
+Part = int | tuple[int, slice, slice]
+
+
+def packed(values: Array) -> Packed:
+    half = np.uint32(1 << 15)
+    return ((values.view(np.uint32) + half) >> 16).astype(np.uint16)
+
+
+def unpacked(values: Packed) -> Array:
+    return (values.astype(np.uint32) << 16).view(np.float32)
+
 
 class Shard(NamedTuple):
     """Arrays with an entry for each sample."""
 
-    measured: Array
+    # The blocks' measurements, and their means, which need all their digits.
+    measured: Packed
+    means: Array
     # The levels of the noise, and those of the whole picture.
-    levels: Array
-    seen: Array
+    levels: Packed
+    seen: Packed
     step: Array
     # The first block that is kept, and the first of the sample's planes.
     corner: Array
     planes: Array
-    # These have an entry for each plane, in half precision.
+    # These have an entry for each plane, in half precision, or are empty.
     noisy: Array
     noise: Array
+
+    def measurements(self, part: Part) -> Array:
+        measured = unpacked(self.measured[part])
+        measured[..., features.MEAN] = self.means[part]
+        return measured
+
+    def has_pixels(self) -> bool:
+        return len(self.noisy) > 0
 
     def plane_range(self, i: int) -> slice:
         return slice(int(self.planes[i]), int(self.planes[i + 1]))
@@ -62,27 +86,33 @@ def centred(planes: Array) -> Array:
     return single(planes - np.clip(centres, -1, 2))
 
 
-def simulate(library: Library, folder: Path, seed: list[int],
-             count: int) -> None:
+def simulate(library: Library, folder: Path, seed: list[int], count: int,
+             with_pixels: bool) -> None:
+    """Only the metric learns from pixels."""
     rng = np.random.default_rng(seed)
     columns: dict[str, list[ArrayLike]] = {key: [] for key in Shard._fields}
-    columns["planes"].append(0)
+    planes = 0
+    columns["planes"].append(planes)
     for _ in range(count):
         versions, step = samples.draw(library, rng)
         noisy = versions.stored
+        measured = features.measure(noisy)
         top, left = rng.integers(SIDE // BLOCK - KEPT + 1, size=2)
-        kept = np.s_[top * BLOCK:(top + KEPT) * BLOCK,
-                     left * BLOCK:(left + KEPT) * BLOCK]
-        noise = single(noisy[kept] - versions.clean[kept])
-        columns["measured"].append(features.measure(noisy))
-        columns["levels"].append(label(versions))
-        columns["seen"].append(features.levels_of(noisy))
+        planes += noisy.shape[2]
+        columns["measured"].append(packed(measured))
+        columns["means"].append(measured[..., features.MEAN].copy())
+        columns["levels"].append(packed(label(versions)))
+        columns["seen"].append(packed(features.levels_of(noisy)))
         columns["step"].append(step)
         columns["corner"].append((top, left))
-        columns["noisy"] += list(
-            centred(to_planes(single(noisy[kept]))).astype(np.float16))
-        columns["noise"] += list(to_planes(noise).astype(np.float16))
-        columns["planes"].append(len(columns["noisy"]))
+        columns["planes"].append(planes)
+        if with_pixels:
+            kept = np.s_[top * BLOCK:(top + KEPT) * BLOCK,
+                         left * BLOCK:(left + KEPT) * BLOCK]
+            noise = single(noisy[kept] - versions.clean[kept])
+            columns["noisy"] += list(
+                centred(to_planes(single(noisy[kept]))).astype(np.float16))
+            columns["noise"] += list(to_planes(noise).astype(np.float16))
     unfinished = folder.with_suffix(".part")
     unfinished.mkdir(exist_ok=True)
     for name, column in columns.items():

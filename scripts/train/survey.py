@@ -7,6 +7,8 @@ from torch import Tensor, nn
 from torch.nn.functional import avg_pool2d, huber_loss
 
 import features
+import jitter
+from arrays import Random
 from features import LEVELS
 from layers import Layer, Trace, from_blocks
 
@@ -83,10 +85,13 @@ class Question(NamedTuple):
     is_colour: Tensor
 
 
-def ask(views: list[features.View]) -> Question:
+def ask(views: list[features.View], rng: Random | None = None) -> Question:
+    """With random numbers, each picture's scale is jittered."""
     inputs, numbers = [], []
     for view in views:
         scale = features.scale_of(view)
+        if rng is not None:
+            scale = jitter.scale(scale, rng)
         inputs.append(features.inputs_of(view, scale))
         numbers.append([scale.floor, scale.reference, float(view.is_colour)])
     floor, reference, colour = torch.tensor(numbers).T[..., None, None, None]

@@ -31,12 +31,16 @@ PRODUCT = Path(__file__).resolve().parents[2] / "denoise/internal"
 SHARD_SIZE = 1000
 # The shards that are learnt from, that the unsure verdict is fitted to, and
 # that it is then tested on.
-SHARDS = {"lessons": 100, "fitting": 4, "testing": 4}
+SHARDS = {"lessons": 200, "fitting": 4, "testing": 4}
+# So many of them keep pixels, for the metric.
+WITH_PIXELS = 60
 # The metric starts on a draft of the survey, so that both can train at once.
-DRAFT = Course(name="draft", steps=8000, falling=7000, rate=3e-3)
-SURVEY = Course(name="survey", steps=120000, falling=100000, rate=1.5e-3)
-EARLY = Course(name="early", steps=50000, falling=0, rate=1.5e-3)
-METRIC = Course(name="metric", steps=30000, falling=30000, rate=1.5e-3)
+DRAFT = Course(name="draft", steps=5000, falling=4000, rate=3e-3, decay=0.05)
+SURVEY = Course(name="survey", steps=66000, falling=56000, rate=1.8e-3,
+                decay=0.05)
+EARLY = Course(name="early", steps=40000, falling=0, rate=1.5e-3, decay=0.02)
+METRIC = Course(name="metric", steps=24000, falling=24000, rate=1.5e-3,
+                decay=0.02)
 # Each process has one core. glibc must not fault every tensor in anew.
 ENVIRONMENT = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1",
                "MALLOC_MMAP_MAX_": "0", "MALLOC_TRIM_THRESHOLD_": str(2 ** 32)}
@@ -68,7 +72,8 @@ class Run:
         folders = [folder for use in SHARDS for folder in self.folders(use)]
         for k, folder in enumerate(folders):
             if k % 2 == parity and not folder.exists():
-                store.simulate(shelves, folder, [self.seed, k], size)
+                store.simulate(shelves, folder, [self.seed, k], size,
+                               with_pixels=k < WITH_PIXELS)
 
     def first_networks(self) -> tuple[Survey, Metric]:
         torch.manual_seed(self.seed)
@@ -115,7 +120,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("pictures", type=Path)
     parser.add_argument("work", type=Path,
-                        help="a folder for 16 GB of samples, and checkpoints")
+                        help="a folder for 14 GB of samples, and checkpoints")
     parser.add_argument("--output", type=Path, default=PRODUCT,
                         help="where packages noise and metric are")
     parser.add_argument("--seed", type=int, default=1)

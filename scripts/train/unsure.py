@@ -11,7 +11,7 @@ from torch import Tensor
 import lessons
 import survey
 from layers import from_blocks
-from store import Shard
+from store import Shard, unpacked
 
 # An estimate is far off if it is wrong by this factor.
 FAR = 1.5
@@ -32,7 +32,7 @@ def luma_level(levels: Tensor, floor: Tensor) -> Tensor:
     return torch.hypot(squares.sqrt(), 2 * floor.flatten())
 
 
-def picture_doubt(levels: Tensor, doubts: Tensor) -> Tensor:
+def picture_doubt(doubts: Tensor) -> Tensor:
     """Return the mean doubt of luma, as the product's verdict does."""
     return doubts[:, :3].mean((1, 2, 3))
 
@@ -44,10 +44,10 @@ def trials(network: survey.Survey, shards: list[Shard]) -> Trials:
         for indices, question in lessons.questions(shard):
             logs, block_doubts = network(question.inputs)
             found = logs.exp() * question.reference
-            true = from_blocks([shard.levels[i] for i in indices])
+            true = from_blocks([unpacked(shard.levels[i]) for i in indices])
             error = (luma_level(found, question.floor)
                      / luma_level(true, question.floor)).log().abs()
-            doubts += picture_doubt(found, block_doubts).tolist()
+            doubts += picture_doubt(block_doubts).tolist()
             far_off += (error > math.log(FAR)).tolist()
     return Trials(doubts=np.array(doubts), far_off=np.array(far_off))
 
