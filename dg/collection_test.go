@@ -29,7 +29,7 @@ var collection = []standard{
 	{functions.BiggsEXP3{}, []float64{1, 2, 1}, [2]int{500, 200}},
 	{functions.BiggsEXP4{}, []float64{1, 2, 1, 1}, [2]int{1000, 200}},
 	{functions.BiggsEXP5{}, []float64{1, 2, 1, 1, 1}, [2]int{2000, 500}},
-	{functions.BiggsEXP6{}, []float64{1, 2, 1, 1, 1, 1}, [2]int{6000, 300}},
+	{functions.BiggsEXP6{}, []float64{1, 2, 1, 1, 1, 1}, [2]int{6000, 1000}}, // It passes a saddle.
 	{functions.Box3D{}, []float64{0, 10, 20}, [2]int{600, 200}},
 	{functions.BraninHoo{}, []float64{0, 0}, [2]int{300, 300}},
 	{functions.BrownBadlyScaled{}, []float64{1, 1}, [2]int{700, 2000}},

@@ -195,7 +195,7 @@ func (s *quasiNewtonRun) step() error {
 			delta = l.room.most
 		}
 		if !eq.isRoot(delta) {
-			curvature := eq.chooseTau(0, l.Slope, 2*(s.cursor.lastQuotient-l.Slope)/delta, s.reach*length)
+			curvature := eq.chooseTau(0, l.Slope, s.nearCurvature(l, delta), s.reach*length)
 			delta, err = eq.solveFromSlope(curvature)
 		}
 		if s.onStep != nil {
@@ -203,6 +203,29 @@ func (s *quasiNewtonRun) step() error {
 		}
 		return delta, err
 	})
+}
+
+// nearCurvature follows a trial of delta that was no root. A step that has run far up the wall of
+// a curved valley overstates the curvature, so that is measured again, nearer to where it leads.
+func (s *quasiNewtonRun) nearCurvature(l *Line, delta float64) float64 {
+	const farBeyond, mostTrials = 10, 8
+	curvature := 2 * (s.cursor.lastQuotient - l.Slope) / delta
+	for range mostTrials {
+		lowest := -l.Slope / curvature
+		if !positive(lowest) || delta < farBeyond*lowest {
+			break
+		}
+		delta = math.Sqrt(delta) * math.Sqrt(lowest)
+		farther := curvature
+		curvature = 2 * (l.Quotient(delta) - l.Slope) / delta
+		if !positive(curvature) {
+			return farther
+		}
+		if curvature > farther/2 {
+			break // It is a parabola.
+		}
+	}
+	return curvature
 }
 
 func (s *quasiNewtonRun) learn(step, change []float64) {

@@ -23,20 +23,7 @@ func (r *Run) loadSets() error {
 		return nil
 	}
 	r.sets = p.IndependentSets()
-	seen, count := make([]bool, len(r.x)), 0
-	for _, set := range r.sets {
-		for _, i := range set {
-			if i < 0 || i >= len(seen) || seen[i] {
-				return fmt.Errorf("dg: coordinate %d of the independent sets is repeated or out of range", i)
-			}
-			seen[i] = true
-			count++
-		}
-	}
-	if count != len(r.x) {
-		return fmt.Errorf("dg: the independent sets hold %d of %d coordinates", count, len(r.x))
-	}
-	return nil
+	return checkPartition(r.sets, len(r.x))
 }
 
 // withLines gives work n lines, and counts the evaluations made through them.

@@ -1,7 +1,9 @@
 package verify
 
 import (
+	"cmp"
 	"math"
+	"math/rand/v2"
 	"slices"
 )
 
@@ -18,6 +20,8 @@ const (
 type axes struct {
 	variables []int
 	soundings []sounding
+	// level has the variables that do not matter, each by itself.
+	level []int
 	// isDoubtful says that along one of the others V jumps, or has levelled off on the way.
 	isDoubtful bool
 }
@@ -41,7 +45,7 @@ func (t *tester) soundAxes() (a axes, err error) {
 		if err := t.Interrupted(); err != nil {
 			return a, err
 		}
-		if t.Grad == nil && math.Abs(s.slope()) > t.rounding && t.isHeld(i, s.slope()) {
+		if t.isPressed(i, s) {
 			continue
 		}
 		first[i] = s
@@ -60,7 +64,8 @@ func (t *tester) soundAxes() (a axes, err error) {
 			}
 		}
 	}
-	return a, nil
+	err = t.soundBetweenLevelAxes(&a)
+	return a, err
 }
 
 // partial is 0 if it is not known.
@@ -71,25 +76,87 @@ func (t *tester) partial(i int) float64 {
 	return t.Gradient[i]
 }
 
+// isPressed is like isHeld, for a slope that is only known from a sounding. Values also let a
+// variable stray from its bound, by as much as their rounding hides.
+func (t *tester) isPressed(i int, s sounding) bool {
+	fall := math.Abs(s.slope())
+	if t.Grad != nil || t.Lower == nil || !(fall > t.rounding) {
+		return false
+	}
+	gap := t.X[i] - t.Lower[i]
+	if s.slope() < 0 {
+		gap = t.Upper[i] - t.X[i]
+	}
+	return t.isHeld(i, s.slope()) || fall*gap <= t.rounding*s.step[i]
+}
+
 // soundAxis adds a variable, given a first probe along it.
 func (t *tester) soundAxis(a *axes, i int, first sounding) error {
 	s, err := t.sound(line{d: first.step}, first)
 	switch {
 	case err != nil:
 		return err
-	case t.Grad == nil && math.Abs(s.slope()) > t.rounding && t.isHeld(i, s.slope()):
+	case t.isPressed(i, s):
 	case s.shape == rising:
 		a.variables = append(a.variables, i)
 		a.soundings = append(a.soundings, s)
 	case s.shape == broken:
 		a.isDoubtful = true
-	case t.X[i] != t.Start[i]:
-		// It does not matter here. If it did where it started, it has run off.
-		back := slices.Clone(t.X)
-		back[i] = t.Start[i]
-		a.isDoubtful = a.isDoubtful || !(math.Abs(t.visit(back)-t.Value) <= t.rounding)
+	default:
+		a.level = append(a.level, i)
+		a.isDoubtful = a.isDoubtful || t.hasRunOff(i)
 	}
 	return nil
+}
+
+// hasRunOff reports whether a variable that does not matter here did so where it started.
+func (t *tester) hasRunOff(i int) bool {
+	if t.X[i] == t.Start[i] {
+		return false
+	}
+	back := slices.Clone(t.X)
+	back[i] = t.Start[i]
+	return !(math.Abs(t.visit(back)-t.Value) <= t.rounding)
+}
+
+// soundBetweenLevelAxes deals with variables that only matter together with others, as the factors
+// of a product do at 0. Their curvature is 0 and their cross terms are not, so it is a saddle, or
+// of a higher order than the model. Directions in general position then show the way down.
+func (t *tester) soundBetweenLevelAxes(a *axes) error {
+	if len(a.level) == 0 {
+		return nil
+	}
+	rng := rand.New(rand.NewPCG(1, 1))
+	others, together := t.randomSteps(a, rng)
+	change := t.visit(t.inside(t.at(1, together))) - t.visit(t.inside(t.at(1, others)))
+	if math.Abs(change) <= t.rounding {
+		return nil
+	}
+	a.isDoubtful = a.isDoubtful || !t.hasVanished()
+	for range a.level {
+		_, d := t.randomSteps(a, rng)
+		s, err := t.sound(line{d: d}, t.probe(1, d))
+		if err != nil {
+			return err
+		}
+		if s.shape == rising {
+			a.soundings = append(a.soundings, s)
+		}
+	}
+	return nil
+}
+
+// randomSteps returns a step along the axes that matter, and the same with the level ones moved too.
+func (t *tester) randomSteps(a *axes, rng *rand.Rand) (others, together []float64) {
+	others = make([]float64, len(t.X))
+	for k, i := range a.variables {
+		others[i] = rng.NormFloat64() * a.soundings[k].step[i]
+	}
+	together = slices.Clone(others)
+	for _, i := range a.level {
+		together[i] = rng.NormFloat64() * cmp.Or(t.scale[i], 1)
+	}
+	return others, together
 }
 
 // extentOf returns the size of a direction in the lengths along the axes.

@@ -8,11 +8,27 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// testByHull is the test at a kink. It collects gradients from around the point, by differences
-// along the soundings. The shortest vector in their convex hull is either about 0, or the next
-// direction to try.
+// testByHull is the test at a kink. If it cannot tell, the rounding of its differences may be
+// why, so it looks once more over longer steps.
 func (t *tester) testByHull(soundings []sounding) (isMinimum bool, err error) {
+	const longer = 16
+	isMinimum, err = t.surround(soundings)
+	if isMinimum || err != nil {
+		return isMinimum, err
+	}
+	var wider []sounding
+	for _, s := range soundings {
+		wider = append(wider, t.probe(longer, s.step))
+	}
+	return t.surround(wider)
+}
+
+// surround collects gradients from around the point, by differences along the soundings. The
+// shortest vector in their convex hull is either about 0, or the next direction to try.
+func (t *tester) surround(soundings []sounding) (isMinimum bool, err error) {
 	const vanishes, mostRounds = 1e-6, 100
+	// The slope at the end of a step explains all of a convex V's rise, and should explain this share.
+	const leastSlope = 0.25
 	n := len(soundings)
 	rng := rand.New(rand.NewPCG(1, 1))
 	heading := make([]float64, n)
@@ -42,6 +58,9 @@ func (t *tester) testByHull(soundings []sounding) (isMinimum bool, err error) {
 				heading[i] += aside * rng.NormFloat64()
 			}
 			continue
+		}
+		if floats.Dot(gradient, heading) < leastSlope*(there-t.Value-t.rounding) {
+			return false, nil // V has jumped, so its slopes say nothing.
 		}
 		shortest := gradients.add(gradient)
 		if floats.Norm(shortest, 2) <= vanishes*gradients.longest {

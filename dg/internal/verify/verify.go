@@ -128,6 +128,9 @@ func (t *tester) isResolved(uncertainty float64, play []float64) bool {
 		return false
 	}
 	largest := floats.Max(t.scale)
+	if largest == 0 {
+		return true // At the origin, no variable has any rounding.
+	}
 	for i, p := range play {
 		// A variable that stays at 0 has no scale of its own.
 		if p > shareOfScale*t.scale[i] && (t.scale[i] > 0 || p > shareOfScale*largest) {
