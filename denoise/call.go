@@ -62,15 +62,16 @@ func settingsOf(o Options) engine.Settings {
 		progress = func(p engine.Progress) { o.Progress(Progress(p)) }
 	}
 	return engine.Settings{
-		Epsilon:   o.Epsilon,
-		Tolerance: o.Tolerance,
-		Tau:       o.Tau,
-		MaxSweeps: o.MaxSweeps,
-		Threads:   cmp.Or(o.Threads, runtime.GOMAXPROCS(0)),
-		Kernel:    kernel,
-		Method:    func(v model.Objective, tau float64) dg.Method { return o.Solver.Method(&Objective{v}, tau) },
-		Solver:    o.Solver.String(),
-		Progress:  progress,
+		Epsilon:     o.Epsilon,
+		Tolerance:   o.Tolerance,
+		Tau:         o.Tau,
+		MaxSweeps:   o.MaxSweeps,
+		Threads:     cmp.Or(o.Threads, runtime.GOMAXPROCS(0)),
+		Kernel:      kernel,
+		Method:      func(v model.Objective, tau float64) dg.Method { return o.Solver.Method(&Objective{v}, tau) },
+		Solver:      o.Solver.String(),
+		IsOwnSolver: o.Solver == ItohAbe,
+		Progress:    progress,
 	}
 }
 

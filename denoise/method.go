@@ -28,6 +28,8 @@ func (s Solver) Method(v *Objective, tau float64) dg.Method {
 		return cd.Cyclic{Step: dg.Constant(cmp.Or(tau, 1/(v.Stiffness()/2+1)))}
 	case Armijo:
 		return linesearch.Coordinate{Search: linesearch.Armijo{Initial: tau}}
+	case Regions:
+		return v.v.RegionsMethod(tau, 0)
 	}
 	return nil
 }

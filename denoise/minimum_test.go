@@ -74,6 +74,10 @@ func energyOf(terms []term, f, u []float64) (energy float64) {
 // ascent of the dual. A root is the largest product of (rows·u, √ε) with a vector
 // no longer than its weight, so any such vectors give a lower bound.
 func minimumOf(t *testing.T, terms []term, f []float64) (lower float64, u []float64) {
+	return minimumWithin(t, terms, f, 1e-9)
+}
+
+func minimumWithin(t *testing.T, terms []term, f []float64, gap float64) (lower float64, u []float64) {
 	const step = 1.0 / 12 // No model's operator has a larger squared norm than 12.
 	type vector [4]float64
 	dual, ahead := make([]vector, len(terms)), make([]vector, len(terms))
@@ -92,14 +96,18 @@ func minimumOf(t *testing.T, terms []term, f []float64) (lower float64, u []floa
 		}
 		return u, value
 	}
-	const restart = 200
-	for iteration := range 100 * restart {
-		momentum := float64(iteration%restart) / float64(iteration%restart+3)
-		if iteration%restart == 0 {
-			if u, lower = primal(dual); energyOf(terms, f, u)-lower < 1e-9*lower {
+	// The momentum starts anew after a period that grows, as a stiff problem needs a long one.
+	period := 200
+	for iteration := 0; period < 20000; iteration++ {
+		if iteration == period {
+			u, lower = primal(dual)
+			if energyOf(terms, f, u)-lower < gap*lower {
 				return lower, u
 			}
+			iteration = 0
+			period += period / 3
 		}
+		momentum := float64(iteration) / float64(iteration+3)
 		u, _ = primal(ahead)
 		for j, m := range terms {
 			p := ahead[j]

@@ -87,12 +87,21 @@ type Cell struct {
 // minimise the same V. It returns nil for the other models.
 func (v *Objective) Cells() (cells []Cell) {
 	m, ok := v.v.Model.(*model.Steered)
-	for i := 0; ok && i < (m.Metric.Width-1)*(m.Metric.Height-1); i++ {
-		weight, rows := m.Rows(i%(m.Metric.Width-1), i/(m.Metric.Width-1))
-		cells = append(cells, Cell{weight, rows})
+	if !ok {
+		return nil
+	}
+	for y := range m.Metric.Height - 1 {
+		for x := range m.Metric.Width - 1 {
+			weight, rows := m.Rows(x, y)
+			cells = append(cells, Cell{Weight: weight, Rows: rows})
+		}
 	}
 	return cells
 }
+
+// Penalty returns V without its data term, for objectives of your own such as those of inpainting
+// and deblurring.
+func (v *Objective) Penalty() *Objective { return &Objective{v: model.Objective{Model: v.v.Model}} }
 
 // Dim returns the number of pixels.
 func (v *Objective) Dim() int { return v.v.Dim() }
@@ -107,6 +116,10 @@ func (v *Objective) Grad(grad, u []float64) { v.v.Grad(grad, u) }
 // rows, and then the black pixels likewise. Two colours are not enough: pixels
 // (x+1, y) and (x, y+1) have the same colour and share a square root.
 func (v *Objective) IndependentSets() [][]int { return v.v.IndependentSets() }
+
+// Groups implements [dg.Grouped]. For [TV] and [Anisotropic] they are the regions in which u is
+// nearly flat, by a threshold that changes from sweep to sweep. The other models have none.
+func (v *Objective) Groups(u []float64, iteration int) dg.Groups { return v.v.Groups(u, iteration) }
 
 // Cursors implements [dg.CoordinateWise]. For plain TV the curvature that they
 // report is h = 1 + λ(2/s₀ + 1/s₁ + 1/s₂), for the pixel's own square root s₀

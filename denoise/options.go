@@ -60,6 +60,10 @@ type Options struct {
 	// Epsilon is the smoothing ε. For plain TV the default is (λ/25)². For the
 	// steered model it is about (λ/32)², and follows each cell's weight. For [L1],
 	// √ε is a 256th of the data's range.
+	//
+	// For [TV] and [Anisotropic] it may be 0, which is exact TV. A small ε is then no slower:
+	// [ItohAbe] sweeps a milder one, and proves the bound for the one that was asked for. With
+	// Tau, or a Tolerance of zero, any ε above 0 is swept as it is.
 	Epsilon *float64
 	// Tolerance is the error bound at which to stop. The default is λ/40, or 0.4λ
 	// for the steered model, or for [L1] about 1% of the energy a pixel.
@@ -138,6 +142,9 @@ const (
 	CoordinateDescent
 	// Armijo backtracks at each pixel from the step 1.
 	Armijo
+	// Regions is Itoh–Abe in float64, with the step 0.7/√h, and a step along each flat region after each
+	// sweep. It does not stall at a stiff ε. Only [TV] and [Anisotropic] have regions.
+	Regions
 )
 
 // Kernel is an implementation of the sweep. All but [Float64] compute in
@@ -157,7 +164,7 @@ const (
 var (
 	colorNames   = []string{"luma-chroma", "separate", "auto"}
 	impulseNames = []string{"off", "auto", "on"}
-	solverNames  = []string{"itoh-abe", "cd", "armijo"}
+	solverNames  = []string{"itoh-abe", "cd", "armijo", "regions"}
 	kernelNames  = []string{"auto", "avx512", "avx2", "go", "float64", "neon"}
 )
 
@@ -214,7 +221,7 @@ func (o *Options) Validate() error {
 		return fmt.Errorf("the colour mode is %v", o.Color)
 	case o.Impulses < ImpulsesOff || o.Impulses > ImpulsesOn:
 		return fmt.Errorf("the impulse mode is %v", o.Impulses)
-	case o.Solver < ItohAbe || o.Solver > Armijo:
+	case o.Solver < ItohAbe || o.Solver > Regions:
 		return fmt.Errorf("the solver is %v", o.Solver)
 	case !o.Kernel.Available():
 		return fmt.Errorf("the %v kernel is not available on this CPU or in this build", o.Kernel)
@@ -225,10 +232,26 @@ func (o *Options) Validate() error {
 		o.checkNoise(),
 		checkNumber("sigma", o.Sigma, true),
 		checkNumber("strength", o.Strength, true),
-		checkNumber("epsilon", o.Epsilon, false),
+		checkNumber("epsilon", o.Epsilon, true),
+		o.checkExact(),
 		checkNumber("tolerance", o.Tolerance, true),
 		checkNumber("tau", o.Tau, false),
 	)
+}
+
+// checkExact checks that ε = 0 goes with the other options.
+func (o *Options) checkExact() error {
+	switch {
+	case o.Epsilon == nil || *o.Epsilon != 0:
+		return nil
+	case !o.Model.kind().HasExactForm:
+		return fmt.Errorf("epsilon is 0: it must be positive for the %v model", o.Model)
+	case o.Solver != ItohAbe:
+		return fmt.Errorf("epsilon is 0: it must be positive for the %v solver", o.Solver)
+	case o.Tau != nil:
+		return fmt.Errorf("epsilon is 0: it must be positive if tau is given")
+	}
+	return nil
 }
 
 // checkNoise checks the options that say where the noise is, or is to be removed.

@@ -129,7 +129,8 @@ type Progress struct {
 	// Plane counts from 0 to Planes − 1.
 	Plane, Planes int
 	Sweeps        int
-	Energy        float64
+	// Energy is at the ε that is being swept, which may be milder than the one asked for.
+	Energy float64
 	// The plane is done when ErrorBound is within Tolerance, or at MaxSweeps.
 	ErrorBound, Tolerance float64
 	MaxSweeps             int

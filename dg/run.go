@@ -53,6 +53,9 @@ func (r *Run) X() []float64 { return r.x }
 // Iteration returns the number of finished iterations.
 func (r *Run) Iteration() int { return r.stats.Iterations }
 
+// Threads returns how many the method may use.
+func (r *Run) Threads() int { return r.settings.Threads }
+
 // Gradient stores ∇V at the current point in dst, or returns [ErrNoGradient].
 func (r *Run) Gradient(dst []float64) error {
 	if r.eval.smooth == nil {

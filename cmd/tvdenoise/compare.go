@@ -41,17 +41,19 @@ measure them against a minimum that an independent primal-dual solver brackets.
 A time step is a number, a multiple of 1/L such as 2/L (for tv, L = 1 + 4λ/√ε), or one of
   auto     the solver's default
   sqrt-cd  the square root of coordinate descent's default
-and for cd and armijo also a multiple of 1/h such as 1.9/h, for each pixel's curvature bound h, or
+for itoh-abe also a multiple of its own rule such as 4/sqrt(h),
+and for cd and armijo a multiple of 1/h such as 1.9/h, for each pixel's curvature bound h, or
   local    1/h
   best     the best of several such multiples, each of which is run`,
 		Example: `  tvdenoise compare noisy.png
-  tvdenoise compare --sigma 0.1 --preset epsilon --out-dir report clean.png`,
+  tvdenoise compare --sigma 0.1 --preset epsilon --out-dir report clean.png
+  tvdenoise compare --sigma 0.1 --preset cost --out-dir report clean.png`,
 		Args: needArgs(1, "one input"),
 		RunE: c.run,
 	}
 	f, s := cmd.Flags(), &c.flags
 	f.SortFlags = false
-	choiceFlag(cmd, "preset", compare.PresetNames(), func(i int) { c.preset = compare.Preset(i) }, "one of the paper's studies: %s")
+	choiceFlag(cmd, "preset", compare.PresetNames(), func(i int) { c.preset = compare.Preset(compare.PresetNames()[i]) }, "one of the paper's studies, or the cost against ε: %s")
 	enumFlag(cmd, &s.Model, "model", denoise.L1, "%s (default tv)")
 	f.StringSliceVar(&s.Solvers, "solver", nil, "`list` of "+strings.Join(compare.SolverNames(), ", ")+" (default: all)")
 	numberFlag(f, &c.lambda, "lambda", parsePositive, "strength λ (default 0.08; for l1 0.7)")
@@ -63,6 +65,7 @@ and for cd and armijo also a multiple of 1/h such as 1.9/h, for each pixel's cur
 		}, help)
 	}
 	countFlag(f, &s.MaxSweeps, "max-sweeps", math.MaxInt32, "sweeps for each run (default 100)")
+	countFlag(f, &s.MaxEvaluations, "max-evaluations", math.MaxInt32, "evaluations a pixel for each run, in place of the default sweeps")
 	f.DurationVar(&s.MaxTime, "max-time", 0, "time for each run, such as 2s, in place of the default sweeps")
 	choiceFlag(cmd, "order", []string{"red-black", "rows"}, func(i int) { c.indexOrder = new(i == 1) }, "pixel order: %s, which is serial (default red-black)")
 	threadsFlag(f, &s.Threads)
@@ -76,24 +79,36 @@ and for cd and armijo also a multiple of 1/h such as 1.9/h, for each pixel's cur
 	return cmd
 }
 
-// study lays the flags over the preset.
-func (c *compareCommand) study() (compare.Study, error) {
-	s, f := c.preset, c.flags
+func (c *compareCommand) checkFlags() error {
+	f := &c.flags
 	for _, name := range f.Solvers {
 		if !slices.Contains(compare.SolverNames(), name) {
-			return s, usage(fmt.Sprintf("unknown --solver %q: choose from %s", name, strings.Join(compare.SolverNames(), ", ")))
+			return usage(fmt.Sprintf("unknown --solver %q: choose from %s", name, strings.Join(compare.SolverNames(), ", ")))
 		}
 	}
 	switch {
 	case f.MaxTime < 0:
-		return s, usage("--max-time must not be negative")
+		return usage("--max-time must not be negative")
 	case c.sigma != nil && c.reference != "":
-		return s, usage("with --sigma the input is the reference: leave out --reference")
-	case f.MaxTime > 0:
-		s.MaxSweeps = math.MaxInt32
+		return usage("with --sigma the input is the reference: leave out --reference")
+	case slices.Contains(f.Solvers, compare.RegionsName) && !compare.HasRegions(f.Model):
+		return usage(fmt.Sprintf("--solver regions is for --model tv and anisotropic, not %v", f.Model))
+	}
+	return nil
+}
+
+// study lays the flags over the preset.
+func (c *compareCommand) study() (compare.Study, error) {
+	s, f := c.preset, c.flags
+	if err := c.checkFlags(); err != nil {
+		return s, err
+	}
+	if f.Budget != (compare.Budget{}) {
+		s.Budget = f.Budget
 	}
 	if len(f.Solvers) > 0 {
 		s.Solvers = f.Solvers
+		s.DrawsLeadersOnly = false
 	}
 	if f.Epsilons != nil {
 		s.Epsilons = f.Epsilons
@@ -101,14 +116,17 @@ func (c *compareCommand) study() (compare.Study, error) {
 	for i, steps := range f.Steps {
 		if steps != nil {
 			s.Steps[i] = steps
+			s.DrawsLeadersOnly = false
 		}
 	}
-	if s.Model = f.Model; s.Model == denoise.L1 {
+	s.Model = f.Model
+	if s.Model == denoise.L1 {
 		const usualL1 = 0.7 // Its λ is on another scale.
 		s.Lambda = usualL1
 	}
-	s.Lambda, s.IndexOrder = *cmp.Or(c.lambda, &s.Lambda), *cmp.Or(c.indexOrder, &s.IndexOrder)
-	s.MaxSweeps, s.MaxTime, s.Threads = cmp.Or(f.MaxSweeps, s.MaxSweeps), f.MaxTime, f.Threads
+	s.Lambda = *cmp.Or(c.lambda, &s.Lambda)
+	s.IndexOrder = *cmp.Or(c.indexOrder, &s.IndexOrder)
+	s.Threads = f.Threads
 	if s.Lambda < 1e-9 || s.Lambda > 1e9 || slices.Min(s.Epsilons) < 1e-100 || slices.Max(s.Epsilons) > 1e9 {
 		return s, usage("compare takes --lambda from 1e-9 to 1e9, and --epsilon from 1e-100 to 1e9")
 	}
@@ -123,19 +141,27 @@ func (c *compareCommand) load(s *compare.Study, input string) error {
 	if picture.Alpha {
 		c.ui.warn(displayName(input), "compare ignores alpha")
 	}
-	clean := picture
+	s.Name = printable(displayName(input))
+	s.Input = picture.Image
 	switch {
 	case c.sigma != nil:
-		picture, err = images.AddNoise(clean, *c.sigma, c.seed)
+		noisy, err := images.AddNoise(picture, *c.sigma, c.seed)
+		if err != nil {
+			return err
+		}
+		s.Sigma = c.sigma
+		s.Seed = &c.seed
+		s.Clean = picture.Image
+		s.Input = noisy.Image
 	case c.reference != "":
-		clean, err = readPicture(c.ui, c.reference, &c.read)
-	default:
-		clean = new(images.Picture)
+		clean, err := readPicture(c.ui, c.reference, &c.read)
+		if err != nil {
+			return err
+		}
+		s.Reference = printable(displayName(c.reference))
+		s.Clean = clean.Image
 	}
-	if err == nil {
-		s.Name, s.Input, s.Clean = printable(displayName(input)), picture.Image, clean.Image
-	}
-	return err
+	return nil
 }
 
 func (c *compareCommand) run(cmd *cobra.Command, args []string) error {
@@ -147,7 +173,7 @@ func (c *compareCommand) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	if c.outDir != "" {
-		if err := compare.PrepareFolder(c.outDir, args[0], c.reference); err != nil {
+		if err := study.PrepareFolder(c.outDir, args[0], c.reference); err != nil {
 			return err
 		}
 	}
@@ -163,7 +189,8 @@ func (c *compareCommand) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return fmt.Errorf("%s: %w", displayName(args[0]), err)
 	}
-	if err := c.print(results); err != nil || c.outDir == "" {
+	err = c.print(results)
+	if err != nil || c.outDir == "" {
 		return err
 	}
 	return results.Save(cmd.Context(), c.outDir, shellQuote(append([]string{"tvdenoise"}, os.Args[1:]...)))

@@ -86,10 +86,10 @@ Exit status: 0 all written, 1 an input failed, 2 wrong usage, 130 interrupted.`,
 	f.BoolVar(&c.write.Strip, "strip", false, "drop all metadata, and turn the pixels upright")
 	maxPixelsFlag(f, &c.read)
 
-	numberFlag(f, &o.Epsilon, "epsilon", parsePositive, "smoothing ε (default about (λ/25)²)")
+	numberFlag(f, &o.Epsilon, "epsilon", parseNumber, "smoothing ε, or 0 for exact TV (default about (λ/25)²)")
 	numberFlag(f, &o.Tolerance, "tol", parseNumber, "stop at this proven RMS error; 0 runs all sweeps (default λ/40; steered 0.4λ)")
 	countFlag(f, &o.MaxSweeps, "max-sweeps", math.MaxInt32, "most sweeps over each plane (default 10000)")
-	enumFlag(cmd, &o.Solver, "solver", denoise.Armijo, "%s (default itoh-abe)")
+	enumFlag(cmd, &o.Solver, "solver", denoise.Regions, "%s (default itoh-abe)")
 	numberFlag(f, &o.Tau, "tau", parsePositive, "fixed time step τ (default: the solver's own)")
 	enumFlag(cmd, &o.Kernel, "kernel", denoise.NEON, "implementation: %s")
 	threadsFlag(f, &o.Threads)

@@ -15,6 +15,7 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgimg"
+	"gonum.org/v1/plot/vg/vgpdf"
 	"gonum.org/v1/plot/vg/vgsvg"
 )
 
@@ -23,12 +24,18 @@ type Series struct {
 	Label    string
 	X, Y     []float64
 	Diverged bool
+	// Style, from 1, fixes its colour, dashes and marker. With 0 it takes one that is free.
+	Style int
 }
 
 // Panel is one pair of axes.
 type Panel struct {
 	Title, XLabel, YLabel string
 	LogX                  bool
+	// FallsInX has the highest x on the left.
+	FallsInX bool
+	// MarksAll puts a marker on each point, and not on a few.
+	MarksAll bool
 	// Ceiling, if not zero, is the highest value that the y axis may show.
 	Ceiling float64
 	Series  []Series
@@ -63,88 +70,149 @@ func styled(index int, points, marked plotter.XYs) (*plotter.Line, *plotter.Scat
 		&plotter.Scatter{XYs: marked, GlyphStyle: draw.GlyphStyle{Color: ink, Radius: 3, Shape: markers[index%len(markers)]}}
 }
 
-// Render returns the figure as "png" or "svg".
+// legend has the labels in the order in which they first come, and the index of each one's style.
+type legend struct {
+	labels []string
+	styles map[string]int
+}
+
+func (f Figure) legend() legend {
+	l := legend{styles: map[string]int{}}
+	taken := map[int]bool{}
+	for _, panel := range f {
+		for _, s := range panel.Series {
+			if !slices.Contains(l.labels, s.Label) {
+				l.labels = append(l.labels, s.Label)
+				l.styles[s.Label] = s.Style - 1
+				taken[s.Style-1] = true
+			}
+		}
+	}
+	free := 0
+	for _, label := range l.labels {
+		for taken[free] {
+			free++
+		}
+		if l.styles[label] < 0 {
+			l.styles[label] = free
+			taken[free] = true
+		}
+	}
+	return l
+}
+
+func (l legend) draw(c draw.Canvas) {
+	box := plot.NewLegend()
+	box.Top = true
+	box.Left = true
+	box.ThumbnailWidth = 34
+	box.Padding = 3
+	box.TextStyle.Font.Size = 10
+	for _, label := range l.labels {
+		line, marks := styled(l.styles[label], nil, nil)
+		box.Add(label, line, marks)
+	}
+	box.Draw(c)
+}
+
+func newCanvas(format string, width, height vg.Length) vg.CanvasWriterTo {
+	const dotsPerInch = 120
+	switch format {
+	case "png":
+		return vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(dotsPerInch))}
+	case "pdf":
+		return outlinedPDF{Canvas: vgpdf.New(width, height)}
+	}
+	return vgsvg.New(width, height)
+}
+
+// Render returns the figure as "png", "svg" or "pdf".
 func (f Figure) Render(format string) (file []byte, err error) {
 	defer func() {
 		if p := recover(); p != nil { // gonum/plot reports bad ranges this way.
 			err = fmt.Errorf("drawing a plot: %v", p)
 		}
 	}()
-	var labels []string
-	for _, panel := range f {
-		for _, s := range panel.Series {
-			if !slices.Contains(labels, s.Label) {
-				labels = append(labels, s.Label)
-			}
-		}
-	}
-	tiles := draw.Tiles{Cols: min(len(f), panelsAcross), Rows: (len(f) + panelsAcross - 1) / panelsAcross, PadX: 12, PadY: 12, PadTop: 4, PadLeft: 4, PadBottom: 4, PadRight: 10}
-	width, height := vg.Length(tiles.Cols*panelWidth+legendWidth), vg.Length(max(tiles.Rows*panelHeight, (len(labels)+2)*legendLine))
-	var canvas vg.CanvasWriterTo = vgsvg.New(width, height)
-	if format == "png" {
-		canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(120))}
-	}
+	legend := f.legend()
+	rows := (len(f) + panelsAcross - 1) / panelsAcross
+	columns := (len(f) + rows - 1) / rows
+	tiles := draw.Tiles{Cols: columns, Rows: rows, PadX: 12, PadY: 12, PadTop: 4, PadLeft: 4, PadBottom: 4, PadRight: 10}
+	width := vg.Length(columns*panelWidth + legendWidth)
+	height := vg.Length(max(rows*panelHeight, (len(legend.labels)+2)*legendLine))
+	canvas := newCanvas(format, width, height)
 	whole := draw.New(canvas)
 	whole.SetColor(color.White)
 	whole.Fill(whole.Rectangle.Path())
 	for i, panel := range f {
-		panel.draw(labels, tiles.At(draw.Crop(whole, 0, -legendWidth, 0, 0), i%panelsAcross, i/panelsAcross))
+		panel.draw(legend, tiles.At(draw.Crop(whole, 0, -legendWidth, 0, 0), i%columns, i/columns))
 	}
-	legend := plot.NewLegend()
-	legend.Top, legend.Left, legend.ThumbnailWidth, legend.Padding, legend.TextStyle.Font.Size = true, true, 34, 3, 10
-	for i, label := range labels {
-		line, marks := styled(i, nil, nil)
-		legend.Add(label, line, marks)
-	}
-	legend.Draw(draw.Crop(whole, width-legendWidth, 0, 0, -20))
+	legend.draw(draw.Crop(whole, width-legendWidth, 0, 0, -20))
 
 	var out bytes.Buffer
 	_, err = canvas.WriteTo(&out)
 	return out.Bytes(), err
 }
 
-func (panel Panel) draw(labels []string, c draw.Canvas) {
+func (panel Panel) draw(legend legend, c draw.Canvas) {
 	p := plot.New()
-	p.Title.Text, p.X.Label.Text = panel.Title, panel.XLabel
+	p.Title.Text = panel.Title
+	p.X.Label.Text = panel.XLabel
 	p.X.Tick.Marker = plot.TickerFunc(plainTicks)
 	grid := plotter.NewGrid()
-	grid.Horizontal.Color, grid.Vertical.Color = color.Gray{Y: 225}, color.Gray{Y: 225}
+	grid.Horizontal.Color = color.Gray{Y: 225}
+	grid.Vertical.Color = grid.Horizontal.Color
 	p.Add(grid)
 	for _, s := range panel.Series {
-		points := panel.visible(s)
-		if len(points) == 0 {
-			continue
-		}
-		// Staggered markers keep curves that coincide distinguishable.
-		index := slices.Index(labels, s.Label)
-		var marked plotter.XYs
-		for k := range markersPerCurve {
-			share := (float64(k) + float64(index+1)/float64(len(labels))) / markersPerCurve
-			if panel.LogX {
-				share = math.Pow(float64(len(points)), share-1)
-			}
-			marked = append(marked, points[int(share*float64(len(points)-1))])
-		}
-		line, marks := styled(index, points, marked)
-		p.Add(line, marks)
-		if s.Diverged {
-			// The arguments match in length, and visible returns finite points.
-			note, _ := plotter.NewLabels(plotter.XYLabels{XYs: points[len(points)-1:], Labels: []string{"diverged"}})
-			note.TextStyle[0].Color, note.Offset = line.Color, vg.Point{X: 4, Y: 2}
-			p.Add(note)
-		}
+		panel.addSeries(p, s, legend)
 	}
 	makeLog(&p.Y)
-	if panel.LogX {
+	switch {
+	case panel.LogX:
 		makeLog(&p.X)
-	} else if p.X.Min > p.X.Max {
+	case p.X.Min > p.X.Max:
 		p.X.Min, p.X.Max = 0, 1
+	}
+	if panel.FallsInX {
+		p.X.Scale = plot.InvertedScale{Normalizer: p.X.Scale}
 	}
 	// On a log axis gonum/plot misplaces its own label's box, and leaves a gap.
 	style := p.Y.Label.TextStyle
-	style.Rotation, style.YAlign = math.Pi/2, draw.YTop
+	style.Rotation = math.Pi / 2
+	style.YAlign = draw.YTop
 	c.FillText(style, vg.Point{X: c.Min.X, Y: c.Center().Y}, panel.YLabel)
 	p.Draw(draw.Crop(c, 16, 0, 0, 0))
+}
+
+func (panel Panel) addSeries(p *plot.Plot, s Series, legend legend) {
+	points := panel.visible(s)
+	if len(points) == 0 {
+		return
+	}
+	stagger := float64(slices.Index(legend.labels, s.Label)+1) / float64(len(legend.labels))
+	line, marks := styled(legend.styles[s.Label], points, panel.marked(points, stagger))
+	p.Add(line, marks)
+	if s.Diverged {
+		// The arguments match in length, and visible returns finite points.
+		note, _ := plotter.NewLabels(plotter.XYLabels{XYs: points[len(points)-1:], Labels: []string{"diverged"}})
+		note.TextStyle[0].Color = line.Color
+		note.Offset = vg.Point{X: 4, Y: 2}
+		p.Add(note)
+	}
+}
+
+// marked staggers the markers, which keeps curves that coincide distinguishable.
+func (panel Panel) marked(points plotter.XYs, stagger float64) (marked plotter.XYs) {
+	if panel.MarksAll {
+		return points
+	}
+	for k := range markersPerCurve {
+		share := (float64(k) + stagger) / markersPerCurve
+		if panel.LogX {
+			share = math.Pow(float64(len(points)), share-1)
+		}
+		marked = append(marked, points[int(share*float64(len(points)-1))])
+	}
+	return marked
 }
 
 // plainTicks writes 250 for 250.00.
@@ -178,8 +246,10 @@ func makeLog(a *plot.Axis) {
 		a.Min, a.Max = 1, 1
 	}
 	top := int(math.Ceil(math.Log10(a.Max) - 1e-6))
-	bottom := min(int(math.Floor(math.Log10(a.Min))), top-1)
-	a.Scale, a.Min, a.Max = plot.LogScale{}, math.Pow10(bottom), max(a.Max, math.Pow10(top))
+	bottom := min(int(math.Floor(math.Log10(a.Min)+1e-9)), top-1)
+	a.Scale = plot.LogScale{}
+	a.Min = min(a.Min, math.Pow10(bottom))
+	a.Max = max(a.Max, math.Pow10(top))
 	var ticks plot.ConstantTicks
 	for e := bottom; e <= top; e++ {
 		tick := plot.Tick{Value: math.Pow10(e)}

@@ -28,6 +28,7 @@ func problemOf(r recipe.Recipe, isVolume bool, o *Options) engine.Problem {
 		Kind:           o.Kind,
 		Lambda:         r.Lambda,
 		Schedule:       schedule,
+		Softens:        isExact(o.Settings) || o.IsOwnSolver && o.Tau == nil && !onlySweeps,
 		KeepsTotal:     o.Kind.KeepsTotal && !onlySweeps,
 		NudgesRounding: o.Kind.IsSteered || isVolume,
 		Settings:       o.Settings,
@@ -44,8 +45,12 @@ func asFirstVersion(p engine.Problem) engine.Problem {
 	p.Schedule.Ripples *= 2
 	p.KeepsTotal = p.KeepsTotal && p.Kind.IsSteered
 	p.NudgesRounding = false
+	p.Softens = isExact(p.Settings)
 	return p
 }
+
+// isExact reports whether ε is 0, which cannot be swept.
+func isExact(s engine.Settings) bool { return s.Epsilon != nil && *s.Epsilon == 0 }
 
 // PictureProblem lays a recipe on all of a sample. The result is valid until the next call.
 func (c *Chooser) PictureProblem(ctx context.Context, sample *Sample, r recipe.Recipe, o *Options) (*engine.Picture, error) {

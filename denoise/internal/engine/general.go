@@ -20,6 +20,9 @@ func (j *job) gather(read planar.RowReader) []float64 {
 	return values
 }
 
+// looseSteps is how closely the steps with regions solve their equations. More saves no sweeps.
+const looseSteps = 1e-2
+
 // solveInFloat64 carries on from j.solution with package dg.
 func (j *job) solveInFloat64(ctx context.Context) error {
 	j.readyFloat64()
@@ -36,7 +39,11 @@ func (j *job) solveInFloat64(ctx context.Context) error {
 	if j.tolerance == 0 || traits.HasAbsoluteMisfit() {
 		gradientTolerance = -1
 	}
-	return j.minimise(ctx, &v, j.problem.Method(v, j.tau), gradientTolerance, bound)
+	method := j.problem.Method(v, j.tau)
+	if j.softener != nil {
+		method = v.RegionsMethod(0, looseSteps)
+	}
+	return j.minimise(ctx, &v, method, gradientTolerance, bound)
 }
 
 // minimise runs a method from j.solution, until the gradient or the bound is within its tolerance.

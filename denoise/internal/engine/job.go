@@ -5,6 +5,7 @@ import (
 	"errors"
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/fast"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/model"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/parallel"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
 	"github.com/tvdenoise/tvdenoise/dg"
@@ -18,18 +19,22 @@ type job struct {
 	layers
 	// tau is 0 for the default step.
 	tau float64
-	// tolerance is what this window must meet.
-	tolerance float64
-	// lost is the ledger's.
-	lost *float64
+	// asked is the tolerance for the problem, and tolerance what this window must meet at the ε
+	// that is posed.
+	asked, tolerance float64
+	// softener is nil if that is the problem's own.
+	softener *model.Softener
+	ledger   *ledger
 
 	// solution has the rows of the best point so far.
 	solution planar.RowReader
 	outcome  Outcome
 	progress Progress
+	// finalSums, unless it is nil, has each layer's in place of the sweeper's.
+	finalSums []fast.Sums
 }
 
-func newJob(r *run, l layers, lost *float64, progress Progress) *job {
+func newJob(r *run, l layers, ledger *ledger, progress Progress) *job {
 	tolerance := l.posed.Tolerance
 	if r.problem.Tolerance != nil {
 		tolerance = *r.problem.Tolerance / l.unit
@@ -41,8 +46,10 @@ func newJob(r *run, l layers, lost *float64, progress Progress) *job {
 		loop:      r.loop,
 		layers:    l,
 		tau:       r.problem.workingTau(l),
+		asked:     tolerance,
 		tolerance: tolerance * r.window.room(),
-		lost:      lost,
+		softener:  r.problem.softenerOf(l),
+		ledger:    ledger,
 		solution:  l.data,
 		progress:  progress,
 	}
@@ -61,38 +68,51 @@ func (p *Problem) workingTau(l layers) float64 {
 
 // allowsFloat32 reports whether the kernels may take the layers, and their numbers fit.
 func (p *Problem) allowsFloat32(l layers) bool {
-	return p.Kernel != Float64 && l.posed.Traits().InRange(p.workingTau(l))
+	traits := l.posed.Traits()
+	if p.softenerOf(l) != nil {
+		traits.Epsilon = model.DefaultEpsilon(traits.Lambda) // Each stage is checked again.
+	}
+	return p.Kernel != Float64 && traits.InRange(p.workingTau(l))
 }
 
 var errNeedsFloat64 = errors.New("these settings need float64, which has no slabs")
 
 func (j *job) solve(ctx context.Context) error {
-	if j.window.isWhole() {
-		return j.solveWhole(ctx)
+	solve := j.solvePosed
+	if j.softener != nil {
+		solve = j.solveSoftly
 	}
-	return j.solvePart(ctx)
+	if err := solve(ctx); err != nil {
+		return err
+	}
+	if j.window.isWhole() && j.keepsTotal() && j.outcome.Status.Converged() {
+		return j.restoreWholeTotal(ctx)
+	}
+	return nil
 }
 
-// solveWhole sweeps in float32 for as long as that helps, and then in float64.
-func (j *job) solveWhole(ctx context.Context) error {
+// solvePosed minimises the model at the ε that it has now. For a whole plane, it sweeps in float32
+// for as long as that helps, and then in float64.
+func (j *job) solvePosed(ctx context.Context) error {
+	if !j.window.isWhole() {
+		return j.solvePart(ctx)
+	}
 	if j.inFloat32 {
 		if err := j.solveInFloat32(ctx); err != nil {
 			return err
 		}
 	}
-	if j.outcome.Status == dg.NotTerminated {
-		if err := j.solveInFloat64(ctx); err != nil {
-			return err
-		}
-	}
-	if !j.keepsTotal() || !j.outcome.Status.Converged() {
+	if j.outcome.Status != dg.NotTerminated {
 		return nil
 	}
-	return j.restoreWholeTotal(ctx)
+	return j.solveInFloat64(ctx)
 }
 
 // solveInFloat32 leaves the status NotTerminated if float32 cannot meet the tolerance.
 func (j *job) solveInFloat32(ctx context.Context) error {
+	if err := j.warmUp(ctx, j.window.first); err != nil {
+		return err
+	}
 	j.pose(j.window.first)
 	if err := j.advance(ctx, j.paces(fast.MaxBlock)); err != nil {
 		return err
@@ -140,6 +160,9 @@ func (j *job) openPart(ctx context.Context) error {
 	if w.lead > 0 {
 		first = w.first
 	}
+	if err := j.warmUp(ctx, first); err != nil {
+		return err
+	}
 	j.pose(first)
 	if err := j.sweepAt(ctx, j.paces(fast.MaxBlock), j.keepsTotal()); err != nil {
 		return err
@@ -155,8 +178,14 @@ func (j *job) openPart(ctx context.Context) error {
 }
 
 // measured returns the sums over some layers, as they were last measured.
-func (j *job) measured(s span) fast.Sums {
-	sums := j.sweeper.Measured(s.first, s.end)
+func (j *job) measured(s span) (sums fast.Sums) {
+	if j.finalSums != nil {
+		for _, layer := range j.finalSums[s.first-j.window.first : s.end-j.window.first] {
+			sums = sums.Plus(layer)
+		}
+		return sums
+	}
+	sums = j.sweeper.Measured(s.first, s.end)
 	sums.Energy += j.posed.ConstantIn(s.first-j.window.first, s.end-j.window.first)
 	return sums
 }
@@ -182,9 +211,9 @@ func (j *job) record() {
 	j.progress.Evaluations = j.sweeper.Evaluations()
 }
 
-// inIntensities converts an outcome from working units.
+// inIntensities converts an outcome from working units, and its bound to the ε that was asked for.
 func (j *job) inIntensities(out Outcome) Outcome {
-	out.ErrorBound *= j.unit
+	out.ErrorBound = j.provenBound(out.ErrorBound) * j.unit
 	out.Energy *= j.unit
 	if !j.posed.Traits().HasAbsoluteMisfit() {
 		out.Energy *= j.unit

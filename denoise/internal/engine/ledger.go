@@ -14,6 +14,8 @@ type ledger struct {
 	// lost is what the layers that are final lack of the data's sum. Mostly it has flowed over
 	// the seam, and the next layers have it.
 	lost float64
+	// root is the √ε at which a softened plane is solved, or 0.
+	root float64
 
 	// result is the outcome of all so far, in intensities.
 	result PlaneOutcome

@@ -61,7 +61,7 @@ func (j *job) shiftPart(ctx context.Context, first int) error {
 	// layers up to there. What little is still owed of that is spread beyond the seam.
 	own := w.own.first - first
 	shares := smoothed(ones[own:], stiffness, w.own.first > w.all.first)
-	owed := *j.lost - j.measured(w.free()).Misfit - floats.Dot(tied[own:], shifts[own:])
+	owed := j.ledger.lost - j.measured(w.free()).Misfit - floats.Dot(tied[own:], shifts[own:])
 	floats.AddScaled(shifts[own:], owed/max(floats.Dot(tied[own:], shares), 1), shares)
 
 	firstRow := (first - w.first) * j.rows
@@ -94,6 +94,6 @@ func (j *job) settleTotal(ctx context.Context, shiftedAfter int) error {
 			return err
 		}
 	}
-	*j.lost -= j.measured(j.window.own).Misfit
+	j.ledger.lost -= j.measured(j.window.own).Misfit
 	return nil
 }

@@ -20,6 +20,8 @@ type Problem struct {
 	Lambda []float64
 	// Schedule orders the sweeps in float32.
 	Schedule model.Schedule
+	// Softens lets a stiff ε be solved at a milder one, for which the bound is still proven.
+	Softens bool
 	// KeepsTotal ends the solve with a shift that gives the result the total of the data.
 	KeepsTotal bool
 	// NudgesRounding spares the total of a dim picture when it is rounded to integers.
@@ -37,6 +39,8 @@ type Settings struct {
 	// Method returns the one for float64, which errors call by the name Solver.
 	Method func(v model.Objective, tau float64) dg.Method
 	Solver string
+	// IsOwnSolver says that the solver is the default, which the engine may help along.
+	IsOwnSolver bool
 	// Progress may be nil.
 	Progress func(Progress)
 }

@@ -109,7 +109,7 @@ func (r *run) solve(ctx context.Context, k int, loaded layers) (planar.RowReader
 	}
 	progress := Progress{Plane: k, Planes: len(r.ledgers), MaxSweeps: r.problem.MaxSweeps}
 	r.holder.place(&progress, &r.window)
-	j := newJob(r, loaded, &ledger.lost, progress)
+	j := newJob(r, loaded, ledger, progress)
 	if err := j.solve(ctx); err != nil {
 		return nil, err
 	}

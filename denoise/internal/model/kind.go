@@ -11,6 +11,8 @@ type Kind struct {
 	HasVolume bool
 	// IsFarReaching says that a cut is felt far away, so that it cannot be solved in bands.
 	IsFarReaching bool
+	// HasExactForm says that it can be solved at ε = 0, by way of a [Softener].
+	HasExactForm bool
 	// KeepsTotal says that its minimiser has the total of the data.
 	KeepsTotal bool
 	// PrefersChannels says that it does better on red, green and blue than on luma and chroma.
@@ -35,13 +37,14 @@ const (
 // The kinds.
 var (
 	PlainTV = &Kind{
-		Name:       "tv",
-		HasVolume:  true,
-		KeepsTotal: true,
-		Strength:   func(lambda, _ float64) float64 { return lambda },
-		Tolerance:  plainTolerance,
-		Schedule:   flatSchedule,
-		pose:       (*Models).poseTV,
+		Name:         "tv",
+		HasVolume:    true,
+		HasExactForm: true,
+		KeepsTotal:   true,
+		Strength:     func(lambda, _ float64) float64 { return lambda },
+		Tolerance:    plainTolerance,
+		Schedule:     flatSchedule,
+		pose:         (*Models).poseTV,
 	}
 	steeredTV = &Kind{
 		Name:       "steered",
@@ -52,8 +55,9 @@ var (
 		pose:       (*Models).poseSteered,
 	}
 	anisotropicTV = &Kind{
-		Name:       "anisotropic",
-		KeepsTotal: true,
+		Name:         "anisotropic",
+		HasExactForm: true,
+		KeepsTotal:   true,
 		// On average, |dx| + |dy| is 4/π times the gradient.
 		Strength:  func(lambda, _ float64) float64 { return lambda * math.Pi / 4 },
 		Tolerance: plainTolerance,

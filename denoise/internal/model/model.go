@@ -97,6 +97,21 @@ func (Weighted) ConstantIn(_, _ int) float64 { return 0 }
 // root is a term weight·sqrt(q·(a+δ)² + c), whose square root is s at δ = 0.
 type root struct{ weight, q, a, c, s float64 }
 
+func newRoot(weight, q, a, c float64) root {
+	return root{weight: weight, q: q, a: a, c: c, s: math.Sqrt(q*a*a + c)}
+}
+
+// quotientOf returns the roots' change over δ. It uses (s′ − s)/δ = q·(a + a′)/(s + s′), which
+// does not cancel.
+func quotientOf(roots []root, delta float64) (sum float64) {
+	for k := range roots {
+		r := &roots[k]
+		b := r.a + delta
+		sum += r.weight * r.q * (r.a + b) / (r.s + math.Sqrt(r.q*b*b+r.c))
+	}
+	return sum
+}
+
 // Pixel is the penalty as a function of one pixel's move δ.
 type Pixel struct {
 	roots [4]root
@@ -104,6 +119,6 @@ type Pixel struct {
 }
 
 func (p *Pixel) add(weight, q, a, c float64) {
-	p.roots[p.count] = root{weight, q, a, c, math.Sqrt(q*a*a + c)}
+	p.roots[p.count] = newRoot(weight, q, a, c)
 	p.count++
 }

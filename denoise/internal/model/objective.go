@@ -10,36 +10,61 @@ import (
 // dg.Differentiable objective.
 type Objective struct {
 	Model Model
-	Data  []float64
+	// Data is nil for the penalty alone.
+	Data []float64
 }
 
 // Dim returns the number of pixels.
-func (v *Objective) Dim() int { return len(v.Data) }
+func (v *Objective) Dim() int {
+	width, height := v.Model.Size()
+	return width * height
+}
+
+// absolute returns the model if there is a data term and it is absolute, and otherwise nil.
+func (v *Objective) absolute() *L1 {
+	l1, _ := v.Model.(*L1)
+	if v.Data == nil {
+		return nil
+	}
+	return l1
+}
 
 // Func returns V(u).
 func (v *Objective) Func(u []float64) float64 {
 	width, height := v.Model.Size()
-	l1, _ := v.Model.(*L1)
 	var total float64
-	for y := range height {
-		var misfit float64 // Summing by rows keeps rounding small.
-		for i := y * width; i < (y+1)*width; i++ {
-			if d := u[i] - v.Data[i]; l1 != nil {
-				misfit += math.Sqrt(d*d + l1.Epsilon)
-			} else {
-				misfit += d * d / 2
-			}
-		}
-		total += misfit + v.Model.Penalty(nil, u, y)
+	for y := range height { // Summing by rows keeps rounding small.
+		total += v.misfit(u, y*width, (y+1)*width) + v.Model.Penalty(nil, u, y)
 	}
 	return total
 }
 
+// misfit returns the data term of some pixels.
+func (v *Objective) misfit(u []float64, first, end int) (sum float64) {
+	if v.Data == nil {
+		return 0
+	}
+	l1 := v.absolute()
+	for i := first; i < end; i++ {
+		d := u[i] - v.Data[i]
+		if l1 != nil {
+			sum += math.Sqrt(d*d + l1.Epsilon)
+		} else {
+			sum += d * d / 2
+		}
+	}
+	return sum
+}
+
 // Grad stores ∇V(u) in grad.
 func (v *Objective) Grad(grad, u []float64) {
-	l1, _ := v.Model.(*L1)
+	if v.Data == nil {
+		clear(grad)
+	}
+	l1 := v.absolute()
 	for i, f := range v.Data {
-		if grad[i] = u[i] - f; l1 != nil {
+		grad[i] = u[i] - f
+		if l1 != nil {
 			grad[i] /= math.Sqrt(grad[i]*grad[i] + l1.Epsilon)
 		}
 	}
@@ -61,7 +86,7 @@ func (v *Objective) Gap(u, scratch []float64) float64 { return v.Model.(*L1).Gap
 // then those of its odd ones.
 func (v *Objective) IndependentSets() [][]int {
 	width, height := v.Model.Size()
-	order := make([]int, 0, len(v.Data))
+	order := make([]int, 0, v.Dim())
 	var sets [][]int
 	sliceHeight := height
 	if m, ok := v.Model.(*Volume); ok {
@@ -88,7 +113,7 @@ func (v *Objective) IndependentSets() [][]int {
 // h = 1 + Σ weight·q/s over a pixel's roots.
 func (v *Objective) Cursors(u []float64, n int) []dg.Cursor {
 	width, _ := v.Model.Size()
-	l1, _ := v.Model.(*L1)
+	l1 := v.absolute()
 	cursors := make([]dg.Cursor, n)
 	for i := range cursors {
 		cursors[i] = &cursor{v: v, u: u, width: width, l1: l1}
@@ -109,10 +134,14 @@ type cursor struct {
 
 func (c *cursor) Select(i int) (partial, curvature float64) {
 	p := &c.pixel
-	c.i, c.share, c.misfit, p.count = i, 0.5, c.u[i]-c.v.Data[i], 0
-	if c.l1 != nil {
-		p.add(1, 1, c.misfit, c.l1.Epsilon)
-		c.share, c.misfit = 0, 0
+	p.count = 0
+	c.i = i
+	switch {
+	case c.l1 != nil:
+		p.add(1, 1, c.u[i]-c.v.Data[i], c.l1.Epsilon)
+	case c.v.Data != nil:
+		c.share = 0.5
+		c.misfit = c.u[i] - c.v.Data[i]
 	}
 	c.v.Model.Load(p, c.u, i%c.width, i/c.width)
 	for k := range p.count {
@@ -124,15 +153,8 @@ func (c *cursor) Select(i int) (partial, curvature float64) {
 	return c.misfit + partial, 2*c.share + curvature
 }
 
-// Quotient uses (s′ − s)/δ = q·(a + a′)/(s + s′), which does not cancel.
 func (c *cursor) Quotient(delta float64) float64 {
-	var sum float64
-	for k := range c.pixel.count {
-		r := &c.pixel.roots[k]
-		b := r.a + delta
-		sum += r.weight * r.q * (r.a + b) / (r.s + math.Sqrt(r.q*b*b+r.c))
-	}
-	return c.misfit + c.share*delta + sum
+	return c.misfit + c.share*delta + quotientOf(c.pixel.roots[:c.pixel.count], delta)
 }
 
 func (c *cursor) Move(delta float64) { c.u[c.i] += delta }

@@ -49,6 +49,8 @@ type Posed struct {
 	Tolerance float64
 	// Epsilon is in intensities.
 	Epsilon float64
+	// Softener is nil unless an ε was given, and the model can be solved at a milder one.
+	Softener *Softener
 }
 
 // Models holds the memory of those that need some.
@@ -94,12 +96,21 @@ func (t *Task) poseFlat(m Model, f *Flat, lambda, root float64) (Posed, error) {
 	return Posed{Model: m, Epsilon: reported}, err
 }
 
+// poseQuadratic is poseFlat for a model with the usual data term, and so many roots for each pixel.
+func (t *Task) poseQuadratic(m Model, f *Flat, roots float64) (Posed, error) {
+	posed, err := t.poseFlat(m, f, t.Lambda/t.Plane.Unit, t.Lambda/stiffness)
+	if t.Epsilon != nil {
+		posed.Softener = newSoftener(m, &f.Epsilon, roots)
+	}
+	return posed, err
+}
+
 func (m *Models) poseTV(t *Task) (Posed, error) {
-	return t.poseFlat(&m.tv, &m.tv.Flat, t.Lambda/t.Plane.Unit, t.Lambda/stiffness)
+	return t.poseQuadratic(&m.tv, &m.tv.Flat, 1)
 }
 
 func (m *Models) poseAnisotropic(t *Task) (Posed, error) {
-	return t.poseFlat(&m.anisotropic, &m.anisotropic.Flat, t.Lambda/t.Plane.Unit, t.Lambda/stiffness)
+	return t.poseQuadratic(&m.anisotropic, &m.anisotropic.Flat, 2)
 }
 
 func (m *Models) poseL1(t *Task) (Posed, error) {
@@ -133,5 +144,9 @@ func PoseVolume(size image.Point, spacing [3]float64, lambda float64, epsilon *f
 	m := NewVolume(spacing, NewWeighted(1, working, epsilon == nil))
 	m.Width = size.X
 	m.Height = size.Y
-	return m, Posed{Model: m, Tolerance: plainTolerance, Epsilon: reported}
+	posed := Posed{Model: m, Tolerance: plainTolerance, Epsilon: reported}
+	if epsilon != nil {
+		posed.Softener = newSoftener(m, &m.Epsilon, 1)
+	}
+	return m, posed
 }

@@ -1,6 +1,7 @@
 package compare
 
 import (
+	"cmp"
 	"encoding/json"
 	"image"
 	"math"
@@ -12,73 +13,116 @@ import (
 	"github.com/tvdenoise/tvdenoise/images"
 )
 
-func TestBracketHoldsTheMinimumOfAnotherSolver(t *testing.T) {
-	p, err := images.Open("../../../../images/samples/phantom-noisy.png", nil)
-	if err != nil {
-		t.Fatal(err)
+func traceOf(energies ...float64) (trace []point) {
+	for k, energy := range energies {
+		trace = append(trace, point{evaluations: 5 * k, seconds: float64(k), energy: energy})
 	}
-	for _, size := range []image.Point{{31, 17}, {1, 9}, {9, 1}} {
-		f := channelsOf(p.Image.(*image.Gray).SubImage(image.Rectangle{Max: size}))[0]
-		for _, epsilon := range []float64{1e-2, 1e-6} {
-			lower, upper, err := bracket(t.Context(), newPrimalDual(f.Pix, f.Width, 0.1, epsilon, 2), func(float64) {})
-			u := denoise.Plane[float64]{Pix: slices.Clone(f.Pix), Width: f.Width, Height: f.Height}
-			res, solveErr := denoise.Floats(t.Context(), u, f, &denoise.Options{Lambda: []float64{0.1}, Epsilon: &epsilon, Tolerance: new(1e-9)})
-			if err != nil || solveErr != nil || res.Energy < lower-1e-13 || res.Energy > upper+1e-13 || upper-lower > 1e-9*upper {
-				t.Errorf("%v, ε = %g: [%v, %v] against %v (%v, %v)", size, epsilon, lower, upper, res.Energy, err, solveErr)
-			}
-		}
-	}
-}
-
-func TestEveryModelIsJudgedByAnIndependentSolver(t *testing.T) {
-	p, err := images.Open("../../../../images/samples/phantom-noisy.png", nil)
-	if err != nil {
-		t.Fatal(err)
-	}
-	f := channelsOf(p.Image.(*image.Gray).SubImage(image.Rect(40, 100, 71, 117)))[0]
-	for model, lambda := range map[denoise.Model]float64{denoise.Steered: 0.1, denoise.Anisotropic: 0.1, denoise.L1: 0.7} {
-		objective, err := model.Objective(t.Context(), f, lambda, 1e-4)
-		if err != nil {
-			t.Fatal(err)
-		}
-		lower, upper, err := bracket(t.Context(), newJudge(&trial{data: f, model: model, objective: objective, lambda: lambda, epsilon: 1e-4, threads: 2}), func(float64) {})
-		u := denoise.Plane[float64]{Pix: slices.Clone(f.Pix), Width: f.Width, Height: f.Height}
-		res, solveErr := denoise.Floats(t.Context(), u, f, &denoise.Options{Model: model, Lambda: []float64{lambda}, Epsilon: new(1e-4), Tolerance: new(1e-10)})
-		for _, energy := range []float64{res.Energy, objective.Func(u.Pix)} {
-			if err != nil || solveErr != nil || energy < lower*(1-1e-13) || energy > upper*(1+1e-8) || upper-lower > 1e-9*upper {
-				t.Errorf("%v: [%v, %v] against %v (%v, %v)", model, lower, upper, energy, err, solveErr)
-			}
-		}
-	}
+	return trace
 }
 
 func TestRowsAreMeasuredAgainstTheBracket(t *testing.T) {
 	g := &Group{Start: 110, Lower: 10, Upper: 10.001}
-	row := &Row{Solver: "a", trace: []point{{0, 0, 110}, {5, 1, 10.5}, {10, 2, 12}, {15, 3, 10.005}, {20, 4, 10.00001}}}
-	g.add(row, float64Precision)
-	want := []Reached{{1e-2, Cost{1, 5, 1}}, {1e-3, Cost{3, 15, 3}}, {1e-4, Cost{3, 15, 3}}}
+	row := &Row{trace: traceOf(110, 10.5, 12, 10.005, 10.00001), contender: contender{precision: float64Precision}}
+	g.add(row)
+	want := []Reached{{Target: 1e-2, Cost: row.cost(1)}, {Target: 1e-3, Cost: row.cost(3)}, {Target: 1e-4, Cost: row.cost(3)}}
 	if !slices.Equal(row.Reached, want) || row.Rises != 1 || row.Diverged || row.final() != "<1e-05" {
 		t.Errorf("got %+v, final %s", row, row.final())
 	}
 	results := Results{Groups: []*Group{g}}
-	if drawn := results.figure(axes[0])[0].Series[0].X; !slices.Equal(drawn, []float64{0, 1, 2, 3}) {
+	drawn := results.figure(sweepsAxis)[0].Series[0].X
+	if !slices.Equal(drawn, []float64{0, 1, 2, 3}) {
 		t.Errorf("sweeps %v are drawn", drawn)
 	}
 }
 
-func TestTheBestRowIsTheCheapestOfItsLadder(t *testing.T) {
-	p, err := images.Open("../../../../images/samples/phantom-noisy.png", nil)
+func TestShortOfTheLowestTargetTheBestRowIsTheOneThatEndsLowest(t *testing.T) {
+	sooner, lower := traceOf(1, 9e-4, 8e-4), traceOf(1, 0.5, 2e-4)
+	for _, traces := range [][2][]point{{sooner, lower}, {lower, sooner}} {
+		g := &Group{Start: 1}
+		g.add(&Row{trace: traces[0]})
+		g.add(&Row{trace: traces[1], contender: contender{isRival: true}})
+		if len(g.Rows) != 1 || g.Rows[0].Energy != 2e-4 {
+			t.Errorf("kept %+v", g.Rows[0])
+		}
+	}
+}
+
+func phantomCrop(t *testing.T, name string) image.Image {
+	p, err := images.Open("../../../../images/samples/"+name+".png", nil)
 	if err != nil {
 		t.Fatal(err)
 	}
-	for solver := range ladders {
-		s := Default()
-		s.Input, s.Epsilons, s.Solvers = p.Image.(*image.Gray).SubImage(image.Rect(40, 100, 71, 117)), []float64{1e-3}, []string{solver.String()}
-		s.Steps[solver] = append([]Step{{kind: best}}, Step{kind: best}.tries(solver)...)
-		results, err := s.Run(t.Context())
-		if err != nil {
-			t.Fatal(err)
+	return p.Image.(*image.Gray).SubImage(image.Rect(40, 100, 71, 117))
+}
+
+func runOn(t *testing.T, s Study) *Results {
+	s.Input = phantomCrop(t, "phantom-noisy")
+	s.Clean = phantomCrop(t, "phantom")
+	results, err := s.Run(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	return results
+}
+
+func TestEveryRunGetsTheSameBudgetAndTracesItsPSNR(t *testing.T) {
+	s := Default()
+	s.Epsilons = []float64{1e-8}
+	s.Budget = Budget{MaxEvaluations: 150}
+	results := runOn(t, s)
+	for _, row := range results.Groups[0].Rows {
+		if results.perPixel(row.Evaluations) < 150 || results.perPixel(row.cost(row.Sweeps-1).Evaluations) >= 150 {
+			t.Errorf("%s ends after %g evaluations", row.Solver, results.perPixel(row.Evaluations))
 		}
+		first := -10 * math.Log10(row.trace[0].squaredError)
+		last := -10 * math.Log10(row.trace[row.Sweeps].squaredError)
+		if !(math.Abs(first-*results.Noisy.PSNR) < 1e-3 && math.Abs(last-*row.PSNR) < 1e-3) || math.IsNaN(row.trace[1].squaredError) {
+			t.Errorf("%s goes from %g to %g dB, but the pictures from %g to %g", row.Solver, first, last, *results.Noisy.PSNR, *row.PSNR)
+		}
+	}
+}
+
+func TestASolverKeepsItsStyleAndOneLabelInEveryPanel(t *testing.T) {
+	cost := Preset("cost")
+	cost.Epsilons = Default().Epsilons
+	cost.Budget = Budget{MaxEvaluations: 50}
+	styles := map[string]int{}
+	for _, s := range []Study{Default(), cost} {
+		for _, figure := range runOn(t, s).figures() {
+			for _, panel := range figure {
+				for _, series := range panel.Series {
+					if series.Style == 0 || cmp.Or(styles[series.Label], series.Style) != series.Style {
+						t.Errorf("%s has the style %d", series.Label, series.Style)
+					}
+					styles[series.Label] = series.Style
+				}
+			}
+		}
+	}
+	if len(styles) != 6 {
+		t.Errorf("the curves are %v", styles)
+	}
+}
+
+func TestAMultipleOfItohAbesRuleIsThatRuleAtTwo(t *testing.T) {
+	s := Default()
+	s.Epsilons = []float64{1e-6}
+	s.Solvers = []string{itohAbeName}
+	s.Budget = Budget{MaxSweeps: 5}
+	s.Steps[denoise.ItohAbe] = append(stepsOf(overRootH, 2, 4), Step{kind: auto})
+	rows := runOn(t, s).Groups[0].Rows
+	if rows[0].Energy != rows[2].Energy || rows[1].Energy == rows[2].Energy || rows[1].Step != "4/sqrt(h)" {
+		t.Errorf("the energies are %v, %v and %v", rows[0].Energy, rows[1].Energy, rows[2].Energy)
+	}
+}
+
+func TestTheBestRowIsTheCheapestOfItsLadder(t *testing.T) {
+	for solver, ladder := range ladders {
+		s := Default()
+		s.Epsilons = []float64{1e-3}
+		s.Solvers = []string{solver.String()}
+		s.Steps[solver] = append([]Step{{kind: best}}, ladder...)
+		results := runOn(t, s)
 		var costs []int
 		for _, row := range results.Groups[0].Rows {
 			if len(row.Reached) == len(targets) {

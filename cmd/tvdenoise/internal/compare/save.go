@@ -28,15 +28,22 @@ const (
 //go:embed report.html
 var reportTemplate string
 
+var plotFormats = []string{"png", "svg", "pdf"}
+
 // PrepareFolder finds out before the runs whether their results can be saved
 // in dir without replacing an input.
-func PrepareFolder(dir string, inputs ...string) error {
+func (s *Study) PrepareFolder(dir string, inputs ...string) error {
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return err
 	}
 	names := []string{reportFile, sheetFile, tracesFile}
-	for _, a := range axes {
-		names = append(names, a.name+".png", a.name+".svg")
+	for _, format := range plotFormats {
+		for _, a := range axes {
+			names = append(names, a.name+"."+format)
+		}
+		if s.IsOfCost {
+			names = append(names, costFigure+"."+format)
+		}
 	}
 	for _, name := range names {
 		path := paths.Join(dir, name)
@@ -55,12 +62,14 @@ func PrepareFolder(dir string, inputs ...string) error {
 // Save writes the traces, the plots, the contact sheet and the report.
 func (r *Results) Save(ctx context.Context, dir, command string) (err error) {
 	files := map[string][]byte{}
-	if files[tracesFile], err = r.traces(); err != nil {
+	files[tracesFile], err = r.traces()
+	if err != nil {
 		return err
 	}
-	for _, a := range axes {
-		for _, format := range []string{"png", "svg"} {
-			if files[a.name+"."+format], err = r.figure(a).Render(format); err != nil {
+	for name, figure := range r.figures() {
+		for _, format := range plotFormats {
+			files[name+"."+format], err = figure.Render(format)
+			if err != nil {
 				return err
 			}
 		}
@@ -74,7 +83,8 @@ func (r *Results) Save(ctx context.Context, dir, command string) (err error) {
 		return err
 	}
 	files[sheetFile] = encoded.Bytes()
-	if files[reportFile], err = r.report(files, command); err != nil {
+	files[reportFile], err = r.report(files, command)
+	if err != nil {
 		return err
 	}
 	for _, name := range slices.Sorted(maps.Keys(files)) {
@@ -110,7 +120,7 @@ func (r *Results) report(files map[string][]byte, command string) ([]byte, error
 	err = page.Execute(&out, struct {
 		*Results
 		Command, Machine string
-	}{r, command, machine()})
+	}{Results: r, Command: command, Machine: machine()})
 	return out.Bytes(), err
 }
 
@@ -120,9 +130,7 @@ func machine() string {
 	if match := regexp.MustCompile(`(?m)^model name\s*: (.+)$`).FindSubmatch(info); match != nil {
 		cpu = string(match[1])
 	}
-	kernel := denoise.AVX512
-	for !kernel.Available() {
-		kernel++
-	}
+	kernels := []denoise.Kernel{denoise.AVX512, denoise.AVX2, denoise.NEON, denoise.PureGo}
+	kernel := kernels[slices.IndexFunc(kernels, denoise.Kernel.Available)]
 	return fmt.Sprintf("%s, %d cores, %v kernel, %s/%s, %s", cpu, runtime.NumCPU(), kernel, runtime.GOOS, runtime.GOARCH, runtime.Version())
 }

@@ -26,49 +26,75 @@ const (
 	overL
 	sqrtCD
 	overH
+	overRootH
 	best
 )
 
-// ladders has the multiples of 1/h among which each baseline's best is sought.
-var ladders = map[denoise.Solver][]float64{
-	denoise.CoordinateDescent: {1, 1.25, 1.5, 1.75, 1.99},
-	denoise.Armijo:            {1, 2, 16},
+func stepsOf(kind stepKind, values ...float64) (steps []Step) {
+	for _, value := range values {
+		steps = append(steps, Step{kind: kind, value: value})
+	}
+	return steps
 }
 
+// ladders has the steps among which each baseline's best is sought.
+var ladders = map[denoise.Solver][]Step{
+	denoise.CoordinateDescent: stepsOf(overH, 1, 1.25, 1.5, 1.75, 1.99),
+	denoise.Armijo:            stepsOf(overH, 1, 2, 16),
+}
+
+// suffixes follow the number of a step that is a multiple.
+var suffixes = map[stepKind]string{overL: "/L", overH: "/h", overRootH: "/sqrt(h)"}
+
+var errStep = errors.New("a step is a positive number, a multiple of 1/L such as 2/L, auto or sqrt-cd; " +
+	"for itoh-abe also a multiple of 1/sqrt(h) such as 4/sqrt(h); for cd and armijo a multiple of 1/h such as 1.9/h, local or best")
+
 // ParseStep reads a step of the named solver. number reads a positive number.
-func ParseStep(solver, text string, number func(string) (float64, error)) (step Step, err error) {
-	isBaseline := solver != denoise.ItohAbe.String()
+func ParseStep(solver, text string, number func(string) (float64, error)) (Step, error) {
+	isBaseline := solver != itohAbeName
 	switch {
 	case text == "auto":
-		return Step{}, nil
+		return Step{kind: auto}, nil
 	case text == "sqrt-cd":
 		return Step{kind: sqrtCD}, nil
 	case text == "local" && isBaseline:
-		return Step{overH, 1}, nil
+		return Step{kind: overH, value: 1}, nil
 	case text == "best" && isBaseline:
 		return Step{kind: best}, nil
-	case strings.HasSuffix(text, "/h") && isBaseline:
-		step.kind, text = overH, strings.TrimSuffix(text, "/h")
-	case strings.HasSuffix(text, "/L"):
-		step.kind, text = overL, strings.TrimSuffix(text, "/L")
-	default:
-		step.kind = fixed
 	}
-	if step.value, err = number(text); err != nil {
-		err = errors.New("a step is a positive number, a multiple of 1/L such as 2/L, auto or sqrt-cd; for cd and armijo also a multiple of 1/h such as 1.9/h, local or best")
+	text = strings.Replace(text, "√h", "sqrt(h)", 1) // As the tables write it.
+	kind := fixed
+	for multiple, suffix := range suffixes {
+		if strings.HasSuffix(text, suffix) {
+			kind = multiple
+		}
 	}
-	return step, err
+	value, err := number(strings.TrimSuffix(text, suffixes[kind]))
+	if err != nil || kind == overH && !isBaseline || kind == overRootH && isBaseline {
+		return Step{}, errStep
+	}
+	return Step{kind: kind, value: value}, nil
+}
+
+// String returns what ParseStep reads.
+func (s Step) String() string {
+	switch s.kind {
+	case auto:
+		return "auto"
+	case sqrtCD:
+		return "sqrt-cd"
+	case best:
+		return "best"
+	}
+	return fmt.Sprintf("%g%s", s.value, suffixes[s.kind])
 }
 
 // tries lists the steps that s stands for.
-func (s Step) tries(solver denoise.Solver) (steps []Step) {
-	if s.kind != best {
-		return []Step{s}
+func (s Step) tries(solver denoise.Solver) []Step {
+	if s.kind == best {
+		return ladders[solver]
 	}
-	for _, multiple := range ladders[solver] {
-		steps = append(steps, Step{overH, multiple})
-	}
-	return steps
+	return []Step{s}
 }
 
 // tau returns 0 for a step that is the solver's own, or each pixel's. L is 1 + stiffness.
@@ -85,13 +111,16 @@ func (s Step) tau(stiffness float64) float64 {
 }
 
 func (s Step) label(solver denoise.Solver) string {
-	return fmt.Sprintf("%v τ=%s", solver, [...]string{
-		auto:   [...]string{"2/√h", "τcd", "1"}[solver],
-		fixed:  fmt.Sprintf("%g", s.value),
-		overL:  fmt.Sprintf("%g/L", s.value),
-		sqrtCD: "√τcd",
-		overH:  fmt.Sprintf("%g/h", s.value),
-	}[s.kind])
+	tau := strings.Replace(s.String(), "sqrt(h)", "√h", 1)
+	switch s.kind {
+	case auto:
+		tau = [...]string{denoise.ItohAbe: "2/√h", denoise.CoordinateDescent: "τcd", denoise.Armijo: "1"}[solver]
+	case sqrtCD:
+		tau = "√τcd"
+	case best:
+		return fmt.Sprintf("%v (best)", solver)
+	}
+	return fmt.Sprintf("%v τ=%s", solver, tau)
 }
 
 // scalarTolerance is how closely Itoh–Abe solves its equation here. Solving it more
@@ -106,7 +135,15 @@ func (s Step) method(solver denoise.Solver, v *denoise.Objective) dg.Method {
 		return cd.Cyclic{Step: cd.Scaled(s.value)}
 	}
 	method := solver.Method(v, s.tau(v.Stiffness()))
-	if m, ok := method.(dg.ItohAbe); ok {
+	switch m := method.(type) {
+	case dg.ItohAbe:
+		if s.kind == overRootH {
+			const ownMultiple = 2
+			m.Step = m.Step.Times(dg.Constant(s.value / ownMultiple))
+		}
+		m.Tolerance = scalarTolerance
+		return m
+	case dg.GroupedItohAbe:
 		m.Tolerance = scalarTolerance
 		return m
 	}
@@ -119,12 +156,13 @@ type localArmijo float64
 func (multiple localArmijo) Start(r *dg.Run) (func() error, error) {
 	update := func(l *dg.Line) (float64, error) {
 		g := l.Slope
-		if err := r.CheckSlope(l); err != nil || g*g == 0 {
+		err := r.CheckSlope(l)
+		if err != nil || g*g == 0 {
 			return 0, err
 		}
 		search := linesearch.Armijo{Initial: float64(multiple) / l.Curvature}
 		t, _, err := search.Search(func(t float64) float64 { return -t * g * l.Quotient(-t*g) }, -g*g)
-		if err == linesearch.ErrNoDecrease { // The pixel stays, as it does there.
+		if errors.Is(err, linesearch.ErrNoDecrease) { // The pixel stays, as it does there.
 			return 0, nil
 		}
 		return -t * g, err

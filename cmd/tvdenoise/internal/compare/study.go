@@ -9,20 +9,28 @@ import (
 	"github.com/tvdenoise/tvdenoise/denoise"
 )
 
+// The names of the solvers.
 const (
+	itohAbeName    = "itoh-abe"
+	cdName         = "cd"
+	armijoName     = "armijo"
+	RegionsName    = "regions"
+	primalDualName = "primal-dual"
 	vectorName     = "vector"
 	inertialName   = "inertial"
-	primalDualName = "primal-dual"
 )
 
 // SolverNames starts with the names of the denoise.Solver values, in order.
 func SolverNames() []string {
-	return []string{denoise.ItohAbe.String(), denoise.CoordinateDescent.String(), denoise.Armijo.String(), primalDualName, vectorName, inertialName}
+	return []string{itohAbeName, cdName, armijoName, RegionsName, primalDualName, vectorName, inertialName}
 }
+
+// HasRegions reports whether that solver can run on a model.
+func HasRegions(m denoise.Model) bool { return m == denoise.TV || m == denoise.Anisotropic }
 
 // Study says what to compare.
 type Study struct {
-	Name string
+	Source
 	// Clean may be nil. The channels of a colour image are solved apart, and
 	// their energies, evaluations and times are added.
 	Input, Clean image.Image
@@ -34,42 +42,96 @@ type Study struct {
 	// Steps is indexed by denoise.Solver. Each step is a row.
 	Steps [3][]Step
 
-	MaxSweeps  int
-	MaxTime    time.Duration
+	Budget
 	IndexOrder bool
 	Threads    int
-	Progress   func(done float64, label string)
+	// IsOfCost asks for the cost of each target against ε. A run then ends at the lowest target.
+	IsOfCost bool
+	// DrawsLeadersOnly leaves out of the plots all but the last row of each baseline, and the first of
+	// Itoh–Abe.
+	DrawsLeadersOnly bool
+	Progress         func(done float64, label string)
+}
+
+// Source says where the input is from, so that a run can be repeated.
+type Source struct {
+	Name      string `json:"input"`
+	Reference string `json:"reference,omitempty"`
+	// These are nil unless noise was added.
+	Sigma *float64 `json:"sigma,omitempty"`
+	Seed  *uint64  `json:"seed,omitempty"`
+}
+
+// Budget is that of each run, which ends with the first sweep that meets a limit. 0 stands for none.
+type Budget struct {
+	MaxSweeps int
+	// MaxEvaluations is for each pixel.
+	MaxEvaluations int
+	MaxTime        time.Duration
+}
+
+func (s *Study) order() string {
+	if s.IndexOrder {
+		return "rows"
+	}
+	return "red-black"
 }
 
 // Default gives each solver the paper's step and one for each pixel, and each baseline
 // the best that a search finds.
 func Default() Study {
 	return Study{
-		Lambda: 0.08, Epsilons: []float64{1e-2, 1e-4, 1e-8}, Solvers: SolverNames(), MaxSweeps: 100,
-		Steps: [3][]Step{{{}, {fixed, 0.1}}, {{}, {overH, 1.9}, {kind: best}}, {{}, {kind: best}}},
+		Lambda:   0.08,
+		Epsilons: []float64{1e-2, 1e-4, 1e-8},
+		Solvers:  SolverNames(),
+		Steps: [3][]Step{
+			denoise.ItohAbe:           {{kind: auto}, {kind: fixed, value: 0.1}},
+			denoise.CoordinateDescent: {{kind: auto}, {kind: overH, value: 1.9}, {kind: best}},
+			denoise.Armijo:            {{kind: auto}, {kind: best}},
+		},
+		Budget:           Budget{MaxSweeps: 100},
+		DrawsLeadersOnly: true,
 	}
 }
 
-// PresetNames are the paper's four studies.
-func PresetNames() []string { return []string{"itoh-abe-steps", "epsilon", "cd-steps", "line-search"} }
+// PresetNames are the paper's four studies, and ours of the cost against ε.
+func PresetNames() []string {
+	return []string{"itoh-abe-steps", "epsilon", "cd-steps", "line-search", "cost"}
+}
 
-// Preset returns the study PresetNames()[i]. The values that the paper leaves
-// out are those of its authors' scripts.
-func Preset(i int) Study {
-	names := SolverNames()
+// Preset returns one of those. The values that the paper leaves out are those of its authors' scripts.
+func Preset(name string) Study {
 	s := Study{
-		Lambda: 0.2, Epsilons: []float64{1e-8}, Solvers: names[:2], MaxSweeps: 100, IndexOrder: true,
-		Steps: [3][]Step{{{fixed, 0.1}}, {{}}, {{}}},
+		Lambda:     0.2,
+		Epsilons:   []float64{1e-8},
+		Solvers:    []string{itohAbeName, cdName},
+		Steps:      [3][]Step{{{kind: fixed, value: 0.1}}, {{kind: auto}}, {{kind: auto}}},
+		Budget:     Budget{MaxSweeps: 100},
+		IndexOrder: true,
 	}
-	switch i {
-	case 0:
-		s.Steps[denoise.ItohAbe] = []Step{{overL, 2}, {fixed, 0.02}, {fixed, 0.1}, {fixed, 1}}
-	case 1:
-		s.Epsilons, s.Steps[denoise.ItohAbe] = Default().Epsilons, []Step{{kind: sqrtCD}}
-	case 2:
-		s.Steps[denoise.CoordinateDescent] = []Step{{}, {overL, 20}, {overL, 200}, {overL, 2000}}
-	case 3:
-		s.Solvers = []string{names[denoise.ItohAbe], names[denoise.Armijo]}
+	switch name {
+	case "itoh-abe-steps":
+		s.Steps[denoise.ItohAbe] = append(stepsOf(overL, 2), stepsOf(fixed, 0.02, 0.1, 1)...)
+	case "epsilon":
+		s.Epsilons = Default().Epsilons
+		s.Steps[denoise.ItohAbe] = []Step{{kind: sqrtCD}}
+	case "cd-steps":
+		s.Steps[denoise.CoordinateDescent] = append([]Step{{kind: auto}}, stepsOf(overL, 20, 200, 2000)...)
+	case "line-search":
+		s.Solvers = []string{itohAbeName, armijoName}
+	case "cost":
+		return costStudy()
 	}
 	return s
+}
+
+func costStudy() Study {
+	return Study{
+		Lambda:   Default().Lambda,
+		Epsilons: []float64{1e-2, 1e-4, 1e-6, 1e-8, 1e-10, 1e-12, 1e-14},
+		Solvers:  []string{itohAbeName, cdName, RegionsName, primalDualName},
+		Steps:    [3][]Step{{{kind: auto}}, {{kind: best}}, {{kind: best}}},
+		Budget:   Budget{MaxEvaluations: 1500},
+		IsOfCost: true,
+	}
 }

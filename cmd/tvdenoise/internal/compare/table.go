@@ -2,18 +2,26 @@ package compare
 
 import (
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 	"text/tabwriter"
 )
 
-// tableTargets are the targets that fit in a table; the JSON has all.
-var tableTargets = []string{"1e-2", "1e-4", "1e-6"}
+// These targets fit in a table; the JSON has all.
+var (
+	tableTargets = []float64{1e-2, 1e-4, lowestTarget}
+	costTargets  = tableTargets[1:]
+)
+
+// targetName writes 1e-4 for 0.0001.
+func targetName(target float64) string {
+	return strings.Replace(fmt.Sprintf("%.0e", target), "e-0", "e-", 1)
+}
 
 // Setting describes what all runs share.
 func (r *Results) Setting() string {
-	order, size := "red-black order", r.Input.Bounds().Size()
+	size := r.Input.Bounds().Size()
+	order := "red-black order"
 	if r.IndexOrder {
 		order = "row-by-row order"
 	}
@@ -31,42 +39,87 @@ func (r *Results) Notes() []string {
 		"Targets and 'final' are relative objectives (V − V*)/(V₀ − V*); '-' is not reached, '<' is below what can be resolved.",
 		"'evals' counts evaluations a pixel. One is a partial derivative, or a difference quotient, at one pixel: three or four square roots.",
 		"A primal-dual update of a pixel, with one square root, also counts as one. 'rises' counts sweeps in which V rose.",
+		"For regions, three square roots on a border count as one, and finding the regions as a third of one a pixel.",
 		"Armijo's τ is its first trial step. L bounds the curvature (1 + 4λ/√ε for tv), τcd = 2/(L + 1), and h is a pixel's curvature bound.",
 		"The vector row is the float32 red-black path; all others are float64. Recording is not timed.",
 	}
 }
 
-// Heading gives ε and the bracket.
-func (g *Group) Heading() string {
+// heading gives ε and the bracket.
+func (g *Group) heading() string {
 	return fmt.Sprintf("ε = %g: V₀ = %.10g, V* from %.12g to %.12g", g.Epsilon, g.Start, g.Lower, g.Upper)
 }
 
-// Table returns two rows of headings, and then the cells.
-func (r *Results) Table(g *Group) [][]string {
-	upper, lower := []string{""}, []string{"solver"}
+func (r *Results) table(g *Group) [][]string {
+	upper := []string{""}
+	lower := []string{"solver"}
 	for _, target := range tableTargets {
-		upper, lower = append(upper, "to "+target, "", ""), append(lower, "sweeps", "evals", "seconds")
+		upper = append(upper, "to "+targetName(target), "", "")
+		lower = append(lower, "sweeps", "evals", "seconds")
 	}
-	upper, lower = append(upper, "end", "", ""), append(lower, "sweeps", "final", "rises")
+	upper = append(upper, "end", "", "")
+	lower = append(lower, "sweeps", "final", "rises")
 	if r.Noisy != nil {
-		upper, lower = append(upper, "", ""), append(lower, "PSNR", "SSIM")
+		upper = append(upper, "", "")
+		lower = append(lower, "PSNR", "SSIM")
 	}
 	table := [][]string{upper, lower}
 	for _, row := range g.Rows {
 		cells := []string{row.Label()}
-		for _, text := range tableTargets {
-			target, _ := strconv.ParseFloat(text, 64) // The texts are constants.
-			if i := slices.IndexFunc(row.Reached, func(r Reached) bool { return r.Target == target }); i >= 0 {
-				c := row.Reached[i]
-				cells = append(cells, strconv.Itoa(c.Sweeps), fmt.Sprintf("%.0f", r.perPixel(c.Evaluations)), fmt.Sprintf("%.4f", c.Seconds))
-			} else {
-				cells = append(cells, "-", "-", "-")
-			}
+		for _, target := range tableTargets {
+			cells = append(cells, r.costCells(row, target)...)
 		}
 		cells = append(cells, strconv.Itoa(row.Sweeps), row.final(), strconv.Itoa(row.Rises))
 		if row.Quality != nil {
 			psnr, ssim := row.Format(2)
 			cells = append(cells, psnr, ssim)
+		}
+		table = append(table, cells)
+	}
+	return table
+}
+
+// costCells returns the sweeps, evaluations and seconds.
+func (r *Results) costCells(row *Row, target float64) []string {
+	c, isReached := row.costOf(target)
+	if !isReached {
+		return []string{"-", "-", "-"}
+	}
+	return []string{strconv.Itoa(c.Sweeps), fmt.Sprintf("%.0f", r.perPixel(c.Evaluations)), fmt.Sprintf("%.4f", c.Seconds)}
+}
+
+// Section is a heading, and a table that has two rows of headings.
+type Section struct {
+	Heading string
+	Table   [][]string
+}
+
+// Sections has one for each ε, and in a study of cost one for each of its targets.
+func (r *Results) Sections() (sections []Section) {
+	for _, g := range r.Groups {
+		sections = append(sections, Section{Heading: g.heading(), Table: r.table(g)})
+	}
+	if !r.IsOfCost {
+		return sections
+	}
+	for _, target := range costTargets {
+		sections = append(sections, Section{Heading: "The cost of " + targetName(target) + " against ε", Table: r.costTable(target)})
+	}
+	return sections
+}
+
+func (r *Results) costTable(target float64) [][]string {
+	upper := []string{""}
+	lower := []string{"epsilon"}
+	for _, row := range r.Groups[0].Rows {
+		upper = append(upper, row.contender.curve, "", "")
+		lower = append(lower, "sweeps", "evals", "seconds")
+	}
+	table := [][]string{upper, lower}
+	for _, g := range r.Groups {
+		cells := []string{fmt.Sprint(g.Epsilon)}
+		for _, row := range g.Rows {
+			cells = append(cells, r.costCells(row, target)...)
 		}
 		table = append(table, cells)
 	}
@@ -96,11 +149,11 @@ func (r *Row) final() string {
 func (r *Results) Text() string {
 	var text strings.Builder
 	text.WriteString(r.Setting() + "\n")
-	for _, g := range r.Groups {
-		text.WriteString("\n" + g.Heading() + "\n")
+	for _, section := range r.Sections() {
+		text.WriteString("\n" + section.Heading + "\n")
 		var aligned strings.Builder
 		w := tabwriter.NewWriter(&aligned, 0, 0, 2, ' ', 0)
-		for _, cells := range r.Table(g) {
+		for _, cells := range section.Table {
 			fmt.Fprintln(w, strings.Join(cells, "\t"))
 		}
 		w.Flush()
