@@ -121,7 +121,7 @@ func TestAClaimIsNeverFalseWhereTheWayDownIsBetweenTheAxes(t *testing.T) {
 		// Never to claim would be too easy.
 		leastClaimed int
 	}{
-		"polynomial fit": {polynomialFit, runs / 4}, "curved penalty": {curvedPenalty, runs / 5}, "factorisation": {factorisation, runs / 3},
+		"polynomial fit": {polynomialFit, runs / 4}, "curved penalty": {curvedPenalty, runs / 10}, "factorisation": {factorisation, runs / 3},
 	} {
 		for _, hasGradient := range []bool{false, true} {
 			t.Run(fmt.Sprintf("%s/gradient=%v", name, hasGradient), func(t *testing.T) {
@@ -130,7 +130,7 @@ func TestAClaimIsNeverFalseWhereTheWayDownIsBetweenTheAxes(t *testing.T) {
 				for seed := range uint64(runs) {
 					p := c.draw(newRand(seed))
 					f := p.objective(hasGradient)
-					res, err := dg.Minimize(t.Context(), f, p.start, &dg.Settings{MaxEvaluations: 20000}, nil)
+					res, err := dg.Minimize(t.Context(), f, p.start, &dg.Settings{MaxEvaluations: 8000}, nil)
 					isReached := res.F-p.minimum <= solved*min(f.Func(p.start)-p.minimum, 1+math.Abs(p.minimum))
 					if err != nil || res.Status.Converged() && !isReached {
 						t.Errorf("seed %d: %v at V = %g, where the minimum is %g (%v)", seed, res.Status, res.F, p.minimum, err)

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/tvdenoise/tvdenoise/dg/internal/verify"
 )
 
@@ -15,6 +17,8 @@ const (
 	leastUlps = 8
 	// V is level if it falls by no more than so many of its own ulps.
 	levelUlps = 1000
+	// Once V is level, a Newton step below this share of the longest travel is not worth following by more.
+	slowShare = 1e-8
 	// After so many iterations in which neither V nor ‖∇V‖ falls, they are at their rounding.
 	idleIterations = 2
 	// stepWindow is long enough for a random method to have tried most directions.
@@ -76,10 +80,11 @@ func (s *settling) hasStopped(rec Record, lowestF float64, idle int) bool {
 	for i, x := range s.run.x {
 		isStill = isStill && math.Abs(x-s.windowStart[i]) <= precisionOf(x, s.travel[i], s.share)
 	}
+	isSlow := s.run.takesNewtonSteps && floats.Distance(s.run.x, s.windowStart, math.Inf(1)) <= slowShare*floats.Max(s.travel)
 	copy(s.windowStart, s.run.x)
 	isLevel := s.windowF-lowestF <= levelUlps*machineEps*math.Abs(lowestF)
 	s.windowF = lowestF
-	return isStill || isLevel && (!hasGradient || idle >= idleIterations)
+	return isStill || isLevel && (!hasGradient || isSlow || idle >= idleIterations)
 }
 
 // isMinimum leaves the way down in the run, if it finds one. grad may be nil.

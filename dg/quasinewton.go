@@ -71,6 +71,7 @@ func (m QuasiNewton) Start(r *Run) (func() error, error) {
 		return nil, ErrNoGradient
 	}
 	r.TakeBounds()
+	r.takesNewtonSteps = true
 	m.Tolerance = cmp.Or(m.Tolerance, looseTolerance)
 	s := &quasiNewtonRun{
 		QuasiNewton: m,

@@ -33,6 +33,8 @@ type Run struct {
 
 	// window is how many iterations x must stand still for, if there is no gradient.
 	window int
+	// takesNewtonSteps says that a step of the method is about its distance from the minimum.
+	takesNewtonSteps bool
 	// wayDown has a lower point, if one was found where x seemed to have converged. The next
 	// sweep, or update along a direction, starts from there.
 	wayDown *verify.Verdict

@@ -9,8 +9,8 @@ type Status int
 // The reasons for stopping. Only the two named Converged claim a minimum.
 const (
 	NotTerminated     Status = iota
-	GradientConverged        // ‖∇V‖ is within Settings.GradientTolerance, or by default as good as 0.
-	StepConverged            // There is no gradient, x has stopped moving, and nothing near is lower.
+	GradientConverged        // ‖∇V‖ is within Settings.GradientTolerance, or by default the minimum is verified.
+	StepConverged            // There is no gradient, x has stopped moving, and the minimum is verified.
 	IterationLimit           // Settings.MaxIterations came first.
 	EvaluationLimit          // Settings.MaxEvaluations came first.
 	TimeLimit                // Settings.MaxTime came first.
