@@ -27,20 +27,23 @@ func newCall(opts *Options) (*call, error) {
 	o := *cmp.Or(opts, new(Options))
 	o.MaxSweeps = cmp.Or(o.MaxSweeps, defaultMaxSweeps)
 	choosing := choose.Options{
-		Kind:           o.Model.kind(),
-		Recipe:         o.Recipe.internal(),
-		Lambda:         o.Lambda,
-		Sigma:          o.Sigma,
-		Strength:       o.Strength,
-		NoiseFrom:      o.NoiseFrom,
-		NoiseMap:       sigmasOf(o.NoiseMap),
-		Mask:           o.Mask,
-		NoData:         o.NoData,
-		KeepsChannels:  o.Color == Separate,
-		JudgesChannels: o.Color == AutoColor,
-		SeeksImpulses:  o.Impulses == ImpulsesAuto,
-		ForcesImpulses: o.Impulses == ImpulsesOn,
-		Settings:       settingsOf(o),
+		Kind:              o.Model.kind(),
+		Recipe:            o.Recipe.internal(),
+		Lambda:            o.Lambda,
+		Sigma:             o.Sigma,
+		Strength:          o.Strength,
+		ChromaStrength:    o.ChromaStrength,
+		NoiseFrom:         o.NoiseFrom,
+		NoiseFromPlainest: o.NoiseFromPlainest,
+		KeepsZeros:        o.KeepsZeros,
+		NoiseMap:          sigmasOf(o.NoiseMap),
+		Mask:              o.Mask,
+		NoData:            o.NoData,
+		KeepsChannels:     o.Color == Separate,
+		JudgesChannels:    o.Color == AutoColor,
+		SeeksImpulses:     o.Impulses == ImpulsesAuto,
+		ForcesImpulses:    o.Impulses == ImpulsesOn,
+		Settings:          settingsOf(o),
 	}
 	return &call{options: o, choosing: choosing}, nil
 }
@@ -124,6 +127,8 @@ func (c *call) replaying(r recipe.Recipe) Options {
 	o.Lambda = nil
 	o.Sigma = nil
 	o.Strength = nil
+	o.ChromaStrength = nil
+	o.NoiseFromPlainest = false
 	o.NoiseFrom = image.Rectangle{}
 	o.Threads = 0
 	o.Progress = nil

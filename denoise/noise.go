@@ -86,25 +86,45 @@ func (a Analysis) Map(ctx context.Context) (sigmas Plane[float32], err error) {
 	if a.picture == nil {
 		return sigmas, errors.New("the analysis is empty")
 	}
-	size := a.picture.Clean.Size()
-	sigmas = Plane[float32]{Pix: make([]float32, size.X*size.Y), Width: size.X, Height: size.Y}
-	family := slices.IndexFunc(a.families, func(f recipe.Family) bool { return !f.Typical.IsZero() })
+	m, err := newNoiseMap(ctx, new(choose.Chooser), &choose.Sample{Picture: a.picture}, a.families, a.options)
+	if err != nil {
+		return sigmas, err
+	}
+	return m.within(a.picture.Bounds()), nil
+}
+
+// noiseMap is that of the first family that has noise. It has no blocks if none has.
+type noiseMap struct {
+	noise.Map
+	// holes may be nil. Their rows have a width.
+	holes []bool
+	width int
+}
+
+func newNoiseMap(ctx context.Context, chooser *choose.Chooser, sample *choose.Sample, families []recipe.Family, o *choose.Options) (*noiseMap, error) {
+	family := slices.IndexFunc(families, func(f recipe.Family) bool { return !f.Typical.IsZero() })
 	if family < 0 {
-		return sigmas, nil
+		return new(noiseMap), nil
 	}
-	var m noise.Map
-	if err := new(choose.Chooser).Map(ctx, &m, &choose.Sample{Picture: a.picture}, family, a.families[family], a.options); err != nil {
-		return Plane[float32]{}, err
+	// A family of several planes is the only one.
+	m := &noiseMap{holes: sample.Holes[family], width: sample.Clean.Width}
+	return m, chooser.Map(ctx, &m.Map, sample, family, families[family], o)
+}
+
+// within returns the σ of some pixels.
+func (m *noiseMap) within(part image.Rectangle) Plane[float32] {
+	sigmas := newPlane[float32](part.Size())
+	if m.Blocks == nil {
+		return sigmas
 	}
-	holes := a.picture.Holes[family] // A family of several planes is the only one.
-	row := make([]float64, size.X)
-	for y := range size.Y {
+	row := make([]float64, part.Max.X)
+	for y := part.Min.Y; y < part.Max.Y; y++ {
 		m.Interpolate(row, y, m.Sigma)
-		for x, sigma := range row {
-			if holes == nil || !holes[y*size.X+x] {
-				sigmas.row(y)[x] = float32(sigma)
+		for x := part.Min.X; x < part.Max.X; x++ {
+			if m.holes == nil || !m.holes[y*m.width+x] {
+				sigmas.row(y - part.Min.Y)[x-part.Min.X] = float32(row[x])
 			}
 		}
 	}
-	return sigmas, nil
+	return sigmas
 }

@@ -15,7 +15,7 @@ import (
 // Recommended returns the options that give the best pictures, which are those
 // of the command with no flags. A later release may recommend others.
 func Recommended() *Options {
-	return &Options{Model: Steered, Color: AutoColor, Impulses: ImpulsesAuto}
+	return &Options{Model: Steered, Color: AutoColor, Impulses: ImpulsesAuto, KeepsZeros: true}
 }
 
 // Options control denoising. The zero value is plain TV at an automatic
@@ -38,12 +38,19 @@ type Options struct {
 	Sigma *float64
 	// Strength scales the automatic λ. The default is 1.
 	Strength *float64
+	// ChromaStrength takes its place for the two chroma planes. With a Strength of 0 and this
+	// at 1, colour noise is removed and the grain is kept.
+	ChromaStrength *float64
 	// Color is the way a colour image is split into planes.
 	Color Color
 
 	// NoiseFrom is a part of the picture that holds little but noise, counted from
 	// its top left pixel. The noise is measured there, and taken to be even.
 	NoiseFrom image.Rectangle
+	// NoiseFromPlainest says that the picture is noisy, whatever the estimate finds. The noise is
+	// measured in the plainest parts, and taken to be even. Texture that covers the whole
+	// picture then counts as noise.
+	NoiseFromPlainest bool
 	// NoiseMap is like Sigma with a value for each pixel, for the steered model.
 	// Pixels where it is 0 are left as they are.
 	NoiseMap *Plane[float32]
@@ -56,6 +63,9 @@ type Options struct {
 	// pixels are neither changed nor used. In an RGB image all three channels must
 	// have one. NaN stands for any sample that is not finite.
 	NoData []float64
+	// KeepsZeros leaves a background of exact zeros as it is, if that has no noise. A masked scan
+	// has one. Zeros among sparse counts are denoised in any case.
+	KeepsZeros bool
 
 	// Epsilon is the smoothing ε. For plain TV the default is (λ/25)². For the
 	// steered model it is about (λ/32)², and follows each cell's weight. For [L1],
@@ -205,7 +215,7 @@ func (o *Options) Validate() error {
 		}
 	}
 	switch {
-	case len(o.Lambda) > 0 && o.Strength != nil:
+	case len(o.Lambda) > 0 && (o.Strength != nil || o.ChromaStrength != nil):
 		return fmt.Errorf("strength scales the automatic lambda: give one or the other")
 	case !o.Model.isKnown():
 		return fmt.Errorf("the model is %v", o.Model)
@@ -232,6 +242,7 @@ func (o *Options) Validate() error {
 		o.checkNoise(),
 		checkNumber("sigma", o.Sigma, true),
 		checkNumber("strength", o.Strength, true),
+		checkNumber("chroma strength", o.ChromaStrength, true),
 		checkNumber("epsilon", o.Epsilon, true),
 		o.checkExact(),
 		checkNumber("tolerance", o.Tolerance, true),
@@ -258,10 +269,16 @@ func (o *Options) checkExact() error {
 func (o *Options) checkNoise() error {
 	const leastRegion = 8
 	hasRegion := o.NoiseFrom != image.Rectangle{}
+	ways := 0
+	for _, isGiven := range []bool{o.Sigma != nil, hasRegion, o.NoiseFromPlainest, o.NoiseMap != nil} {
+		if isGiven {
+			ways++
+		}
+	}
 	switch {
-	case o.Recipe != nil && (o.Sigma != nil || hasRegion):
+	case o.Recipe != nil && (o.Sigma != nil || hasRegion || o.NoiseFromPlainest):
 		return fmt.Errorf("a recipe has settled the noise: give it, or sigma or a region to measure")
-	case o.Sigma != nil && hasRegion, o.NoiseMap != nil && (o.Sigma != nil || hasRegion):
+	case ways > 1:
 		return fmt.Errorf("give the noise in one way only: as sigma, as a map, or as a region to measure")
 	case hasRegion && min(o.NoiseFrom.Dx(), o.NoiseFrom.Dy()) < leastRegion:
 		return fmt.Errorf("the region to measure the noise in is %d×%d: it must be at least %d×%[3]d", o.NoiseFrom.Dx(), o.NoiseFrom.Dy(), leastRegion)

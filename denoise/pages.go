@@ -200,15 +200,26 @@ func (p *Pages) member(ctx context.Context, first int) (*choose.Subject, error) 
 	if p.axis != 0 {
 		return p.slicesFrom(first).subject(ctx, p.call)
 	}
-	src, c, err := p.fetcher(p.stack.Peek, first, 1)(0)
+	f, err := p.frameAt(p.stack.Peek, first)
 	if err != nil {
 		return nil, err
 	}
-	sample, err := prepare(ctx, src, c, p.stack.Lasting)
+	sample, err := prepare(ctx, f.samples, f.call, true)
 	if err != nil {
 		return nil, fmt.Errorf("page %d: %w", first+1, err)
 	}
 	return choose.PictureOf(sample), nil
+}
+
+func (p *Pages) frameAt(read func(int) (Page, error), index int) (frame, error) {
+	src, c, err := p.fetcher(read, index, 1)(0)
+	if err != nil {
+		return frame{}, err
+	}
+	if p.stack.Count > 1 && !p.stack.Lasting {
+		src = src.Clone() // Other pages may be read into its memory.
+	}
+	return newFrame(src, c, p.stack.IsMosaic)
 }
 
 // reportNoise adds it to the first choice, if that is asked for and it has none.
@@ -225,27 +236,30 @@ func (p *Pages) reportNoise(ctx context.Context, chooser *choose.Chooser, subjec
 	return err
 }
 
+// planFrame reads a frame, and makes its choices.
+func (p *Pages) planFrame(ctx context.Context, index int) (frame, plan, error) {
+	f, err := p.frameAt(p.stack.Read, index)
+	if err != nil {
+		return frame{}, plan{}, err
+	}
+	series, place := p.seriesOf(ctx, index, min(f.samples.Width, f.samples.Height) == 1)
+	planned, err := p.denoiser.planIn(ctx, series, place, f.samples, f.call)
+	if err != nil {
+		return frame{}, plan{}, err
+	}
+	err = p.reportNoise(ctx, &p.denoiser.chooser, choose.PictureOf(planned.sample), &planned.choice)
+	return f, planned, err
+}
+
 func (p *Pages) denoiseFrame(ctx context.Context, index int, dst *raster.Raster) error {
-	src, c, err := p.fetcher(p.stack.Read, index, 1)(0)
+	f, plan, err := p.planFrame(ctx, index)
 	if err != nil {
 		return err
 	}
-	if err := checkPair(dst, src); err != nil {
+	if err := checkPair(dst, f.page()); err != nil {
 		return err
 	}
-	series, place := p.seriesOf(ctx, index, min(src.Width, src.Height) == 1)
-	if series.Read != nil && !p.stack.Lasting {
-		src = src.Clone() // Other pages may be read into its memory.
-	}
-	d := p.denoiser
-	plan, err := d.planIn(ctx, series, place, src, c)
-	if err != nil {
-		return err
-	}
-	if err := p.reportNoise(ctx, &d.chooser, choose.PictureOf(plan.sample), &plan.choice); err != nil {
-		return err
-	}
-	res, err := d.solve(ctx, dst, plan)
+	res, err := p.denoiser.solveFrame(ctx, dst, f, plan)
 	if err != nil {
 		return err
 	}
@@ -265,15 +279,25 @@ func (p *Pages) slicesFrom(first int) *sliceSource {
 	}
 }
 
+// sliceOf returns which slice a page is, and the first page of its volume.
+func (p *Pages) sliceOf(index int) (z, first int) {
+	step, depth := p.stack.Layout.Step(p.axis)
+	z = index / step % depth
+	return z, index - z*step
+}
+
 func (p *Pages) denoiseSlice(ctx context.Context, index int, dst *raster.Raster) error {
 	step, depth := p.stack.Layout.Step(p.axis)
-	z := index / step % depth
-	first := index - z*step
+	z, first := p.sliceOf(index)
 	part := volumePart{first: p.stack.First, end: cmp.Or(p.stack.End, depth), maxMemory: p.stack.MaxMemory, sharers: step}
 	volume := p.open[first]
 	if volume == nil {
-		var err error
-		if volume, err = p.startVolume(ctx, first, part); err != nil {
+		chosen, err := p.chooseVolume(ctx, first)
+		if err != nil {
+			return err
+		}
+		volume = &volumeSolver{call: p.call, choice: chosen.choice}
+		if err := volume.start(ctx, chosen.chooser, chosen.source, chosen.subject, part); err != nil {
 			return err
 		}
 		p.open[first] = volume
@@ -288,21 +312,26 @@ func (p *Pages) denoiseSlice(ctx context.Context, index int, dst *raster.Raster)
 	return nil
 }
 
-func (p *Pages) startVolume(ctx context.Context, first int, part volumePart) (*volumeSolver, error) {
+// chosenVolume is one that is ready to be solved. It is not kept, as the slices need its memory.
+type chosenVolume struct {
+	source  *sliceSource
+	subject *choose.Subject
+	chooser *choose.Chooser
+	choice  choose.Choice
+}
+
+func (p *Pages) chooseVolume(ctx context.Context, first int) (chosenVolume, error) {
 	source := p.slicesFrom(first)
 	subject, err := source.subject(ctx, p.call)
 	if err != nil {
-		return nil, err
+		return chosenVolume{}, err
 	}
 	series, place := p.seriesOf(ctx, first, false)
-	chooser := new(choose.Chooser) // It is not kept, as the slices need its memory.
+	chooser := new(choose.Chooser)
 	choice, err := chooser.ChooseIn(ctx, series, subject, place, &p.call.choosing)
 	if err != nil {
-		return nil, err
+		return chosenVolume{}, err
 	}
-	if err := p.reportNoise(ctx, chooser, subject, &choice); err != nil {
-		return nil, err
-	}
-	volume := &volumeSolver{call: p.call, choice: choice}
-	return volume, volume.start(ctx, chooser, source, subject, part)
+	err = p.reportNoise(ctx, chooser, subject, &choice)
+	return chosenVolume{source: source, subject: subject, chooser: chooser, choice: choice}, err
 }

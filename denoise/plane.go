@@ -3,6 +3,7 @@ package denoise
 import (
 	"context"
 	"fmt"
+	"image"
 	"unsafe"
 
 	"golang.org/x/sys/cpu"
@@ -86,4 +87,8 @@ func (p Plane[T]) raster() *raster.Raster {
 		Pix: unsafe.Slice((*byte)(unsafe.Pointer(&p.Pix[0])), size*len(p.Pix)), Stride: size * stride,
 		Width: p.Width, Height: p.Height, Format: raster.Format{Type: t, Bands: 1}, LittleEndian: !cpu.IsBigEndian,
 	}
+}
+
+func newPlane[T float32 | float64](size image.Point) Plane[T] {
+	return Plane[T]{Pix: make([]T, size.X*size.Y), Width: size.X, Height: size.Y}
 }

@@ -53,6 +53,9 @@ type Stack struct {
 	Peek func(index int) (Page, error)
 	// Lasting promises that the pages' memory is not reused, and saves copies.
 	Lasting bool
+	// IsMosaic says that each page is a Bayer mosaic. Its four planes are denoised apart, and the
+	// pages are frames.
+	IsMosaic bool
 
 	Stacking Stacking
 	// Spacing, if not zero, replaces the layout's size of a voxel.
@@ -69,7 +72,8 @@ type Stack struct {
 // Axis returns that along which the pages are slices for a model, or 0 if they are frames.
 // A volume gets [TV] in place of [Steered], which has no 3-D form.
 func (s *Stack) Axis(m Model) byte {
-	if s.Stacking == StackFrames || s.Stacking == StackAuto && m != TV && m != Steered || s.checkLayout() != nil {
+	isFlatModel := m != TV && m != Steered
+	if s.IsMosaic || s.Stacking == StackFrames || s.Stacking == StackAuto && isFlatModel || s.checkLayout() != nil {
 		return 0
 	}
 	candidates := "Z"
@@ -77,7 +81,8 @@ func (s *Stack) Axis(m Model) byte {
 		candidates = strings.ReplaceAll(s.Layout.Axes, "C", "") + "Z"
 	}
 	for _, axis := range slices.Backward([]byte(candidates)) {
-		if _, length := s.Layout.Step(axis); length > 1 {
+		_, length := s.Layout.Step(axis)
+		if length > 1 {
 			return axis
 		}
 	}
@@ -141,7 +146,7 @@ func (s *Stack) checkLayout() error {
 // spacing returns that of the voxels, if the slices lie along an axis.
 func (s *Stack) spacing(axis byte) [3]float64 {
 	var own [3]float64
-	if axis == 'Z' {
+	if axis == 'Z' || s.Layout.Axes == "I" { // Or the file has sizes, but does not say what its pages are.
 		own = s.Layout.Spacing
 	}
 	return cmp.Or(s.Spacing, own, cubes)

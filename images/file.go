@@ -12,8 +12,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/klauspost/compress/gzip"
-
 	"github.com/tvdenoise/tvdenoise/images/internal/array"
 	"github.com/tvdenoise/tvdenoise/images/internal/bmp"
 	"github.com/tvdenoise/tvdenoise/images/internal/codec"
@@ -32,11 +30,17 @@ type File struct {
 	Format Format
 	// Stack says what the pages mean.
 	Stack raster.Stack
+	// IsMosaic says that each page is a Bayer mosaic, straight from a colour sensor.
+	IsMosaic bool
+	// Units names those of a FITS file that the pages are from, unless that is only the first.
+	Units []string
 
 	path    string
 	options ReadOptions
 	tiff    *tiff.File
 	array   *array.File
+	// original gives the file's own bytes. It is nil if they are not kept.
+	original func() (io.Reader, error)
 	// worldFile names the one beside it, if there is one.
 	worldFile string
 	// Another format is read from stream, once.
@@ -52,12 +56,13 @@ func OpenFile(path string, opts *ReadOptions) (*File, error) {
 	if err != nil {
 		return nil, named(path, err)
 	}
-	f, err := NewFile(r, opts)
+	f, err := newFile(r, path, opts)
 	if err != nil {
 		r.Close()
 		return nil, named(path, err)
 	}
-	f.path, f.worldFile, f.cleanUp = path, worldFileOf(path), append(f.cleanUp, r.Close)
+	f.worldFile = worldFileOf(path)
+	f.cleanUp = append(f.cleanUp, r.Close)
 	return f, nil
 }
 
@@ -69,7 +74,8 @@ func worldFileOf(path string) string {
 	}
 	for _, own := range []string{extension[:2] + extension[len(extension)-1:] + "w", extension + "w", ".wld"} {
 		for _, spelling := range []string{strings.ToLower(own), strings.ToUpper(own)} {
-			if info, err := os.Stat(strings.TrimSuffix(path, extension) + spelling); err == nil {
+			info, err := os.Stat(strings.TrimSuffix(path, extension) + spelling)
+			if err == nil {
 				return info.Name()
 			}
 		}
@@ -83,7 +89,11 @@ func NewFile(r io.Reader, opts *ReadOptions) (*File, error) {
 	if r == nil {
 		return nil, errors.New("the reader is nil")
 	}
-	f := &File{options: *cmp.Or(opts, new(ReadOptions))}
+	return newFile(r, "", opts)
+}
+
+func newFile(r io.Reader, path string, opts *ReadOptions) (*File, error) {
+	f := &File{path: path, options: *cmp.Or(opts, new(ReadOptions))}
 	f.options.MaxPixels = cmp.Or(f.options.MaxPixels, DefaultMaxPixels)
 	if err := f.open(r); err != nil {
 		f.Close()
@@ -107,28 +117,53 @@ func (f *File) open(r io.Reader) error {
 	if err != nil {
 		return err
 	}
+	whole, isInPlace := inPlace(r, len(head))
+	if isInPlace {
+		f.original = whole.fromStart
+	}
 	if codec.Matches(head, gzipSignature) {
 		return f.openCompressed(stream)
 	}
-	if f.Format, err = sniff(head); err != nil || f.Format != TIFF && !f.Format.IsArray() {
-		f.stream = stream
+	f.Format, err = sniff(head)
+	switch {
+	case err != nil:
+		return err
+	case isInPlace && f.Format == TIFF:
+		return f.openTIFF(whole)
+	case isInPlace && f.Format.IsArray():
+		return f.openArray(whole)
+	case f.Format == TIFF || f.Format.IsArray():
+		return f.openSpooled(stream)
+	case f.Format == JPEG && !isInPlace: // To encode it again would lose something.
+		kept := new(bytes.Buffer)
+		stream = io.TeeReader(stream, kept)
+		f.original = func() (io.Reader, error) {
+			_, err := io.Copy(io.Discard, f.stream)
+			return bytes.NewReader(kept.Bytes()), err
+		}
+	}
+	f.stream = stream
+	return nil
+}
+
+// openSpooled is for a TIFF or an array that cannot be read in place.
+func (f *File) openSpooled(stream io.Reader) error {
+	copied := &spool{stream: stream, limit: math.MaxInt64}
+	f.cleanUp = append(f.cleanUp, copied.Close)
+	if f.Format.IsArray() {
+		return f.openArray(copied)
+	}
+	whole, err := copied.whole()
+	if err != nil {
 		return err
 	}
-	whole, ok := inPlace(r, len(head))
-	if !ok {
-		copied := &spool{stream: stream, limit: math.MaxInt64}
-		if f.cleanUp = append(f.cleanUp, copied.Close); f.Format.IsArray() {
-			return f.openArray(copied)
-		}
-		if whole, err = copied.whole(); err != nil {
-			return err
-		}
-	}
-	if f.Format.IsArray() {
-		return f.openArray(whole)
-	}
+	return f.openTIFF(whole)
+}
+
+func (f *File) openTIFF(whole section) error {
 	return decoding(TIFF, func() (err error) {
-		if f.tiff, err = tiff.Open(whole.SectionReader, f.options.MaxPixels, f.options.StoredValues); err == nil {
+		f.tiff, err = tiff.Open(whole.SectionReader, f.options.MaxPixels, f.options.StoredValues)
+		if err == nil {
 			f.Stack = f.tiff.Stack
 		}
 		return err
@@ -137,32 +172,73 @@ func (f *File) open(r io.Reader) error {
 
 func (f *File) openCompressed(stream io.Reader) error {
 	var head []byte
-	inflated, err := gzip.NewReader(stream)
+	inflated, err := newInflater(stream)
 	if err == nil {
 		head, stream, err = peek(inflated)
 	}
 	if err != nil {
 		return fmt.Errorf("%w gzip data: %v", ErrDamaged, err)
 	}
-	if f.Format, err = sniff(head); err != nil {
+	f.Format, err = sniff(head)
+	if err != nil {
 		return err
-	} else if !f.Format.IsArray() {
+	}
+	if !f.Format.IsArray() {
 		return codec.Unsupported(f.Format.String()+" inside gzip", "unpack it with gunzip first")
 	}
 	const bytesPerPixel = 8
-	copied := &spool{stream: stream, limit: bytesPerPixel*min(f.options.MaxPixels, 1<<56) + meta.Limit}
-	copied.tooLarge = fmt.Errorf("%w: it inflates to more than the limit of %d pixels allows", ErrTooLarge, f.options.MaxPixels)
+	copied := &spool{
+		stream:   stream,
+		limit:    bytesPerPixel*min(f.options.MaxPixels, 1<<56) + meta.Limit,
+		tooLarge: fmt.Errorf("%w: it inflates to more than the limit of %d pixels allows", ErrTooLarge, f.options.MaxPixels),
+	}
 	f.cleanUp = append(f.cleanUp, copied.Close)
-	return f.openArray(copied)
+	if err := f.openArray(copied); err != nil {
+		return err
+	}
+	if f.array.End() > copied.limit {
+		return copied.tooLarge
+	}
+	return nil
 }
 
+// frameExtensions are those of MRC files that hold particles or a series of tilts, whatever
+// their header says.
+var frameExtensions = []string{".mrcs", ".st", ".ali", ".preali"}
+
 func (f *File) openArray(from array.Source) error {
+	options := array.Options{
+		MaxPixels:   f.options.MaxPixels,
+		Units:       f.options.Units,
+		HoldsFrames: slices.Contains(frameExtensions, filepath.Ext(strings.TrimSuffix(strings.ToLower(f.path), gzipExtension))),
+	}
 	return decoding(f.Format, func() (err error) {
-		if f.array, err = array.Open(arrayKinds[f.Format], from, f.options.MaxPixels); err == nil {
+		f.array, err = array.Open(arrayKinds[f.Format], from, options)
+		if err == nil {
 			f.Stack = f.array.Stack
+			f.IsMosaic = f.array.IsMosaic
+			f.Units = f.array.Units
 		}
 		return err
 	})
+}
+
+// Original returns the file's own bytes, for an output in which nothing has changed, and warnings
+// of what a copy lacks. The reader is nil if they would not do: for a part, for an OME-TIFF that
+// names its files, and for a lossless format that came through a pipe.
+func (f *File) Original() (r io.Reader, warnings []string, err error) {
+	if f.original == nil || f.tiff != nil && f.tiff.NamesFiles() {
+		return nil, nil, nil
+	}
+	if f.worldFile != "" {
+		warnings = []string{notCarried(f.Format, []string{f.placeOnTheMap()})}
+	}
+	r, err = f.original()
+	return r, warnings, named(f.path, err)
+}
+
+func (f *File) placeOnTheMap() string {
+	return fmt.Sprintf("the place on the map (copy the world file %s beside the output, under its name)", f.worldFile)
 }
 
 // Close does not close a reader that was given to [NewFile].
@@ -193,12 +269,15 @@ func (f *File) Part(axis byte, first, end int) (*File, error) {
 		return nil, named(f.path, fmt.Errorf("axis %c has the length %d, and no part from %d up to %d", axis, length, first, end))
 	}
 	part := *f
-	if part.cleanUp = nil; end-first == length {
+	part.cleanUp = nil
+	if end-first == length {
 		return &part, nil
 	}
+	part.original = nil
 	var pages []int
 	for i := range f.Len() {
-		if at := i / step % length; at >= first && at < end {
+		at := i / step % length
+		if at >= first && at < end {
 			pages = append(pages, i)
 		}
 	}
@@ -247,14 +326,23 @@ func (f *File) read(decode func(*codec.Decoder) error) (*Page, error) {
 		return nil, named(f.path, err)
 	}
 	if f.worldFile != "" {
-		d.Meta.Lose(fmt.Sprintf("the place on the map (copy the world file %s beside the output, under its name)", f.worldFile))
+		d.Meta.Lose(f.placeOnTheMap())
 	}
+	d.Meta.Gray = d.Gray || !d.Raster.RGB
 	p := &Page{
-		Raster: d.Raster, NoData: d.NoData, Warnings: d.Warnings, format: f.Format, image: d.Image, meta: d.Meta,
-		gray: d.Gray || !d.Raster.RGB, alpha: d.Alpha || !codec.IsOpaque(d.Raster),
+		Raster:   d.Raster,
+		NoData:   d.NoData,
+		Warnings: d.Warnings,
+		format:   f.Format,
+		image:    d.Image,
+		meta:     d.Meta,
+		gray:     d.Meta.Gray,
+		alpha:    d.Alpha || !codec.IsOpaque(d.Raster),
+		top:      d.Top,
 	}
-	if p.meta.Gray = p.gray; f.array != nil {
+	if f.array != nil {
 		p.header = f.array.Lost()
+		p.isBottomUp = f.array.IsBottomUp
 	}
 	return p, nil
 }

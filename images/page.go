@@ -3,8 +3,10 @@ package images
 import (
 	"fmt"
 	"image"
+	"math"
 
 	"github.com/tvdenoise/tvdenoise/images/internal/codec"
+	"github.com/tvdenoise/tvdenoise/images/internal/ifd"
 	"github.com/tvdenoise/tvdenoise/images/internal/meta"
 	"github.com/tvdenoise/tvdenoise/images/internal/tiff"
 	"github.com/tvdenoise/tvdenoise/images/raster"
@@ -26,13 +28,37 @@ type Page struct {
 	meta        meta.Metadata
 	// header names that of an array, which only a file like its own keeps.
 	header string
+	// top, if not 0, is the stored value that has been stretched to white.
+	top float64
+	// isBottomUp says that an array's first row is its lowest.
+	isBottomUp bool
+}
+
+// Orientation says how the raster must be turned to be upright, as EXIF does, from 1 to 8.
+func (p *Page) Orientation() int {
+	if p.isBottomUp {
+		return meta.BottomUp
+	}
+	return p.meta.Orientation()
+}
+
+// Stretched returns what a value that the file stores has become in the raster. They differ only
+// at an odd depth, such as 12 bits; see ReadOptions.StoredValues.
+func (p *Page) Stretched(stored float64) float64 {
+	if p.top == 0 || !(stored >= 0 && stored <= p.top) || stored != math.Trunc(stored) {
+		return stored
+	}
+	return math.Round(stored * p.Raster.Type.White() / p.top)
 }
 
 // Convert returns a copy with samples of another type, as [raster.Raster.Convert]
 // makes them, and with metadata that is true of them.
 func (p *Page) Convert(t raster.Type) *Page {
 	converted := *p
-	converted.Raster, converted.image, converted.NoData = p.Raster.Convert(t), nil, nil
+	converted.Raster = p.Raster.Convert(t)
+	converted.image = nil
+	converted.NoData = nil
+	converted.top = 0
 	stored := raster.New(1, 1, raster.Format{Type: t, Bands: 1})
 	for _, v := range p.NoData {
 		stored.Set(0, 0, 0, v*p.Raster.Type.Factor(t))
@@ -47,13 +73,13 @@ func (p *Page) Convert(t raster.Type) *Page {
 func beyondPicture(f raster.Format) string {
 	switch {
 	case f.Type.IsFloat():
-		return "floating-point TIFF"
+		return "floating-point samples"
 	case !f.Type.IsUnsigned():
-		return "signed-integer TIFF"
+		return "signed-integer samples"
 	case f.Type.Size() > 2:
-		return "32-bit TIFF"
+		return "32-bit samples"
 	case f.RGB && f.Bands > 4, !f.RGB && f.Bands > 2:
-		return fmt.Sprintf("TIFF of %d bands", f.Bands)
+		return fmt.Sprintf("%d bands", f.Bands)
 	}
 	return ""
 }
@@ -66,7 +92,9 @@ func (p *Page) withAlpha() *Page {
 		return p
 	}
 	guessed := *p
-	r.Alpha, guessed.alpha, guessed.Raster = true, true, &r
+	r.Alpha = true
+	guessed.alpha = true
+	guessed.Raster = &r
 	guessed.Warnings = append([]string{extraAsAlpha}, p.Warnings...)
 	return &guessed
 }
@@ -78,20 +106,25 @@ func (p *Page) Picture() (*Picture, error) {
 	if err := p.Raster.Validate(); err != nil {
 		return nil, err
 	}
-	if kind := beyondPicture(p.Raster.Format); kind != "" {
-		return nil, codec.Unsupported("a "+kind+" as an ordinary picture", "convert it to 8 or 16 bits of gray or RGB first")
+	kind := beyondPicture(p.Raster.Format)
+	if kind != "" {
+		return nil, codec.Unsupported(fmt.Sprintf("a %v of %s as an ordinary picture", p.format, kind), "convert it to 8 or 16 bits of gray or RGB first")
 	}
 	p = p.withAlpha()
 	img := p.image
 	if img == nil {
 		var err error
-		if img, err = p.Raster.Image(); err != nil {
+		img, err = p.Raster.Image()
+		if err != nil {
 			return nil, err
 		}
 	}
 	kept := p.meta
 	if p.header != "" {
 		kept.Lose(p.header)
+	}
+	if p.isBottomUp {
+		kept.EXIF = ifd.NewEXIF(ifd.Fields{ifd.Numbers(ifd.Orientation, ifd.Short, meta.BottomUp)})
 	}
 	return &Picture{Image: img, Format: p.format, Gray: p.gray, Alpha: p.alpha, Warnings: p.Warnings, meta: kept}, nil
 }

@@ -39,6 +39,26 @@ type Picture struct {
 	meta meta.Metadata
 }
 
+// Upright returns the picture turned as its orientation says, with metadata that no longer asks
+// for a turn. Resize that one, and a thumbnail is not sideways. A picture that is upright already
+// shares its pixels with the result.
+func (p *Picture) Upright() (*Picture, error) {
+	page, err := p.page()
+	if err != nil {
+		return nil, err
+	}
+	upright := *p
+	if page.Orientation() == 1 {
+		return &upright, nil
+	}
+	upright.meta = p.meta.Upright()
+	upright.Image, err = codec.Upright(page.Raster, page.Orientation()).Image()
+	if err != nil {
+		return nil, err
+	}
+	return &upright, nil
+}
+
 // page returns p as typed samples, which share its memory if they can.
 func (p *Picture) page() (*Page, error) {
 	if p == nil {
@@ -81,7 +101,8 @@ func (f Format) String() string {
 	if f.IsArray() {
 		return arrayKinds[f].Name
 	}
-	if names := []string{"PNG", "JPEG", "TIFF", "BMP", "WebP", "GIF"}; f >= 0 && int(f) < len(names) {
+	names := []string{"PNG", "JPEG", "TIFF", "BMP", "WebP", "GIF"}
+	if f >= 0 && int(f) < len(names) {
 		return names[f]
 	}
 	return fmt.Sprintf("format %d", int(f))
@@ -93,7 +114,8 @@ func (f Format) Writable() bool { return f >= PNG && f <= BMP || f.IsArray() }
 var extensions = map[string]Format{
 	".png": PNG, ".apng": PNG, ".jpg": JPEG, ".jpeg": JPEG, ".jpe": JPEG, ".jfif": JPEG,
 	".tif": TIFF, ".tiff": TIFF, ".bmp": BMP, ".webp": WebP, ".gif": GIF,
-	".npy": NPY, ".nii": NIfTI, ".fits": FITS, ".fit": FITS, ".fts": FITS, ".mrc": MRC, ".mrcs": MRC, ".map": MRC, ".rec": MRC, ".st": MRC,
+	".npy": NPY, ".nii": NIfTI, ".fits": FITS, ".fit": FITS, ".fts": FITS,
+	".mrc": MRC, ".mrcs": MRC, ".map": MRC, ".rec": MRC, ".st": MRC, ".ali": MRC, ".preali": MRC, ".ccp4": MRC,
 	".pgm": PNM, ".ppm": PNM, ".pnm": PNM, ".pfm": PFM,
 }
 
@@ -101,7 +123,8 @@ var extensions = map[string]Format{
 // letter case. That of an array may be followed by .gz.
 func FormatOf(name string) (f Format, ok bool) {
 	name, isCompressed := strings.CutSuffix(strings.ToLower(name), gzipExtension)
-	if f, ok = extensions[filepath.Ext(name)]; isCompressed && !f.IsArray() {
+	f, ok = extensions[filepath.Ext(name)]
+	if isCompressed && !f.IsArray() {
 		return 0, false
 	}
 	return f, ok

@@ -29,6 +29,10 @@ type ReadOptions struct {
 	// StoredValues leaves the samples of a TIFF or PNM of an odd depth above 8 bits as they
 	// are. Otherwise they are stretched, so that their white is that of their type.
 	StoredValues bool
+	// Units chooses the images of a FITS file by their names or their numbers from 0, parted by
+	// commas, such as "SCI" or "1,4". Several follow each other along an axis C. The default is
+	// the first image that does not hold flags.
+	Units string
 }
 
 // Open reads the file at path, as [Read] does. Its errors name the file.

@@ -48,14 +48,42 @@ var convertible = [][3]string{
 	{"\x00\x00\x00\x04????????\x00\x00\x00\x01", "DigitalMicrograph DM4", "convert it with IMOD's dm2mrc first"},
 	{after(344, "ni1\x00"), "a NIfTI pair of .hdr and .img", "convert it with nib-convert first"},
 	{"????ni2\x00", "a NIfTI pair of .hdr and .img", "convert it with nib-convert first"},
+	{"BZh?1AY&SY", "bzip2", "unpack it with bunzip2 first"},
+	{"\xfd7zXZ\x00", "xz", "unpack it with unxz first"},
+	{"\x28\xb5\x2f\xfd", "Zstandard", "unpack it with unzstd first"},
 }
 
 // netpbmKind returns the letter after the P, if head is of that family.
 func netpbmKind(head []byte) byte {
-	if len(head) > 3 && head[0] == 'P' && bytes.ContainsAny(head[2:3], " \t\r\n#") && bytes.ContainsAny(head[3:4], " \t\r\n#0123456789W") {
+	if len(head) <= 3 || head[0] != 'P' {
+		return 0
+	}
+	if head[2] == '#' || bytes.ContainsAny(head[2:3], " \t\r\n") && bytes.ContainsAny(head[3:4], " \t\r\n#0123456789W") {
 		return head[1]
 	}
 	return 0
+}
+
+// sniffMRC is false for what is not like one.
+func sniffMRC(head []byte) (isMRC bool, err error) {
+	const deltaVisionAt = 96
+	// The stamp of its byte order follows the magic, and mostly ends in a zero, which text does not.
+	const stampEnd = array.MRCMagicAt + 7
+	hasMagic := codec.Matches(head, after(array.MRCMagicAt, array.MRCMagic+"?????"))
+	switch {
+	case hasMagic:
+		return head[stampEnd] == 0 || array.IsLikeMRC(head), nil
+	case !array.IsLikeMRC(head):
+		return false, nil
+	case codec.Matches(head, after(deltaVisionAt, "\xa0\xc0")), codec.Matches(head, after(deltaVisionAt, "\xc0\xa0")):
+		return true, codec.Unsupported("DeltaVision's kind of MRC", "convert it with Bio-Formats' bfconvert FILE FILE.ome.tif first")
+	}
+	return true, codec.Unsupported("MRC with a header from before the year 2000", "convert it with IMOD's newstack first")
+}
+
+// isNPZ looks at the name of the first file in a zip archive.
+func isNPZ(head []byte) bool {
+	return codec.Matches(head, "PK\x03\x04") && bytes.Contains(head, []byte(".npy"))
 }
 
 func sniff(head []byte) (Format, error) {
@@ -77,10 +105,12 @@ func sniff(head []byte) (Format, error) {
 			return 0, codec.Unsupported(s[1], s[2])
 		}
 	}
-	// The stamp of its byte order follows, which text does not have.
-	const stampEnd = array.MRCMagicAt + 7
-	if codec.Matches(head, after(array.MRCMagicAt, array.MRCMagic+"?????")) && head[stampEnd] == 0 {
-		return MRC, nil
+	isMRC, err := sniffMRC(head)
+	if isMRC {
+		return MRC, err
+	}
+	if isNPZ(head) {
+		return 0, codec.Unsupported("NumPy's .npz", "unpack it with unzip first")
 	}
 	for _, s := range foreignSignatures {
 		if codec.Matches(head, s[0]) {

@@ -20,19 +20,25 @@ func (s section) Holds(size int64) error {
 	return nil
 }
 
+func (s section) fromStart() (io.Reader, error) { return io.NewSectionReader(s, 0, s.Size()), nil }
+
 // inPlace returns r from so many bytes before its present place on, if it can seek.
 func inPlace(r io.Reader, back int) (section, bool) {
-	if file, ok := r.(interface {
+	file, ok := r.(interface {
 		io.ReaderAt
 		io.Seeker
-	}); ok {
-		at, errAt := file.Seek(0, io.SeekCurrent)
-		if end, errEnd := file.Seek(0, io.SeekEnd); errAt == nil && errEnd == nil {
-			start := at - int64(back)
-			return section{io.NewSectionReader(file, start, end-start)}, true
-		}
+	})
+	if !ok {
+		return section{}, false
 	}
-	return section{}, false
+	at, errAt := file.Seek(0, io.SeekCurrent)
+	end, errEnd := file.Seek(0, io.SeekEnd)
+	_, errBack := file.Seek(at, io.SeekStart)
+	if errAt != nil || errEnd != nil || errBack != nil {
+		return section{}, false
+	}
+	start := at - int64(back)
+	return section{SectionReader: io.NewSectionReader(file, start, end-start)}, true
 }
 
 // spool is a source that reads a stream as far as it is asked to, into memory and then

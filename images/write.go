@@ -56,7 +56,7 @@ func Write(ctx context.Context, w io.Writer, p *Picture, format Format, opts *Wr
 func Save(ctx context.Context, path string, p *Picture, opts *WriteOptions) (warnings []string, err error) {
 	format, ok := FormatOf(path)
 	if !ok {
-		return nil, named(path, errors.New("the name must end in .png, .tif, .jpg or .bmp"))
+		return nil, named(path, errors.New("the name must end in .png, .tif, .jpg or .bmp, or for an array in .npy, .nii, .fits, .mrc, .pgm, .ppm or .pfm"))
 	}
 	o := *cmp.Or(opts, new(WriteOptions))
 	o.Gzip = strings.EqualFold(filepath.Ext(path), gzipExtension)
@@ -65,7 +65,8 @@ func Save(ctx context.Context, path string, p *Picture, opts *WriteOptions) (war
 		return nil, err
 	}
 	defer out.Discard()
-	if warnings, err = Write(ctx, out, p, format, &o); err != nil {
+	warnings, err = Write(ctx, out, p, format, &o)
+	if err != nil {
 		return nil, named(path, err)
 	}
 	return warnings, out.Commit()

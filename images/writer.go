@@ -39,13 +39,15 @@ type Writer struct {
 // NewWriter starts a file with the pages of like, or with one if like is nil.
 // opts may be nil. A TIFF becomes a BigTIFF if it might pass 4 GB.
 func NewWriter(w io.Writer, like *File, format Format, opts *WriteOptions) (*Writer, error) {
-	o, plan := *cmp.Or(opts, new(WriteOptions)), tiff.Plan{Pages: 1}
-	o.Quality, o.Threads = cmp.Or(o.Quality, 95), cmp.Or(o.Threads, runtime.GOMAXPROCS(0))
+	o := *cmp.Or(opts, new(WriteOptions))
+	o.Quality = cmp.Or(o.Quality, 95)
+	o.Threads = cmp.Or(o.Threads, runtime.GOMAXPROCS(0))
+	plan := tiff.Plan{Pages: 1}
 	if like != nil && like.tiff != nil {
 		plan = like.tiff.Plan()
 	} else if like != nil && like.array != nil {
 		a := like.array
-		plan = tiff.Plan{Pages: a.Len(), Samples: int64(a.Len()) * int64(a.Width*a.Height*a.Format.Bands), Uniform: true, Stack: a.Stack}
+		plan = tiff.Plan{Pages: a.Len(), Samples: int64(a.Len()) * int64(a.Width*a.Height*a.Format.Bands), Uniform: len(a.Units) < 2, Stack: a.Stack}
 	}
 	switch {
 	case !format.Writable():
@@ -63,7 +65,9 @@ func NewWriter(w io.Writer, like *File, format Format, opts *WriteOptions) (*Wri
 	}
 	writer := &Writer{format: format, options: o, pages: plan.Pages, encode: tiff.NewWriter(w, plan).Write}
 	if format.IsArray() {
-		writer.startArray(w, cmp.Or(like, new(File)))
+		if err := writer.startArray(w, cmp.Or(like, new(File))); err != nil {
+			return nil, err
+		}
 	} else if format != TIFF {
 		write := [...]func(context.Context, io.Writer, *codec.Encoder) error{PNG: png.Write, JPEG: jpeg.Write, BMP: bmp.Write}[format]
 		writer.encode = func(ctx context.Context, e *codec.Encoder) error { return write(ctx, w, e) }
@@ -71,24 +75,28 @@ func NewWriter(w io.Writer, like *File, format Format, opts *WriteOptions) (*Wri
 	return writer, nil
 }
 
-func (w *Writer) startArray(out io.Writer, like *File) {
+func (w *Writer) startArray(out io.Writer, like *File) (err error) {
 	// Statistics come before the samples, and only a file of our own lets us go back to them.
 	var patch io.WriterAt
-	if output, ok := out.(*Output); ok && !output.direct && !w.options.Gzip {
+	output, isOurs := out.(*Output)
+	if isOurs && !output.direct && !w.options.Gzip {
 		patch = output.file
 	}
 	if w.options.Gzip {
 		levels := [...]int{gzip.DefaultCompression, gzip.NoCompression, gzip.BestSpeed, gzip.BestCompression}
 		packer, _ := gzip.NewWriterLevel(out, levels[w.options.Compression]) // The level is valid.
-		out, w.packer = packer, packer
+		out = packer
+		w.packer = packer
 	}
-	w.array = array.NewWriter(arrayKinds[w.format], out, patch, like.Stack, like.array, w.options.Strip)
+	w.array, err = array.NewWriter(arrayKinds[w.format], out, patch, like.Stack, like.array, w.options.Strip)
 	w.keepsHeader = like.array != nil && like.Format == w.format
+	return err
 }
 
-func (w *Writer) writeArray(p *Page, e *codec.Encoder) error {
+func (w *Writer) writeArray(e *codec.Encoder) error {
 	e.Meta.LoseAll()
-	if err := w.array.Write(e, p.NoData); err != nil || w.packer == nil || w.written+1 < w.pages {
+	err := w.array.Write(e)
+	if err != nil || w.packer == nil || w.written+1 < w.pages {
 		return err
 	}
 	return w.packer.Close()
@@ -107,11 +115,17 @@ func (w *Writer) Write(ctx context.Context, p *Page) (err error) {
 		return err
 	}
 	if w.format != TIFF && w.array == nil {
-		if kind := beyondPicture(p.Raster.Format); kind != "" {
-			return codec.Unsupported(fmt.Sprintf("%v for what needs a %s", w.format, kind), "write a TIFF")
+		kind := beyondPicture(p.Raster.Format)
+		if kind != "" {
+			return codec.Unsupported(fmt.Sprintf("%v for %s", w.format, kind), "write a TIFF")
 		}
-		if guessed := p.withAlpha(); guessed != p {
-			p, w.warnings = guessed, append(w.warnings, extraAsAlpha)
+		guessed := p.withAlpha()
+		if guessed != p {
+			p = guessed
+			w.warnings = append(w.warnings, extraAsAlpha)
+		}
+		if len(p.NoData) > 0 && p.meta.TIFF == nil {
+			w.all.Lose(fmt.Sprintf("that %g means no data", p.NoData[0]))
 		}
 	}
 	e := w.newEncoder(p)
@@ -119,7 +133,7 @@ func (w *Writer) Write(ctx context.Context, p *Page) (err error) {
 		e.Meta.Lose(p.header)
 	}
 	if w.array != nil {
-		err = cmp.Or(ctx.Err(), w.writeArray(p, e))
+		err = cmp.Or(ctx.Err(), w.writeArray(e))
 	} else {
 		err = w.encode(ctx, e)
 	}
@@ -136,16 +150,30 @@ func (w *Writer) Write(ctx context.Context, p *Page) (err error) {
 
 func (w *Writer) newEncoder(p *Page) *codec.Encoder {
 	o := w.options
-	e := &codec.Encoder{Level: codec.Level(o.Compression), Quality: o.Quality, Threads: o.Threads, Raster: p.Raster, Stored: p.stored(), Meta: p.meta}
-	if orientation := e.Meta.Orientation(); o.Strip || w.format == BMP || w.array != nil {
-		const firstTransposed = 5
+	e := &codec.Encoder{
+		Level:   codec.Level(o.Compression),
+		Quality: o.Quality,
+		Threads: o.Threads,
+		Raster:  p.Raster,
+		Stored:  p.stored(),
+		Meta:    p.meta,
+		NoData:  p.NoData,
+	}
+	if p.isBottomUp && w.array == nil {
+		e.Raster = codec.Upright(e.Raster, meta.BottomUp)
+	}
+	if o.Strip || w.format == BMP || w.array != nil {
+		orientation := e.Meta.Orientation()
 		e.Raster = codec.Upright(e.Raster, orientation)
-		if d := &e.Meta.Density; orientation >= firstTransposed {
-			d.X, d.Y = d.Y, d.X
+		if orientation >= meta.FirstTransposed {
+			e.Meta.Density.X, e.Meta.Density.Y = e.Meta.Density.Y, e.Meta.Density.X
 		}
 	}
 	if o.Strip {
-		e.Meta = meta.Metadata{}
+		e.Meta = meta.Metadata{ChromaSampling: e.Meta.ChromaSampling}
+	}
+	if o.Strip && w.array == nil {
+		e.NoData = nil
 	}
 	return e
 }
@@ -159,5 +187,9 @@ func (w *Writer) Finish() (warnings []string, err error) {
 	if len(w.all.Lost) == 0 {
 		return w.warnings, nil
 	}
-	return append(w.warnings, fmt.Sprintf("not carried into the %v: %s", w.format, strings.Join(w.all.Lost, ", "))), nil
+	return append(w.warnings, notCarried(w.format, w.all.Lost)), nil
+}
+
+func notCarried(into Format, names []string) string {
+	return fmt.Sprintf("not carried into the %v: %s", into, strings.Join(names, ", "))
 }

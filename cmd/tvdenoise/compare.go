@@ -180,7 +180,7 @@ func (c *compareCommand) run(cmd *cobra.Command, args []string) error {
 	logged := time.Now()
 	study.Progress = func(done float64, label string) {
 		c.ui.progress(done, label)
-		if !c.ui.terminal && time.Since(logged) > 10*time.Second {
+		if c.ui.terminal == nil && time.Since(logged) > 10*time.Second {
 			c.ui.say(os.Stderr, fmt.Sprintf("tvdenoise: %.0f%%, %s", 100*done, label))
 			logged = time.Now()
 		}

@@ -14,6 +14,7 @@ import (
 
 	"golang.org/x/term"
 
+	"github.com/tvdenoise/tvdenoise/cmd/tvdenoise/internal/batch"
 	"github.com/tvdenoise/tvdenoise/cmd/tvdenoise/internal/compare"
 )
 
@@ -25,16 +26,31 @@ const redrawInterval = 100 * time.Millisecond
 type console struct {
 	quiet bool
 
-	mu       sync.Mutex
-	stderr   *os.File
-	terminal bool
+	mu             sync.Mutex
+	stdout, stderr io.Writer
+	// terminal is standard error if that is one, and otherwise nil.
+	terminal *os.File
 	barWidth int // of the bar now showing
 	drawn    time.Time
 }
 
-func newConsole(stderr *os.File) *console {
-	return &console{stderr: stderr, terminal: isTerminal(stderr), drawn: time.Now()}
+func newConsole() *console {
+	c := &console{stdout: os.Stdout, stderr: os.Stderr, drawn: time.Now()}
+	if isTerminal(os.Stderr) {
+		c.terminal = os.Stderr
+	}
+	return c
 }
+
+// resultsFor returns where the results of a job are printed. An image has standard output to itself.
+func (c *console) resultsFor(job batch.Job) io.Writer {
+	if job.Stdout {
+		return c.stderr
+	}
+	return c.stdout
+}
+
+func (c *console) showsProgress() bool { return c.terminal != nil && !c.quiet }
 
 func isTerminal(f *os.File) bool { return term.IsTerminal(int(f.Fd())) }
 
@@ -113,15 +129,17 @@ func printJSON[T fileReport | skipReport | errorReport | metricsReport | *compar
 func (c *console) progress(done float64, label string) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if c.quiet || !c.terminal || time.Since(c.drawn) < redrawInterval {
+	if !c.showsProgress() || time.Since(c.drawn) < redrawInterval {
 		return
 	}
 	const cells = 24
 	filled := min(max(int(done*cells), 0), cells)
 	line := []rune(fmt.Sprintf("[%-*s] %3.0f%% %s", cells, strings.Repeat("#", filled), 100*done, printable(label)))
-	if columns, _, err := term.GetSize(int(c.stderr.Fd())); err == nil && columns > 1 {
+	columns, _, err := term.GetSize(int(c.terminal.Fd()))
+	if err == nil && columns > 1 {
 		line = line[:min(len(line), columns-1)]
 	}
-	c.barWidth, c.drawn = max(c.barWidth, len(line)), time.Now()
+	c.barWidth = max(c.barWidth, len(line))
+	c.drawn = time.Now()
 	fmt.Fprintf(c.stderr, "\r%-*s", c.barWidth, string(line))
 }

@@ -30,6 +30,9 @@ type denoiseCommand struct {
 		err   error
 	}
 	json bool
+	// advised has the advice that has been given.
+	advised []string
+	idle    idleFlags
 }
 
 func newDenoiseCommand(ui *console) *cobra.Command {
@@ -46,9 +49,12 @@ input. NumPy, NIfTI, FITS, MRC, PGM, PPM and PFM files come back in their own fo
 Intensities run from 0 to 1, and fractions such as 25/255 are accepted.
 Signed and floating-point samples keep their own units.
 
+To look at the result and correct it, run: tvdenoise view INPUT
+
 Exit status: 0 all written, 1 an input failed, 2 wrong usage, 130 interrupted.`,
 		Example: `  tvdenoise photo.png
   tvdenoise photo.jpg -o clean.png --strength 1.5
+  tvdenoise photo.jpg --noise-from auto --strength 0,1
   tvdenoise --recursive --out-dir clean --skip-existing scans`,
 		Args: cobra.ArbitraryArgs,
 		RunE: c.run,
@@ -63,7 +69,7 @@ Exit status: 0 all written, 1 an input failed, 2 wrong usage, 130 interrupted.`,
 	f.BoolVar(&c.naming.Force, "force", false, "replace earlier outputs, and the input if it is the output")
 	f.BoolVar(&c.naming.SkipExisting, "skip-existing", false, "leave out inputs whose output exists")
 
-	numberFlag(f, &o.Strength, "strength", parseNumber, "scale the automatic strength (default 1)")
+	strengthFlag(f, o)
 	c.addNoiseFlags(cmd)
 	listFlag(f, &o.Lambda, "lambda", parseNumber, "strength λ, or one for each colour plane (default: automatic)")
 	f.Var(&flagValue{kind: "text", parse: func(s string) error {
@@ -71,20 +77,9 @@ Exit status: 0 all written, 1 an input failed, 2 wrong usage, 130 interrupted.`,
 		return o.Recipe.UnmarshalText([]byte(s))
 	}}, "recipe", "repeat the choices for an earlier picture, from \"replay\" in its JSON")
 
-	enumFlag(cmd, &c.stacks.stacking, "stack", denoise.StackVolume, "treat pages as: %s (auto: a volume if the file calls them Z)")
-	listFlag(f, &c.stacks.spacing, "spacing", parsePositive, "size of a voxel as X,Y,Z (default: the file's, or 1,1,1)")
+	c.addStackFlags(cmd)
 	rangeFlag(f, &c.stacks.first, &c.stacks.end, "slices", "do only these slices of a volume, counted from 1")
-	sizeFlag(f, &c.stacks.memory, "max-memory", "solve a larger volume in slabs, such as 2GB (default: about 450MB)")
-
-	enumFlag(cmd, &c.depth, "depth", floatDepth, "samples of the output: %s")
-	formats := []images.Format{images.PNG, images.JPEG, images.TIFF, images.BMP, images.NPY, images.NIfTI, images.FITS, images.MRC, images.PNM, images.PFM}
-	choiceFlag(cmd, "format", []string{"png", "jpeg", "tiff", "bmp", "npy", "nifti", "fits", "mrc", "pnm", "pfm"}, func(i int) { c.naming.Format = &formats[i] },
-		"output format: %s (default: by the name, or an array's own, or png, or tiff if only that can hold it)")
-	choiceFlag(cmd, "compression", []string{"default", "none", "fast", "best"}, func(i int) { c.write.Compression = images.Compression(i) },
-		"effort for PNG and TIFF: %s")
-	countFlag(f, &c.write.Quality, "quality", 100, "JPEG quality (default 95)")
-	f.BoolVar(&c.write.Strip, "strip", false, "drop all metadata, and turn the pixels upright")
-	maxPixelsFlag(f, &c.read)
+	c.addFileFlags(cmd)
 
 	numberFlag(f, &o.Epsilon, "epsilon", parseNumber, "smoothing ε, or 0 for exact TV (default about (λ/25)²)")
 	numberFlag(f, &o.Tolerance, "tol", parseNumber, "stop at this proven RMS error; 0 runs all sweeps (default λ/40; steered 0.4λ)")
@@ -99,17 +94,52 @@ Exit status: 0 all written, 1 an input failed, 2 wrong usage, 130 interrupted.`,
 	return cmd
 }
 
+func (c *denoiseCommand) addStackFlags(cmd *cobra.Command) {
+	f := cmd.Flags()
+	enumFlag(cmd, &c.stacks.stacking, "stack", denoise.StackVolume, "treat pages as: %s (auto: a volume if the file calls them Z)")
+	listFlag(f, &c.stacks.spacing, "spacing", parsePositive, "size of a voxel as X,Y,Z (default: the file's, or 1,1,1)")
+	sizeFlag(f, &c.stacks.memory, "max-memory", "solve a larger volume in slabs, such as 2GB (default: about 450MB)")
+}
+
+// addFileFlags adds those that say how to read and to write.
+func (c *denoiseCommand) addFileFlags(cmd *cobra.Command) {
+	f := cmd.Flags()
+	unitsFlag(f, &c.read)
+	enumFlag(cmd, &c.depth, "depth", floatDepth, "samples of the output: %s")
+	formats := []images.Format{images.PNG, images.JPEG, images.TIFF, images.BMP, images.NPY, images.NIfTI, images.FITS, images.MRC, images.PNM, images.PFM}
+	choiceFlag(cmd, "format", []string{"png", "jpeg", "tiff", "bmp", "npy", "nifti", "fits", "mrc", "pnm", "pfm"}, func(i int) { c.naming.Format = &formats[i] },
+		"output format: %s (default: by the name, or an array's own, or png, or tiff if only that can hold it)")
+	choiceFlag(cmd, "compression", []string{"default", "none", "fast", "best"}, func(i int) { c.write.Compression = images.Compression(i) },
+		"effort for PNG and TIFF: %s")
+	countFlag(f, &c.write.Quality, "quality", 100, "JPEG quality (default 95)")
+	f.BoolVar(&c.write.Strip, "strip", false, "drop all metadata, and turn the pixels upright")
+	maxPixelsFlag(f, &c.read)
+}
+
+// finishFlags checks them, and fills in what follows from them.
+func (c *denoiseCommand) finishFlags(f *pflag.FlagSet) error {
+	if err := c.finish(f); err != nil {
+		return err
+	}
+	c.naming.NeedsFloats = c.depth == floatDepth
+	c.naming.Units = c.read.Units
+	c.read.StoredValues = c.depth == floatDepth
+	c.write.Threads = c.options.Threads
+	return c.finishStackFlags(f)
+}
+
+// asksForEncoding reports whether a flag wants a file written anew, even if no sample changes.
+func (c *denoiseCommand) asksForEncoding() bool {
+	return c.depth != sameDepth || c.write.Strip || c.given.Changed("quality") || c.given.Changed("compression")
+}
+
 func (c *denoiseCommand) run(cmd *cobra.Command, inputs []string) error {
 	if len(inputs) == 0 {
 		return usage("name an image to denoise, as in: tvdenoise photo.png")
 	}
-	if err := c.finish(cmd.Flags()); err != nil {
+	if err := c.finishFlags(cmd.Flags()); err != nil {
 		return err
 	}
-	if err := c.finishStackFlags(cmd.Flags()); err != nil {
-		return err
-	}
-	c.naming.NeedsFloats, c.read.StoredValues = c.depth == floatDepth, c.depth == floatDepth
 	plan, err := planBatch(inputs, c.naming)
 	if err != nil {
 		return err
@@ -128,14 +158,15 @@ func (c *denoiseCommand) run(cmd *cobra.Command, inputs []string) error {
 	for _, cause := range plan.PassedOver {
 		c.ui.write(c.ui.stderr, "tvdenoise: warning: passed over "+printable(cause.Error())+"\n")
 	}
-	if n := plan.EarlierOutputs; n > 0 {
-		c.ui.say(c.ui.stderr, fmt.Sprintf("tvdenoise: leaving out earlier outputs (%d named *%s.*)", n, batch.Suffix))
+	if plan.EarlierOutputs > 0 {
+		c.ui.say(c.ui.stderr, fmt.Sprintf("tvdenoise: leaving out earlier outputs (%d named *%s.*)", plan.EarlierOutputs, batch.Suffix))
 	}
-	if err := c.readMask(&c.read); err != nil {
+	if err := c.readMask(c.ui, c.read); err != nil {
 		return err
 	}
-	c.write.Threads = c.options.Threads
-	return c.process(cmd.Context(), plan.Jobs)
+	err = c.process(cmd.Context(), plan.Jobs)
+	c.idle.warn(c.ui)
+	return err
 }
 
 func (c *denoiseCommand) finishStackFlags(f *pflag.FlagSet) error {
@@ -157,7 +188,8 @@ func (c *denoiseCommand) finishStackFlags(f *pflag.FlagSet) error {
 
 // checkUnits catches values given in levels, unless an input may have units of its own.
 func (c *denoiseCommand) checkUnits(jobs []batch.Job) error {
-	err, l := c.checkIntensities(), c.options.Lambda
+	err := c.checkIntensities()
+	l := c.options.Lambda
 	flattens := len(l) == 1 && l[0] > 1 && c.options.Model != denoise.L1
 	if err == nil && !flattens || slices.ContainsFunc(jobs, batch.Job.MayNeedTIFF) {
 		return nil

@@ -1,13 +1,8 @@
 package main
 
 import (
-	"fmt"
 	"math"
-	"slices"
 
-	"gonum.org/v1/gonum/stat"
-
-	"github.com/tvdenoise/tvdenoise/denoise"
 	"github.com/tvdenoise/tvdenoise/images/raster"
 )
 
@@ -40,41 +35,10 @@ func (d depth) typeFor(input raster.Type) raster.Type {
 	return input
 }
 
-// spread describes a page's values, from some of its rows.
-type spread struct{ lo, hi, deviation float64 }
-
-func spreadOf(r *raster.Raster, noData []float64) spread {
-	const rows = 16
-	var values []float64
-	row := make([]float64, r.Width)
-	for y := r.Height / (2 * rows); y < r.Height; y += 1 + r.Height/rows {
-		for band := range r.Colors() {
-			r.Read(row, band, 0, y)
-			values = append(values, row...)
-		}
+// convertedValues returns what some stored values become in another type.
+func convertedValues(values []float64, from, to raster.Type) (converted []float64) {
+	for _, v := range values {
+		converted = append(converted, math.Round(v*from.Factor(to)))
 	}
-	values = slices.DeleteFunc(values, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) || slices.Contains(noData, v) })
-	if len(values) == 0 {
-		return spread{}
-	}
-	return spread{slices.Min(values), slices.Max(values), stat.PopStdDev(values, nil)}
-}
-
-// depthWarnings say what rounding to the output's type loses.
-func depthWarnings(input, output raster.Type, s spread, res denoise.Result) (warnings []string) {
-	if output.IsFloat() {
-		return nil
-	}
-	factor := input.Factor(output)
-	if lo, hi := output.Range(); s.lo*factor < lo-0.5 || s.hi*factor > hi+0.5 {
-		warnings = append(warnings, fmt.Sprintf("values beyond %.0f to %.0f are clipped: --depth float keeps them", lo, hi))
-	}
-	// Rounding adds noise of 0.29 steps, which is about what denoising leaves of
-	// this much. In a picture of ordinary contrast nobody could see either.
-	const faintNoise, lowContrast = 2, 8
-	steps := res.Planes[0].Noise.Sigma * input.White() * factor
-	if res.Sweeps > 0 && steps > 0 && steps < faintNoise && s.deviation*factor < lowContrast {
-		warnings = append(warnings, fmt.Sprintf("the noise is %.2g of a step, so rounding to %v loses much of the gain: add --depth float", steps, output))
-	}
-	return warnings
+	return converted
 }

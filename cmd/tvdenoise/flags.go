@@ -16,6 +16,7 @@ import (
 
 	"github.com/tvdenoise/tvdenoise/cmd/tvdenoise/internal/batch"
 	"github.com/tvdenoise/tvdenoise/cmd/tvdenoise/internal/compare"
+	"github.com/tvdenoise/tvdenoise/denoise"
 	"github.com/tvdenoise/tvdenoise/images"
 )
 
@@ -112,18 +113,45 @@ func parseWhole(s string, count int, example string) ([]int, error) {
 	return values, nil
 }
 
-func rectangleFlag(f *pflag.FlagSet, target *image.Rectangle, name, help string) {
+// plainest is the value of --noise-from that leaves the choice of a part to the library.
+const plainest = "auto"
+
+func noiseFromFlag(f *pflag.FlagSet, o *denoise.Options) {
 	f.Var(&flagValue{kind: "X,Y,W,H", parse: func(s string) error {
-		v, err := parseWhole(s, 4, "20,40,100,80")
+		o.NoiseFrom = image.Rectangle{}
+		o.NoiseFromPlainest = strings.EqualFold(s, plainest)
+		if o.NoiseFromPlainest {
+			return nil
+		}
+		v, err := parseWhole(s, 4, "20,40,100,80, or auto")
 		if err != nil {
 			return err
 		}
-		*target = image.Rect(v[0], v[1], v[0]+v[2], v[1]+v[3])
-		if target.Empty() {
+		o.NoiseFrom = image.Rect(v[0], v[1], v[0]+v[2], v[1]+v[3])
+		if o.NoiseFrom.Empty() {
 			return errors.New("its width and height must be positive")
 		}
 		return nil
-	}}, name, help)
+	}}, "noise-from", "measure the noise in this plain part, or with auto wherever it is plainest")
+}
+
+func strengthFlag(f *pflag.FlagSet, o *denoise.Options) {
+	f.Var(&flagValue{kind: "L[,C]", parse: func(s string) error {
+		luma, chroma, hasChroma := strings.Cut(s, ",")
+		strength, err := parseNumber(luma)
+		o.Strength = &strength
+		o.ChromaStrength = nil
+		if err != nil || !hasChroma {
+			return err
+		}
+		chromaStrength, err := parseNumber(chroma)
+		o.ChromaStrength = &chromaStrength
+		return err
+	}}, "strength", "scale the automatic strength, or that of luma and of colour apart (default 1)")
+}
+
+func unitsFlag(f *pflag.FlagSet, read *images.ReadOptions) {
+	f.StringVar(&read.Units, "hdu", "", "the units of a FITS file, by `name` or number from 0, as in SCI or 1,4 (default: its first picture)")
 }
 
 // rangeFlag reads FIRST-LAST, counted from 1, and stores them as a half-open range from 0.
@@ -133,7 +161,8 @@ func rangeFlag(f *pflag.FlagSet, first, end *int, name, help string) {
 		if err != nil || v[0] < 1 || v[1] < v[0] {
 			return errors.New("write the first and the last, counted from 1, as in 101-200")
 		}
-		*first, *end = v[0]-1, v[1]
+		*first = v[0] - 1
+		*end = v[1]
 		return nil
 	}}, name, help)
 }

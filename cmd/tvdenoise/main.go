@@ -49,11 +49,12 @@ func main() {
 }
 
 func run(ctx context.Context, args []string) int {
-	ui := newConsole(os.Stderr)
+	ui := newConsole()
 	root := newDenoiseCommand(ui)
-	root.AddCommand(newPreviewCommand(ui), newCompareCommand(ui), newNoiseCommand(ui), newMetricsCommand(ui))
+	root.AddCommand(newViewCommand(ui), newPreviewCommand(ui), newCompareCommand(ui), newNoiseCommand(ui), newMetricsCommand(ui))
 	root.Version = buildVersion()
-	root.SilenceErrors, root.SilenceUsage = true, true
+	root.SilenceErrors = true
+	root.SilenceUsage = true
 	root.SetFlagErrorFunc(func(_ *cobra.Command, err error) error {
 		if strings.HasPrefix(err.Error(), "unknown shorthand") {
 			err = fmt.Errorf("%w (put -- before a file name that starts with a dash)", err)
@@ -81,7 +82,8 @@ func run(ctx context.Context, args []string) int {
 }
 
 func buildVersion() string {
-	if info, ok := debug.ReadBuildInfo(); ok && version == "" {
+	info, ok := debug.ReadBuildInfo()
+	if ok && version == "" {
 		return info.Main.Version
 	}
 	return version

@@ -53,13 +53,14 @@ func newNoiseCommand(ui *console) *cobra.Command {
 			if err != nil {
 				return err
 			}
-			if err := checkIntensity("sigma", sigma); err != nil && page.Raster.Type.IsUnsigned() {
+			err = checkIntensity("sigma", sigma)
+			if err != nil && page.Raster.Type.IsUnsigned() {
 				return err
 			}
 			if err := page.AddNoise(*sigma, rng); err != nil {
 				return err
 			}
-			if err := output.write(cmd.Context(), page, i == file.Len()-1); err != nil {
+			if err := output.write(cmd.Context(), page, i == file.Len()-1, false); err != nil {
 				return err
 			}
 		}

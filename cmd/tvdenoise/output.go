@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bufio"
 	"cmp"
 	"context"
 	"errors"
@@ -48,15 +49,20 @@ func cannotWrite(path string, err error) error {
 // pageWriter writes the output of a job.
 type pageWriter struct {
 	ui     *console
-	name   string
+	job    batch.Job
+	format images.Format
+	input  *images.File
 	output destination
 	writer *images.Writer
+	// mayCopy says that the input's bytes would do, if no page changes. isCopied says that they did.
+	mayCopy, hasChanged, isCopied bool
 }
 
 // newPageWriter starts a file with the pages of input.
 func newPageWriter(ui *console, job batch.Job, input *images.File, opts *images.WriteOptions) (*pageWriter, error) {
+	format := job.Format
 	if job.AnyFormat {
-		job.Format = batch.FormatFor(input, job.NeedsFloats)
+		format = batch.FormatFor(input, job.NeedsFloats)
 	}
 	options := *cmp.Or(opts, new(images.WriteOptions))
 	options.Gzip = job.IsCompressed()
@@ -64,31 +70,79 @@ func newPageWriter(ui *console, job batch.Job, input *images.File, opts *images.
 	if err != nil {
 		return nil, err
 	}
-	writer, err := images.NewWriter(output, input, job.Format, &options)
+	writer, err := images.NewWriter(output, input, format, &options)
 	if err != nil {
 		output.Discard()
 		return nil, cannotWrite(job.Output, err)
 	}
-	return &pageWriter{ui, job.Output, output, writer}, nil
+	return &pageWriter{
+		ui:     ui,
+		job:    job,
+		format: format,
+		input:  input,
+		output: output,
+		writer: writer,
+		// The pages before the last cannot be taken back from a stream.
+		mayCopy: format == input.Format && (input.Len() == 1 || !job.IsStream),
+	}, nil
 }
 
-// write commits the file after its last page, and prints the warnings.
-func (w *pageWriter) write(ctx context.Context, page *images.Page, last bool) error {
-	if err := w.writer.Write(ctx, page); err != nil {
-		return cannotWrite(w.name, err)
+// write commits the file after its last page, and prints the warnings. If all the pages are
+// unchanged, the file is a copy of the input.
+func (w *pageWriter) write(ctx context.Context, page *images.Page, isLast, isUnchanged bool) error {
+	w.hasChanged = w.hasChanged || !isUnchanged
+	if isLast && !w.hasChanged {
+		err := w.copyInput()
+		if err != nil || w.isCopied {
+			return err
+		}
 	}
-	if !last {
+	if err := w.writer.Write(ctx, page); err != nil {
+		return cannotWrite(w.job.Output, err)
+	}
+	if !isLast {
 		return nil
 	}
 	warnings, err := w.writer.Finish()
 	if err != nil {
-		return cannotWrite(w.name, err)
+		return cannotWrite(w.job.Output, err)
 	}
+	return w.commit(warnings)
+}
+
+func (w *pageWriter) commit(warnings []string) error {
 	if err := w.output.Commit(); err != nil {
 		return err
 	}
-	w.ui.warn(w.name, warnings...)
+	w.ui.warn(w.job.Output, warnings...)
 	return nil
+}
+
+// copyInput does nothing if the input's bytes would not do after all.
+func (w *pageWriter) copyInput() error {
+	const gzipSignature = "\x1f\x8b"
+	original, warnings, err := w.input.Original()
+	if original == nil || err != nil {
+		return err
+	}
+	source := bufio.NewReader(original)
+	head, _ := source.Peek(len(gzipSignature)) // An error comes again when it is copied.
+	if (string(head) == gzipSignature) != w.job.IsCompressed() {
+		return nil
+	}
+	if w.input.Len() > 1 {
+		w.output.Discard()
+		output, err := openDestination(w.job)
+		if err != nil {
+			return err
+		}
+		w.output = output
+	}
+	if _, err := io.Copy(w.output, source); err != nil {
+		return cannotWrite(w.job.Output, err)
+	}
+	w.isCopied = true
+	return w.commit(warnings)
 }
 
 // discard does nothing after the last page, or to nil.

@@ -38,6 +38,8 @@ type item struct {
 	last    bool
 	err     error
 	threads int
+	// isUnchanged says that the page has the samples that it had, and no flag asks to encode them anew.
+	isUnchanged bool
 	// taken, if not nil, is closed when the writer turns to the item.
 	taken chan struct{}
 	// busy is done when no other goroutine has the item.
@@ -93,10 +95,12 @@ func (c *denoiseCommand) process(ctx context.Context, jobs []batch.Job) error {
 				if it.Series == nil || err.Error() != printed {
 					c.ui.fail(err)
 				}
-				failure, printed = errReported, err.Error()
+				failure = errReported
+				printed = err.Error()
 			}
 		}
-		open, cause = nil, nil
+		open = nil
+		cause = nil
 	}
 	if open != nil {
 		open.output.discard()
@@ -141,7 +145,8 @@ func (c *denoiseCommand) readPage(it *item) (err error) {
 	if it.Series != nil || it.stack.axis != 0 {
 		return nil // The solver reads slices as it needs them.
 	}
-	if it.page, err = it.file.Page(it.number); err != nil {
+	it.page, err = it.file.Page(it.number)
+	if err != nil {
 		return cannotRead(it.Input, err)
 	}
 	const largePicture = 1 << 19
@@ -158,7 +163,8 @@ func collectSoon() {
 }
 
 func (c *denoiseCommand) open(t *task) (err error) {
-	if t.whole, err = openInput(t.Input, &c.read); err != nil {
+	t.whole, err = openInput(t.Input, &c.read)
+	if err != nil {
 		return err
 	}
 	t.file = t.whole
@@ -166,9 +172,10 @@ func (c *denoiseCommand) open(t *task) (err error) {
 		collectSoon()
 		return nil
 	}
-	t.stack, err = c.newStack(t.whole.Len(), t.whole.Stack, func(index int) (*images.Page, error) {
+	t.stack, err = c.newStack(t.whole.Len(), t.whole.Stack, t.whole.IsMosaic, func(index int) (*images.Page, error) {
 		// Pages that are written carry the description of the part.
-		if number, isWanted := t.stack.numberOf(index); isWanted {
+		number, isWanted := t.stack.numberOf(index)
+		if isWanted {
 			return t.file.Page(number)
 		}
 		return t.whole.Page(index)
@@ -231,7 +238,7 @@ func (c *denoiseCommand) threads() int { return cmp.Or(c.options.Threads, runtim
 // write does so once, and lets go of the page.
 func (it *item) write(ctx context.Context) {
 	if it.page != nil {
-		it.step(func() error { return it.output.write(ctx, it.page, it.last) })
+		it.step(func() error { return it.output.write(ctx, it.page, it.last, it.isUnchanged) })
 		it.page = nil
 	}
 }

@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
-	"os"
 	"slices"
 	"strconv"
 	"strings"
@@ -37,11 +36,6 @@ type fileReport struct {
 	Solver       string        `json:"solver"`
 	Kernel       string        `json:"kernel"`
 	Planes       []planeReport `json:"planes"`
-
-	// strength is the flags that say how strong the denoising was.
-	strength string
-	// ownUnits says that the samples have no white.
-	ownUnits bool
 }
 
 type planeReport struct {
@@ -76,29 +70,31 @@ type errorReport struct {
 
 // report prints the outcome of a task, and returns its error.
 func (c *denoiseCommand) report(t *task, cause error) error {
-	results := os.Stdout
-	if t.Stdout {
-		results = os.Stderr // The image has standard output to itself.
-	}
+	results := c.ui.resultsFor(t.Job)
 	switch {
 	case cause != nil && c.json:
-		printJSON(c.ui, results, errorReport{validText(t.Input), validText(cause.Error())})
+		printJSON(c.ui, results, errorReport{Input: validText(t.Input), Error: validText(cause.Error())})
 		return cause
 	case cause != nil:
 		return cause
 	case t.Skip && c.json:
-		return printJSON(c.ui, results, skipReport{validText(t.Input), validText(t.Output), true})
+		return printJSON(c.ui, results, skipReport{Input: validText(t.Input), Output: validText(t.Output), Skipped: true})
 	case t.Skip:
 		c.ui.say(results, fmt.Sprintf("%s: skipped, as %s exists", displayName(t.Input), t.Output))
 		return nil
 	}
-	r := c.newFileReport(t)
-	c.ui.warn(displayName(t.Input), t.tally.warnings...)
+	res := t.tally.result
+	keepsTotal := res.Impulses == 0 && res.Model != denoise.L1 && res.Status.Converged() && c.maskFile == nil
+	c.ui.warn(displayName(t.Input), t.tally.losses.warnings(keepsTotal)...)
 	c.ui.warn(displayName(t.Input), c.solveWarnings(t)...)
+	c.idle.note(c.idleFor(t))
 	if c.json {
-		return printJSON(c.ui, results, r)
+		return printJSON(c.ui, results, c.newFileReport(t))
 	}
-	c.ui.say(results, r.summary(c.options.Lambda == nil && c.options.Recipe == nil))
+	c.ui.say(results, c.summary(t))
+	for _, line := range c.advice(t) {
+		c.ui.say(results, "  "+line)
+	}
 	return nil
 }
 
@@ -114,7 +110,7 @@ func (c *denoiseCommand) solveWarnings(t *task) (warnings []string) {
 		warnings = append(warnings, fmt.Sprintf("not converged after %d sweeps (%v), with an error bound of %.2g: raise %s or --tol",
 			res.Sweeps, res.Status, res.ErrorBound, limit))
 	}
-	hasNoise := res.Noise != "" && res.Noise != "none"
+	hasNoise := res.Noise != "" && res.Noise != noNoise
 	if c.options.Recipe != nil && c.options.Lambda == nil && hasNoise {
 		warnings = append(warnings, "it has noise, which is left as it is, because the recipe was made from a picture that had none: take the replay from a typical frame")
 	}
@@ -125,8 +121,8 @@ func (c *denoiseCommand) newFileReport(t *task) fileReport {
 	res := t.tally.result
 	planes := make([]planeReport, len(res.Planes))
 	for k, p := range res.Planes {
-		if sigma := c.options.Sigma; sigma != nil { // It is reported as it was given.
-			p.Noise = denoise.Noise{Sigma: *sigma, Coarse: *sigma}
+		if c.options.Sigma != nil { // It is reported as it was given.
+			p.Noise = denoise.Noise{Sigma: *c.options.Sigma, Coarse: *c.options.Sigma}
 		}
 		planes[k] = planeReport{
 			Name:        p.Name,
@@ -161,8 +157,6 @@ func (c *denoiseCommand) newFileReport(t *task) fileReport {
 		Solver:       c.options.Solver.String(),
 		Kernel:       res.Kernel.String(),
 		Planes:       planes,
-		strength:     strings.Join(slices.Concat(c.modelFlag(res), lambdaFlag(res)), " "),
-		ownUnits:     !t.tally.sampleType.IsUnsigned(),
 	}
 }
 
@@ -200,46 +194,9 @@ func (c *denoiseCommand) replayFlags(t *task) []string {
 	if c.stacks.stacking == denoise.StackFrames || c.stacks.stacking == denoise.StackVolume && isVolume {
 		flags = append(flags, "--stack", c.stacks.stacking.String())
 	}
-	if impulses := res.Options().Impulses; impulses != c.options.Impulses {
+	impulses := res.Options().Impulses
+	if impulses != c.options.Impulses {
 		flags = append(flags, "--impulses", impulses.String())
 	}
 	return flags
-}
-
-func (r fileReport) summary(automatic bool) string {
-	noise := ""
-	switch {
-	case automatic && r.Sigma == 0 && r.Sweeps == 0:
-		noise = "no noise found, "
-	case automatic && r.ownUnits:
-		noise = fmt.Sprintf("noise %.3g (%s), ", r.Sigma, r.Noise)
-	case automatic:
-		noise = fmt.Sprintf("noise %.3g/255 (%s), ", 255*r.Sigma, r.Noise)
-	}
-	if r.Impulses > 0 {
-		noise = fmt.Sprintf("%d impulses replaced, %s", r.Impulses, noise)
-	}
-	if r.Volume {
-		noise = "in 3-D, " + noise
-	}
-	if r.Pages > 1 {
-		noise = fmt.Sprintf("%d pages, %s", r.Pages, noise)
-	}
-	return fmt.Sprintf("%s -> %s: %d×%d, %s%s, %d sweeps, %.3f s%s",
-		displayName(r.Input), r.Output, r.Width, r.Height, noise, r.strength, r.Sweeps, r.SolveSeconds, r.advice(automatic))
-}
-
-// advice says what to do where the automatic choices may be wrong.
-func (r fileReport) advice(automatic bool) (text string) {
-	const remedy = "give --noise-from a plain part, and look with tvdenoise preview"
-	switch {
-	case automatic && r.Noise == "none":
-		text = ". If it has noise, " + remedy
-	case automatic && r.Unsure:
-		text = ". The noise is hard to tell from texture: " + remedy
-	}
-	if r.LonePixels > 0 {
-		text += fmt.Sprintf(". About %d lone pixels were kept, as they may be stars, photons or dots: --impulses on replaces them", r.LonePixels)
-	}
-	return text
 }

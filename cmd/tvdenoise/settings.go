@@ -2,8 +2,6 @@ package main
 
 import (
 	"fmt"
-	"image"
-	"math"
 	"slices"
 	"strings"
 
@@ -19,8 +17,10 @@ import (
 type settings struct {
 	options denoise.Options
 	mask    string
-	// maskFile is open if the mask has a page for each of the input's.
-	maskFile *images.File
+	// maskFile is nil if there is none.
+	maskFile *mask
+	// given has all the flags.
+	given *pflag.FlagSet
 	// plain says that the flags are those of plain TV, with no --model.
 	plain bool
 	// repeated holds the flags that a replay must have too, and choosing those
@@ -34,14 +34,15 @@ func (s *settings) addNoiseFlags(cmd *cobra.Command) {
 	numberFlag(f, &o.Sigma, "sigma", parseNumber, "standard deviation of the noise (default: estimated)")
 	enumFlag(cmd, &o.Color, "color", denoise.AutoColor, "planes of a colour image: %s (default auto)")
 	enumFlag(cmd, &o.Impulses, "impulses", denoise.ImpulsesOn, "replace hot pixels and specks first: %s (default auto)")
-	rectangleFlag(f, &o.NoiseFrom, "noise-from", "measure the noise in this plain part of the picture")
-	f.StringVar(&s.mask, "mask", "", "leave the picture as it is where this image `file` is black")
+	noiseFromFlag(f, o)
+	f.StringVar(&s.mask, "mask", "", "leave the picture as it is where this image `file` is black, or 0")
 	listFlag(f, &o.NoData, "nodata", parseStored, "neither change nor use pixels of this stored value")
 }
 
 // finish fills in the recommended options. The flags that set up plain TV mean
 // plain TV and nothing more, unless a model is named.
 func (s *settings) finish(f *pflag.FlagSet) error {
+	s.given = f
 	s.plain = !f.Changed("model") && !f.Changed("recipe") && slices.ContainsFunc([]string{"lambda", "epsilon", "solver", "tau"}, f.Changed)
 	o, recommended := &s.options, denoise.Recommended()
 	if !s.plain && !f.Changed("model") {
@@ -53,7 +54,11 @@ func (s *settings) finish(f *pflag.FlagSet) error {
 	if !s.plain && !f.Changed("impulses") {
 		o.Impulses = recommended.Impulses
 	}
+	o.KeepsZeros = !s.plain && recommended.KeepsZeros
 	s.repeated = givenFlags(f, "color", "impulses", "nodata", "epsilon", "tol", "max-sweeps", "solver", "tau", "kernel", "depth", "spacing", "slices", "max-memory")
+	if f.Changed("hdu") {
+		s.repeated = append(s.repeated, "--hdu", shellQuote([]string{f.Lookup("hdu").Value.String()}))
+	}
 	s.choosing = givenFlags(f, "sigma", "strength", "lambda", "noise-from", "recipe")
 	if err := o.Validate(); err != nil {
 		return usageError{err}
@@ -71,42 +76,16 @@ func givenFlags(f *pflag.FlagSet, names ...string) (words []string) {
 	return words
 }
 
-func (s *settings) readMask(read *images.ReadOptions) error {
+func (s *settings) readMask(ui *console, read images.ReadOptions) (err error) {
 	if s.mask == "" {
 		return nil
 	}
 	s.repeated = append(s.repeated, "--mask", shellQuote([]string{s.mask}))
-	f, err := openInput(s.mask, read)
+	s.maskFile, err = openMask(ui, s.mask, read.MaxPixels)
 	if err != nil {
 		return fmt.Errorf("--mask: %w", err)
 	}
-	s.maskFile = f
-	if f.Len() > 1 {
-		return nil
-	}
-	defer f.Close()
-	s.options.Mask, err = s.maskFor(0, 1)
-	s.maskFile = nil
-	return err
-}
-
-// maskFor returns the mask for one of so many pages, or nil if the options have the one for all.
-func (s *settings) maskFor(index, pages int) (image.Image, error) {
-	if s.maskFile == nil {
-		return nil, nil
-	}
-	if pages != s.maskFile.Len() {
-		return nil, fmt.Errorf("--mask has %d pages but the input has %d", s.maskFile.Len(), pages)
-	}
-	page, err := s.maskFile.Page(index)
-	if err != nil {
-		return nil, fmt.Errorf("--mask: %w", err)
-	}
-	mask, err := page.Picture()
-	if err != nil {
-		return nil, fmt.Errorf("--mask: %s: %w", s.mask, err)
-	}
-	return mask.Image, nil
+	return nil
 }
 
 // checkIntensities is for samples that have a white.
@@ -118,9 +97,14 @@ func (s *settings) checkIntensities() error {
 }
 
 // checkFor checks the flags that must fit the samples.
-func (s *settings) checkFor(r *raster.Raster) error {
+func (s *settings) checkFor(r *raster.Raster, isMosaic bool) error {
+	const mosaicPlanes = 4
 	count := len(s.options.Lambda)
-	if !slices.Contains([]int{0, 1, 3, r.Colors()}, count) {
+	planes := r.Colors()
+	if isMosaic {
+		planes = mosaicPlanes
+	}
+	if !slices.Contains([]int{0, 1, 3, planes}, count) {
 		return usage(fmt.Sprintf("--lambda has %d values: give one, or one for each plane", count))
 	}
 	if r.Type.IsUnsigned() {
@@ -129,27 +113,18 @@ func (s *settings) checkFor(r *raster.Raster) error {
 	return nil
 }
 
-// noDataOf returns the stored values that mean "no data" in a page, beside those that are not finite.
-func (s *settings) noDataOf(page *images.Page) []float64 {
-	if s.options.NoData != nil {
-		return s.options.NoData
+// givenNoData returns the values of --nodata as they are in a page's raster.
+func (s *settings) givenNoData(page *images.Page) (values []float64) {
+	for _, stored := range s.options.NoData {
+		values = append(values, page.Stretched(stored))
 	}
-	return page.NoData
+	return values
 }
 
-// optionsFor is for a page of a file that is taken by itself.
-func (s *settings) optionsFor(file *images.File, page *images.Page, index int) (*denoise.Options, error) {
-	if err := s.checkFor(page.Raster); err != nil {
-		return nil, err
+// noDataOf returns the values that mean "no data" in a page, beside those that are not finite.
+func (s *settings) noDataOf(page *images.Page) []float64 {
+	if s.options.NoData != nil {
+		return s.givenNoData(page)
 	}
-	o := s.options
-	o.NoData = s.noDataOf(page)
-	if page.Raster.Type.IsFloat() {
-		o.NoData = append(slices.Clip(o.NoData), math.NaN())
-	}
-	mask, err := s.maskFor(index, file.Len())
-	if mask != nil {
-		o.Mask = mask
-	}
-	return &o, err
+	return page.NoData
 }

@@ -3,17 +3,21 @@ package main
 import (
 	"context"
 	"fmt"
+	"hash/maphash"
 	"math"
 
 	"github.com/tvdenoise/tvdenoise/denoise"
+	"github.com/tvdenoise/tvdenoise/images"
+	"github.com/tvdenoise/tvdenoise/images/raster"
 )
 
 // solve gives an item its denoised page.
 func (c *denoiseCommand) solve(ctx context.Context, denoiser *denoise.Denoiser, it *item, total int) (err error) {
 	if it.number == 0 {
-		if it.output, err = newPageWriter(c.ui, it.Job, it.file, &c.write); err != nil {
-			return err
-		}
+		it.output, err = newPageWriter(c.ui, it.Job, it.file, &c.write)
+	}
+	if err != nil {
+		return err
 	}
 	if it.Series != nil {
 		return c.denoiseSeries(ctx, denoiser, it, total)
@@ -33,7 +37,7 @@ func (c *denoiseCommand) denoiseSeries(ctx context.Context, denoiser *denoise.De
 	s := &c.series
 	if s.Series != it.Series {
 		s.Series = it.Series
-		s.stack, s.err = c.seriesStack(it.Series)
+		s.stack, s.err = c.seriesStack(it.Series, it.file.IsMosaic)
 	}
 	it.stack = s.stack
 	if s.err == nil {
@@ -57,7 +61,7 @@ func (c *denoiseCommand) denoisePage(ctx context.Context, denoiser *denoise.Deno
 	}
 	defer s.release(index)
 	c.ui.warn(pageName(it.Input, it.number), page.Warnings...)
-	if err := c.checkFor(page.Raster); err != nil {
+	if err := c.checkFor(page.Raster, s.IsMosaic); err != nil {
 		return err
 	}
 	if s.pages == nil {
@@ -65,31 +69,50 @@ func (c *denoiseCommand) denoisePage(ctx context.Context, denoiser *denoise.Deno
 			return err
 		}
 	}
+	return c.denoiseInto(ctx, it, page, index, total)
+}
+
+// denoiseInto gives the item its page, which is the input's own unless the depth changes.
+func (c *denoiseCommand) denoiseInto(ctx context.Context, it *item, page *images.Page, index, total int) error {
+	s := it.stack
+	t := &it.tally
 	src := page.Raster
-	values := spreadOf(src, c.noDataOf(page))
+	stored := c.depth.typeFor(src.Type)
+	if it.number == 0 {
+		t.size = src.Size()
+		t.format = src.Format
+	}
+	loss := t.losses.before(src, c.noDataOf(page), stored)
+	if it.last && t.losses.refusal() != nil {
+		return t.losses.refusal()
+	}
 	it.page = page
-	if stored := c.depth.typeFor(src.Type); stored != src.Type {
+	if stored != src.Type {
 		it.page = page.Convert(stored)
 	}
+	mayCopy := it.output.mayCopy && !c.asksForEncoding()
+	var before uint64
+	if mayCopy {
+		before = fingerprint(src)
+	}
+
 	s.progress = c.showProgress(it, total)
 	elapsed := s.pages.Elapsed()
 	if err := s.pages.Denoise(ctx, index, it.page.Raster); err != nil {
 		return explainMemory(err, src)
 	}
-
-	t := &it.tally
-	if it.number == 0 {
-		t.size = src.Size()
-		t.sampleType = src.Type
-	}
 	t.result = s.pages.Result()
 	t.recipes = s.pages.Recipes()
 	t.elapsed += s.pages.Elapsed() - elapsed
-	if t.warnings == nil {
-		t.warnings = depthWarnings(src.Type, it.page.Raster.Type, values, t.result)
-	}
+	t.losses.after(loss, it.page.Raster, convertedValues(c.noDataOf(page), src.Type, stored), t.result)
+	it.isUnchanged = mayCopy && fingerprint(it.page.Raster) == before
 	return nil
 }
+
+var fingerprintSeed = maphash.MakeSeed()
+
+// fingerprint tells whether samples that are denoised in place have changed.
+func fingerprint(r *raster.Raster) uint64 { return maphash.Bytes(fingerprintSeed, r.Pix) }
 
 // showProgress takes the bound to fall geometrically, which it nearly does.
 func (c *denoiseCommand) showProgress(it *item, total int) func(denoise.Progress) {

@@ -42,10 +42,10 @@ type stack struct {
 }
 
 // newStack applies the flags to so many pages, which load reads.
-func (c *denoiseCommand) newStack(count int, layout raster.Stack, load func(int) (*images.Page, error)) (*stack, error) {
+func (c *denoiseCommand) newStack(count int, layout raster.Stack, isMosaic bool, load func(int) (*images.Page, error)) (*stack, error) {
 	flags := &c.stacks
 	s := &stack{
-		Stack: denoise.Stack{Count: count, Layout: layout, Lasting: true, Stacking: flags.stacking, ReportsNoise: c.json},
+		Stack: denoise.Stack{Count: count, Layout: layout, Lasting: true, IsMosaic: isMosaic, Stacking: flags.stacking, ReportsNoise: c.json},
 		load:  load,
 		held:  map[int]*images.Page{},
 	}
@@ -71,9 +71,9 @@ func (c *denoiseCommand) newStack(count int, layout raster.Stack, load func(int)
 }
 
 // seriesStack reads each slice from its own file.
-func (c *denoiseCommand) seriesStack(series *batch.Series) (*stack, error) {
+func (c *denoiseCommand) seriesStack(series *batch.Series, isMosaic bool) (*stack, error) {
 	layout := raster.Stack{Axes: "Z", Shape: []int{len(series.Paths)}}
-	return c.newStack(len(series.Paths), layout, func(z int) (*images.Page, error) {
+	return c.newStack(len(series.Paths), layout, isMosaic, func(z int) (*images.Page, error) {
 		f, err := openInput(series.Paths[z], &c.read)
 		if err != nil {
 			return nil, err
@@ -100,7 +100,8 @@ func (s *stack) peek(index int) (*images.Page, error) {
 // take is like peek, and holds a wanted page, as its result is written with its metadata.
 func (s *stack) take(index int) (*images.Page, error) {
 	page, err := s.peek(index)
-	if _, isWanted := s.numberOf(index); isWanted && err == nil {
+	_, isWanted := s.numberOf(index)
+	if isWanted && err == nil {
 		s.held[index] = page
 	}
 	return page, err
@@ -115,24 +116,27 @@ func (s *stack) release(last int) {
 	}
 }
 
+// pageReader gives the library the pages that read returns, each with its mask.
+func (c *denoiseCommand) pageReader(s *stack, read func(int) (*images.Page, error)) func(int) (denoise.Page, error) {
+	return func(index int) (denoise.Page, error) {
+		page, err := read(index)
+		if err != nil {
+			return denoise.Page{}, err
+		}
+		mask, err := c.maskFile.pageFor(index, s)
+		return denoise.Page{Raster: page.Raster, NoData: page.NoData, Mask: mask}, err
+	}
+}
+
 // startStack hands it to the library, given its first wanted page.
 func (c *denoiseCommand) startStack(s *stack, d *denoise.Denoiser, first *images.Page, threads int) (err error) {
-	withMask := func(read func(int) (*images.Page, error)) func(int) (denoise.Page, error) {
-		return func(index int) (denoise.Page, error) {
-			page, err := read(index)
-			if err != nil {
-				return denoise.Page{}, err
-			}
-			mask, err := c.maskFor(index, s.Count)
-			return denoise.Page{Raster: page.Raster, NoData: page.NoData, Mask: mask}, err
-		}
-	}
-	s.Read = withMask(s.take)
-	s.Peek = withMask(s.peek)
+	s.Read = c.pageReader(s, s.take)
+	s.Peek = c.pageReader(s, s.peek)
 	s.MaxMemory = c.stacks.slabMemory(first.Raster)
 	options := c.options
 	options.Threads = threads
-	if c.ui.terminal && !c.ui.quiet {
+	options.NoData = c.givenNoData(first)
+	if c.ui.showsProgress() {
 		options.Progress = func(p denoise.Progress) { s.progress(p) }
 	}
 	s.pages, err = d.Pages(s.Stack, &options)

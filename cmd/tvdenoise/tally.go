@@ -11,12 +11,11 @@ import (
 // tally sums up the pages of a file.
 type tally struct {
 	result denoise.Result
-	// size and sampleType are the first page's.
-	size       image.Point
-	sampleType raster.Type
+	// size and format are the first page's.
+	size   image.Point
+	format raster.Format
 	// recipes counts what was chosen for the pages.
 	recipes int
 	elapsed time.Duration
-	// warnings are those of the first page that has any.
-	warnings []string
+	losses  losses
 }

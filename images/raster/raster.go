@@ -123,6 +123,8 @@ type Stack struct {
 	// Spacing is the size of a voxel in x, y and z, in one unit. It is zero if
 	// it is not known.
 	Spacing [3]float64
+	// Metres is the length of that unit, or 0 if it is not known.
+	Metres float64
 }
 
 // Step returns how many pages apart the neighbours along an axis are, and the

@@ -60,10 +60,7 @@ func (c *Chooser) choose(ctx context.Context, s *Subject, later []*Subject, o *O
 			}
 		}
 	}
-	for k, lambda := range choice.Lambda {
-		choice.Lambda[k] = o.adjusted(lambda, choice.Basis, k)
-	}
-	return choice, nil
+	return o.adjusted(choice), nil
 }
 
 // chooseForFamily adds its noise to the choice, and its strengths if they are open.
@@ -86,7 +83,10 @@ func (c *Chooser) chooseForFamily(ctx context.Context, choice *Choice, s *Subjec
 		for k := range size {
 			lambdas[k] = metric.Lambda(typical, k)
 		}
-	} else if lambdas, err = c.byRisk(ctx, s, r, family, o); err != nil {
+	} else {
+		lambdas, err = c.byRisk(ctx, s, r, family, o)
+	}
+	if err != nil {
 		return err
 	}
 	for k := range size {
@@ -95,16 +95,31 @@ func (c *Chooser) chooseForFamily(ctx context.Context, choice *Choice, s *Subjec
 	return nil
 }
 
-// adjusted returns the λ of plane k, as the options replace or scale it.
-func (o *Options) adjusted(lambda float64, basis planar.Basis, k int) float64 {
-	isChroma := basis == planar.LumaChroma && k > 0
-	switch {
-	case len(o.Lambda) == 1 && isChroma:
-		return chromaFactor * o.Lambda[0]
-	case len(o.Lambda) > 0:
-		return o.Lambda[k%len(o.Lambda)]
-	case o.Strength != nil:
-		return recipe.Round(*o.Strength * lambda)
+// adjusted returns the choice with the strengths that the options replace or scale.
+func (o *Options) adjusted(choice Choice) Choice {
+	if o.Strength != nil || o.ChromaStrength != nil {
+		return choice.Scaled(o.strengths())
 	}
-	return lambda
+	for k := 0; k < len(choice.Lambda) && len(o.Lambda) > 0; k++ {
+		choice.Lambda[k] = o.Lambda[k%len(o.Lambda)]
+		if len(o.Lambda) == 1 && choice.isChroma(k) {
+			choice.Lambda[k] *= chromaFactor
+		}
+	}
+	return choice
+}
+
+func (c *Choice) isChroma(plane int) bool { return c.Basis == planar.LumaChroma && plane > 0 }
+
+// Scaled returns the choice at other strengths, for chroma and for all other planes.
+func (c Choice) Scaled(luma, chroma float64) Choice {
+	c.Lambda = slices.Clone(c.Lambda)
+	for k, lambda := range c.Lambda {
+		strength := luma
+		if c.isChroma(k) {
+			strength = chroma
+		}
+		c.Lambda[k] = recipe.Round(strength * lambda)
+	}
+	return c
 }

@@ -23,7 +23,7 @@ const (
 // besideNeighbours corrects the reading of a subject by the slices next to the one that it
 // was read from, and by that slice at later times.
 func (c *Chooser) besideNeighbours(ctx context.Context, r reading, s *Subject, later []*Subject, family int, o *Options) (reading, error) {
-	sample, err := s.at(r.slice)
+	sample, err := s.At(r.slice)
 	if err != nil {
 		return r, err
 	}
@@ -32,11 +32,11 @@ func (c *Chooser) besideNeighbours(ctx context.Context, r reading, s *Subject, l
 		return r, err
 	}
 	places := s.telling.beyond(r.slice, farthestPlace)
-	inDepth, err := neighbours(sample, len(places), func(i int) (*Sample, error) { return s.at(places[i]) })
+	inDepth, err := neighbours(sample, len(places), func(i int) (*Sample, error) { return s.At(places[i]) })
 	if err != nil {
 		return r, err
 	}
-	inTime, err := neighbours(sample, len(later), func(i int) (*Sample, error) { return later[i].at(r.slice) })
+	inTime, err := neighbours(sample, len(later), func(i int) (*Sample, error) { return later[i].At(r.slice) })
 	if err != nil {
 		return r, err
 	}

@@ -4,6 +4,7 @@
 package choose
 
 import (
+	"cmp"
 	"fmt"
 	"image"
 	"slices"
@@ -19,14 +20,17 @@ import (
 
 // Options are the public ones of the same names.
 type Options struct {
-	Kind            *model.Kind
-	Recipe          *recipe.Recipe
-	Lambda          []float64
-	Sigma, Strength *float64
-	NoiseFrom       image.Rectangle
-	NoiseMap        *Sigmas
-	Mask            image.Image
-	NoData          []float64
+	Kind              *model.Kind
+	Recipe            *recipe.Recipe
+	Lambda            []float64
+	Sigma, Strength   *float64
+	ChromaStrength    *float64
+	NoiseFrom         image.Rectangle
+	NoiseFromPlainest bool
+	KeepsZeros        bool
+	NoiseMap          *Sigmas
+	Mask              image.Image
+	NoData            []float64
 	// KeepsChannels is for no luma and chroma, and JudgesChannels for them only if the
 	// channels show the same thing.
 	KeepsChannels, JudgesChannels bool
@@ -44,8 +48,8 @@ type Chooser struct {
 	workers  metric.Workers
 }
 
-// checkSize checks the options that must fit the picture.
-func (o *Options) checkSize(size image.Point) error {
+// CheckSize checks the options that must fit the picture.
+func (o *Options) CheckSize(size image.Point) error {
 	differs := func(name string, other image.Point) error {
 		return fmt.Errorf("the %s is %d×%d but the picture is %d×%d", name, other.X, other.Y, size.X, size.Y)
 	}
@@ -74,7 +78,18 @@ func (o *Options) checkLambda(planes int) error {
 // IsIdle reports whether the options ask for no denoising at all.
 func (o *Options) IsIdle() bool {
 	hasNoLambda := len(o.Lambda) > 0 && slices.Max(o.Lambda) == 0
-	return hasNoLambda || o.Strength != nil && *o.Strength == 0
+	luma, chroma := o.strengths()
+	return hasNoLambda || max(luma, chroma) == 0
+}
+
+func (o *Options) strengths() (luma, chroma float64) {
+	luma = *cmp.Or(o.Strength, new(1.0))
+	return luma, *cmp.Or(o.ChromaStrength, &luma)
+}
+
+// sparesZeros is false for a recipe of the first version, which gives the picture that it gave.
+func (o *Options) sparesZeros() bool {
+	return o.KeepsZeros && !o.IsIdle() && (o.Recipe == nil || o.Recipe.Stored == nil)
 }
 
 // needsNoise reports whether the choice depends on it.

@@ -55,6 +55,8 @@ func (c *Chooser) readSample(ctx context.Context, sample *Sample, family int, o 
 		r, err = told(survey, *o.Sigma, "even")
 	case !o.NoiseFrom.Empty():
 		r = evenReading(survey.Within(o.NoiseFrom), "even")
+	case o.NoiseFromPlainest:
+		r = evenReading(survey.Plainest(), "even")
 	default:
 		r = reading{
 			Family:     recipe.Family{Typical: survey.Typical},
@@ -88,7 +90,7 @@ func told(survey *noise.Survey, sigma float64, words string) (reading, error) {
 func (c *Chooser) readSlices(ctx context.Context, s *Subject, which []int, family int, o *Options) (reading, error) {
 	var all []reading
 	for _, z := range which {
-		sample, err := s.at(z)
+		sample, err := s.At(z)
 		if err != nil {
 			return reading{}, err
 		}

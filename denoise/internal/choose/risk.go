@@ -15,7 +15,7 @@ func (c *Chooser) byRisk(ctx context.Context, s *Subject, r reading, family int,
 	if r.Typical.IsZero() {
 		return lambdas, nil
 	}
-	typical, err := s.at(r.slice)
+	typical, err := s.At(r.slice)
 	if err != nil {
 		return lambdas, err
 	}
@@ -53,7 +53,7 @@ func (c *Chooser) byRisk(ctx context.Context, s *Subject, r reading, family int,
 func (c *Chooser) sampleRisks(ctx context.Context, s *Subject, r reading, family int, noisy []int, o *Options) error {
 	var previous *Sample
 	for _, i := range sure.SampledSlices(s.telling.count()) {
-		sample, err := s.at(s.telling.first + i)
+		sample, err := s.At(s.telling.first + i)
 		if err != nil {
 			return err
 		}

@@ -27,7 +27,7 @@ type familySurvey struct {
 // Prepare makes s the sample of src: it finds the holes, replaces the impulses, and settles the
 // planes. It reuses the memory of s.
 func (s *Sample) Prepare(ctx context.Context, src *raster.Raster, o *Options) error {
-	if err := o.checkSize(src.Size()); err != nil {
+	if err := o.CheckSize(src.Size()); err != nil {
 		return err
 	}
 	p, err := planar.NewPicture(ctx, src, o.NoData)
@@ -47,6 +47,9 @@ func (s *Sample) Prepare(ctx context.Context, src *raster.Raster, o *Options) er
 	impulses, err := removeImpulses(ctx, p, o)
 	if err != nil {
 		return err
+	}
+	if o.sparesZeros() {
+		p.SpareZeros()
 	}
 	p.Basis = planar.Gray
 	if !p.IsGray() {

@@ -52,8 +52,8 @@ func (s *Subject) saysNothing() bool {
 	return s.middle.IsBlank() || !s.isVolume() && mask != nil && mask.IsBlack()
 }
 
-// at returns slice z in the subject's basis.
-func (s *Subject) at(z int) (*Sample, error) {
+// At returns slice z in the subject's basis.
+func (s *Subject) At(z int) (*Sample, error) {
 	if z == s.telling.middle {
 		return s.middle, nil
 	}

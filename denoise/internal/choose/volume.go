@@ -35,7 +35,7 @@ func (c *Chooser) VolumeProblem(ctx context.Context, s *Subject, r recipe.Recipe
 		}
 		l.spans = append(l.spans, surveyed.span)
 	}
-	mayHaveHoles := len(s.middle.NoData) > 0 || s.middle.Clean.Type.IsFloat()
+	mayHaveHoles := len(s.middle.NoData) > 0 || s.middle.Holes[0] != nil || s.middle.Clean.Type.IsFloat()
 	memory := engine.Memory{
 		Limit:       work.Limit,
 		SampleBytes: sampleBytes(s.middle, mayHaveHoles, o),

@@ -3,6 +3,7 @@
 package impulse
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -33,7 +34,8 @@ func Remove(ctx context.Context, threads int, p *planar.Picture, forced bool) (c
 			return count, err
 		}
 		bands[i].learn(found)
-		all.seen, all.suspects = all.seen+found.seen, append(all.suspects, found.suspects...)
+		all.seen += found.seen
+		all.suspects = append(all.suspects, found.suspects...)
 	}
 	if !forced && !all.isLarge() {
 		return count, nil
@@ -42,24 +44,70 @@ func Remove(ctx context.Context, threads int, p *planar.Picture, forced bool) (c
 		count.Kept = int(all.share() * float64(p.Clean.Width*p.Clean.Height))
 		return count, nil
 	}
-	var changed []int
+	var replacements []replacement
 	for _, b := range bands {
-		replacements, err := b.find(ctx, threads, forced)
+		found, err := b.find(ctx, threads, forced)
 		if err != nil {
 			return count, err
 		}
-		for _, c := range replacements {
-			p.Edit().Set(b.index, c.x, c.y, c.value)
-			changed = append(changed, c.y*p.Clean.Width+c.x)
+		replacements = append(replacements, found...)
+	}
+	slices.SortStableFunc(replacements, func(a, b replacement) int { return cmp.Or(a.y-b.y, a.x-b.x) })
+	pixels := byPixel(replacements)
+	if p.IsColour() {
+		for i, pixel := range pixels {
+			pixels[i] = inAllChannels(pixel, bands)
 		}
 	}
-	slices.Sort(changed)
-	return Count{Replaced: len(slices.Compact(changed))}, nil
+	for _, pixel := range pixels {
+		count.Replaced += min(len(pixel), 1)
+		for _, c := range pixel {
+			p.Edit().Set(c.band, c.x, c.y, c.value)
+		}
+	}
+	return count, nil
 }
 
 type replacement struct {
-	x, y  int
-	value float64
+	band, x, y int
+	value      float64
+}
+
+// byPixel groups replacements that are in the order of their pixels.
+func byPixel(all []replacement) (pixels [][]replacement) {
+	first := 0
+	for i, r := range all {
+		if i+1 == len(all) || all[i+1].x != r.x || all[i+1].y != r.y {
+			pixels = append(pixels, slices.Clip(all[first:i+1]))
+			first = i + 1
+		}
+	}
+	return pixels
+}
+
+// inAllChannels keeps the replacements of one colour pixel from inventing a colour. If it stands out
+// in a channel where it is no impulse, it is replaced there too if it is alone. Otherwise it is part
+// of a small mark, and stays as it is.
+func inAllChannels(pixel []replacement, bands []band) []replacement {
+	// It stands out by so many spreads, and by this share of what it does as an impulse.
+	const spreads, share = 1.5, 0.2
+	at := pixel[0]
+	height := math.Abs(bands[at.band].picture.Clean.At(at.band, at.x, at.y) - at.value)
+	for i := range bands {
+		if slices.ContainsFunc(pixel, func(r replacement) bool { return r.band == i }) {
+			continue
+		}
+		b := &bands[i]
+		w := b.windowAt(at.x, at.y)
+		switch {
+		case math.Abs(w.centre-w.ground) <= max(spreads*max(w.outerSpread, b.noise), share*height):
+		case b.isStuck(w.centre) && b.ofStuck != rareStuck, w.alike(w.inner[:], speck.likeness) == 0:
+			pixel = append(pixel, replacement{band: i, x: at.x, y: at.y, value: b.replace(w)})
+		default:
+			return nil
+		}
+	}
+	return pixel
 }
 
 func (b *band) find(ctx context.Context, threads int, forced bool) ([]replacement, error) {
@@ -72,7 +120,7 @@ func (b *band) find(ctx context.Context, threads int, forced bool) ([]replacemen
 			return replacement{}, false
 		}
 		value := b.replace(w)
-		return replacement{w.x, w.y, value}, value != w.centre
+		return replacement{band: b.index, x: w.x, y: w.y, value: value}, value != w.centre
 	})
 }
 

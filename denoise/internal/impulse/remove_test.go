@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/sketch"
 	"github.com/tvdenoise/tvdenoise/images/raster"
 )
@@ -138,6 +139,62 @@ func TestForcedClearsTheMarginOfPrintOnePixelWide(t *testing.T) {
 	for i := range side * side {
 		if x, y := i%side, i/side; (p.Clean.At(0, x, y) < 128) != isInk(x, y) {
 			t.Fatalf("(%d, %d) is %v", x, y, p.Clean.At(0, x, y))
+		}
+	}
+}
+
+func TestForcedSparesFullStopsUnderUnevenLight(t *testing.T) {
+	const side = 240
+	isInk := func(x, y int) bool {
+		return x%16/2 == 1 && y%24 >= 7 && y%24 < 19 || x%16/2 == 3 && y%24 >= 17 && y%24 < 19
+	}
+	light := func(x int) float64 { return 120 + 130*float64(x)/side }
+	p := sketch.Gray(t, side, raster.Uint8, func(x, y int, rng *rand.Rand) float64 {
+		if isInk(x, y) {
+			return 10 + 2*rng.NormFloat64()
+		}
+		return light(x) + 2*rng.NormFloat64()
+	})
+	found, err := Remove(t.Context(), 2, p, true)
+	if err != nil || found.Replaced > 0 {
+		t.Errorf("%d replaced (%v)", found.Replaced, err)
+	}
+}
+
+// Among hot pixels are small marks, whose middle is sharp in red alone.
+func TestNoColourIsInvented(t *testing.T) {
+	const side = 240
+	r := raster.New(side, side, raster.Format{Type: raster.Uint8, Bands: 3, RGB: true})
+	rng := rand.New(rand.NewPCG(1, 2))
+	isHot := func(x, y int) bool { return x%20 == 5 && y%20 == 5 }
+	isMark := func(x, y int) bool { return x%60/2 == 7 && y%60/2 == 7 }
+	for i := range side * side {
+		x, y := i%side, i/side
+		colour := [3]float64{100, 100, 100}
+		switch {
+		case isHot(x, y):
+			colour = [3]float64{240, 140, 100}
+		case isMark(x, y) && x%2+y%2 == 0:
+			colour = [3]float64{230, 20, 20}
+		case isMark(x, y):
+			colour = [3]float64{105, 20, 20}
+		}
+		for band, v := range colour {
+			r.Set(band, x, y, v+3*rng.NormFloat64())
+		}
+	}
+	p, err := planar.NewPicture(t.Context(), r, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if _, err := Remove(t.Context(), 2, p, false); err != nil {
+		t.Fatal(err)
+	}
+	for i := range 3 * side * side {
+		band, x, y := i%3, i/3%side, i/3/side
+		v := p.Clean.At(band, x, y)
+		if isMark(x, y) && v != r.At(band, x, y) || isHot(x, y) && math.Abs(v-100) > 15 {
+			t.Fatalf("band %d at (%d, %d) is %v", band, x, y, v)
 		}
 	}
 }

@@ -53,3 +53,20 @@ func (b *band) slide(rows *[windowSide][]float64, y int) {
 	}
 	rows[windowSide-1] = row
 }
+
+// windowAt reads the surroundings of one pixel, mirrored as by slide.
+func (b *band) windowAt(x, y int) *window {
+	r := b.picture.Clean
+	mirrored := func(at, length int) int { return min(max(at, -at), 2*(length-1)-at) }
+	var values [windowSide][windowSide]float64
+	var rows [windowSide][]float64
+	for down := range values {
+		for across := range values[down] {
+			values[down][across] = r.At(b.index, mirrored(x+across-reach, r.Width), mirrored(y+down-reach, r.Height))
+		}
+		rows[down] = values[down][:]
+	}
+	w := new(window)
+	w.load(&rows, 0, 0)
+	return w
+}

@@ -18,7 +18,9 @@ func (b *band) isDot(w *window, strokes float64) bool {
 	if strokes == 0 || w.area() < roundness*strokes*strokes {
 		return false
 	}
-	r, radius, inked := b.picture.Clean, reach+int(math.Ceil(gapPerWidth*strokes)), 0
+	r := b.picture.Clean
+	radius := reach + int(math.Ceil(gapPerWidth*strokes))
+	inked := 0
 	for y := max(w.y-radius, 0); y < min(w.y+radius+1, r.Height); y++ {
 		for x := max(w.x-radius, 0); x < min(w.x+radius+1, r.Width); x++ {
 			across, down := max(x-w.x, w.x-x), max(y-w.y, w.y-y)
@@ -32,49 +34,82 @@ func (b *band) isDot(w *window, strokes float64) bool {
 }
 
 // strokeWidth returns that of the print, or 0 if there is none. Print is many narrow strokes
-// of strong ink on a common ground.
+// of strong ink on paper, which may be unevenly lit.
 func (b *band) strokeWidth() float64 {
 	const (
 		sampledRows = 512
-		// A stroke is no wider than this, and print has one for every so many pixels.
-		widest, pixelsEach = 6, 400
+		// Print has a stroke for every so many pixels.
+		pixelsEach = 400
 		// Of all the runs of ink, more than this share are strokes. Dense impulses make a few.
 		byChance = 0.15
-		// Paper is within this share of the ink's contrast, and is most of a page.
-		blank = 0.25
 	)
-	r, contrast, runs, paper := b.picture.Clean, b.ink(), 0, 0
-	var widths []float64
-	rows, seen := [3][]float64{make([]float64, r.Width), make([]float64, r.Width), make([]float64, r.Width)}, 0
+	r := b.picture.Clean
+	census := strokeCensus{contrast: b.ink()}
+	var rows [3][]float64
+	for i := range rows {
+		rows[i] = make([]float64, r.Width)
+	}
 	for y := 1; y < r.Height-1; y += 1 + r.Height/sampledRows {
 		for i, row := range rows {
 			r.Read(row, b.index, 0, y+i-1)
 		}
-		ground := median(slices.Clone(rows[1]))
-		paper += floats.Count(func(v float64) bool { return math.Abs(v-ground) < blank*contrast }, rows[1])
-		ink := func(row, x int) float64 { return math.Abs(rows[row][x] - ground) }
-		for x := 1; x < r.Width-1; x++ {
-			first, peak := x, x
-			for ; x < r.Width-1 && ink(1, x) > contrast; x++ {
-				if ink(1, x) > ink(1, peak) {
-					peak = x
-				}
-			}
-			runs += min(x-first, 1)
-			// A speck does not go on both above and below.
-			if x == first || x-first > widest || min(ink(0, peak), ink(2, peak)) <= contrast {
-				continue
-			}
-			var mass float64
-			for i := first - 1; i <= x; i++ {
-				mass += ink(1, i)
-			}
-			widths = append(widths, mass/ink(1, peak))
-		}
-		seen += r.Width
+		toInk(rows)
+		census.add(rows)
 	}
-	if len(widths)*pixelsEach < seen || float64(len(widths)) < byChance*float64(runs) || 2*paper < seen {
+	strokes := len(census.widths)
+	if strokes*pixelsEach < census.seen || float64(strokes) < byChance*float64(census.runs) || 2*census.paper < census.seen {
 		return 0
 	}
-	return median(widths)
+	return median(census.widths)
+}
+
+// toInk replaces the values of three rows by their distance from the paper. That is the median of
+// the middle row nearby.
+func toInk(rows [3][]float64) {
+	const stretch, margin = 16, 16
+	middle := slices.Clone(rows[1])
+	for first := 0; first < len(middle); first += stretch {
+		end := min(first+stretch, len(middle))
+		paper := median(slices.Clone(middle[max(first-margin, 0):min(end+margin, len(middle))]))
+		for _, row := range rows {
+			for x := first; x < end; x++ {
+				row[x] = math.Abs(row[x] - paper)
+			}
+		}
+	}
+}
+
+// strokeCensus counts what some rows of ink show.
+type strokeCensus struct {
+	contrast          float64
+	seen, paper, runs int
+	widths            []float64
+}
+
+// add counts the middle one of three rows.
+func (c *strokeCensus) add(ink [3][]float64) {
+	const (
+		// A stroke is no wider than this.
+		widest = 6
+		// Paper is within this share of the ink's contrast.
+		blank = 0.25
+	)
+	above, row, below := ink[0], ink[1], ink[2]
+	c.seen += len(row)
+	c.paper += floats.Count(func(v float64) bool { return v < blank*c.contrast }, row)
+	for x := 1; x < len(row)-1; x++ {
+		first := x
+		for x < len(row)-1 && row[x] > c.contrast {
+			x++
+		}
+		if x == first {
+			continue
+		}
+		c.runs++
+		peak := first + floats.MaxIdx(row[first:x])
+		// A speck does not go on both above and below.
+		if x-first <= widest && min(above[peak], below[peak]) > c.contrast {
+			c.widths = append(c.widths, floats.Sum(row[first-1:x+1])/row[peak])
+		}
+	}
 }

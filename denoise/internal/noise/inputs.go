@@ -81,7 +81,7 @@ func oneIf(condition bool) float64 {
 	return 0
 }
 
-func clamp[T float32 | float64](v, least, most T) T { return min(max(v, least), most) }
+func clamp[T int | float32 | float64](v, least, most T) T { return min(max(v, least), most) }
 
 // inputs stores those of some blocks in a row of the network's first tensor.
 func (s *scale) inputs(dst network.Row, blocks []measurement) {

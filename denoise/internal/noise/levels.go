@@ -55,6 +55,13 @@ func (l Levels) AtMost(most Levels) Levels {
 	return l
 }
 
+func (l Levels) times(factor float64) Levels {
+	for plane := range l {
+		l[plane] = l[plane].Times(factor)
+	}
+	return l
+}
+
 // IsZero reports whether there is no noise.
 func (l Levels) IsZero() bool { return l == Levels{} }
 

@@ -3,6 +3,7 @@ package array
 import (
 	"bytes"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -27,15 +28,21 @@ func (c cards) find(name string) int {
 	return -1
 }
 
+func (c cards) hasAny(names ...string) bool {
+	return slices.ContainsFunc(names, func(name string) bool { return c.find(name) >= 0 })
+}
+
 // split returns a card's value, and its comment with the slash.
 func (c cards) split(name string) (value, comment string) {
 	at := c.find(name)
 	if at < 0 {
 		return "", ""
 	}
-	rest, isQuoted := string(c[at+valueAt:at+cardSize]), false
+	rest := string(c[at+valueAt : at+cardSize])
+	isQuoted := false
 	for i := range len(rest) {
-		if isQuoted = isQuoted != (rest[i] == '\''); rest[i] == '/' && !isQuoted {
+		isQuoted = isQuoted != (rest[i] == '\'')
+		if rest[i] == '/' && !isQuoted {
 			return rest[:i], strings.TrimSpace(rest[i:])
 		}
 	}
@@ -87,6 +94,6 @@ func (c cards) erase(names ...string) {
 
 // ended fills up the last block.
 func (c cards) ended() cards {
-	c = append(c, "END"...)
+	c = append(slices.Clip(c), "END"...)
 	return append(c, bytes.Repeat([]byte(" "), fitsBlock-len(c)%fitsBlock)...)
 }

@@ -26,6 +26,8 @@ type Kind struct {
 	Name string
 	// parse reads the header into f.
 	parse func(f *File) error
+	// settle, if not nil, decides what only the samples can show.
+	settle func(f *File) error
 	// header returns that for what w writes, and sets how w stores the samples. Its length
 	// does not depend on the statistics.
 	header func(w *Writer) ([]byte, error)
@@ -57,10 +59,24 @@ type scaling struct{ slope, intercept float64 }
 
 var unscaled = scaling{slope: 1}
 
+// Options say how to read a file.
+type Options struct {
+	MaxPixels int64
+	// Units names those of a FITS file that are wanted, if not the first picture.
+	Units string
+	// HoldsFrames says that the name of an MRC file is that of a stack of pictures.
+	HoldsFrames bool
+}
+
 // File is an open one. Its pages may be read concurrently.
 type File struct {
 	Kind *Kind
 	Layout
+	// IsMosaic says that each page is a Bayer mosaic, and IsBottomUp that its first row is the lowest.
+	IsMosaic, IsBottomUp bool
+	// Units names those of a FITS file that are taken, unless that is only the first.
+	Units []string
+
 	storage
 	scaling
 	// noData is a value of the raster.
@@ -68,8 +84,8 @@ type File struct {
 	// findMore, if not nil, warns of what follows the samples.
 	findMore func() []string
 
-	source Source
-	limits codec.Decoder
+	source  Source
+	options Options
 	// The header lies between headerAt and offset, and the samples end before end.
 	header                []byte
 	headerAt, offset, end int64
@@ -81,20 +97,39 @@ type File struct {
 	first int
 	// hasThirdAxis says that it is longer than 1, and so the fastest of the stack.
 	hasThirdAxis bool
+
+	// units has a file for each, if several of a FITS file are taken. Those that are copied
+	// before one start at leadAt, and isFollowed says that it is not the last.
+	units       []*File
+	leadAt      int64
+	isFollowed  bool
+	unitLengths []int64
 }
 
 // Open reads the header.
-func Open(kind *Kind, source Source, maxPixels int64) (*File, error) {
-	f := &File{Kind: kind, source: source, samples: source, scaling: unscaled, limits: codec.Decoder{MaxPixels: maxPixels}}
+func Open(kind *Kind, source Source, o Options) (*File, error) {
+	f := &File{Kind: kind, source: source, samples: source, scaling: unscaled, options: o}
 	if err := kind.parse(f); err != nil {
 		return nil, err
 	}
+	if f.units != nil {
+		f.end = f.units[len(f.units)-1].end
+		return f, nil
+	}
 	f.end = f.offset + int64(f.Len())*f.pageBytes(&f.storage)
 	if f.reversed != nil {
-		return f, f.reorder()
+		if err := f.reorder(); err != nil {
+			return nil, err
+		}
+	}
+	if kind.settle != nil {
+		return f, kind.settle(f)
 	}
 	return f, nil
 }
+
+// End returns the size that the header gives the file, at the least.
+func (f *File) End() int64 { return f.end }
 
 // bytes reads a part of a header.
 func (f *File) bytes(offset, size int64) ([]byte, error) {
@@ -123,12 +158,15 @@ func (f *File) setShape(lengths []int64, letters string) error {
 	for len(lengths) < 2 {
 		lengths = append(lengths, 1)
 	}
-	if err := f.limits.CheckSize(lengths[0], lengths[1]); err != nil {
+	mostPixels := f.options.MaxPixels
+	limits := codec.Decoder{MaxPixels: mostPixels}
+	if err := limits.CheckSize(lengths[0], lengths[1]); err != nil {
 		return err
 	}
-	f.Width, f.Height = int(lengths[0]), int(lengths[1])
-	if float64(f.Width)*float64(f.Height)*float64(f.Format.PixelSize()) > bytesPerPixel*float64(f.limits.MaxPixels) {
-		return fmt.Errorf("%w: %d×%d pixels of %d bytes take more than the limit of %d pixels allows", codec.ErrTooLarge, f.Width, f.Height, f.Format.PixelSize(), f.limits.MaxPixels)
+	f.Width = int(lengths[0])
+	f.Height = int(lengths[1])
+	if float64(f.Width)*float64(f.Height)*float64(f.Format.PixelSize()) > bytesPerPixel*float64(mostPixels) {
+		return fmt.Errorf("%w: %d×%d pixels of %d bytes take more than the limit of %d pixels allows", codec.ErrTooLarge, f.Width, f.Height, f.Format.PixelSize(), mostPixels)
 	}
 	f.hasThirdAxis = len(lengths) > 2 && lengths[2] > 1
 	for i, length := range lengths[2:] {
@@ -136,17 +174,34 @@ func (f *File) setShape(lengths []int64, letters string) error {
 			return fmt.Errorf("an axis has the length %d", length)
 		}
 		if length > 1 {
-			f.Stack.Axes, f.Stack.Shape = letters[min(i, len(letters)-1):][:1]+f.Stack.Axes, slices.Insert(f.Stack.Shape, 0, int(length))
+			f.Stack.Axes = letters[min(i, len(letters)-1):][:1] + f.Stack.Axes
+			f.Stack.Shape = slices.Insert(f.Stack.Shape, 0, int(length))
 		}
 	}
 	return nil
 }
 
-// setSpacing ignores sizes that make no sense.
-func (f *File) setSpacing(size [3]float64) {
+// asPicture takes the lengths of three axes of space, and any others. If the first or the second
+// is 1, the other two are one picture, with the same samples in the same order.
+func (f *File) asPicture(lengths []int64) []int64 {
+	if len(lengths) < 3 || lengths[2] == 1 {
+		return lengths
+	}
+	single := slices.Index(lengths[:2], 1)
+	if single < 0 {
+		return lengths
+	}
+	size := f.Stack.Spacing
+	f.Stack.Spacing = [3]float64{size[1-single], size[2], size[single]}
+	return slices.Concat([]int64{lengths[1-single], lengths[2], 1}, lengths[3:])
+}
+
+// setSpacing ignores sizes that make no sense. metres is the length of their unit, or 0.
+func (f *File) setSpacing(size [3]float64, metres float64) {
 	size = [3]float64{math.Abs(size[0]), math.Abs(size[1]), math.Abs(size[2])}
 	if min(size[0], size[1], size[2]) > 0 && size[0]+size[1]+size[2] <= math.MaxFloat64 {
 		f.Stack.Spacing = size
+		f.Stack.Metres = metres
 	}
 }
 
@@ -161,42 +216,69 @@ func (l *Layout) pageBytes(s *storage) int64 {
 // Part returns the file as if it had only some of its pages, which are whole slices from
 // first on along an axis.
 func (f *File) Part(pages []int, stack raster.Stack, axis byte, first int) (*File, error) {
-	if step, _ := f.Stack.Step(axis); f.part != nil || step > 1 || !f.hasThirdAxis && !f.Kind.isBare {
+	step, _ := f.Stack.Step(axis)
+	if f.part != nil || step > 1 || !f.hasThirdAxis && !f.Kind.isBare {
 		return nil, codec.Unsupported(fmt.Sprintf("a part of a %s file along any axis but its third", f.Kind.Name), "take all of it")
 	}
+	if f.units != nil {
+		return f.partOfUnits(pages, stack, axis, first)
+	}
 	part := *f
-	part.part, part.Stack, part.first = pages, stack, first
+	part.part = pages
+	part.Stack = stack
+	part.first = first
 	return &part, nil
 }
 
 // Page reads one, counted from 0. keepsValues leaves samples whose white is odd as they are.
 func (f *File) Page(d *codec.Decoder, index int, keepsValues bool) error {
-	isLast := index == f.Len()-1
+	if f.units != nil {
+		each := f.units[0].Len()
+		return f.units[index/each].Page(d, index%each, keepsValues)
+	}
+	r, err := f.raster(index)
+	if err != nil {
+		return err
+	}
+	if f.top != 0 && !keepsValues {
+		multiply(r, f.Format.Type.White()/f.top)
+		d.Top = f.top
+	}
+	d.Raster = r
+	d.Alpha = f.Format.Alpha
+	d.NoData = f.noData
+	if index == f.Len()-1 && f.findMore != nil {
+		d.Warnings = f.findMore()
+	}
+	return nil
+}
+
+// raster returns the stored values of a page.
+func (f *File) raster(index int) (*raster.Raster, error) {
 	if f.part != nil {
 		index = f.part[index]
 	}
 	size := f.pageBytes(&f.storage)
 	data, err := read(f.samples, f.offset+int64(index)*size, size)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	if f.little {
 		codec.SwapBytes(data, f.storedSize(f.Format.Type))
 	}
-	if f.flipSigns(data, f.Format.Type); f.isWide {
-		if data, err = narrow(data, f.isUnsigned); err != nil {
-			return err
-		}
+	f.flipSigns(data, f.Format.Type)
+	if f.isWide {
+		data, err = narrow(data, f.isUnsigned)
 	}
-	d.Raster = &raster.Raster{Pix: data, Stride: f.Width * f.Format.PixelSize(), Width: f.Width, Height: f.Height, Format: f.Format}
-	if f.flipRows(d.Raster); f.top != 0 && !keepsValues {
-		multiply(d.Raster, f.Format.Type.White()/f.top)
+	if err != nil {
+		return nil, err
 	}
-	d.Alpha, d.NoData = f.Format.Alpha, f.noData
-	if isLast && f.findMore != nil {
-		d.Warnings = f.findMore()
+	if f.isPlanar {
+		data = transposed(data, []int{f.Width * f.Height, f.Format.Bands}, f.Format.Type.Size())
 	}
-	return nil
+	r := &raster.Raster{Pix: data, Stride: f.Width * f.Format.PixelSize(), Width: f.Width, Height: f.Height, Format: f.Format}
+	f.flipRows(r)
+	return r, nil
 }
 
 // Lost names what another format does not get.

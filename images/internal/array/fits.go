@@ -1,19 +1,17 @@
 package array
 
 import (
-	"cmp"
-	"errors"
 	"fmt"
-	"io"
 	"math"
+	"slices"
 	"strconv"
+	"strings"
 
-	"github.com/tvdenoise/tvdenoise/images/internal/codec"
 	"github.com/tvdenoise/tvdenoise/images/raster"
 )
 
-// FITS gives the first image of a file, in the stored order of its rows. The other units
-// are copied. A third axis is depth only if it is measured as the first is.
+// FITS gives the first picture of a file or some chosen units, in the stored order of their rows.
+// The other units are copied. A third axis is depth only if it is stated to be measured as the first is.
 var FITS = &Kind{Name: "FITS", parse: parseFITS, header: fitsHeader, block: fitsBlock, hasStatistics: true}
 
 const fitsBlock = 2880
@@ -29,109 +27,105 @@ var offsetTwins = []struct {
 // wideOffset is that of unsigned integers of 64 bits.
 const wideOffset = 1 << 63
 
-// unit is a header, and where its data lie.
-type unit struct {
-	cards
-	lengths     []int64
-	offset, end int64
-}
-
-func (u *unit) isImage() bool {
-	kind := cmp.Or(u.text("XTENSION"), "IMAGE")
-	return kind == "IMAGE" && u.end > u.offset && u.text("GROUPS") != "T"
-}
-
-func (f *File) readUnit(at int64) (u unit, err error) {
-	const mostAxes = 999
-	for u.offset = at; len(u.cards) < fitsBlock || u.cards[len(u.cards)-fitsBlock:].find("END") < 0; u.offset += fitsBlock {
-		block, err := f.bytes(u.offset, fitsBlock)
-		if err != nil {
-			return u, err
-		}
-		if u.cards = append(u.cards, block...); len(u.cards) > mostCards*cardSize {
-			return u, errHeader
-		}
-	}
-	count := 0.0
-	for i := range int(min(u.number("NAXIS", 0), mostAxes)) {
-		length := u.number(fmt.Sprint("NAXIS", i+1), -1)
-		if !(length >= 0 && length <= math.MaxInt32) {
-			return u, errHeader
-		}
-		if i == 0 {
-			count = 1
-		}
-		u.lengths, count = append(u.lengths, int64(length)), count*length
-	}
-	size := math.Abs(u.number("BITPIX", 0)) / 8 * u.number("GCOUNT", 1) * (u.number("PCOUNT", 0) + count)
-	if !(size >= 0 && size < 1<<50) {
-		return u, errHeader
-	}
-	u.end = u.offset + int64(size)
-	return u, nil
-}
-
-func (u *unit) next() int64 { return (u.end + fitsBlock - 1) / fitsBlock * fitsBlock }
-
 func parseFITS(f *File) error {
-	u, err := f.readUnit(0)
-	for err == nil && !u.isImage() {
-		if u.text("ZIMAGE") == "T" {
-			return codec.Unsupported("compressed FITS", "unpack it with funpack first")
+	if f.options.Units == "" {
+		u, err := f.firstPicture()
+		if err != nil {
+			return err
 		}
-		if f.headerAt = u.next(); f.source.Holds(f.headerAt) == nil && errors.Is(f.source.Holds(f.headerAt+1), io.ErrUnexpectedEOF) {
-			return codec.Unsupported("FITS that holds only tables", "it has no picture")
-		}
-		u, err = f.readUnit(f.headerAt)
+		f.findMore = func() []string { return f.warnOfOthers(u) }
+		return f.takeUnit(u)
 	}
+	chosen, err := f.namedUnits(f.options.Units)
 	if err != nil {
 		return err
 	}
-	f.header, f.offset = u.cards, u.offset
+	if len(chosen) > 1 {
+		return f.joinUnits(chosen)
+	}
+	return f.takeUnit(chosen[0])
+}
+
+// takeUnit makes f the image of one.
+func (f *File) takeUnit(u *unit) error {
+	f.header = u.cards
+	f.headerAt = u.headerAt
+	f.offset = u.offset
+	f.end = u.end
+	f.unitLengths = u.lengths
+	f.IsBottomUp = u.text("ROWORDER") == "BOTTOM-UP"
+	if u.place > 0 {
+		f.Units = []string{u.String()}
+	}
 	if !f.setSample(fitsSamples, int(u.number("BITPIX", 0))) {
 		return errHeader
 	}
-	f.scaling = scaling{u.number("BSCALE", 1), u.number("BZERO", 0)}
-	var offset float64
-	for _, twin := range offsetTwins {
-		if f.Format.Type == twin.stored && !f.isWide && f.scaling == (scaling{1, twin.offset}) {
-			f.Format.Type, f.flipsSign, f.scaling, offset = twin.plain, true, unscaled, twin.offset
-		}
+	f.takeScaling(u)
+	lengths := slices.Clone(u.lengths)
+	if u.isRGB() {
+		f.Format.Bands = 3
+		f.Format.RGB = true
+		f.isPlanar = true
+		lengths[2] = 1
 	}
-	if f.isWide && f.scaling == (scaling{1, wideOffset}) {
-		f.isUnsigned, f.flipsSign, f.scaling, offset = true, true, unscaled, wideOffset
-	}
-	if blank := u.number("BLANK", math.NaN()); !math.IsNaN(blank) && !f.Format.Type.IsFloat() {
-		f.noData = []float64{blank + offset}
-	}
-	if err := f.setShape(u.lengths, u.thirdAxis(f)+"TQ"); err != nil {
-		return err
-	}
-	f.findMore = func() []string {
-		next, err := f.readUnit(u.next())
-		for err == nil && !next.isImage() && next.text("ZIMAGE") != "T" {
-			next, err = f.readUnit(next.next())
-		}
-		if err != nil {
-			return nil
-		}
-		return []string{"only its first image is taken: in a FITS output the others stay as they are"}
-	}
-	return nil
+	f.IsMosaic = u.hasMosaicPattern() && !f.Format.RGB && min(lengths[0], lengths[min(len(lengths)-1, 1)]) > 1
+	return f.setShape(lengths, u.thirdAxis(f)+"TQ")
 }
 
-// thirdAxis also sets the spacing, if that axis is depth.
+func (f *File) takeScaling(u *unit) {
+	f.scaling = scaling{slope: u.number("BSCALE", 1), intercept: u.number("BZERO", 0)}
+	var offset float64
+	for _, twin := range offsetTwins {
+		if f.Format.Type == twin.stored && !f.isWide && f.scaling == (scaling{slope: 1, intercept: twin.offset}) {
+			f.Format.Type = twin.plain
+			offset = twin.offset
+			break
+		}
+	}
+	if f.isWide && f.scaling == (scaling{slope: 1, intercept: wideOffset}) {
+		f.isUnsigned = true
+		offset = wideOffset
+	}
+	if offset != 0 {
+		f.flipsSign = true
+		f.scaling = unscaled
+	}
+	blank := u.number("BLANK", math.NaN())
+	if !math.IsNaN(blank) && !f.Format.Type.IsFloat() {
+		f.noData = []float64{blank + offset}
+	}
+}
+
+func (u *unit) hasMosaicPattern() bool {
+	return slices.Contains([]string{"RGGB", "BGGR", "GRBG", "GBRG"}, strings.ToUpper(u.text("BAYERPAT")))
+}
+
+// isRGB is true of three planes that are called so. Stacking programs often leave that out, but
+// then have their own card for the order of the rows.
+func (u *unit) isRGB() bool {
+	if len(u.lengths) < 3 || u.lengths[2] != 3 {
+		return false
+	}
+	kind := strings.ToUpper(u.text("CTYPE3"))
+	return kind == "RGB" || kind == "" && u.text("ROWORDER") != "" && !u.hasMosaicPattern()
+}
+
+// thirdAxis also sets the spacing, if that axis is depth. A size alone does not say so, as
+// programs write a default one.
 func (u *unit) thirdAxis(f *File) string {
 	var size [3]float64
 	for i := range size {
 		size[i] = u.number(fmt.Sprint("CDELT", i+1), 0)
 	}
-	isAlike := u.text("CUNIT1") == u.text("CUNIT3") && (u.text("CUNIT3") != "" || u.text("CTYPE3") == "")
-	if f.setSpacing(size); isAlike && f.Stack.Spacing != [3]float64{} {
-		return "Z"
+	unit := u.text("CUNIT3")
+	isStated := unit != "" || strings.EqualFold(u.text("CTYPE3"), "Z")
+	if isStated && unit == u.text("CUNIT1") {
+		f.setSpacing(size, map[string]float64{"m": 1, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "nm": 1e-9, "Angstrom": angstrom}[unit])
 	}
-	f.Stack.Spacing = [3]float64{}
-	return "Q"
+	if f.Stack.Spacing == [3]float64{} {
+		return "Q"
+	}
+	return "Z"
 }
 
 func formatNumber(v float64) string {
@@ -142,28 +136,37 @@ func formatNumber(v float64) string {
 }
 
 func fitsHeader(w *Writer) ([]byte, error) {
-	stored, offset := *w, 0.0
+	stored := *w
+	var offset float64
 	for _, twin := range offsetTwins {
 		if w.Format.Type == twin.plain {
-			stored.Format.Type, offset, w.flipsSign = twin.stored, twin.offset, true
+			stored.Format.Type = twin.stored
+			offset = twin.offset
+			w.flipsSign = true
 		}
 	}
 	if w.isUnsigned {
-		stored.isUnsigned, offset = false, wideOffset
+		stored.isUnsigned = false
+		offset = wideOffset
+	}
+	w.isPlanar = w.Format.RGB && w.Format.Bands == 3
+	if w.isPlanar {
+		stored.Format = raster.Format{Type: stored.Format.Type, Bands: 1}
 	}
 	bits, err := stored.codeAmong(fitsSamples)
 	if err != nil {
-		return nil, err
+		return nil, w.cannotHold()
 	}
 	c := cards(w.oldHeader())
 	if c == nil {
 		c = w.newFITS()
-	} else if c = c[:c.find("END")]; w.thirdLength() > 0 {
-		c.set("NAXIS3", strconv.Itoa(w.thirdLength()))
-		c.set("CRPIX3", formatNumber(c.number("CRPIX3", 0)-float64(w.like.first)))
+	} else {
+		c = c[:c.find("END")]
+		w.narrowFITS(&c)
 	}
 	c.update("BITPIX", float64(bits), 0)
-	if zero := w.intercept + w.slope*offset; zero != c.number("BZERO", 0) || w.slope != c.number("BSCALE", 1) {
+	zero := w.intercept + w.slope*offset
+	if zero != c.number("BZERO", 0) || w.slope != c.number("BSCALE", 1) {
 		c.set("BSCALE", formatNumber(w.slope))
 		c.set("BZERO", formatNumber(zero))
 	}
@@ -175,22 +178,51 @@ func fitsHeader(w *Writer) ([]byte, error) {
 	return w.withStatistics(c), nil
 }
 
+// narrowFITS keeps the slices of a part where they were, in every system of coordinates: the
+// main one, those from A to Z, and IRAF's.
+func (w *Writer) narrowFITS(c *cards) {
+	if w.thirdLength() == 0 {
+		return
+	}
+	c.set("NAXIS3", strconv.Itoa(w.thirdLength()))
+	shift := func(name string) { c.set(name, formatNumber(c.number(name, 0)-float64(w.like.first))) }
+	shift("CRPIX3")
+	for _, system := range strings.Split("ABCDEFGHIJKLMNOPQRSTUVWXYZ", "") {
+		if c.hasAny("CRPIX3"+system, "CTYPE3"+system, "CRVAL3"+system, "CDELT3"+system) {
+			shift("CRPIX3" + system)
+		}
+	}
+	if c.hasAny("LTV1", "LTV2", "LTV3", "LTM3_3") {
+		shift("LTV3")
+	}
+}
+
 func (w *Writer) newFITS() (c cards) {
+	lengths := w.lengths()
+	if w.isPlanar {
+		lengths = slices.Insert(lengths, 2, w.Format.Bands)
+	}
 	c.set("SIMPLE", "T")
 	c.set("BITPIX", "8")
-	c.set("NAXIS", strconv.Itoa(len(w.lengths())))
-	for i, length := range w.lengths() {
+	c.set("NAXIS", strconv.Itoa(len(lengths)))
+	for i, length := range lengths {
 		c.set(fmt.Sprint("NAXIS", i+1), strconv.Itoa(length))
+	}
+	if w.isPlanar {
+		c.set("CTYPE3", "'RGB     '")
 	}
 	return c
 }
+
+// statisticsCards describe the samples.
+var statisticsCards = []string{"DATAMIN", "DATAMAX", "DATASUM", "CHECKSUM"}
 
 // withStatistics ends a header. The cards that describe the samples are made again, or
 // else left blank.
 func (w *Writer) withStatistics(c cards) cards {
 	s := w.statistics
 	if s == nil || s.count == 0 {
-		c.erase("DATAMIN", "DATAMAX", "DATASUM", "CHECKSUM")
+		c.erase(statisticsCards...)
 		return c.ended()
 	}
 	ends := [2]float64{w.intercept + w.slope*s.lo, w.intercept + w.slope*s.hi}
@@ -202,7 +234,8 @@ func (w *Writer) withStatistics(c cards) cards {
 			c.set(name, value)
 		}
 	}
-	if c = c.ended(); c.find("CHECKSUM") >= 0 {
+	c = c.ended()
+	if c.find("CHECKSUM") >= 0 {
 		all := statistics{sum: s.sum}
 		all.addBytes(c, 0)
 		c.set("CHECKSUM", "'"+checksumText(^uint32(all.sum))+"'")

@@ -21,6 +21,8 @@ type niftiVersion struct {
 	// kind is the type's code and its bits, and scale the slope and the intercept. turn is
 	// the quaternion and its offset, and rows those of the affine matrix.
 	kind, dim, spacing, offset, scale, turn, rows field
+	// intent says what the values are, and the low bits of units what the voxel is measured in.
+	intent, units field
 	// These describe the old values, and the slices' times.
 	extremes, sliceCode, sliceStart, sliceEnd field
 }
@@ -29,11 +31,13 @@ var (
 	nifti1 = niftiVersion{
 		size: 348, magicAt: 344, magic: "n+1\x00", kind: field{70, raster.Int16}, dim: field{40, raster.Int16}, spacing: field{76, raster.Float32},
 		offset: field{108, raster.Float32}, scale: field{112, raster.Float32}, turn: field{256, raster.Float32}, rows: field{280, raster.Float32},
+		intent: field{68, raster.Int16}, units: field{123, raster.Uint8},
 		extremes: field{140, raster.Int32}, sliceCode: field{122, raster.Uint8}, sliceStart: field{74, raster.Int16}, sliceEnd: field{120, raster.Int16},
 	}
 	nifti2 = niftiVersion{
 		size: 540, magicAt: 4, magic: "n+2\x00\r\n\x1a\n", kind: field{12, raster.Int16}, dim: field{16, int64Kind}, spacing: field{104, raster.Float64},
 		offset: field{168, int64Kind}, scale: field{176, raster.Float64}, turn: field{352, raster.Float64}, rows: field{400, raster.Float64},
+		intent: field{504, raster.Int32}, units: field{500, raster.Int32},
 		sliceCode: field{496, raster.Int32}, sliceStart: field{224, int64Kind}, sliceEnd: field{232, int64Kind},
 	}
 	headerSize = field{0, raster.Int32}
@@ -46,6 +50,14 @@ var niftiSamples = []sample{
 }
 
 const mostAxes, extensionFlags = 7, 4
+
+// These intents are CIFTI's, whose axes run through places on the cortex and not through space.
+const firstCIFTI, lastCIFTI = 3000, 3099
+
+// niftiMetres has the length of each unit of space, by its code.
+var niftiMetres = [8]float64{1: 1, millimetres: 1e-3, microns: 1e-6}
+
+const millimetres, microns = 2, 3
 
 // niftiOf tells the version and the byte order from the header's size.
 func niftiOf(header []byte) (fields, *niftiVersion) {
@@ -66,22 +78,31 @@ func parseNIfTI(f *File) error {
 	if !(offset >= 0 && offset <= math.MaxInt32) || axes < 1 || axes > mostAxes {
 		return errHeader
 	}
-	f.little, f.offset = h.little, max(int64(offset), int64(v.size+extensionFlags))
-	if f.header, err = f.bytes(0, f.offset); err != nil {
+	f.little = h.little
+	f.offset = max(int64(offset), int64(v.size+extensionFlags))
+	f.header, err = f.bytes(0, f.offset)
+	if err != nil {
 		return err
 	}
-	if code := int(h.get(v.kind, 0)); !f.setSample(niftiSamples, code) {
+	h.data = f.header
+	intent := h.get(v.intent, 0)
+	if intent >= firstCIFTI && intent <= lastCIFTI {
+		return codec.Unsupported("CIFTI, which holds no picture,", "take its volume out with wb_command -cifti-separate first")
+	}
+	code := int(h.get(v.kind, 0))
+	if !f.setSample(niftiSamples, code) {
 		return codec.Unsupported(fmt.Sprintf("NIfTI of data type %d", code), "save its magnitude as floats first")
 	}
-	if slope, intercept := h.get(v.scale, 0), h.get(v.scale, 1); slope != 0 && math.Abs(slope)+math.Abs(intercept) <= math.MaxFloat64 {
-		f.scaling = scaling{slope, intercept}
+	scale := scaling{slope: h.get(v.scale, 0), intercept: h.get(v.scale, 1)}
+	if scale.slope != 0 && math.Abs(scale.slope)+math.Abs(scale.intercept) <= math.MaxFloat64 {
+		f.scaling = scale
 	}
 	var lengths []int64
 	for i := range axes {
 		lengths = append(lengths, int64(h.get(v.dim, 1+i)))
 	}
-	f.setSpacing([3]float64{h.get(v.spacing, 1), h.get(v.spacing, 2), h.get(v.spacing, 3)})
-	return f.setShape(lengths, "ZTC")
+	f.setSpacing([3]float64{h.get(v.spacing, 1), h.get(v.spacing, 2), h.get(v.spacing, 3)}, niftiMetres[int(h.get(v.units, 0))&7])
+	return f.setShape(f.asPicture(lengths), "ZTC")
 }
 
 func niftiHeader(w *Writer) ([]byte, error) {
@@ -91,9 +112,10 @@ func niftiHeader(w *Writer) ([]byte, error) {
 	}
 	header := w.oldHeader()
 	if header == nil {
-		if header, err = w.newNIfTI(); err != nil {
-			return nil, err
-		}
+		header, err = w.newNIfTI()
+	}
+	if err != nil {
+		return nil, err
 	}
 	h, v := niftiOf(header)
 	h.set(v.kind, 0, float64(code))
@@ -142,10 +164,28 @@ func (w *Writer) newNIfTI() ([]byte, error) {
 	for i, length := range lengths {
 		h.set(v.dim, 1+i, float64(length))
 	}
-	for i := 0; i < len(w.Stack.Spacing) && w.Stack.Spacing[0] > 0; i++ {
-		h.set(v.spacing, 1+i, w.Stack.Spacing[i])
-	}
+	v.setSpacing(h, w.Stack)
 	return h.data, nil
+}
+
+// setSpacing gives a voxel's size in millimetres, or in microns if it is tiny, or else with no unit.
+func (v *niftiVersion) setSpacing(h fields, stack raster.Stack) {
+	const tiny = 1e-5 // metres
+	if stack.Spacing[0] == 0 {
+		return
+	}
+	factor := 1.0
+	if stack.Metres > 0 {
+		unit := millimetres
+		if stack.Spacing[0]*stack.Metres < tiny {
+			unit = microns
+		}
+		h.set(v.units, 0, float64(unit))
+		factor = stack.Metres / niftiMetres[unit]
+	}
+	for i, size := range stack.Spacing {
+		h.set(v.spacing, 1+i, size*factor)
+	}
 }
 
 // narrow keeps so many slices from first on, where they were in space.

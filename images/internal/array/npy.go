@@ -9,13 +9,15 @@ import (
 	"strings"
 	"sync"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/tvdenoise/tvdenoise/images/internal/codec"
 	"github.com/tvdenoise/tvdenoise/images/raster"
 )
 
 // NPY is NumPy's format. Its last two axes are rows and columns, unless the last of three
 // or more has up to four bands. It does not say what the others mean.
-var NPY = &Kind{Name: "NumPy", parse: parseNPY, header: npyHeader, isBare: true}
+var NPY = &Kind{Name: "NumPy", parse: parseNPY, settle: findAlpha, header: npyHeader, isBare: true}
 
 // NPYMagic starts a file.
 const NPYMagic = "\x93NUMPY"
@@ -49,10 +51,12 @@ func parseNPY(f *File) error {
 	if err != nil {
 		return err
 	}
-	if f.offset = 10 + int64(binary.LittleEndian.Uint16(start[2:])); start[0] > 1 {
+	f.offset = 10 + int64(binary.LittleEndian.Uint16(start[2:]))
+	if start[0] > 1 {
 		f.offset = 12 + int64(binary.LittleEndian.Uint32(start[2:]))
 	}
-	if f.header, err = f.bytes(0, f.offset); err != nil {
+	f.header, err = f.bytes(0, f.offset)
+	if err != nil {
 		return err
 	}
 	const advice = "save it with astype(numpy.float32) first"
@@ -64,13 +68,20 @@ func parseNPY(f *File) error {
 		return codec.Unsupported("a NumPy array of records", advice)
 	}
 	name := string(kind[2])
-	if f.isWide, f.isUnsigned = name == "i8" || name == "u8", name == "u8"; f.isWide {
+	switch name {
+	case "i8", "u8":
+		f.isWide = true
+		f.isUnsigned = name == "u8"
 		name = "i4"
+	case "b1":
+		f.isBool = true
+		name = "u1"
 	}
 	if !slices.Contains(npyTypes, name) {
 		return codec.Unsupported(fmt.Sprintf("a NumPy array of type %q", name), advice)
 	}
-	f.little, f.Format = string(kind[1]) != ">", raster.Format{Type: raster.Type(slices.Index(npyTypes, name)), Bands: 1}
+	f.little = string(kind[1]) != ">"
+	f.Format = raster.Format{Type: raster.Type(slices.Index(npyTypes, name)), Bands: 1}
 
 	shape := npyShape(f.header)
 	if len(shape) == 0 || slices.Min(shape) < 1 {
@@ -80,38 +91,90 @@ func parseNPY(f *File) error {
 		f.reversed = shape
 	}
 	if hasBands(shape) {
-		shape, f.Format.Bands = shape[:len(shape)-1], shape[len(shape)-1]
-		f.Format.Alpha = f.Format.Bands == mostBands && f.Format.Type <= raster.Uint16
-		f.Format.RGB = f.Format.Colors() == 3
+		f.Format.Bands = shape[len(shape)-1]
+		f.Format.RGB = f.Format.Bands == 3 || f.mayHaveAlpha()
+		shape = shape[:len(shape)-1]
 	}
 	var lengths []int64
 	for _, length := range slices.Backward(shape) {
 		lengths = append(lengths, int64(length))
 	}
-	return f.setShape(lengths, "Q")
+	f.findMore = func() []string {
+		next, err := f.bytes(f.end, int64(len(NPYMagic)))
+		if err != nil || string(next) != NPYMagic {
+			return nil
+		}
+		return []string{"only the first of its arrays is read, and the others are dropped: save each to a file of its own"}
+	}
+	return f.setShape(f.asPicture(lengths), "Q")
+}
+
+func (f *File) mayHaveAlpha() bool {
+	return f.Format.Bands == mostBands && f.Format.Type <= raster.Uint16
+}
+
+// findAlpha takes a fourth band for that if it looks so, as the format does not say. It is then
+// nearly all opaque or transparent, and has no noise to remove.
+func findAlpha(f *File) error {
+	const leastShare = 0.9
+	if !f.mayHaveAlpha() {
+		return nil
+	}
+	r, err := f.raster(0)
+	if err != nil {
+		return err
+	}
+	var opaque, transparent int
+	values := make([]float64, r.Width)
+	for y := range r.Height {
+		r.Read(values, mostBands-1, 0, y)
+		opaque += floats.Count(func(v float64) bool { return v == r.Type.Opaque() }, values)
+		transparent += floats.Count(func(v float64) bool { return v == 0 }, values)
+	}
+	f.Format.Alpha = opaque > 0 && float64(opaque+transparent) >= leastShare*float64(r.Width*r.Height)
+	return nil
+}
+
+// npyName returns that of the stored type, with its byte order.
+func (w *Writer) npyName() string {
+	name := npyTypes[w.Format.Type]
+	switch {
+	case w.isBool:
+		name = "b1"
+	case w.isWide && w.isUnsigned:
+		name = "u8"
+	case w.isWide:
+		name = "i8"
+	}
+	switch {
+	case w.Format.Type.Size() == 1:
+		return "|" + name
+	case w.little:
+		return "<" + name
+	}
+	return ">" + name
 }
 
 func npyHeader(w *Writer) ([]byte, error) {
-	shape, order, name := reversedCopy(w.lengths()), "False", npyTypes[w.Format.Type]
 	if w.Format.Bands > mostBands {
 		return nil, w.cannotHold()
-	} else if w.Format.Bands > 1 || hasBands(shape) {
+	}
+	shape := reversedCopy(w.lengths())
+	if w.Format.Bands > 1 || hasBands(shape) {
 		shape = append(shape, w.Format.Bands)
 	}
-	if old := w.oldHeader(); old != nil && w.like.part == nil {
+	old := w.oldHeader()
+	if old != nil && w.like.part == nil {
 		shape = npyShape(old) // With any axes of length 1.
 	}
-	if w.reversed = nil; w.like != nil && w.like.reversed != nil {
-		w.reversed, order = shape, "True"
+	order := "False"
+	w.reversed = nil
+	if w.like != nil && w.like.reversed != nil {
+		w.reversed = shape
+		order = "True"
 	}
-	if w.isWide {
-		name = map[bool]string{false: "i8", true: "u8"}[w.isUnsigned]
-	}
-	if w.little = w.little || w.like == nil; w.Format.Type.Size() == 1 {
-		name = "|" + name
-	} else {
-		name = map[bool]string{false: ">", true: "<"}[w.little] + name
-	}
+	w.little = w.little || w.like == nil
+	name := w.npyName()
 	var lengths string
 	for _, length := range shape {
 		lengths += strconv.Itoa(length) + ", "

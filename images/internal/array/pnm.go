@@ -66,36 +66,56 @@ func parsePNM(f *File) error {
 	for i := 0; i < len(numbers) && err == nil; i++ {
 		numbers[i], err = in.number()
 	}
-	if f.offset = in.count; err == nil {
-		f.header, err = f.bytes(0, f.offset)
-	}
 	if err != nil {
 		return err
 	}
-	if f.Format.Bands = 1; magic == "P3" || magic == "P6" || magic == "PF" {
-		f.Format.Bands, f.Format.RGB = 3, true
+	f.offset = in.count
+	f.header, err = f.bytes(0, f.offset)
+	if err != nil {
+		return err
 	}
-	switch top := numbers[2]; {
-	case magic == "Pf" || magic == "PF":
-		f.Format.Type, f.little, f.isUpsideDown = raster.Float32, top < 0, true
-	case top < 1 || top > math.MaxUint16:
-		return fmt.Errorf("its largest value is %g", top)
-	default:
-		if top > math.MaxUint8 {
-			f.Format.Type = raster.Uint16
-		}
-		if f.isText = magic == "P2" || magic == "P3"; top != f.Format.Type.White() {
-			f.top = top
-		}
+	if err := f.setNetpbmSample(magic, numbers[2]); err != nil {
+		return err
 	}
 	if err := f.setShape([]int64{int64(numbers[0]), int64(numbers[1])}, ""); err != nil {
 		return err
 	}
 	if f.isText {
-		return f.readText(in)
+		err = f.readText(in)
+	} else {
+		in.Reset(io.NewSectionReader(f.source, f.offset+f.pageBytes(&f.storage), 1<<60))
 	}
-	if more, err := f.bytes(f.offset+f.pageBytes(&f.storage), 2); err == nil && more[0] == 'P' {
+	if err != nil {
+		return err
+	}
+	next, err := in.next()
+	if err == nil && len(next) == len(magic) && next[0] == 'P' {
 		return codec.Unsupported("a stream of several Netpbm pictures", "split it with pamsplit first")
+	}
+	return nil
+}
+
+// setNetpbmSample takes the last number of the header.
+func (f *File) setNetpbmSample(magic string, top float64) error {
+	f.Format.Bands = 1
+	if magic == "P3" || magic == "P6" || magic == "PF" {
+		f.Format.Bands = 3
+		f.Format.RGB = true
+	}
+	switch {
+	case magic == "Pf" || magic == "PF":
+		f.Format.Type = raster.Float32
+		f.little = top < 0
+		f.isUpsideDown = true
+		return nil
+	case top < 1 || top > math.MaxUint16:
+		return fmt.Errorf("its largest value is %g", top)
+	case top > math.MaxUint8:
+		f.Format.Type = raster.Uint16
+	}
+	f.isText = magic == "P2" || magic == "P3"
+	if top != f.Format.Type.White() {
+		f.top = top
 	}
 	return nil
 }
@@ -107,7 +127,8 @@ func (f *File) readText(in *words) error {
 		if err != nil {
 			return err
 		}
-		if v = min(max(v, 0), f.Format.Type.White()); f.Format.Type == raster.Uint16 {
+		v = min(max(v, 0), f.Format.Type.White())
+		if f.Format.Type == raster.Uint16 {
 			samples = append(samples, byte(uint16(v)>>8))
 		}
 		samples = append(samples, byte(uint16(v)))

@@ -18,6 +18,10 @@ type storage struct {
 	// flipsSign is for integers that are offset by half their range.
 	flipsSign    bool
 	isUpsideDown bool
+	// isPlanar has the bands one after the other.
+	isPlanar bool
+	// isBool is for bytes of 0 and 1, and widensBytes for ones that are stored in 16 little-endian bits.
+	isBool, widensBytes bool
 	// top, if not 0, is the largest value, and white.
 	top float64
 	// isText is for decimal numbers.
@@ -75,7 +79,8 @@ func multiply(r *raster.Raster, factor float64) {
 func eachRow(r *raster.Raster, visit func(values []float64) bool) {
 	values := make([]float64, r.Width)
 	for i := range r.Height * r.Bands {
-		if r.Read(values, i%r.Bands, 0, i/r.Bands); visit(values) {
+		r.Read(values, i%r.Bands, 0, i/r.Bands)
+		if visit(values) {
 			r.Write(values, i%r.Bands, 0, i/r.Bands)
 		}
 	}
@@ -95,30 +100,40 @@ func (m memory) ReadAt(dst []byte, offset int64) (int, error) { return copy(dst,
 
 // reorder reads all the samples, as those of one page lie all over the file.
 func (f *File) reorder() error {
-	if size := f.end - f.offset; size/bytesPerPixel > f.limits.MaxPixels {
-		return fmt.Errorf("%w: an array in Fortran's order is held whole, and %d bytes are more than the limit of %d pixels allows", codec.ErrTooLarge, size, f.limits.MaxPixels)
+	size := f.end - f.offset
+	if size/bytesPerPixel > f.options.MaxPixels {
+		return fmt.Errorf("%w: an array in Fortran's order is held whole, and %d bytes are more than the limit of %d pixels allows", codec.ErrTooLarge, size, f.options.MaxPixels)
 	}
 	data, err := read(f.source, f.offset, f.end-f.offset)
-	if err == nil {
-		f.samples, f.offset = memory(transposed(data, f.reversed, f.storedSize(f.Format.Type))), 0
+	if err != nil {
+		return err
 	}
-	return err
+	f.samples = memory(transposed(data, f.reversed, f.storedSize(f.Format.Type)))
+	f.offset = 0
+	return nil
 }
 
 // transposed takes an array whose first axis runs fastest, and makes the last one do so.
 func transposed(data []byte, shape []int, size int) []byte {
-	out, strides, index := make([]byte, len(data)), make([]int, len(shape)), make([]int, len(shape))
-	for axis, stride := 0, size; axis < len(shape); axis, stride = axis+1, stride*shape[axis] {
+	out := make([]byte, len(data))
+	strides := make([]int, len(shape))
+	stride := size
+	for axis, length := range shape {
 		strides[axis] = stride
+		stride *= length
 	}
+	index := make([]int, len(shape))
 	from := 0
 	for sample := range slices.Chunk(out, size) {
 		copy(sample, data[from:])
 		for axis := len(shape) - 1; axis >= 0; axis-- {
-			if index[axis], from = index[axis]+1, from+strides[axis]; index[axis] < shape[axis] {
+			index[axis]++
+			from += strides[axis]
+			if index[axis] < shape[axis] {
 				break
 			}
-			index[axis], from = 0, from-shape[axis]*strides[axis]
+			index[axis] = 0
+			from -= shape[axis] * strides[axis]
 		}
 	}
 	return out

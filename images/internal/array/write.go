@@ -17,11 +17,13 @@ import (
 // Writer writes pages from front to back.
 type Writer struct {
 	kind *Kind
-	out  io.Writer
-	// patch, if not nil, can write the header again.
-	patch io.WriterAt
-	// like is the file whose header is kept, or nil.
-	like *File
+	out  *countingWriter
+	// patch, if not nil, can write the header again, at headerAt.
+	patch    io.WriterAt
+	headerAt int64
+	// like is the file whose header is kept, or nil. later has the units that follow it.
+	like  *File
+	later []*File
 	Layout
 	storage
 	scaling
@@ -32,19 +34,53 @@ type Writer struct {
 	written          int
 	size             int64
 	// held has the samples, if they must all be there before any is written.
-	held bytes.Buffer
+	held *bytes.Buffer
+}
+
+type countingWriter struct {
+	io.Writer
+	count int64
+}
+
+func (w *countingWriter) Write(p []byte) (int, error) {
+	n, err := w.Writer.Write(p)
+	w.count += int64(n)
+	return n, err
 }
 
 // NewWriter starts a file of pages in a stack. If like is of the same kind its header is
 // kept, or with strip only what gives the samples their values.
-func NewWriter(kind *Kind, out io.Writer, patch io.WriterAt, stack raster.Stack, like *File, strip bool) *Writer {
-	w := &Writer{kind: kind, out: out, patch: patch, Layout: Layout{Stack: stack}, scaling: unscaled, seen: newStatistics()}
-	if like != nil && like.Kind == kind {
-		if w.like = like; strip {
-			w.like = &File{Kind: kind, Layout: like.Layout, storage: like.storage, scaling: like.scaling}
-		}
+func NewWriter(kind *Kind, out io.Writer, patch io.WriterAt, stack raster.Stack, like *File, strip bool) (*Writer, error) {
+	w := &Writer{kind: kind, out: &countingWriter{Writer: out}, patch: patch}
+	switch {
+	case like == nil || like.Kind != kind:
+		w.begin(nil, stack)
+	case like.units != nil && strip:
+		return nil, codec.Unsupported("stripping a FITS file of which several units are taken", "keep its headers")
+	case like.units != nil:
+		w.later = like.units[1:]
+		w.begin(like.units[0], like.units[0].Stack)
+	case strip:
+		w.begin(&File{Kind: kind, Layout: like.Layout, storage: like.storage, scaling: like.scaling}, stack)
+	default:
+		w.begin(like, stack)
 	}
-	return w
+	return w, nil
+}
+
+// begin makes ready for the pages of one header.
+func (w *Writer) begin(like *File, stack raster.Stack) {
+	*w = Writer{
+		kind:    w.kind,
+		out:     w.out,
+		patch:   w.patch,
+		like:    like,
+		later:   w.later,
+		Layout:  Layout{Stack: stack},
+		scaling: unscaled,
+		seen:    newStatistics(),
+		held:    new(bytes.Buffer),
+	}
 }
 
 // keepsType reports whether the samples are of the type that the kept header has.
@@ -81,25 +117,40 @@ func (w *Writer) cannotHold() error {
 	return codec.Unsupported(fmt.Sprintf("%s for %d bands of %v", w.kind.Name, w.Format.Bands, w.Format.Type), "write a TIFF, or choose another depth")
 }
 
-func (w *Writer) start(e *codec.Encoder, noData []float64) error {
-	w.Width, w.Height, w.Format, w.noData = e.Raster.Width, e.Raster.Height, e.Stored, noData
-	if like := w.like; like != nil {
-		w.little, w.scaling = like.little, scaling{like.slope / like.Format.Type.Factor(w.Format.Type), like.intercept}
-		if like.header != nil && (w.Width != like.Width || w.Height != like.Height || w.Format.Bands != like.Format.Bands) {
-			return errors.New("the page does not have the size and bands that the header gives")
-		}
-		if err := w.copyFrom(0, like.headerAt); err != nil {
+func (w *Writer) start(e *codec.Encoder) error {
+	w.Width = e.Raster.Width
+	w.Height = e.Raster.Height
+	w.Format = e.Stored
+	w.noData = e.NoData
+	if w.like != nil {
+		if err := w.startLike(); err != nil {
 			return err
 		}
 	}
-	if w.keepsType() {
-		w.storage = w.like.storage
+	if len(w.noData) > 0 && !w.Format.Type.IsFloat() && w.kind != FITS {
+		e.Meta.Lose(fmt.Sprintf("that %g means no data", w.noData[0]))
 	}
 	header, err := w.kind.header(w)
-	if err == nil {
-		_, err = w.out.Write(header)
+	if err != nil {
+		return err
 	}
+	w.headerAt = w.out.count
+	_, err = w.out.Write(header)
 	return err
+}
+
+// startLike takes over what the kept header says, and copies what comes before it.
+func (w *Writer) startLike() error {
+	like := w.like
+	if like.header != nil && (w.Width != like.Width || w.Height != like.Height || w.Format.Bands != like.Format.Bands) {
+		return errors.New("the page does not have the size and bands that the header gives")
+	}
+	w.little = like.little
+	w.scaling = scaling{slope: like.slope / like.Format.Type.Factor(w.Format.Type), intercept: like.intercept}
+	if w.keepsType() {
+		w.storage = like.storage
+	}
+	return w.copyUnits(like.leadAt, like.headerAt)
 }
 
 func (w *Writer) copyFrom(offset, size int64) error {
@@ -110,10 +161,10 @@ func (w *Writer) copyFrom(offset, size int64) error {
 	return err
 }
 
-// Write writes the next page, given its value for no data.
-func (w *Writer) Write(e *codec.Encoder, noData []float64) error {
+// Write writes the next page.
+func (w *Writer) Write(e *codec.Encoder) error {
 	if w.written == 0 {
-		if err := w.start(e, noData); err != nil {
+		if err := w.start(e); err != nil {
 			return err
 		}
 	}
@@ -121,15 +172,23 @@ func (w *Writer) Write(e *codec.Encoder, noData []float64) error {
 		return codec.Unsupported(w.kind.Name+" for pages of different sizes or types", "write a TIFF")
 	}
 	data := w.encode(e)
-	w.written, w.size = w.written+1, w.size+int64(len(data))
-	out := w.out
+	w.written++
+	w.size += int64(len(data))
+	var out io.Writer = w.out
 	if w.reversed != nil {
-		out = &w.held
+		out = w.held
 	}
-	if _, err := out.Write(data); err != nil || w.written < w.Len() {
+	_, err := out.Write(data)
+	if err != nil || w.written < w.Len() {
 		return err
 	}
-	return w.finish()
+	err = w.finish()
+	if err == nil && len(w.later) > 0 {
+		next := w.later[0]
+		w.later = w.later[1:]
+		w.begin(next, next.Stack)
+	}
+	return err
 }
 
 func (w *Writer) encode(e *codec.Encoder) []byte {
@@ -140,25 +199,20 @@ func (w *Writer) encode(e *codec.Encoder) []byte {
 	if w.top != 0 {
 		multiply(r, w.top/r.Type.White())
 	}
-	var text []byte
-	if w.isUnsigned || w.kind.hasStatistics {
+	if w.isUnsigned || w.kind.hasStatistics || len(w.noData) > 0 {
 		eachRow(r, w.review)
 	}
 	if w.isText {
-		for i := range r.Width * r.Height * r.Bands {
-			text = append(strconv.AppendInt(text, int64(r.At(i%r.Bands, i/r.Bands%r.Width, i/r.Bands/r.Width)), 10), '\n')
-		}
-		return text
+		return textOf(r)
 	}
 	w.flipRows(r)
 	data := r.Pix
-	if w.isWide {
-		data = nil
-		for sample := range slices.Chunk(r.Pix, 4) {
-			data = binary.BigEndian.AppendUint64(data, uint64(int32(binary.BigEndian.Uint32(sample))))
-		}
+	if w.isPlanar {
+		data = transposed(data, []int{r.Bands, r.Width * r.Height}, r.Type.Size())
 	}
-	if w.flipSigns(data, r.Type); w.little {
+	data = w.widened(data)
+	w.flipSigns(data, r.Type)
+	if w.little {
 		codec.SwapBytes(data, w.storedSize(r.Type))
 	}
 	if w.kind.block > 0 {
@@ -167,14 +221,42 @@ func (w *Writer) encode(e *codec.Encoder) []byte {
 	return data
 }
 
+func textOf(r *raster.Raster) (text []byte) {
+	for i := range r.Width * r.Height * r.Bands {
+		v := r.At(i%r.Bands, i/r.Bands%r.Width, i/r.Bands/r.Width)
+		text = append(strconv.AppendInt(text, int64(v), 10), '\n')
+	}
+	return text
+}
+
+// widened returns samples at the size in which they are stored.
+func (s *storage) widened(data []byte) (wide []byte) {
+	switch {
+	case s.isWide:
+		for sample := range slices.Chunk(data, 4) {
+			wide = binary.BigEndian.AppendUint64(wide, uint64(int32(binary.BigEndian.Uint32(sample))))
+		}
+		return wide
+	case s.widensBytes:
+		for _, sample := range data {
+			wide = binary.LittleEndian.AppendUint16(wide, uint16(sample))
+		}
+		return wide
+	}
+	return data
+}
+
 // review adds a row to the statistics, and mends what the storage cannot hold.
 func (w *Writer) review(values []float64) (changed bool) {
 	for x, v := range values {
-		switch isBlank := slices.Contains(w.noData, v); {
+		isBlank := slices.Contains(w.noData, v)
+		switch {
 		case isBlank && w.Format.Type.IsFloat():
-			values[x], changed = math.NaN(), true
+			values[x] = math.NaN()
+			changed = true
 		case v < 0 && w.isUnsigned:
-			values[x], changed = 0, true
+			values[x] = 0
+			changed = true
 		case !isBlank:
 			w.seen.add(v)
 		}
@@ -188,13 +270,13 @@ func (w *Writer) finish() error {
 			return err
 		}
 	}
-	var headerAt int64
-	if block := w.kind.block; block > 0 {
-		_, err := w.out.Write(make([]byte, (block-w.size%block)%block))
-		if err == nil && w.like != nil {
-			headerAt, err = w.like.headerAt, w.copyFrom((w.like.end+block-1)/block*block, 1<<60)
+	if w.kind.block > 0 {
+		if _, err := w.out.Write(make([]byte, padded(w.size)-w.size)); err != nil {
+			return err
 		}
-		if err != nil {
+	}
+	if w.kind.block > 0 && w.like != nil && !w.like.isFollowed {
+		if err := w.copyUnits(padded(w.like.end), 1<<60); err != nil {
 			return err
 		}
 	}
@@ -204,7 +286,7 @@ func (w *Writer) finish() error {
 	w.statistics = w.seen
 	header, err := w.kind.header(w)
 	if err == nil {
-		_, err = w.patch.WriteAt(header, headerAt)
+		_, err = w.patch.WriteAt(header, w.headerAt)
 	}
 	return err
 }

@@ -14,7 +14,9 @@ type Band struct {
 	From, To int
 	Data     []byte
 	Checksum uint32
-	err      error
+	// SpareBits of the last byte are not data.
+	SpareBits uint8
+	err       error
 }
 
 // Packer fills in a band. Each worker has its own.

@@ -37,7 +37,9 @@ type Page struct {
 	// Gray and Alpha say what the file had, where the raster has four bands for it.
 	Gray, Alpha bool
 	// NoData is the file's value for no data.
-	NoData   []float64
+	NoData []float64
+	// Top, if not 0, is the stored value that has been stretched to white.
+	Top      float64
 	Warnings []string
 	Meta     meta.Metadata
 }

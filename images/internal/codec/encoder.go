@@ -28,8 +28,10 @@ type Encoder struct {
 	Quality, Threads int
 	Raster           *raster.Raster
 	// Stored is what the file gets, which may be fewer bands than the raster has.
-	Stored   raster.Format
-	Meta     meta.Metadata
+	Stored raster.Format
+	Meta   meta.Metadata
+	// NoData has the page's value for that, if any.
+	NoData   []float64
 	Warnings []string
 }
 

@@ -28,6 +28,7 @@ func (s segment) describe() string {
 }
 
 func keepMetadata(m *meta.Metadata, f *file) {
+	m.ChromaSampling = f.chromaSampling()
 	var profile []segment // with the sequence number for a marker
 	for _, s := range f.segments {
 		switch {

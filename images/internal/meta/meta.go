@@ -4,6 +4,7 @@ package meta
 import (
 	"bytes"
 	"fmt"
+	"image"
 	"slices"
 
 	"github.com/tvdenoise/tvdenoise/images/internal/ifd"
@@ -20,6 +21,8 @@ type Metadata struct {
 	Density Density
 	// Gray says that all this describes gray pixels.
 	Gray bool
+	// ChromaSampling is the samples of luma to one of chroma, if the pixels are from a JPEG.
+	ChromaSampling image.Point
 	// Chunks are a PNG's, Segments a JPEG's and TIFF a TIFF's.
 	Chunks   []Chunk
 	Segments []Segment

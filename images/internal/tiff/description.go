@@ -75,6 +75,7 @@ func stackOf(d description, pages int) raster.Stack {
 	s := d.axes(pages)
 	if size := s.Spacing; !(min(size[0], size[1], size[2]) > 0 && size[0]+size[1]+size[2] <= math.MaxFloat64) {
 		s.Spacing = [3]float64{}
+		s.Metres = 0
 	}
 	if product(s.Shape) != pages {
 		s.Axes, s.Shape = "I", []int{pages}

@@ -6,6 +6,7 @@ import (
 	"encoding/binary"
 	"hash/adler32"
 	"slices"
+	"strconv"
 
 	"github.com/tvdenoise/tvdenoise/images/internal/codec"
 	"github.com/tvdenoise/tvdenoise/images/internal/ifd"
@@ -132,6 +133,9 @@ func (p *pageWriter) metadata() ifd.Fields {
 	m, fields := &p.Meta, slices.Clone(p.own.Fields)
 	if m.TIFF == nil {
 		fields = fromEXIF(m)
+	}
+	if len(p.NoData) > 0 && m.TIFF == nil {
+		fields = append(fields, ifd.Text(ifd.GDALNoData, strconv.FormatFloat(p.NoData[0], 'f', -1, 64)))
 	}
 	if icc := m.Profile(!p.Stored.RGB); len(icc) > 0 {
 		fields = append(fields, ifd.Field{Tag: ifd.ICC, Kind: ifd.Undefined, Data: icc})

@@ -165,6 +165,12 @@ func (f *File) adapt(l *layout, fields ifd.Fields) {
 	}
 }
 
+// NamesFiles reports whether the description gives the names of files, its own or others'.
+func (f *File) NamesFiles() bool {
+	described, isOME := f.description.(*ome)
+	return isOME && described.uuid != ""
+}
+
 // Page reads a page, counted from 0.
 func (f *File) Page(d *codec.Decoder, index int) error { return f.atPage(index, f.page(d, index)) }
 

@@ -71,6 +71,7 @@ func (d *imageJText) axes(pages int) (s raster.Stack) {
 	}
 	if depth = max(depth, -depth); d.value("unit") != "" || err == nil {
 		s.Spacing = [3]float64{1 / d.perUnit[0], d.inXUnits("yunit") / d.perUnit[1], d.inXUnits("zunit") * depth}
+		s.Metres = metres(d.value("unit"))
 	}
 	return s
 }

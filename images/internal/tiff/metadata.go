@@ -57,7 +57,7 @@ var otherNames = map[ifd.Tag]string{
 
 var makersNames = map[ifd.Tag]string{
 	33471: "Olympus's settings", 33560: "Olympus's settings", 33628: "MetaMorph's settings", 33630: "MetaMorph's wavelengths", 33631: "MetaMorph's settings",
-	34118: "Zeiss's SEM settings and pixel size", 34119: "Zeiss's SEM settings in UTF-16", 34361: "FluoView's settings", 34412: "Zeiss's LSM settings",
+	34118: "Zeiss's SEM settings and pixel size", 34119: "Zeiss's SEM settings in UTF-16", 34361: "FluoView's settings", 34362: "FluoView's stamps", 34412: "Zeiss's LSM settings",
 	34680: "FEI's settings and pixel size", 34682: "FEI's settings and pixel size", 34683: "FEI's XML", 50431: "Tescan's settings",
 	51023: "Fibics's settings", 51123: "Micro-Manager's settings",
 }
@@ -68,6 +68,10 @@ func isPrivate(tag ifd.Tag) bool {
 	isKnown := ownTags[tag] != "" || otherNames[tag] != "" || slices.Contains(sharedTags, tag) || slices.Contains(staleTags, tag) || isStructural(tag)
 	return tag >= firstPrivate && !isKnown && (tag < firstMetaMorph || tag > lastMetaMorph)
 }
+
+// dependentTags make readers look for more that is not carried: FluoView's stamps for its header,
+// and Micro-Manager's settings for the blocks at the start of its files.
+var dependentTags = []ifd.Tag{34361, 34362, 51123}
 
 // holdsNoOffset is true of text, and of numbers of the kinds that offsets never have.
 func holdsNoOffset(f ifd.Field) bool {
@@ -129,7 +133,7 @@ func (f *File) keepMetadata(d *codec.Decoder, dir ifd.Directory, l *layout, inde
 			field.Data = statistics().ReplaceAll(field.Data, nil)
 		}
 		switch tag := field.Tag; {
-		case isPrivate(tag) && !holdsNoOffset(field):
+		case isPrivate(tag) && !holdsNoOffset(field), slices.Contains(dependentTags, tag):
 			m.Lose(nameOf(tag))
 		case isPrivate(tag):
 			own.Fields, own.Only = append(own.Fields, field), append(own.Only, nameOf(tag))
@@ -143,6 +147,9 @@ func (f *File) keepMetadata(d *codec.Decoder, dir ifd.Directory, l *layout, inde
 		}
 	}
 	keepNoData(d, l)
+	if l.isStretched && l.photometric != photometricPalette && !l.inverts() && l.sampleType.IsUnsigned() {
+		d.Top = float64(l.top())
+	}
 
 	shared := slices.DeleteFunc(slices.Clone(own.Fields), func(f ifd.Field) bool { return !slices.Contains(sharedTags, f.Tag) })
 	if described := f.parse(dir.Fields, l); described != (plainText{}) {

@@ -22,6 +22,7 @@ func (o *ome) axes(pages int) raster.Stack {
 		m := newOMEImage(pixels)
 		s, ok := m.axesOf(o.placed(m, pages), i*each, each)
 		s.Spacing = spacingOf(pixels)
+		s.Metres = 1
 		for _, modulo := range o.modulos(pixels) {
 			ok = ok && splitAxis(&s, modulo)
 		}

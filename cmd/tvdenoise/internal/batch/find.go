@@ -30,7 +30,7 @@ var ambiguous = []string{".map", ".rec", ".st", ".fit"}
 func looksLikeImage(path string) bool {
 	extension := strings.ToLower(filepath.Ext(path))
 	if slices.Contains(ambiguous, extension) {
-		return look(path) != nil
+		return look(path, "") != nil
 	}
 	_, ok := images.FormatOf(path)
 	return ok || slices.Contains(unreadable, extension)
@@ -46,7 +46,9 @@ func whyNot(path string) error {
 		f.Close()
 		return fmt.Errorf("%s: it holds %v, but is not named so: give it as an input of its own", path, f.Format)
 	}
-	if errors.Is(err, images.ErrUnsupported) {
+	isArchive := slices.Contains([]string{".bz2", ".xz", ".zst"}, strings.ToLower(filepath.Ext(path)))
+	_, isNamed := images.FormatOf(stem(path))
+	if errors.Is(err, images.ErrUnsupported) && (!isArchive || isNamed) {
 		return err
 	}
 	return nil

@@ -30,6 +30,8 @@ type Naming struct {
 	Recursive, Force, SkipExisting bool
 	// NeedsFloats says that the results are floating point.
 	NeedsFloats bool
+	// Units are those of a FITS file that are read.
+	Units string
 }
 
 // Job is one input.
@@ -39,6 +41,8 @@ type Job struct {
 	// Stdout says that Output is standard output, and MakeDir that its folder
 	// is to be created.
 	Stdout, MakeDir bool
+	// IsStream says that it is that, or a pipe or a device.
+	IsStream bool
 	// AnyFormat says that nothing names the format, so it can follow the input.
 	AnyFormat, NeedsFloats bool
 	// Series is not nil if the input is a slice of one, counted from 0.
@@ -160,14 +164,15 @@ func (n Naming) name(job *Job, relative string) error {
 	case n.Format != nil:
 		job.Format = *n.Format
 	case n.Output == "":
-		job.Format = FormatFor(look(job.Input), n.NeedsFloats)
+		job.Format = FormatFor(look(job.Input, n.Units), n.NeedsFloats)
 	default:
 		job.Format = FormatFor(nil, n.NeedsFloats)
 	}
 	own, isNamed := images.FormatOf(job.Input)
 	switch {
 	case n.Dir != "":
-		job.Output, job.MakeDir = paths.Join(n.Dir, relative), true
+		job.Output = paths.Join(n.Dir, relative)
+		job.MakeDir = true
 		if isNamed && own.Writable() && (n.Format == nil && job.Format == images.PNG && !own.IsArray() || own == job.Format) {
 			job.Format = own
 		} else if isNamed {
@@ -186,17 +191,18 @@ func (n Naming) name(job *Job, relative string) error {
 	}
 	job.Output = cmp.Or(n.Output, Stdio)
 	info, err := os.Stat(job.Output)
-	stream := job.Output == Stdio || err == nil && !info.Mode().IsRegular()
 	job.Stdout = job.Output == Stdio || err == nil && isOpenFile(info, os.Stdout)
-	switch named, ok := images.FormatOf(job.Output); {
+	job.IsStream = job.Stdout || err == nil && !info.Mode().IsRegular()
+	named, ok := images.FormatOf(job.Output)
+	switch {
 	case ok && !named.Writable():
 		return fmt.Errorf("%s: %v can be read but not written: end the name in .png, .tif, .jpg or .bmp", job.Output, named)
 	case ok && n.Format != nil && named != job.Format:
 		return fmt.Errorf("%s is named as a %v, but --format asks for %v", job.Output, named, job.Format)
 	case ok:
 		job.Format = named
-	case n.Format == nil && !stream && !job.Stdout:
-		return fmt.Errorf("%s: end the name in .png, .tif, .jpg or .bmp, or give --format", job.Output)
+	case n.Format == nil && !job.IsStream:
+		return fmt.Errorf("%s: end the name in .png, .tif, .jpg or .bmp, or for an array in .npy, .nii, .fits, .mrc, .pgm, .ppm or .pfm, or give --format", job.Output)
 	default:
 		job.AnyFormat = n.Format == nil
 	}
@@ -207,11 +213,11 @@ func (n Naming) name(job *Job, relative string) error {
 var unlimited = &images.ReadOptions{MaxPixels: 1 << 40}
 
 // look returns a file, closed again, or nil. Whatever is wrong with it shows when it is read.
-func look(path string) *images.File {
+func look(path, units string) *images.File {
 	if !isRegular(path) {
 		return nil
 	}
-	f, err := images.OpenFile(path, unlimited)
+	f, err := images.OpenFile(path, &images.ReadOptions{MaxPixels: unlimited.MaxPixels, Units: units})
 	if err != nil {
 		return nil
 	}
@@ -227,7 +233,7 @@ func isRegular(path string) bool {
 // MayNeedTIFF is true of a pipe too, which cannot be looked into beforehand.
 func (j Job) MayNeedTIFF() bool {
 	info, err := os.Stat(j.Input)
-	f := look(j.Input)
+	f := look(j.Input, "")
 	return j.Input == Stdio || err == nil && info.Mode()&fs.ModeNamedPipe != 0 || f != nil && f.NeedsTIFF()
 }
 
@@ -247,9 +253,11 @@ func (p *Plan) resolveClashes(beside bool) error {
 	for _, job := range p.Jobs {
 		if job.Err == nil {
 			output := names.of(job.Output)
-			if other, taken := writer[output]; taken && names.of(other) == names.of(job.Input) {
+			other, taken := writer[output]
+			if taken && names.of(other) == names.of(job.Input) {
 				continue
-			} else if taken {
+			}
+			if taken {
 				return fmt.Errorf("%s and %s would both be written to %s: rename one, or run them apart", other, job.Input, job.Output)
 			}
 			writer[output] = job.Input
@@ -258,7 +266,8 @@ func (p *Plan) resolveClashes(beside bool) error {
 	}
 	p.Jobs = nil
 	for _, job := range jobs {
-		switch other, taken := writer[names.of(job.Input)]; {
+		other, taken := writer[names.of(job.Input)]
+		switch {
 		case !taken || other == job.Input:
 			p.Jobs = append(p.Jobs, job)
 		case beside && strings.HasSuffix(stem(job.Input), Suffix): // As when *.png is run twice.
