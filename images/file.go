@@ -299,7 +299,7 @@ func (f *File) Part(axis byte, first, end int) (*File, error) {
 
 // NeedsTIFF reports whether the pages or their samples are more than PNG can hold.
 func (f *File) NeedsTIFF() bool {
-	return f.Len() > 1 || f.tiff != nil && beyondPicture(f.tiff.First) != "" || f.array != nil && beyondPicture(f.array.Format) != ""
+	return f.Len() > 1 || f.tiff != nil && beyondPicture(f.tiff.First, TIFF) != "" || f.array != nil && beyondPicture(f.array.Format, f.Format) != ""
 }
 
 var readers = [...]func(*codec.Decoder, io.Reader) error{PNG: png.Read, JPEG: jpeg.Read, BMP: bmp.Read, WebP: webp.Read, GIF: gif.Read}

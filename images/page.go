@@ -68,18 +68,18 @@ func (p *Page) Convert(t raster.Type) *Page {
 	return &converted
 }
 
-// beyondPicture names what an image.Image cannot hold, or returns "". One band
+// beyondPicture names a file of a format that an image.Image cannot hold, or returns "". One band
 // beside the colours is taken for alpha.
-func beyondPicture(f raster.Format) string {
+func beyondPicture(f raster.Format, format Format) string {
 	switch {
 	case f.Type.IsFloat():
-		return "floating-point samples"
+		return "floating-point " + format.String()
 	case !f.Type.IsUnsigned():
-		return "signed-integer samples"
+		return "signed-integer " + format.String()
 	case f.Type.Size() > 2:
-		return "32-bit samples"
+		return "32-bit " + format.String()
 	case f.RGB && f.Bands > 4, !f.RGB && f.Bands > 2:
-		return fmt.Sprintf("%d bands", f.Bands)
+		return fmt.Sprintf("%v of %d bands", format, f.Bands)
 	}
 	return ""
 }
@@ -106,9 +106,9 @@ func (p *Page) Picture() (*Picture, error) {
 	if err := p.Raster.Validate(); err != nil {
 		return nil, err
 	}
-	kind := beyondPicture(p.Raster.Format)
+	kind := beyondPicture(p.Raster.Format, p.format)
 	if kind != "" {
-		return nil, codec.Unsupported(fmt.Sprintf("a %v of %s as an ordinary picture", p.format, kind), "convert it to 8 or 16 bits of gray or RGB first")
+		return nil, codec.Unsupported("a "+kind+" as an ordinary picture", "convert it to 8 or 16 bits of gray or RGB first")
 	}
 	p = p.withAlpha()
 	img := p.image

@@ -115,9 +115,9 @@ func (w *Writer) Write(ctx context.Context, p *Page) (err error) {
 		return err
 	}
 	if w.format != TIFF && w.array == nil {
-		kind := beyondPicture(p.Raster.Format)
+		kind := beyondPicture(p.Raster.Format, TIFF)
 		if kind != "" {
-			return codec.Unsupported(fmt.Sprintf("%v for %s", w.format, kind), "write a TIFF")
+			return codec.Unsupported(fmt.Sprintf("%v for what needs a %s", w.format, kind), "write a TIFF")
 		}
 		guessed := p.withAlpha()
 		if guessed != p {

@@ -142,8 +142,9 @@ func (c *viewCommand) arguments(s view.Settings) (words []string) {
 	c.given.Visit(func(f *pflag.Flag) {
 		switch {
 		case slices.Contains(replaced, f.Name):
-		case f.NoOptDefVal != "":
-			words = append(words, "--"+f.Name+"="+f.Value.String())
+		case f.NoOptDefVal == f.Value.String() && f.NoOptDefVal != "":
+			words = append(words, "--"+f.Name)
+		case f.NoOptDefVal != "": // A switch that is turned off.
 		default:
 			words = append(words, "--"+f.Name, f.Value.String())
 		}

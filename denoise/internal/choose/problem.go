@@ -11,6 +11,7 @@ import (
 	"github.com/tvdenoise/tvdenoise/denoise/internal/metric"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/model"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/noise"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/recipe"
 )
 
@@ -54,10 +55,11 @@ func isExact(s engine.Settings) bool { return s.Epsilon != nil && *s.Epsilon == 
 
 // PictureProblem lays a recipe on all of a sample. The result is valid until the next call.
 func (c *Chooser) PictureProblem(ctx context.Context, sample *Sample, r recipe.Recipe, o *Options) (*engine.Picture, error) {
+	solved := sample.toSolve(o)
 	guides := make([]metric.Guide, sample.families())
 	c.maps = slices.Grow(c.maps[:0], len(guides))[:len(guides)]
 	for family := range guides {
-		guide, err := c.guideFor(ctx, sample, r, family, o)
+		guide, err := c.guideFor(ctx, sample, solved, r, family, o)
 		if err != nil {
 			return nil, err
 		}
@@ -65,7 +67,7 @@ func (c *Chooser) PictureProblem(ctx context.Context, sample *Sample, r recipe.R
 	}
 	return &engine.Picture{
 		Problem: problemOf(r, false, o),
-		Samples: sample.Picture,
+		Samples: solved,
 		Part:    image.Rectangle{Max: sample.Clean.Size()},
 		Guides:  guides,
 	}, nil
@@ -79,7 +81,7 @@ func (c *Chooser) TransposedProblem(ctx context.Context, sample *Sample, r recip
 }
 
 // guideFor returns nil for a family that is not steered.
-func (c *Chooser) guideFor(ctx context.Context, sample *Sample, r recipe.Recipe, family int, o *Options) (metric.Guide, error) {
+func (c *Chooser) guideFor(ctx context.Context, sample *Sample, solved *planar.Picture, r recipe.Recipe, family int, o *Options) (metric.Guide, error) {
 	size := r.Basis.FamilySize()
 	lambdas := r.Lambda[family*size:][:size]
 	if !o.Kind.IsSteered || slices.Max(lambdas) == 0 {
@@ -98,7 +100,7 @@ func (c *Chooser) guideFor(ctx context.Context, sample *Sample, r recipe.Recipe,
 		return nil, err
 	}
 	return &metric.Learned{
-		Planes:  sample.family(family),
+		Planes:  solved.Family(family * size),
 		Map:     &c.maps[family],
 		Typical: found.Typical,
 		Level:   o.NoiseMap.level(),

@@ -48,9 +48,6 @@ func (s *Sample) Prepare(ctx context.Context, src *raster.Raster, o *Options) er
 	if err != nil {
 		return err
 	}
-	if o.sparesZeros() {
-		p.SpareZeros()
-	}
 	p.Basis = planar.Gray
 	if !p.IsGray() {
 		p.Basis = o.basisFor(p)
@@ -71,6 +68,14 @@ func removeImpulses(ctx context.Context, p *planar.Picture, o *Options) (impulse
 	// They were the extremes, by which clipping is told.
 	p.Survey, err = planar.NewSurvey(p.Clean)
 	return found, err
+}
+
+// toSolve returns the sample as the solver takes it. The choice is made without regard to that.
+func (s *Sample) toSolve(o *Options) *planar.Picture {
+	if o.sparesZeros() {
+		return s.SparingZeros()
+	}
+	return s.Picture
 }
 
 // show puts the sample in a basis, which voids the surveys that were taken in another.

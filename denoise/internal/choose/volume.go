@@ -35,7 +35,7 @@ func (c *Chooser) VolumeProblem(ctx context.Context, s *Subject, r recipe.Recipe
 		}
 		l.spans = append(l.spans, surveyed.span)
 	}
-	mayHaveHoles := len(s.middle.NoData) > 0 || s.middle.Holes[0] != nil || s.middle.Clean.Type.IsFloat()
+	mayHaveHoles := len(s.middle.NoData) > 0 || s.middle.toSolve(o).Holes[0] != nil || s.middle.Clean.Type.IsFloat()
 	memory := engine.Memory{
 		Limit:       work.Limit,
 		SampleBytes: sampleBytes(s.middle, mayHaveHoles, o),
@@ -93,7 +93,7 @@ type leveller struct {
 func (l *leveller) sliceOf(ctx context.Context, sample *Sample, z int) (engine.Slice, error) {
 	sample.show(l.recipe.Basis)
 	sample.surveys = l.surveys[:0]
-	slice := engine.Slice{Samples: sample.Picture}
+	slice := engine.Slice{Samples: sample.toSolve(l.options)}
 	for family := range sample.families() {
 		levels, err := l.levelsOf(ctx, sample, family, z)
 		if err != nil {

@@ -6,10 +6,11 @@ import (
 	"github.com/tvdenoise/tvdenoise/images/raster"
 )
 
-// SpareZeros adds to the holes a background of exact zeros that is free of noise, as that of a
-// masked scan is. Programs take what is not zero there for the subject. Among sparse counts or
-// clipped noise, zeros are data like any other.
-func (p *Picture) SpareZeros() {
+// SparingZeros returns the picture with a background of exact zeros among its holes, if that is
+// free of noise, as that of a masked scan is. Programs take what is not zero there for the subject.
+// Among sparse counts or clipped noise, zeros are data like any other.
+func (p Picture) SparingZeros() *Picture {
+	p.Holes = slices.Clone(p.Holes)
 	size := 1
 	if p.IsColour() {
 		size = 3
@@ -30,6 +31,7 @@ func (p *Picture) SpareZeros() {
 			p.Holes[band] = background
 		}
 	}
+	return &p
 }
 
 // patchSide is that of the smallest square of zeros that counts as background.

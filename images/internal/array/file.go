@@ -184,11 +184,12 @@ func (f *File) setShape(lengths []int64, letters string) error {
 // asPicture takes the lengths of three axes of space, and any others. If the first or the second
 // is 1, the other two are one picture, with the same samples in the same order.
 func (f *File) asPicture(lengths []int64) []int64 {
-	if len(lengths) < 3 || lengths[2] == 1 {
+	const leastSide = 8 // Fewer are a few lines, and no picture.
+	if len(lengths) < 3 || lengths[2] < leastSide {
 		return lengths
 	}
 	single := slices.Index(lengths[:2], 1)
-	if single < 0 {
+	if single < 0 || lengths[1-single] < leastSide {
 		return lengths
 	}
 	size := f.Stack.Spacing

@@ -165,7 +165,7 @@ func (f *File) namedUnits(list string) ([]*unit, error) {
 		word = strings.TrimSpace(word)
 		called := slices.DeleteFunc(slices.Clone(images), func(u *unit) bool { return word == "" || !u.isCalled(word) })
 		if len(called) == 0 {
-			return nil, codec.Unsupported(fmt.Sprintf("the unit %q, which is no image of this FITS file,", word), "its images are: "+cmp.Or(listOf(images), "none"))
+			return nil, codec.Unsupported(fmt.Sprintf("taking %q from this FITS file", word), "its images are "+cmp.Or(listOf(images), "none"))
 		}
 		chosen = append(chosen, called...)
 	}
