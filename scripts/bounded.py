@@ -17,7 +17,10 @@ from scipy import optimize
 ROOT = Path(__file__).resolve().parent.parent
 SIZES = [2, 5, 10, 30, 100, 300, 1000]
 # SciPy's own tolerances, and those that take it as far as it can go.
-TOLERANCES = {"SciPy": {}, "SciPy, tight": {"ftol": 0.0, "gtol": 1e-10}}
+TOLERANCES: dict[str, dict[str, float]] = {
+    "SciPy": {},
+    "SciPy, tight": {"ftol": 0.0, "gtol": 1e-10},
+}
 
 Floats = NDArray[np.float64]
 

@@ -447,7 +447,8 @@ def outcome(binary: str, folder: Path, index: int, case: Case) -> str:
     except (subprocess.CalledProcessError, OSError, ValueError):
         return "left out: the other program cannot write or read it"
     done = subprocess.run(
-        [binary, "--lambda", "0", "--threads", "1", source, "-o", output],
+        [binary, "--lambda", "0", "--threads", "1", *scientific.ANEW, source,
+         "-o", output],
         capture_output=True,
         text=True,
     )
@@ -498,6 +499,7 @@ def main(binary: str) -> int:
         for writer, name, result in itertools.chain(
             ((c.writer, c.name, r) for c, r in zip(cases, results)),
             scientific.round_trips(binary, folder),
+            scientific.parts(binary, folder),
             scientific.imagej_readings(binary, folder),
         ):
             if result.startswith("WRONG"):

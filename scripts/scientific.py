@@ -17,12 +17,17 @@ import numpy as np
 import numpy.typing as npt
 import tifffile
 from astropy.io import fits
+from astropy.wcs import WCS
 
 Array = npt.NDArray[np.generic]
+Maker = Callable[[Path], None]
+PartReader = Callable[[Path, slice], list[bytes]]
 TYPES = ["u1", "u2", "u4", "u8", "i1", "i2", "i4", "i8", "f4", "f8"]
 SHAPES = [(11, 13), (5, 11, 13), (2, 5, 11, 13)]
 IMAGEJ = "/usr/share/java/ij.jar"
 DUMP = Path(__file__).with_name("DumpPixels.java")
+# Without a flag for the encoding, a file whose samples stay would be copied.
+ANEW = ("--compression", "default")
 
 
 @dataclass
@@ -32,7 +37,7 @@ class Trip:
     writer: str
     name: str
     suffix: str
-    make: Callable[[Path], None]
+    make: Maker
     read: Callable[[Path], list[bytes]]
 
 
@@ -208,9 +213,81 @@ def round_trips(binary: str, folder: Path) -> Iterator[tuple[str, str, str]]:
         source = folder / f"trip{index}{trip.suffix}"
         output = folder / f"trip{index}-out{trip.suffix}"
         trip.make(source)
-        outcome = copy(binary, source, output) or (
+        outcome = copy(binary, source, output, *ANEW) or (
             "same" if trip.read(output) == trip.read(source) else "WRONG")
         yield trip.writer, trip.name, outcome
+
+
+# These are --slices 5-8.
+PART = slice(4, 8)
+CUBE = (12, 11, 13)
+
+
+def make_placed_fits(path: Path) -> None:
+    """A cube with two systems of coordinates, and flags that go with it."""
+    cube = fits.PrimaryHDU(samples("f4", CUBE))
+    for key, origin in ((" ", 100), ("A", -3)):
+        system = WCS(naxis=3)
+        system.wcs.crval = [0, 0, origin]
+        system.wcs.crpix = [1, 1, 2.5]
+        system.wcs.cdelt = [1, 1, 0.25]
+        cube.header.update(system.to_header(key=key))
+    flags = fits.ImageHDU(samples("u1", CUBE), name="DQ")
+    fits.HDUList([cube, flags]).writeto(path, checksum=True)
+
+
+def read_placed_fits(path: Path, part: slice) -> list[bytes]:
+    with fits.open(path) as units:
+        found = [account(np.asarray(unit.data[part])) for unit in units]
+        found += [bytes([unit.verify_checksum() != 0]) for unit in units]
+        slices = np.arange(len(units[0].data))[part]
+        for key in " A":
+            system = WCS(units[0].header, key=key)
+            found.append(system.wcs_pix2world(0, 0, slices, 0)[2].tobytes())
+    return found
+
+
+def make_placed_mrc(origin: float, path: Path) -> None:
+    """A volume with an angle for each section."""
+    with mrcfile.new(path, samples("f4", CUBE)) as file:
+        file.voxel_size = (1, 1, 3)
+        file.header.origin.z = origin
+        file.set_extended_header(np.arange(CUBE[0], dtype="f4"))
+        file.header.exttyp = b"AGAR"
+    with path.open("r+b") as raw:
+        raw.seek(128)
+        raw.write(np.array([0, 1], "i2").tobytes())  # No integer, one float.
+
+
+def read_placed_mrc(path: Path, part: slice) -> list[bytes]:
+    is_valid = mrcfile.validate(path, io.StringIO())
+    with mrcfile.open(path) as file:
+        slices = np.arange(len(file.data))[part]
+        step = float(file.voxel_size.z)
+        start = float(file.header.origin.z) or step * file.header.nzstart
+        angles = np.frombuffer(file.extended_header.tobytes(), "f4")
+        return [bytes(is_valid), account(file.data[part]),
+                (start + step * slices).tobytes(), angles[slices].tobytes()]
+
+
+def parts(binary: str, folder: Path) -> Iterator[tuple[str, str, str]]:
+    """Yield the same, for whether some slices stay where they were."""
+    cases: list[tuple[str, str, Maker, PartReader]] = [
+        ("astropy", "cube.fits", make_placed_fits, read_placed_fits),
+        ("mrcfile", "starts.mrc", functools.partial(make_placed_mrc, 0),
+         read_placed_mrc),
+        ("mrcfile", "origin.mrc", functools.partial(make_placed_mrc, 20),
+         read_placed_mrc),
+    ]
+    for writer, name, make, read in cases:
+        source = folder / name
+        output = folder / f"part-{name}"
+        make(source)
+        flags = ("--stack", "volume", "--slices", "5-8")
+        outcome = copy(binary, source, output, *flags) or (
+            "a part stays in place"
+            if read(output, slice(None)) == read(source, PART) else "WRONG")
+        yield writer, name, outcome
 
 
 def imagej_readings(binary: str,
@@ -218,7 +295,8 @@ def imagej_readings(binary: str,
     """Yield the same, for ImageJ's reading of our TIFFs."""
     expected: dict[Path, Array] = {}
     for kind, bands, pages, level in itertools.product(
-            ["u1", "u2", "f4"], [1, 3], [1, 4], ["", "none", "fast", "best"]):
+            ["u1", "u2", "f4"], [1, 3], [1, 4],
+            ["default", "none", "fast", "best"]):
         if kind == "f4" and bands == 3:
             continue  # ImageJ has no such type.
         if (kind, bands, pages) == ("u2", 3, 4) and level in ("fast", "best"):
@@ -228,8 +306,8 @@ def imagej_readings(binary: str,
         output = folder / f"{kind}-{bands}-{pages}-{level}.tif"
         tifffile.imwrite(source, values.squeeze(),
                          photometric="rgb" if bands == 3 else "minisblack")
-        flags = ["--compression", level] * bool(level)
-        if failure := copy(binary, source, output, *flags):
+        failure = copy(binary, source, output, "--compression", level)
+        if failure:
             yield "ImageJ", output.stem, failure
         else:
             expected[output] = np.moveaxis(values, 3, 1)

@@ -32,7 +32,18 @@ func TestScripts(t *testing.T) {
 			env.Setenv("GODEBUG", os.Getenv("GODEBUG")) // It can hide features of the CPU.
 			return makeInputs(env.WorkDir)
 		},
-		Cmds: map[string]func(*testscript.TestScript, bool, []string){"exits": exits, "field": field, "capture": capture, "replay": replay, "bytes": writeBytes, "stack": writeStack, "cut": cutFile},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){
+			"exits":   exits,
+			"field":   field,
+			"capture": capture,
+			"replay":  replay,
+			"bytes":   writeBytes,
+			"stack":   writeStack,
+			"cut":     cutFile,
+			"halves":  writeHalves,
+			"card":    addCard,
+			"measure": measure,
+		},
 	})
 }
 

@@ -30,7 +30,7 @@ func writeStack(ts *testscript.TestScript, _ bool, args []string) {
 }
 
 func stackFile(axes string, lengths []int, contrast, sigma float64) []byte {
-	const width, height = 96, 80
+	const width, height = pageWidth, pageHeight
 	pages, shape := 1, ""
 	for _, length := range lengths {
 		pages, shape = pages*length, shape+strconv.Itoa(length)+", "

@@ -160,15 +160,19 @@ func FormatFor(input *images.File, needsFloats bool) images.Format {
 // name sets the output and its format.
 func (n Naming) name(job *Job, relative string) error {
 	job.NeedsFloats = n.NeedsFloats
+	own, isNamed := images.FormatOf(job.Input)
 	switch {
 	case n.Format != nil:
 		job.Format = *n.Format
 	case n.Output == "":
-		job.Format = FormatFor(look(job.Input, n.Units), n.NeedsFloats)
+		input := look(job.Input, n.Units)
+		if input == nil && isNamed && own.IsArray() {
+			input = &images.File{Format: own} // So that no PNG of its name hides what is wrong with it.
+		}
+		job.Format = FormatFor(input, n.NeedsFloats)
 	default:
 		job.Format = FormatFor(nil, n.NeedsFloats)
 	}
-	own, isNamed := images.FormatOf(job.Input)
 	switch {
 	case n.Dir != "":
 		job.Output = paths.Join(n.Dir, relative)

@@ -1,0 +1,106 @@
+package images
+
+import (
+	"bytes"
+	"image"
+	"image/jpeg"
+	"math"
+	"testing"
+
+	"github.com/disintegration/imaging"
+
+	"github.com/tvdenoise/tvdenoise/images/internal/meta"
+)
+
+func psnrOf(t *testing.T, a, b image.Image) float64 {
+	t.Helper()
+	psnr, err := PSNR(imaging.Clone(a), imaging.Clone(b))
+	must(t, err)
+	return psnr
+}
+
+func decodedByGo(t *testing.T, file []byte) image.Image {
+	t.Helper()
+	img, err := jpeg.Decode(bytes.NewReader(file))
+	must(t, err)
+	return img
+}
+
+// oddScene has noise, and sides that fill no block.
+func oddScene(t *testing.T) *Picture {
+	return &Picture{Image: imaging.Crop(openSample(t, "scene-noisy").Image, image.Rect(0, 0, 301, 203))}
+}
+
+func TestJPEGIsAsGoodAndAsSmallAsGos(t *testing.T) {
+	for _, p := range []*Picture{oddScene(t), openSample(t, "phantom-noisy")} {
+		for _, quality := range []int{20, 50, 95, 100} {
+			var theirs bytes.Buffer
+			must(t, jpeg.Encode(&theirs, p.Image, &jpeg.Options{Quality: quality}))
+			ours, _ := write(t, p, JPEG, &WriteOptions{Quality: quality})
+			lead := psnrOf(t, p.Image, decodedByGo(t, ours)) - psnrOf(t, p.Image, decodedByGo(t, theirs.Bytes()))
+			size := float64(len(ours)) / float64(theirs.Len())
+			if lead < -0.05 || math.Abs(size-1) > 0.15 {
+				t.Errorf("at quality %d it leads by %.2f dB, with %.2f times the size", quality, lead, size)
+			}
+		}
+	}
+}
+
+func TestJPEGKeepsItsChromaSampling(t *testing.T) {
+	last := math.Inf(1)
+	for _, c := range []struct {
+		sampling image.Point
+		ratio    image.YCbCrSubsampleRatio
+	}{
+		{sampling: image.Pt(1, 1), ratio: image.YCbCrSubsampleRatio444},
+		{sampling: image.Pt(2, 1), ratio: image.YCbCrSubsampleRatio422},
+		{sampling: image.Pt(2, 2), ratio: image.YCbCrSubsampleRatio420},
+		{sampling: image.Pt(4, 2), ratio: image.YCbCrSubsampleRatio410},
+	} {
+		p := oddScene(t)
+		p.meta.ChromaSampling = c.sampling
+		first, _ := write(t, p, JPEG, &WriteOptions{Quality: 100})
+		psnr := psnrOf(t, p.Image, decodedByGo(t, first))
+		if psnr >= last || c.sampling == image.Pt(1, 1) && psnr < 48 {
+			t.Errorf("%v gives %.1f dB, and a finer one %.1f", c.ratio, psnr, last)
+		}
+		last = psnr
+		for _, o := range []*WriteOptions{nil, {Strip: true}} {
+			second, _ := write(t, read(t, first), JPEG, o)
+			got := decodedByGo(t, second).(*image.YCbCr).SubsampleRatio
+			if got != c.ratio {
+				t.Errorf("%v comes back as %v, with %+v", c.ratio, got, o)
+			}
+		}
+	}
+}
+
+func TestJPEGBandsJoinUp(t *testing.T) {
+	p := &Picture{Image: imaging.Resize(oddScene(t).Image, 1203, 1501, imaging.Linear)}
+	alone, _ := write(t, p, JPEG, &WriteOptions{Threads: 1})
+	shared, _ := write(t, p, JPEG, &WriteOptions{Threads: 3})
+	psnr := psnrOf(t, p.Image, decodedByGo(t, shared))
+	if !bytes.Equal(alone, shared) || psnr < 35 {
+		t.Errorf("%d and %d bytes, at %.1f dB", len(alone), len(shared), psnr)
+	}
+}
+
+func TestUprightTurnsThePixelsOnce(t *testing.T) {
+	for orientation := uint16(1); orientation <= 8; orientation++ {
+		source := jpegFile(segment{marker: markerApp1, data: append([]byte(meta.EXIFHeader), testEXIF(orientation)...)})
+		want, err := imaging.Decode(bytes.NewReader(source), imaging.AutoOrientation(true))
+		must(t, err)
+		p := read(t, source)
+		p.Image = imaging.Clone(decodedByGo(t, source)) // The same upsampling on both sides.
+		upright, err := p.Upright()
+		must(t, err)
+		file, _ := write(t, upright, PNG, nil)
+		got := read(t, file)
+		if pix(got.Image) != pix(imaging.Clone(want)) || got.Image.Bounds() != want.Bounds() {
+			t.Errorf("orientation %d: turned wrongly", orientation)
+		}
+		if got.meta.Orientation() != 1 || !bytes.Contains(file, []byte("An artist")) || p.meta.Orientation() != int(orientation) {
+			t.Errorf("orientation %d: the metadata are wrong", orientation)
+		}
+	}
+}
