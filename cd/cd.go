@@ -39,7 +39,8 @@ type Random struct {
 
 // Start implements [dg.Method].
 func (m Random) Start(r *dg.Run) (func() error, error) {
-	update, rng := descend(r, m.Step), rand.New(rand.NewPCG(m.Seed, 0))
+	update := descend(r, m.Step)
+	rng := rand.New(rand.NewPCG(m.Seed, 0))
 	return func() error { return r.SweepRandom(rng, update) }, nil
 }
 
@@ -59,7 +60,8 @@ func descend(r *dg.Run, step dg.Step) dg.Update {
 	r.TakeBounds() // The run clamps each step, and a shorter one lowers V too.
 	var curvatures []float64
 	if step.IsZero() {
-		step, curvatures = Scaled(1), slices.Repeat([]float64{1}, len(r.X()))
+		step = Scaled(1)
+		curvatures = slices.Repeat([]float64{1}, len(r.X()))
 	}
 	return func(l *dg.Line) (float64, error) {
 		if err := r.CheckSlope(l); err != nil {

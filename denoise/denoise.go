@@ -65,7 +65,8 @@ func (d *Denoiser) Image(ctx context.Context, dst, src image.Image, opts *Option
 	case reflect.TypeOf(dst) != reflect.TypeOf(like):
 		return nil, res, fmt.Errorf("the destination is %T but the result is %T", dst, like)
 	}
-	if res, err = d.denoise(ctx, raster.View(dst), samples, c); err != nil {
+	res, err = d.denoise(ctx, raster.View(dst), samples, c)
+	if err != nil {
 		return nil, res, err
 	}
 	return dst, res, nil

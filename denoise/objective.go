@@ -43,7 +43,8 @@ func (m Model) Objective(ctx context.Context, f Plane[float64], lambda, epsilon 
 	var field *metric.Field
 	if m.kind().IsSteered {
 		c.choosing.Lambda = []float64{cmp.Or(lambda, 1)} // At 0 no metric is read.
-		if field, err = metricOf(ctx, f, c); err != nil {
+		field, err = metricOf(ctx, f, c)
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -133,7 +133,8 @@ func (c *checker) slopeAlong(i int) (slope measured, firstMove float64) {
 		if uncertainty < slope.error {
 			slope = measured{value: estimate, error: uncertainty}
 		}
-		lastQuotient, lastEstimate = quotient, estimate
+		lastQuotient = quotient
+		lastEstimate = estimate
 		move /= shrink
 	}
 	return slope, firstMove

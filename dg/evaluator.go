@@ -57,7 +57,8 @@ func slopeAlong(grad, d []float64) float64 {
 // gradientAt returns ∇V(x + t·d), valid until the next call.
 func (e *evaluator) gradientAt(x []float64, t float64, d []float64) []float64 {
 	if e.point == nil {
-		e.point, e.grad = make([]float64, e.dim), make([]float64, e.dim)
+		e.point = make([]float64, e.dim)
+		e.grad = make([]float64, e.dim)
 	}
 	e.gradient(e.grad, e.box.clamp(floats.AddScaledTo(e.point, x, t, d)))
 	return e.grad
@@ -88,7 +89,8 @@ func (e *evaluator) quotient(x, d []float64, t, fx, fy float64) float64 {
 	for k, node := range rule.nodes {
 		g := e.gradientAt(x, node*t, d)
 		here := slopeAlong(g, d)
-		slope, steepness = slope+rule.weights[k]*here, steepness+math.Abs(here)
+		slope = slope + rule.weights[k]*here
+		steepness = steepness + math.Abs(here)
 		for i, v := range g {
 			size += math.Abs(v * x[i]) // The rounding of x + t·d reaches V too.
 		}
@@ -112,7 +114,8 @@ func isTinyStep(x, d []float64, t float64) bool {
 	var step, size float64
 	for i, v := range d {
 		if v != 0 {
-			step, size = max(step, math.Abs(t*v)), max(size, math.Abs(x[i]))
+			step = max(step, math.Abs(t*v))
+			size = max(size, math.Abs(x[i]))
 		}
 	}
 	return step <= 1e-7*size

@@ -49,7 +49,8 @@ func (g *gmres) solve(x, b []float64, tolerance float64, multiply func(dst, v []
 		if !positive(pivot) {
 			break
 		}
-		cos, sin = append(cos, column[k]/pivot), append(sin, rest/pivot)
+		cos = append(cos, column[k]/pivot)
+		sin = append(sin, rest/pivot)
 		column[k] = pivot
 		columns = append(columns, column)
 		rhs = append(rhs, -sin[k]*rhs[k])

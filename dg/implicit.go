@@ -154,7 +154,8 @@ func (s *implicitRun) chooseSteps() (err error) {
 	for i := range s.tau {
 		s.tau[i] = s.autoTau
 		if !s.Step.IsZero() {
-			if s.tau[i], err = s.run.timeStep(&s.Step, i, math.NaN()); err != nil {
+			s.tau[i], err = s.run.timeStep(&s.Step, i, math.NaN())
+			if err != nil {
 				return err
 			}
 		}

@@ -128,7 +128,8 @@ func itohAbeUpdate(r *Run, step Step, tolerance float64) (Update, error) {
 	return func(l *Line) (delta float64, err error) {
 		eq := scalarEquation{line: l, tolerance: tolerance}
 		if !step.IsZero() {
-			if eq.tau, err = r.timeStep(&step, l.Index, l.Curvature); err != nil {
+			eq.tau, err = r.timeStep(&step, l.Index, l.Curvature)
+			if err != nil {
 				return 0, err
 			}
 		}

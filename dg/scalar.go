@@ -40,7 +40,9 @@ func (e *scalarEquation) refine(lo sample, t float64) (float64, error) {
 	l := e.line
 	hi, previous := sample{t: math.Inf(1)}, lo
 	lastStep, stepBefore := math.Inf(1), math.Inf(1)
-	noise, rounding, inverseTau := l.noise(), roundingUlps*machineEps*-lo.psi, 1/e.tau
+	noise := l.noise()
+	rounding := roundingUlps * machineEps * -lo.psi
+	inverseTau := 1 / e.tau
 	bound := l.room.towards(e.sign)
 	for i := 0; i < maxScalarSteps && t > 0 && lo.t < bound; i++ {
 		if t > bound {
@@ -76,7 +78,10 @@ func (e *scalarEquation) refine(lo sample, t float64) (float64, error) {
 		case bracketed && !(next > lo.t && next < hi.t && step < stepBefore/2):
 			next = split(lo.t, hi.t)
 		}
-		previous, stepBefore, lastStep, t = now, lastStep, math.Abs(next-t), next
+		previous = now
+		stepBefore = lastStep
+		lastStep = math.Abs(next - t)
+		t = next
 	}
 	if math.IsNaN(hi.psi) && lo.t <= roundingUlps*machineEps*l.size && l.metNaN() {
 		return 0, InvalidValue // NaN is right next to x, on its downhill side.

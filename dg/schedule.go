@@ -56,7 +56,8 @@ func (r *Run) sweepSerial(coordinate func(k int) int, update Update) error {
 				return err
 			}
 			if cheap {
-				r.stats.CoordinateEvaluations, l.evaluations = r.stats.CoordinateEvaluations+l.evaluations, 0
+				r.stats.CoordinateEvaluations = r.stats.CoordinateEvaluations + l.evaluations
+				l.evaluations = 0
 			}
 			// Reading the clock would cost as much as a cheap step.
 			if err := r.interrupted(!cheap || k%chunk == 0); err != nil && k < len(r.x)-1 {

@@ -52,7 +52,8 @@ func Measure(reference, f *File) (q Quality, err error) {
 			return q, err
 		}
 		if m.span == 0 && !a.Raster.Type.IsUnsigned() {
-			if m.span, err = spanOf(reference); err != nil {
+			m.span, err = spanOf(reference)
+			if err != nil {
 				return q, err
 			}
 		}
@@ -130,7 +131,10 @@ func (m *meter) add(a, b *Page) error {
 		peak = m.span
 	}
 	peakB := peak * ra.Type.Factor(rb.Type)
-	rowsA, rowsB, missingA, missingB := newRows(ra), newRows(rb), a.missing(), b.missing()
+	rowsA := newRows(ra)
+	rowsB := newRows(rb)
+	missingA := a.missing()
+	missingB := b.missing()
 	windows := make([]window, bands)
 	for y := range ra.Height {
 		rowsA.read(ra, y)
@@ -144,7 +148,8 @@ func (m *meter) add(a, b *Page) error {
 				}
 				va, vb = va/peak, vb/peakB
 				row[x] = moments{va, vb, va*va + vb*vb, va * vb, 1}
-				m.squares, m.samples = m.squares+(va-vb)*(va-vb), m.samples+1
+				m.squares = m.squares + (va-vb)*(va-vb)
+				m.samples = m.samples + 1
 			}
 			if m.withSSIM {
 				windows[band].slide(m)
@@ -168,7 +173,8 @@ func (m *moments) add(n *moments, sign float64) {
 func (m *moments) similarity() float64 {
 	const n, c1, c2 = ssimWindow * ssimWindow, 0.01 * 0.01, 0.03 * 0.03
 	a, b := m[0]/n, m[1]/n
-	variances, covariance := (m[2]-n*(a*a+b*b))/(n-1), (m[3]-n*a*b)/(n-1)
+	variances := (m[2] - n*(a*a+b*b)) / (n - 1)
+	covariance := (m[3] - n*a*b) / (n - 1)
 	return (2*a*b + c1) * (2*covariance + c2) / ((a*a + b*b + c1) * (variances + c2))
 }
 
@@ -199,11 +205,13 @@ func (w *window) slide(m *meter) {
 	for x := range w.columns {
 		w.columns[x].add(&w.rows[ssimWindow][x], 1)
 		w.columns[x].add(&w.rows[0][x], -1)
-		if sum.add(&w.columns[x], 1); x >= ssimWindow {
+		sum.add(&w.columns[x], 1)
+		if x >= ssimWindow {
 			sum.add(&w.columns[x-ssimWindow], -1)
 		}
 		if count := sum[len(sum)-1]; count == ssimWindow*ssimWindow {
-			m.similarity, m.windows = m.similarity+sum.similarity(), m.windows+1
+			m.similarity = m.similarity + sum.similarity()
+			m.windows = m.windows + 1
 		}
 	}
 }

@@ -32,10 +32,13 @@ func (p *Page) AddNoise(sigma float64, rng *rand.Rand) (err error) {
 		return fmt.Errorf("sigma is %v: it must be finite and not negative", sigma)
 	}
 	r, drawn := p.Raster, p.stored().Colors()
-	rows, noise, missing := newRows(r), make([]float64, r.Width*drawn), p.missing()
+	rows := newRows(r)
+	noise := make([]float64, r.Width*drawn)
+	missing := p.missing()
 	for y := range r.Height {
 		for i := range noise {
-			if noise[i] = sigma * r.Type.White() * rng.NormFloat64(); !r.Type.IsFloat() {
+			noise[i] = sigma * r.Type.White() * rng.NormFloat64()
+			if !r.Type.IsFloat() {
 				noise[i] = math.Round(noise[i])
 			}
 		}

@@ -35,10 +35,12 @@ func (o *Output) open() error {
 	exists := err == nil
 	if exists {
 		// Renaming would get round a read-only file, so ask to write it.
-		if o.file, err = os.OpenFile(o.path, os.O_WRONLY, 0); err != nil {
+		o.file, err = os.OpenFile(o.path, os.O_WRONLY, 0)
+		if err != nil {
 			return err
 		}
-		if o.direct = !info.Mode().IsRegular(); o.direct {
+		o.direct = !info.Mode().IsRegular()
+		if o.direct {
 			return nil
 		}
 		o.file.Close()
@@ -52,7 +54,8 @@ func (o *Output) open() error {
 	dir, base := filepath.Split(o.target)
 	temporary := fmt.Sprintf("%s.%.8x.part", dir, sha256.Sum256([]byte(base)))
 	os.Remove(temporary)
-	if o.file, err = os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666); err != nil {
+	o.file, err = os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	if err != nil {
 		return err
 	}
 	if exists {

@@ -90,7 +90,8 @@ func decoding(format Format, step func() error) (err error) {
 			err = fmt.Errorf("%w %v: its decoder failed: %v", ErrDamaged, format, cause)
 		}
 	}()
-	switch err = step(); {
+	err = step()
+	switch {
 	case err == nil, errors.Is(err, ErrUnsupported), errors.Is(err, ErrTooLarge), errors.As(err, new(*fs.PathError)):
 		return err
 	case errors.Is(err, io.ErrUnexpectedEOF), errors.Is(err, io.EOF):

@@ -96,7 +96,8 @@ func (s *spool) spill() (err error) {
 	if s.file != nil {
 		return nil
 	}
-	if s.file, err = os.CreateTemp("", "tvdenoise-*"); err != nil {
+	s.file, err = os.CreateTemp("", "tvdenoise-*")
+	if err != nil {
 		return err
 	}
 	os.Remove(s.file.Name()) // Where an open file can be removed, it goes even if the program is killed.

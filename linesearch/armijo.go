@@ -40,7 +40,8 @@ func (a Armijo) withDefaults() (Armijo, error) {
 // gives φ(t) − φ(0). slope is φ′(0) and must be negative. A step at which
 // change is NaN counts as too long.
 func (a Armijo) Search(change func(t float64) float64, slope float64) (step float64, evaluations int, err error) {
-	if a, err = a.withDefaults(); err != nil {
+	a, err = a.withDefaults()
+	if err != nil {
 		return 0, 0, err
 	}
 	if !(slope < 0) {

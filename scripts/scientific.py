@@ -178,7 +178,7 @@ def make_netpbm(bands: int, line: str, path: Path) -> None:
 
 
 def read_netpbm(path: Path) -> list[bytes]:
-    reader = "pfmtopam -maxval 255" if path.suffix == ".pfm" else "pamtopam"
+    reader = "pfmtopam" if path.suffix == ".pfm" else "pamtopam"
     data = path.read_bytes()
     return [data[:2], shell(reader, data)]
 

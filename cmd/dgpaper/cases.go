@@ -21,7 +21,9 @@ type testCase struct {
 }
 
 func (l lab) leastSquares(name string, o problems.LeastSquaresOptions) (testCase, error) {
-	o.Rows, o.Cols, o.Seed = o.Rows/l.shrink, o.Cols/l.shrink, l.seed
+	o.Rows = o.Rows / l.shrink
+	o.Cols = o.Cols / l.shrink
+	o.Seed = l.seed
 	p, err := problems.NewLeastSquares(o)
 	if err != nil {
 		return testCase{}, err

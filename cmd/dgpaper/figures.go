@@ -46,7 +46,8 @@ func newPanel(title, yLabel string) chart.Panel {
 func curve(label string, last int, value func(k int) float64) chart.Series {
 	s := chart.Series{Label: label}
 	for k := 0; k <= last && value(k) >= lowestShown; k++ {
-		s.X, s.Y = append(s.X, float64(k)), append(s.Y, value(k))
+		s.X = append(s.X, float64(k))
+		s.Y = append(s.Y, value(k))
 	}
 	return s
 }
@@ -57,7 +58,8 @@ func (c testCase) relative(trace []dg.Record, k int) float64 {
 
 // race returns a panel of the relative objective and one of the relative gradient norm.
 func (l lab) race(c testCase, methods []labelled, iterations int) (objective, gradient chart.Panel, err error) {
-	objective, gradient = newPanel(c.name, "relative objective"), newPanel(c.name+", gradient", "relative gradient norm")
+	objective = newPanel(c.name, "relative objective")
+	gradient = newPanel(c.name+", gradient", "relative gradient norm")
 	for _, m := range methods {
 		trace, err := l.trace(c, m.method, iterations)
 		if err != nil {

@@ -25,7 +25,9 @@ func (l lab) innerSolvers() ([][]string, error) {
 		for _, c := range []testCase{linear, logistic, nonconvex} {
 			for i, name := range []string{"F", "R", "F+R", "Newton"} {
 				method := c.relaxed(dg.MeanValue, 4/c.L)
-				method.Solver, method.Tolerance, method.StopOnChange = solvers[i], tolerance, true
+				method.Solver = solvers[i]
+				method.Tolerance = tolerance
+				method.StopOnChange = true
 				trace, err := l.trace(c, method, tableIterations)
 				if err != nil {
 					return nil, err

@@ -64,7 +64,8 @@ func (it *item) step(stage func() error) {
 // process reads, solves and writes at the same time. At most three large
 // pages are in memory.
 func (c *denoiseCommand) process(ctx context.Context, jobs []batch.Job) error {
-	read, solved := make(chan *item), make(chan *item, 2*c.threads())
+	read := make(chan *item)
+	solved := make(chan *item, 2*c.threads())
 	go c.readAll(ctx, jobs, read)
 	go c.solveAll(ctx, len(jobs), read, solved)
 

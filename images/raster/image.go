@@ -191,7 +191,8 @@ func (r *Raster) spread() *Raster {
 	if r.Bands > 1 {
 		f = Format{Type: r.Type, Bands: 4, RGB: true, Alpha: true}
 	}
-	out, values := New(r.Width, r.Height, f), make([]float64, r.Width)
+	out := New(r.Width, r.Height, f)
+	values := make([]float64, r.Width)
 	for y := range r.Height {
 		for band := range f.Bands {
 			switch {

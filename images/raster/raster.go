@@ -78,7 +78,9 @@ func (r *Raster) Row(y int) []byte { return r.Pix[y*r.Stride:][:r.rowSize()] }
 func (r *Raster) Crop(rect image.Rectangle) *Raster {
 	part := *r
 	rect = rect.Intersect(image.Rectangle{Max: r.Size()})
-	part.Pix, part.Width, part.Height = r.Pix[rect.Min.Y*r.Stride+rect.Min.X*r.PixelSize():], rect.Dx(), rect.Dy()
+	part.Pix = r.Pix[rect.Min.Y*r.Stride+rect.Min.X*r.PixelSize():]
+	part.Width = rect.Dx()
+	part.Height = rect.Dy()
 	return &part
 }
 
@@ -96,7 +98,8 @@ func (r *Raster) Clone() *Raster {
 func (r *Raster) Convert(t Type) *Raster {
 	f := r.Format
 	f.Type = t
-	out, values := New(r.Width, r.Height, f), make([]float64, r.Width)
+	out := New(r.Width, r.Height, f)
+	values := make([]float64, r.Width)
 	for y := range r.Height {
 		for band := range r.Bands {
 			factor := r.Type.Factor(t)

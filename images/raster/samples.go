@@ -110,7 +110,9 @@ func (t rounder) round(v float64) int64 {
 // are rounded and clamped, and NaN becomes 0.
 func (r *Raster) Write(src []float64, band, x, y int) {
 	row, step := r.samples(band, x, y)
-	o, le, t := order{r.LittleEndian}, binary.LittleEndian, rounder{types[r.Type].lo, types[r.Type].hi}
+	o := order{r.LittleEndian}
+	le := binary.LittleEndian
+	t := rounder{types[r.Type].lo, types[r.Type].hi}
 	switch r.Type {
 	case Uint8, Int8:
 		for i, v := range src {

@@ -33,7 +33,8 @@ type line struct {
 
 // lifetimes returns the first and last lines in which each register is needed.
 func lifetimes(lines []line) (first, last map[register]int) {
-	first, last = map[register]int{}, map[register]int{}
+	first = map[register]int{}
+	last = map[register]int{}
 	labels := map[string]int{}
 	for i, l := range lines {
 		for _, r := range l.registers {
@@ -88,7 +89,8 @@ func allocate(lines []line) (string, error) {
 			if len(free[r.vector]) == 0 {
 				return "", errors.New("out of registers")
 			}
-			numbers[r], free[r.vector] = free[r.vector][0], free[r.vector][1:]
+			numbers[r] = free[r.vector][0]
+			free[r.vector] = free[r.vector][1:]
 		}
 		release(i, true)
 		text.WriteString(l.text(numbers))
@@ -102,7 +104,8 @@ func (l line) text(numbers map[register]int) string {
 	}
 	text, bits := l.format, l.bits
 	for k, r := range l.registers {
-		text, bits = strings.Replace(text, "%d", strconv.Itoa(numbers[r]), 1), bits|uint32(numbers[r])<<registerShifts[k]
+		text = strings.Replace(text, "%d", strconv.Itoa(numbers[r]), 1)
+		bits = bits | uint32(numbers[r])<<registerShifts[k]
 	}
 	if l.bits != 0 {
 		text = fmt.Sprintf("WORD $0x%08x // %s", bits, text)

@@ -42,7 +42,8 @@ func begin(task string, st stencil, s isa) *frame {
 	asm.ANDQ(operand.I8(-64), f.scratch)
 
 	f.at, f.side, f.data = f.pointer("Run_U", "Run_Start"), f.pointer("Run_U", "Run_Left"), f.pointer("Run_F", "Run_Start")
-	f.down, f.up = f.read("Run_Stride"), asm.GP64()
+	f.down = f.read("Run_Stride")
+	f.up = asm.GP64()
 	asm.SHLQ(operand.U8(2), f.down)
 	asm.MOVQ(f.down, f.up)
 	asm.NEGQ(f.up)
@@ -66,7 +67,8 @@ func (f *frame) useField() {
 
 // spread broadcasts a float32 field of the run into the slot of the same name.
 func (f *frame) spread(name string) {
-	slot, value := f.slot(name)[0].(operand.Mem), f.broadcast(field(f.argument, name))[0]
+	slot := f.slot(name)[0].(operand.Mem)
+	value := f.broadcast(field(f.argument, name))[0]
 	f.uniforms[name] = slot
 	for first := 0; first < f.perGroup; first += f.width {
 		asm.VMOVUPS(value, slot.Offset(first*f.bytes))
@@ -136,7 +138,8 @@ func (f *frame) slot(name string) bundle {
 	}
 	index, ok := f.usedSlots[name]
 	if !ok {
-		if index = len(f.usedSlots); index == f.slots() {
+		index = len(f.usedSlots)
+		if index == f.slots() {
 			panic("out of slots")
 		}
 		f.usedSlots[name] = index

@@ -20,7 +20,10 @@ func (f *frame) linkedWeight(factor bundle) bundle {
 func tvRoot(f *frame, k int) (a, c, weight bundle) {
 	u := f.load(f.neighbour(0, 0))
 	if k == 0 {
-		hasRight, hasDown, right, down := f.load(f.fieldAt(1, 0)), f.fieldAt(0, 1), f.neighbour(1, 0), f.neighbour(0, 1)
+		hasRight := f.load(f.fieldAt(1, 0))
+		hasDown := f.fieldAt(0, 1)
+		right := f.neighbour(1, 0)
+		down := f.neighbour(0, 1)
 		a = addProduct(f.mul(f.sub(u, right), hasRight), f.sub(u, down), hasDown)
 		both := f.mul(hasRight, hasDown)
 		weight = f.linkedWeight(subProduct(f.add(hasRight, hasDown), both, f.constant("twoLessSqrt2", 2-sharedValue("sqrt2"))))
@@ -36,6 +39,7 @@ func tvRoot(f *frame, k int) (a, c, weight bundle) {
 	// The far pixel is below the left neighbour, or to the right of the upper one.
 	farX, farY := dx-dy, dy-dx
 	near := f.load(f.neighbour(dx, dy))
-	a, c = f.sub(u, near), f.mul(f.sub(near, f.neighbour(farX, farY)), f.fieldAt(farX, farY))
+	a = f.sub(u, near)
+	c = f.mul(f.sub(near, f.neighbour(farX, farY)), f.fieldAt(farX, farY))
 	return a, mulAdd(c, c, f.slot("Terms_Epsilon")), f.linkedWeight(f.load(f.fieldAt(dx, dy)))
 }

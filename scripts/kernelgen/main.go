@@ -43,7 +43,8 @@ var asm *build.Context
 
 // describe returns all the functions for some instruction sets.
 func describe(isas []isa) (*ir.File, error) {
-	asm, constants = build.NewContext(), map[string]operand.Mem{}
+	asm = build.NewContext()
+	constants = map[string]operand.Mem{}
 	asm.ConstraintExpr("!purego")
 	for _, s := range isas {
 		for _, st := range s.stencils() {
@@ -64,7 +65,8 @@ func main() {
 	if err := readConstants(*folder); err != nil {
 		log.Fatal(err)
 	}
-	amd64, arm64 := filepath.Join(*folder, "kernel_amd64"), filepath.Join(*folder, "kernel_arm64")
+	amd64 := filepath.Join(*folder, "kernel_amd64")
+	arm64 := filepath.Join(*folder, "kernel_arm64")
 	if err := errors.Join(writeX86(amd64+".s"), writeTiers(amd64+".go", x86), writeARM(arm64+".s"), writeTiers(arm64+".go", arm)); err != nil {
 		log.Fatal(err)
 	}

@@ -194,7 +194,8 @@ func (t *translator) generalInstruction(opcode string, ops []operand.Op) {
 		t.lines = append(t.lines, line{format: branches[opcode] + " " + first.Asm(), target: first.Asm()})
 	case updates[opcode] != "":
 		r := t.general(last)
-		if t.text(updates[opcode]+constant+" R%d", r); toMemory {
+		t.text(updates[opcode]+constant+" R%d", r)
+		if toMemory {
 			t.store(r, to)
 		}
 	case opcode == "MOVQ" && fromMemory && from.Base == reg.FramePointer:
@@ -243,7 +244,8 @@ func translate(f *ir.Function, offsets map[string]int) []line {
 				t.generalInstruction(n.Opcode, n.Operands)
 			}
 		}
-		t.loaded, t.summed = operand.Mem{}, operand.Mem{}
+		t.loaded = operand.Mem{}
+		t.summed = operand.Mem{}
 	}
 	return t.lines
 }

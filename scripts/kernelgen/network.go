@@ -5,7 +5,9 @@ import "github.com/mmcloughlin/avo/operand"
 // dense goes through all the outputs for one bundle, whose inputs stay in the cache.
 func dense(r *rowFrame) {
 	unit := int(sharedValue("DenseUnit"))
-	outs, numbers, outsLeft := r.read("Rows_Out"), r.read("Rows_Numbers"), r.read("Rows_Out+8")
+	outs := r.read("Rows_Out")
+	numbers := r.read("Rows_Numbers")
+	outsLeft := r.read("Rows_Out+8")
 	number := func(k int) operand.Mem { return operand.Mem{Base: numbers, Disp: 4 * k} }
 	asm.ADDQ(operand.U8(4), numbers)
 
@@ -58,7 +60,9 @@ func compress(r *rowFrame) {
 func direct(r *rowFrame) {
 	scale := r.inverse(r.load(r.in(3)))
 	scale = r.mul(scale, scale)
-	falling, rising, product := r.mul(scale, r.in(0)), r.mul(scale, r.in(1)), r.mul(scale, r.in(2))
+	falling := r.mul(scale, r.in(0))
+	rising := r.mul(scale, r.in(1))
+	product := r.mul(scale, r.in(2))
 	trace := r.add(falling, rising)
 	shrink := r.inverse(r.add(trace, r.one()))
 	store(r.out(0), r.mul(r.sub(falling, rising), shrink))

@@ -65,7 +65,9 @@ func (r *rowFrame) number(k int) bundle {
 
 // eachInput repeats body for every input row and its number.
 func (r *rowFrame) eachInput(body func(row, number bundle)) {
-	list, numbers, left := r.read("Rows_In"), r.read("Rows_Numbers"), r.read("Rows_In+8")
+	list := r.read("Rows_In")
+	numbers := r.read("Rows_Numbers")
+	left := r.read("Rows_In+8")
 	asm.Label("input")
 	body(r.row(list, 0), r.broadcast(operand.Mem{Base: numbers}))
 	asm.ADDQ(operand.U8(sliceBytes), list)
@@ -81,7 +83,8 @@ func combine(r *rowFrame) {
 }
 
 func addTensor(r *rowFrame) {
-	falling, rising := r.sub(r.load(r.in(3)), r.in(0)), r.sub(r.load(r.in(1)), r.in(2))
+	falling := r.sub(r.load(r.in(3)), r.in(0))
+	rising := r.sub(r.load(r.in(1)), r.in(2))
 	gain := r.number(0)
 	for k, factors := range [][2]bundle{{falling, falling}, {rising, rising}, {falling, rising}} {
 		out := r.out(k)
@@ -94,7 +97,9 @@ func steer(r *rowFrame) {
 	_, scale := r.squareRoot(level)
 	scale = r.mul(scale, scale)
 	scale = r.mul(scale, scale)
-	falling, rising, product := r.mul(scale, r.in(0)), r.mul(scale, r.in(1)), r.mul(scale, r.in(2))
+	falling := r.mul(scale, r.in(0))
+	rising := r.mul(scale, r.in(1))
+	product := r.mul(scale, r.in(2))
 	skew := r.mul(r.sub(falling, rising), r.half())
 	spread, inverseSpread := r.squareRoot(addProduct(addProduct(r.load(r.shared("tiny")), skew, skew), product, product))
 	least := r.max(r.sub(r.mul(r.add(falling, rising), r.half()), spread), r.constant("zero", 0))
@@ -103,7 +108,8 @@ func steer(r *rowFrame) {
 	_, along := r.squareRoot(r.mul(texture, eight))
 	_, across := r.squareRoot(r.mul(addProduct(texture, r.add(spread, spread), r.number(0)), eight))
 	across = r.max(across, r.mul(along, r.constant("leastShare", 1/sharedValue("MaxStretch"))))
-	mean, turn := r.add(across, along), r.mul(r.sub(across, along), inverseSpread)
+	mean := r.add(across, along)
+	turn := r.mul(r.sub(across, along), inverseSpread)
 	skew = r.mul(turn, skew)
 	store(r.out(0), r.packHalves(r.add(mean, skew), r.mul(turn, product)))
 	store(r.out(1), r.packHalves(r.sub(mean, skew), r.load(r.in(4))))

@@ -14,19 +14,25 @@ var steered = stencil{name: "Steered", roots: 4, owned: 1, load: loadSteered, ex
 func expandSteered(f *frame, corner int) (square, slope, curvature, weight bundle) {
 	dx, dy := 1-2*(corner&1), 1-(corner&2)
 	column, row := min(dx, 0), 2*min(dy, 0)
-	first, second := f.fieldAt(column, row), f.fieldAt(column, row+1)
+	first := f.fieldAt(column, row)
+	second := f.fieldAt(column, row+1)
 	ownWord, otherWord := first, second
 	if dx != dy {
 		ownWord, otherWord = second, first
 	}
-	u, level, upright, opposite := f.neighbour(0, 0), f.neighbour(dx, 0), f.neighbour(0, dy), f.neighbour(dx, dy)
+	u := f.neighbour(0, 0)
+	level := f.neighbour(dx, 0)
+	upright := f.neighbour(0, dy)
+	opposite := f.neighbour(dx, dy)
 
-	ownStep, otherStep := f.sub(f.load(u), opposite), f.sub(f.load(level), upright)
+	ownStep := f.sub(f.load(u), opposite)
+	otherStep := f.sub(f.load(level), upright)
 	cross, other := f.lowerHalf(first), f.upperHalf(otherWord)
 	v2 := addProduct(f.mul(other, otherStep), cross, ownStep)
 	own := f.upperHalf(ownWord)
 	v1 := addProduct(f.mul(own, ownStep), cross, otherStep)
-	twist, trace := subProduct(f.mul(own, other), cross, cross), f.add(own, other)
+	twist := subProduct(f.mul(own, other), cross, cross)
+	trace := f.add(own, other)
 	trace = addProduct(f.load(f.slot("Terms_Twist+Twist_Base")), f.mul(trace, trace), f.slot("Terms_Twist+Twist_PerSquaredTrace"))
 	twist = addProduct(trace, twist, f.slot("Terms_Twist+Twist_PerArea"))
 	twist = f.min(f.max(twist, f.shared("MinTwist")), f.shared("MaxTwist"))

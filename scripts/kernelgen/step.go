@@ -73,7 +73,8 @@ func (f *frame) prepare() {
 		addProduct(gradient, n, weight)
 		scaled := f.mul(inverse, weight)
 		bound = f.add(bound, scaled)
-		if scaled = f.mul(scaled, n); k == 0 {
+		scaled = f.mul(scaled, n)
+		if k == 0 {
 			slack = f.mul(scaled, n)
 		} else {
 			addProduct(slack, scaled, n)
@@ -244,7 +245,9 @@ func measure(f *frame) {
 
 // accumulate adds a bundle to the float64 lanes of a field of the run, and overwrites the bundle.
 func (f *frame) accumulate(name string, b bundle) {
-	sum, upper, wide := b[0].(reg.VecVirtual), f.register(), f.register()
+	sum := b[0].(reg.VecVirtual)
+	upper := f.register()
+	wide := f.register()
 	for _, v := range b[1:] {
 		asm.VADDPS(v, sum, sum)
 	}

@@ -13,11 +13,18 @@ func loadTV(f *frame, k int) (a, c, weight bundle) {
 		c = f.mul(f.sub(f.load(right), down), f.weight("cross"))
 		return a, mulAdd(c, c, f.weight("ownEpsilon")), f.weight("own")
 	}
-	near, far, present, weight := f.neighbour(-1, 0), f.neighbour(-1, 1), f.weight("hasDown"), f.weight("left")
+	near := f.neighbour(-1, 0)
+	far := f.neighbour(-1, 1)
+	present := f.weight("hasDown")
+	weight = f.weight("left")
 	if k == 2 {
-		near, far, present, weight = f.neighbour(0, -1), f.neighbour(1, -1), f.weight("hasRight"), f.weight("up")
+		near = f.neighbour(0, -1)
+		far = f.neighbour(1, -1)
+		present = f.weight("hasRight")
+		weight = f.weight("up")
 	}
 	near = f.load(near)
-	a, c = f.sub(u, near), f.mul(f.sub(near, far), present)
+	a = f.sub(u, near)
+	c = f.mul(f.sub(near, far), present)
 	return a, mulAdd(c, c, f.slot("Terms_Epsilon")), weight
 }

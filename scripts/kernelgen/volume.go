@@ -95,7 +95,8 @@ func ownVolumeRoot(f *frame) (a, c, weight bundle) {
 	// The later roots' slots are free until they are loaded.
 	weights := func(i int) bundle { return f.slot("c" + strconv.Itoa(1+i)) }
 	steps := func(i int) bundle { return f.slot("a" + strconv.Itoa(1+i)) }
-	total, mean := f.load(f.shared("leastCurvature")), f.load(f.constant("zero", 0))
+	total := f.load(f.shared("leastCurvature"))
+	mean := f.load(f.constant("zero", 0))
 	for i := range 3 {
 		var ahead voxel
 		ahead[i] = 1
@@ -106,7 +107,8 @@ func ownVolumeRoot(f *frame) (a, c, weight bundle) {
 	root, inverse := f.squareRoot(total)
 	inverse = f.mul(inverse, inverse)
 	c, weight = f.smoothing(voxel{})
-	weight, mean = f.keep(f.mul(weight, root), 0), f.mul(mean, inverse)
+	weight = f.keep(f.mul(weight, root), 0)
+	mean = f.mul(mean, inverse)
 	for i := range 3 {
 		off := f.sub(mean, steps(i))
 		addProduct(c, f.mul(off, weights(i)), off)

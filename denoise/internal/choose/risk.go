@@ -62,7 +62,8 @@ func (c *Chooser) sampleRisks(ctx context.Context, s *Subject, r reading, family
 		if saysNothing {
 			level = func(_, _, _ int) float64 { return 0 }
 		} else if !r.IsEven {
-			if level, err = c.localLevels(ctx, sample, r.span, family, o); err != nil {
+			level, err = c.localLevels(ctx, sample, r.span, family, o)
+			if err != nil {
 				return err
 			}
 		}

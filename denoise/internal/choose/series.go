@@ -190,7 +190,8 @@ func (c *Chooser) findTypical(ctx context.Context, series *Series, o *Options) (
 		}
 		amounts := make([]float64, member.middle.families())
 		for family := range amounts {
-			if amounts[family], err = c.glance(ctx, member, family, o); err != nil {
+			amounts[family], err = c.glance(ctx, member, family, o)
+			if err != nil {
 				return nil, err
 			}
 		}

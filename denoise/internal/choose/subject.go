@@ -33,7 +33,8 @@ func VolumeOf(count int, spacing [3]float64, read func(z int) (*Sample, error), 
 	}
 	middle := first
 	if telling.middle != count/2 {
-		if middle, err = read(telling.middle); err != nil {
+		middle, err = read(telling.middle)
+		if err != nil {
 			return nil, err
 		}
 	}

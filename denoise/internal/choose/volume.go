@@ -29,7 +29,8 @@ func (c *Chooser) VolumeProblem(ctx context.Context, s *Subject, r recipe.Recipe
 		var surveyed reading
 		if !found.IsEven {
 			var err error
-			if surveyed, err = c.readSlices(ctx, s, s.telling.knots(volumeKnots), family, &surveying); err != nil {
+			surveyed, err = c.readSlices(ctx, s, s.telling.knots(volumeKnots), family, &surveying)
+			if err != nil {
 				return nil, err
 			}
 		}

@@ -43,7 +43,8 @@ type Grid struct {
 // Reshape makes g a grid for a tier's group. Only its padding is sure to be zero.
 func (g *Grid) Reshape(width, height, group int) {
 	if l := newLayout(width, height, group); g.layout != l {
-		g.layout, g.values = l, zeros(g.values, l.size())
+		g.layout = l
+		g.values = zeros(g.values, l.size())
 	}
 }
 
@@ -73,7 +74,8 @@ func allocate(n int) []float32 {
 	rounded := (n + unit - 1) / unit * unit
 	store := make([]float32, rounded+unit)
 	skip := -uintptr(unsafe.Pointer(&store[0])) / 4 % uintptr(unit)
-	if store = store[skip:][:rounded]; unit == hugePage {
+	store = store[skip:][:rounded]
+	if unit == hugePage {
 		preferHugePages(store)
 	}
 	return store[:n]
@@ -91,7 +93,8 @@ func (g *Grid) Row(dst []float64, y int) {
 	even = even[:len(odd)]
 	for k, v := range odd {
 		pair := dst[2*k : 2*k+2 : 2*k+2]
-		pair[0], pair[1] = float64(even[k]), float64(v)
+		pair[0] = float64(even[k])
+		pair[1] = float64(v)
 	}
 }
 
@@ -102,7 +105,8 @@ func SetRow[T float32 | float64](g *Grid, src []T, y int) {
 	even = even[:len(odd)]
 	for k := range odd {
 		pair := src[2*k : 2*k+2 : 2*k+2]
-		even[k], odd[k] = float32(pair[0]), float32(pair[1])
+		even[k] = float32(pair[0])
+		odd[k] = float32(pair[1])
 	}
 }
 

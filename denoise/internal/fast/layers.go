@@ -47,17 +47,22 @@ type layerState struct {
 
 // reset leaves no layers.
 func (l *layers) reset(tier *kernel.Tier, threads, width, height, first int) {
-	l.layout, l.tier, l.runs = newLayout(width, height, tier.Group), tier, slices.Grow(l.runs[:0], threads)[:threads]
+	l.layout = newLayout(width, height, tier.Group)
+	l.tier = tier
+	l.runs = slices.Grow(l.runs[:0], threads)[:threads]
 	l.first, l.states = first, l.states[:0]
 }
 
 // pose sets the model, and the time step: tau, or for 0, 2/√(h·μ) at each pixel. That is a
 // rule of thumb, and allows stragglers; a step that was asked for is kept to.
 func (l *layers) pose(u, data []float32, m Model, tau float64, free int) {
-	l.model, l.free, l.stragglers = m, free, [2][2]int{}
+	l.model = m
+	l.free = free
+	l.stragglers = [2][2]int{}
 	l.template = kernel.Run{U: u, F: data, Stride: l.stride(), Groups: l.groups}
 	m.Bind(&l.template.Terms, l.tier.Group)
-	if l.Rest(0); tau != 0 {
+	l.Rest(0)
+	if tau != 0 {
 		l.template.InverseTau = float32(1 / tau)
 		return
 	}
@@ -70,8 +75,10 @@ func (l *layers) pose(u, data []float32, m Model, tau float64, free int) {
 
 // step sweeps one run, of a column parity, and returns the number of evaluations.
 func (l *layers) step(run *kernel.Run, parity int, pace Pace) int {
-	run.Stragglers, run.LastStragglers = l.stragglers[parity][0], l.stragglers[parity][1]
-	if run.RootFactor = l.template.RootFactor * pace.Brake; pace.Cheap {
+	run.Stragglers = l.stragglers[parity][0]
+	run.LastStragglers = l.stragglers[parity][1]
+	run.RootFactor = l.template.RootFactor * pace.Brake
+	if pace.Cheap {
 		return l.tier.Descend(run)
 	}
 	return l.tier.Sweep(run)

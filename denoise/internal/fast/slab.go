@@ -29,7 +29,8 @@ func SliceBytes(tier *kernel.Tier, width, height int) int64 {
 // Reset makes s an empty slab with room for so many slices, from first on.
 func (s *Slab) Reset(tier *kernel.Tier, threads, width, height, first, capacity int) {
 	s.reset(tier, threads, width, height, first)
-	s.samples, s.levelsAt = width*height, slices.Grow(s.levelsAt[:0], capacity)[:capacity]
+	s.samples = width * height
+	s.levelsAt = slices.Grow(s.levelsAt[:0], capacity)[:capacity]
 	s.u, s.data, s.levels = zeros(s.u, (1+capacity)*s.size()), zeros(s.data, (1+capacity)*s.size()), zeros(s.levels, 2*s.size())
 	s.setOnes()
 }
@@ -43,7 +44,8 @@ func (s *Slab) setOnes() {
 
 // Drop lets go of the slices before first.
 func (s *Slab) Drop(first int) {
-	s.states, s.first = slices.Delete(s.states, 0, first-s.first), first
+	s.states = slices.Delete(s.states, 0, first-s.first)
+	s.first = first
 }
 
 func (s *Slab) end() int { return s.first + len(s.states) }
@@ -66,17 +68,21 @@ func (s *Slab) Push(ctx context.Context, loop *parallel.Rows, read, levels func(
 	at, _ := s.where(z)
 	levelsAt := s.size()
 	if levels != nil {
-		if levelsAt += at; len(s.levels) == 2*s.size() {
+		levelsAt += at
+		if len(s.levels) == 2*s.size() {
 			s.levels = zeros(s.levels, (2+len(s.levelsAt))*s.size())
 			s.setOnes()
 		}
 	}
 	s.levelsAt[z%len(s.levelsAt)] = levelsAt
-	u, data, field := s.grid(s.u, at), s.grid(s.data, at), s.grid(s.levels, levelsAt)
+	u := s.grid(s.u, at)
+	data := s.grid(s.data, at)
+	field := s.grid(s.levels, levelsAt)
 	err = loop.Each(ctx, s.height, s.width, func(y int, row []float64) {
 		read(row, y)
 		SetRow(data, row, y)
-		if u.copyRow(data, y); levels != nil {
+		u.copyRow(data, y)
+		if levels != nil {
 			levels(row, y)
 			SetRow(field, row, y)
 		}
@@ -116,7 +122,9 @@ func (s *Slab) Levels() (all []float32) {
 // EachUnweighted visits the voxels of a row whose level is 0.
 func (s *Slab) EachUnweighted(row int, visit func(x int)) {
 	_, at := s.where(s.first + row/s.height)
-	levels, y, isEven := s.grid(s.levels, at), row%s.height, at == s.size()
+	levels := s.grid(s.levels, at)
+	y := row % s.height
+	isEven := at == s.size()
 	for x := 0; x < s.width && !isEven; x++ {
 		if levels.At(x, y) == 0 {
 			visit(x)
@@ -137,16 +145,25 @@ func (s *Slab) start(w, z int) func(y, parity int) *kernel.Run {
 	at, levelsAt := s.where(z)
 	front, levelsFront := s.where(z - 1)
 	back, levelsBack := s.where(z + 1)
-	run.Front, run.Back, run.FieldFront, run.FieldBack = front-at, back-at, levelsFront-levelsAt, levelsBack-levelsAt
+	run.Front = front - at
+	run.Back = back - at
+	run.FieldFront = levelsFront - levelsAt
+	run.FieldBack = levelsBack - levelsAt
 	if max(levelsFront, levelsAt, levelsBack) == s.size() {
-		run.Stencil, run.Epsilon, run.EpsilonPerWeight = kernel.EvenVolume, run.Epsilon+run.EpsilonPerWeight, 0
+		run.Stencil = kernel.EvenVolume
+		run.Epsilon = run.Epsilon + run.EpsilonPerWeight
+		run.EpsilonPerWeight = 0
 	}
 	return func(y, parity int) *kernel.Run {
 		start, left := s.Place(y, parity)
-		run.Start, run.Left, run.FieldStart, run.FieldLeft = at+start, at+left, levelsAt+start, levelsAt+left
+		run.Start = at + start
+		run.Left = at + left
+		run.FieldStart = levelsAt + start
+		run.FieldLeft = levelsAt + left
 		if run.Stencil == kernel.EvenVolume && y > 1 && y < s.height-1 {
 			// All the inner rows of ones are alike, and one of them stays in the cache.
-			run.FieldStart, run.FieldLeft = run.FieldStart-(y-1)*s.stride(), run.FieldLeft-(y-1)*s.stride()
+			run.FieldStart = run.FieldStart - (y-1)*s.stride()
+			run.FieldLeft = run.FieldLeft - (y-1)*s.stride()
 		}
 		return run
 	}
@@ -176,7 +193,9 @@ func (s *Slab) Advance(ctx context.Context, paces []Pace, measure bool) error {
 }
 
 func (s *Slab) sweep(w, z int, pace Pace) {
-	state, aim, evaluations := &s.states[z-s.first], s.start(w, z), 0
+	state := &s.states[z-s.first]
+	aim := s.start(w, z)
+	evaluations := 0
 	for front := 0; front < s.height+stagesPerSweep && !state.resting; front += 2 {
 		for stage, column := range stageColumnParity {
 			if y := front - stage; y >= 0 && y < s.height {

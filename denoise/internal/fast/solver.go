@@ -24,7 +24,9 @@ type Solver struct {
 // from first on, though read counts them from 0.
 func (s *Solver) Load(ctx context.Context, tier *kernel.Tier, loop *parallel.Rows, u *Grid, first, width, height int, read func(dst []float64, y int)) error {
 	s.reset(tier, min(loop.Threads, height), width, height, first)
-	s.u, s.samples, s.states = u, width, append(s.states, make([]layerState, height)...)
+	s.u = u
+	s.samples = width
+	s.states = append(s.states, make([]layerState, height)...)
 	s.data.Reshape(width, height, tier.Group)
 	u.Reshape(width, height, tier.Group)
 	return loop.Each(ctx, height, width, func(y int, row []float64) {

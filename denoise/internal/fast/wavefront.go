@@ -59,7 +59,8 @@ func (s *Solver) Advance(ctx context.Context, paces []Pace, measure bool) error 
 			r = region{edge(seam + 1), edge(seam + 1), -1, 1}
 		} else {
 			defer finished[task].Done()
-			if r = (region{edge(task), edge(task + 1), min(task, 1), -1}); task == bands-1 {
+			r = (region{edge(task), edge(task + 1), min(task, 1), -1})
+			if task == bands-1 {
 				r.hi, r.hiSlope = height, 0
 			}
 		}

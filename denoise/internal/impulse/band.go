@@ -58,7 +58,8 @@ func (b *band) learn(p population) {
 		// In a dark picture pepper shows far less often than salt, and the reverse.
 		b.stuck[end] = n >= fewest && 30*n >= len(p.suspects) && 2*(atEnd[0]+atEnd[1]) >= len(p.suspects)
 	}
-	switch b.ofAny, b.ofStuck = rare, rareStuck; {
+	b.ofAny, b.ofStuck = rare, rareStuck
+	switch {
 	case p.share() < commonShare:
 	case b.stuck[0] && b.stuck[1]:
 		b.ofStuck = commonStuck

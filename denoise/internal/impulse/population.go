@@ -59,11 +59,14 @@ func (b *band) suspect(w *window) (s suspect, ok bool) {
 	var around [len(w.inner) + len(w.outer)]float64
 	copy(around[copy(around[:], w.inner[:]):], w.outer[:])
 	s.height = w.centre - median(around[:])
-	spread, spreads := around[len(around)-1-odd]-around[odd], float64(unmistakable)
-	if s.isAtEnd = w.centre <= b.Lo || w.centre >= b.Hi; s.isAtEnd {
+	spread := around[len(around)-1-odd] - around[odd]
+	spreads := float64(unmistakable)
+	s.isAtEnd = w.centre <= b.Lo || w.centre >= b.Hi
+	if s.isAtEnd {
 		spreads = unmistakableAtEnd
 	}
-	s.lift, s.isOnFlat = (floats.Sum(w.inner[:4])-w.beyond)/4/s.height, spread == 0
+	s.lift = (floats.Sum(w.inner[:4]) - w.beyond) / 4 / s.height
+	s.isOnFlat = spread == 0
 	return s, math.Abs(s.height) > spreads*max(spread, b.noise)
 }
 
@@ -97,7 +100,8 @@ func (p *population) followsBrightness(picture *planar.Picture) bool {
 	var heights [2][]float64
 	onFlat := 0
 	for _, s := range p.suspects {
-		if heights[s.end()] = append(heights[s.end()], math.Abs(s.height)); s.isOnFlat {
+		heights[s.end()] = append(heights[s.end()], math.Abs(s.height))
+		if s.isOnFlat {
 			onFlat++
 		}
 	}

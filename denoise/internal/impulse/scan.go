@@ -14,8 +14,11 @@ const runRows = 16
 // scan collects what judge makes of the pixels that are stuck, or stand out by least at a
 // quick look. It takes one run of rows in every step.
 func scan[T suspect | replacement](ctx context.Context, threads int, b *band, step int, least float64, judge func(*window) (T, bool)) ([]T, error) {
-	width, height, holes := b.picture.Clean.Width, b.picture.Clean.Height, b.picture.Holes[b.index]
-	found, rings := make([][]T, (height-1)/(step*runRows)+1), make([][windowSide][]float64, threads)
+	width := b.picture.Clean.Width
+	height := b.picture.Clean.Height
+	holes := b.picture.Holes[b.index]
+	found := make([][]T, (height-1)/(step*runRows)+1)
+	rings := make([][windowSide][]float64, threads)
 	hasStuck := b.stuck[0] || b.stuck[1]
 	err := parallel.For(ctx, threads, len(found), func(worker, run int) {
 		rows, first, w := &rings[worker], run*step*runRows, new(window)
@@ -24,7 +27,9 @@ func scan[T suspect | replacement](ctx context.Context, threads int, b *band, st
 		}
 		for y := first; y < min(first+runRows, height); y++ {
 			b.slide(rows, y+reach)
-			above, here, below := rows[reach-1][reach:][:width], rows[reach][reach-1:][:width+2], rows[reach+1][reach:][:width]
+			above := rows[reach-1][reach:][:width]
+			here := rows[reach][reach-1:][:width+2]
+			below := rows[reach+1][reach:][:width]
 			for x := range above {
 				v := here[x+1]
 				across, down := v-(here[x]+here[x+2])/2, v-(above[x]+below[x])/2

@@ -24,7 +24,8 @@ func (b *band) isDot(w *window, strokes float64) bool {
 	for y := max(w.y-radius, 0); y < min(w.y+radius+1, r.Height); y++ {
 		for x := max(w.x-radius, 0); x < min(w.x+radius+1, r.Width); x++ {
 			across, down := max(x-w.x, w.x-x), max(y-w.y, w.y-y)
-			isBlob, isInLine := max(across, down) < reach, float64(min(across, down)) <= strokes
+			isBlob := max(across, down) < reach
+			isInLine := float64(min(across, down)) <= strokes
 			if isInLine && !isBlob && math.Abs(r.At(b.index, x, y)-w.ground) > b.ink() {
 				inked++
 			}

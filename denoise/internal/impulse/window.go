@@ -30,18 +30,24 @@ type window struct {
 
 func (w *window) load(rows *[windowSide][]float64, x, y int) {
 	a, b, c := rows[1][x+1:], rows[2][x+1:], rows[3][x+1:]
-	w.x, w.y, w.centre, w.inner = x, y, b[1], [8]float64{b[0], b[2], a[1], c[1], a[0], c[2], a[2], c[0]}
+	w.x = x
+	w.y = y
+	w.centre = b[1]
+	w.inner = [8]float64{b[0], b[2], a[1], c[1], a[0], c[2], a[2], c[0]}
 	copy(w.outer[:], rows[0][x:][:windowSide])
 	copy(w.outer[windowSide:], rows[4][x:][:windowSide])
 	for j := range 3 {
-		w.outer[10+2*j], w.outer[11+2*j] = rows[1+j][x], rows[1+j][x+4]
+		w.outer[10+2*j] = rows[1+j][x]
+		w.outer[11+2*j] = rows[1+j][x+4]
 	}
 	w.beyond = rows[2][x] + rows[2][x+4] + rows[0][x+reach] + rows[4][x+reach]
 	sorted := w.inner
 	slices.Sort(sorted[:])
 	slices.Sort(w.outer[:])
-	w.level, w.ground = (sorted[3]+sorted[4])/2, (w.outer[7]+w.outer[8])/2
-	w.innerSpread, w.outerSpread = sorted[6]-sorted[1], w.outer[13]-w.outer[2]
+	w.level = (sorted[3] + sorted[4]) / 2
+	w.ground = (w.outer[7] + w.outer[8]) / 2
+	w.innerSpread = sorted[6] - sorted[1]
+	w.outerSpread = w.outer[13] - w.outer[2]
 }
 
 // share says how far a value is from a base towards the centre.
@@ -73,7 +79,8 @@ func (w *window) interpolate(step float64, isBad func(float64) bool) float64 {
 		if a, b := w.inner[i], w.inner[i+1]; !isBad(a) && !isBad(b) {
 			distance := float64(1 + i/4) // Squared.
 			weight := 1 / (distance * distance * (math.Abs(a-b) + step + math.Abs(w.centre-w.level)/1e3))
-			sum, weights = sum+weight*(a+b)/2, weights+weight
+			sum = sum + weight*(a+b)/2
+			weights = weights + weight
 		}
 	}
 	if weights > 0 {

@@ -64,7 +64,9 @@ func (t *Tier) Steering(width int) *Tier {
 var Portable = func() *Tier {
 	t := &Tier{Group: portableGroup, rows: portableRows}
 	for s := range stencils {
-		t.sweep[s], t.descend[s], t.measure[s] = sweepPortable, descendPortable, measurePortable
+		t.sweep[s] = sweepPortable
+		t.descend[s] = descendPortable
+		t.measure[s] = measurePortable
 	}
 	return t
 }()

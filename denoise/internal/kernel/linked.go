@@ -17,7 +17,8 @@ func (r *Run) linked(k int) linked {
 func (l linked) neighbour(dx, dy int) (value, present float32) {
 	at, own := l.at, l.own
 	if dx != 0 {
-		at, own = l.side+max(dx, 0), l.ownSide+max(dx, 0)
+		at = l.side + max(dx, 0)
+		own = l.ownSide + max(dx, 0)
 	}
 	return l.r.U[at+dy*l.r.Stride], l.r.Field[own+dy*l.r.Stride]
 }

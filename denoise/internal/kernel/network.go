@@ -13,12 +13,20 @@ func dense(r *Rows) {
 			a0, b0, c0, d0 := numbers[0], numbers[1], numbers[2], numbers[3]
 			a1, b1, c1, d1 := a0, b0, c0, d0
 			for k, row := range r.In {
-				w, in := (*[DenseUnit]float32)(numbers[DenseUnit*(k+1):]), (*[2]float32)(row[i:])
-				a0, b0, c0, d0 = a0+w[0]*in[0], b0+w[1]*in[0], c0+w[2]*in[0], d0+w[3]*in[0]
-				a1, b1, c1, d1 = a1+w[0]*in[1], b1+w[1]*in[1], c1+w[2]*in[1], d1+w[3]*in[1]
+				w := (*[DenseUnit]float32)(numbers[DenseUnit*(k+1):])
+				in := (*[2]float32)(row[i:])
+				a0 = a0 + w[0]*in[0]
+				b0 = b0 + w[1]*in[0]
+				c0 = c0 + w[2]*in[0]
+				d0 = d0 + w[3]*in[0]
+				a1 = a1 + w[0]*in[1]
+				b1 = b1 + w[1]*in[1]
+				c1 = c1 + w[2]*in[1]
+				d1 = d1 + w[3]*in[1]
 			}
 			for k, sums := range [DenseUnit][2]float32{{a0, a1}, {b0, b1}, {c0, c1}, {d0, d1}} {
-				r.Out[first+k][i], r.Out[first+k][i+1] = atLeast32(sums[0], least), atLeast32(sums[1], least)
+				r.Out[first+k][i] = atLeast32(sums[0], least)
+				r.Out[first+k][i+1] = atLeast32(sums[1], least)
 			}
 		}
 	}
@@ -42,9 +50,12 @@ func compress(r *Rows) {
 func direct(r *Rows) {
 	for i := range r.Length {
 		scale := 1 / (r.In[3][i] * r.In[3][i])
-		falling, rising, product := r.In[0][i]*scale, r.In[1][i]*scale, r.In[2][i]*scale
+		falling := r.In[0][i] * scale
+		rising := r.In[1][i] * scale
+		product := r.In[2][i] * scale
 		trace := falling + rising
-		r.Out[0][i], r.Out[1][i] = (falling-rising)/(trace+1), 2*product/(trace+1)
+		r.Out[0][i] = (falling - rising) / (trace + 1)
+		r.Out[1][i] = 2 * product / (trace + 1)
 		r.Out[2][i] = 2 - 2/sqrt32(sqrt32(trace+0.25))
 	}
 }
@@ -56,7 +67,8 @@ func shape(r *Rows) {
 	for i := range r.Length {
 		a, b := r.In[1][i], r.In[2][i]
 		for k := 5; k < len(r.In); k += 3 {
-			a, b = a+r.In[k][i]*r.In[k+1][i], b+r.In[k][i]*r.In[k+2][i]
+			a = a + r.In[k][i]*r.In[k+1][i]
+			b = b + r.In[k][i]*r.In[k+2][i]
 		}
 		mean := MostMean / 2 * rise(r.In[3][i])
 		skew := mostSkew * mean / sqrt32(1+a*a+b*b)

@@ -119,15 +119,24 @@ func combine(r *Rows) {
 		var a, b, c, d float32
 		for k, row := range r.In {
 			in, number := (*[lanes]float32)(row[i:]), numbers[k]
-			a, b, c, d = a+number*in[0], b+number*in[1], c+number*in[2], d+number*in[3]
+			a = a + number*in[0]
+			b = b + number*in[1]
+			c = c + number*in[2]
+			d = d + number*in[3]
 		}
 		*(*[lanes]float32)(r.Out[0][i:]) = [lanes]float32{a, b, c, d}
 	}
 }
 
 func addTensor(r *Rows) {
-	above, below, aboveNext, belowNext, gain := r.In[0], r.In[1], r.In[2], r.In[3], r.Numbers[0]
-	fallingSquares, risingSquares, products := r.Out[0], r.Out[1], r.Out[2]
+	above := r.In[0]
+	below := r.In[1]
+	aboveNext := r.In[2]
+	belowNext := r.In[3]
+	gain := r.Numbers[0]
+	fallingSquares := r.Out[0]
+	risingSquares := r.Out[1]
+	products := r.Out[2]
 	for i := range r.Length {
 		falling, rising := belowNext[i]-above[i], below[i]-aboveNext[i]
 		fallingSquares[i] += gain * falling * falling
@@ -141,7 +150,9 @@ func steer(r *Rows) {
 	for i := range r.Length {
 		level := r.In[3][i]
 		scale := 1 / (level * level)
-		falling, rising, product := r.In[0][i]*scale, r.In[1][i]*scale, r.In[2][i]*scale
+		falling := r.In[0][i] * scale
+		rising := r.In[1][i] * scale
+		product := r.In[2][i] * scale
 		skew := (falling - rising) / 2
 		spread := sqrt32(skew*skew + product*product + tiny) // (μ₁ − μ₂)/2
 		texture := 1 + b*atLeast32((falling+rising)/2-spread, 0)

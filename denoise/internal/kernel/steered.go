@@ -15,13 +15,16 @@ type Twist struct{ Base, PerArea, PerSquaredTrace float32 }
 
 // Exact returns the twist of a cell, without float32's rounding.
 func (t Twist) Exact(c Cell) float64 {
-	falling, rising, cross := float64(c.Falling), float64(c.Rising), float64(c.Cross)
+	falling := float64(c.Falling)
+	rising := float64(c.Rising)
+	cross := float64(c.Cross)
 	area, trace := falling*rising-cross*cross, falling+rising
 	return min(max(float64(t.Base)+float64(t.PerArea)*area+float64(t.PerSquaredTrace)*trace*trace, MinTwist), MaxTwist)
 }
 
 func (t Twist) of(c Cell) float32 {
-	area, trace := c.Falling*c.Rising-c.Cross*c.Cross, c.Falling+c.Rising
+	area := c.Falling*c.Rising - c.Cross*c.Cross
+	trace := c.Falling + c.Rising
 	return clamp32(t.Base+t.PerSquaredTrace*trace*trace+t.PerArea*area, MinTwist, MaxTwist)
 }
 
@@ -71,11 +74,16 @@ func loadSteered(r *Run, group int) {
 			if toLeft != above {
 				own, other = other, own
 			}
-			level, upright, opposite := r.U[beside], r.U[at+row], r.U[beside+row]
-			ownStep, otherStep, twisted := u-opposite, level-upright, (u-level)+(opposite-upright)
+			level := r.U[beside]
+			upright := r.U[at+row]
+			opposite := r.U[beside+row]
+			ownStep := u - opposite
+			otherStep := level - upright
+			twisted := (u - level) + (opposite - upright)
 
 			twist := r.Twist.of(cell)
-			v1, v2 := own*ownStep+cell.Cross*otherStep, cell.Cross*ownStep+other*otherStep
+			v1 := own*ownStep + cell.Cross*otherStep
+			v2 := cell.Cross*ownStep + other*otherStep
 			epsilon := r.Epsilon + r.EpsilonPerWeight*cell.Weight*cell.Weight
 			// Under the root is square + 2·slope·δ + curvature·δ².
 			square := epsilon + v1*v1 + v2*v2 + twist*twisted*twisted

@@ -28,13 +28,17 @@ func sqrt32(v float32) float32 { return float32(math.Sqrt(float64(v))) }
 
 // start begins with the quadratic. The stencil then adds count roots.
 func (p *pixel) start(misfit float32, count int) {
-	p.share, p.misfit, p.count = 0.5, misfit, count
+	p.share = 0.5
+	p.misfit = misfit
+	p.count = count
 	p.gradient, p.bound, p.slack = misfit, 1, 0
 }
 
 func (p *pixel) startWithoutQuadratic(count int) {
 	p.share, p.misfit, p.count = 0, 0, count
-	p.gradient, p.bound, p.slack = 0, leastCurvature, 0
+	p.gradient = 0
+	p.bound = leastCurvature
+	p.slack = 0
 }
 
 func (p *pixel) add(k int, a, c, weight float32) {
@@ -42,7 +46,11 @@ func (p *pixel) add(k int, a, c, weight float32) {
 	inverse := 1 / s
 	n := a * inverse
 	t := &p.roots[k]
-	t.a, t.c, t.weight, t.s, t.n = a, c, weight, s, n
+	t.a = a
+	t.c = c
+	t.weight = weight
+	t.s = s
+	t.n = n
 	p.gradient += weight * n
 	p.bound += weight * inverse
 	p.slack += weight * inverse * n * n
@@ -103,7 +111,8 @@ func (p *pixel) finish(r *Run) float32 {
 		} else {
 			hi = x
 		}
-		if x = max(x+residual/tangent, lo); x >= hi {
+		x = max(x+residual/tangent, lo)
+		if x >= hi {
 			x = (lo + hi) / 2
 		}
 	}

@@ -23,11 +23,15 @@ func (w *Weights) Set(lane int, n Neighbours, lambda, epsilon float64) {
 	right, down := indicator(n.Right), indicator(n.Down)
 	// (u−R)² + (u−D)² = 2·((u − (R+D)/2)² + ((R−D)/2)²).
 	count := max(right+down, 1)
-	w.right[lane], w.down[lane] = float32(right/count), float32(down/count)
-	w.cross[lane], w.ownEpsilon[lane] = float32(right*down/2), float32(epsilon/count)
+	w.right[lane] = float32(right / count)
+	w.down[lane] = float32(down / count)
+	w.cross[lane] = float32(right * down / 2)
+	w.ownEpsilon[lane] = float32(epsilon / count)
 	w.own[lane] = float32(lambda * math.Sqrt(right+down))
-	w.left[lane], w.up[lane] = float32(lambda*indicator(n.Left)), float32(lambda*indicator(n.Up))
-	w.hasDown[lane], w.hasRight[lane] = float32(down), float32(right)
+	w.left[lane] = float32(lambda * indicator(n.Left))
+	w.up[lane] = float32(lambda * indicator(n.Up))
+	w.hasDown[lane] = float32(down)
+	w.hasRight[lane] = float32(right)
 }
 
 func indicator(b bool) float64 {
@@ -50,7 +54,11 @@ func loadTV(r *Run, group int) {
 	for lane := range r.pixels {
 		p, k := &r.pixels[lane], group*portableGroup+lane
 		at, side := r.Start+k, r.Left+k
-		u, left, right, up, down := r.U[at], r.U[side], r.U[side+1], r.U[at-r.Stride], r.U[at+r.Stride]
+		u := r.U[at]
+		left := r.U[side]
+		right := r.U[side+1]
+		up := r.U[at-r.Stride]
+		down := r.U[at+r.Stride]
 		cross := w.cross[lane] * (right - down)
 		leftDown := w.hasDown[lane] * (r.U[side+r.Stride] - left)
 		upRight := w.hasRight[lane] * (r.U[side+1-r.Stride] - up)

@@ -17,9 +17,11 @@ type voxels struct{ values, levels *[portableGroup]float32 }
 func (r *Run) voxels(group int, offset [3]int) voxels {
 	at, own := r.Start, r.FieldStart
 	if dx := offset[0]; dx != 0 {
-		at, own = r.Left+max(dx, 0), r.FieldLeft+max(dx, 0)
+		at = r.Left + max(dx, 0)
+		own = r.FieldLeft + max(dx, 0)
 	}
-	inSlice, slice := group*portableGroup+offset[1]*r.Stride, offset[2]+1
+	inSlice := group*portableGroup + offset[1]*r.Stride
+	slice := offset[2] + 1
 	at += inSlice + [3]int{r.Front, 0, r.Back}[slice]
 	own += inSlice + [3]int{r.FieldFront, 0, r.FieldBack}[slice]
 	return voxels{(*[portableGroup]float32)(r.U[at:]), (*[portableGroup]float32)(r.Field[own:])}
@@ -39,7 +41,8 @@ func loadVolume(r *Run, group int) {
 	for i := range axes {
 		var forward, back [3]int
 		forward[i], back[i] = 1, -1
-		ahead[i], behind[i] = r.voxels(group, forward), r.voxels(group, back)
+		ahead[i] = r.voxels(group, forward)
+		behind[i] = r.voxels(group, back)
 		for k, j := range otherAxes[i] {
 			offset := back
 			offset[j] = 1
@@ -47,15 +50,20 @@ func loadVolume(r *Run, group int) {
 		}
 	}
 	for lane := range r.pixels {
-		p, u, level, present := &r.pixels[lane], own.values[lane], own.levels[lane], own.has(lane)
+		p := &r.pixels[lane]
+		u := own.values[lane]
+		level := own.levels[lane]
+		present := own.has(lane)
 		p.start(u-r.F[r.Start+group*portableGroup+lane], 4)
 
 		// Σ q·(d + δ)² = total·(mean + δ)² + Σ q·(d − mean)².
 		var weights, steps [3]float32
 		var total, mean float32 = leastCurvature, 0
 		for i := range axes {
-			weights[i], steps[i] = axes[i].Square*ahead[i].has(lane), u-ahead[i].values[lane]
-			total, mean = total+weights[i], mean+weights[i]*steps[i]
+			weights[i] = axes[i].Square * ahead[i].has(lane)
+			steps[i] = u - ahead[i].values[lane]
+			total = total + weights[i]
+			mean = mean + weights[i]*steps[i]
 		}
 		mean /= total
 		rest := r.Epsilon + r.EpsilonPerWeight*level*level

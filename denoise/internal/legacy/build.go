@@ -80,13 +80,17 @@ func (s *Steering) tensor(g *network.Graph) network.Tensor {
 // cells has the two words of each. A cell has the lowest level of its pixels, so nothing
 // ties a pixel without noise to its neighbours.
 func (s *Steering) cells(g *network.Graph) network.Tensor {
-	plane, tensor := &s.Planes[0], g.Blur(s.tensor(g), network.Taps(s.Window))
+	plane := &s.Planes[0]
+	tensor := g.Blur(s.tensor(g), network.Taps(s.Window))
 	levels := s.levels(g, plane).Keep(2)
-	level, weights := make([]float32, network.Padded(tensor.Width)), make([]float32, network.Padded(tensor.Width))
+	level := make([]float32, network.Padded(tensor.Width))
+	weights := make([]float32, network.Padded(tensor.Width))
 	return g.New(2, tensor.Width, tensor.Height, func(dst network.Row, y int) {
-		above, below := levels.Row(y).Channel(0), levels.Row(y+1).Channel(0)
+		above := levels.Row(y).Channel(0)
+		below := levels.Row(y + 1).Channel(0)
 		for x := range tensor.Width {
-			if weights[x] = min(above[x], above[x+1], below[x], below[x+1]); s.Level != nil {
+			weights[x] = min(above[x], above[x+1], below[x], below[x+1])
+			if s.Level != nil {
 				weights[x] = decoded[encode(metric.LowestInCell(s.Level, x, y))]
 			}
 			level[x] = cmp.Or(weights[x], 1) // Without noise any metric will do.

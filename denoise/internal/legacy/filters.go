@@ -20,7 +20,9 @@ func read(g *network.Graph, plane *planar.Plane) network.Tensor {
 
 // filter makes each pixel from the 3×3 around it, which are mirrored about the border pixels.
 func filter(g *network.Graph, plane *planar.Plane, value func(x, y int, above, here, below [3]float32) float32) network.Tensor {
-	values, width, height := read(g, plane).Keep(3), plane.Width, plane.Height
+	values := read(g, plane).Keep(3)
+	width := plane.Width
+	height := plane.Height
 	mirror := func(i, n int) int { return max(min(max(i, -i), 2*(n-1)-i), 0) }
 	return g.New(1, width, height, func(dst network.Row, y int) {
 		var rows [3][]float32

@@ -49,9 +49,12 @@ func (s *Settings) SliceLevels(tier *kernel.Tier, plane *planar.Plane, depth flo
 
 // levels has that of each pixel.
 func (s *Settings) levels(g *network.Graph, plane *planar.Plane) network.Tensor {
-	byBrightness, spans := s.brightnessCodes(g, plane), s.spans(plane)
-	roughness, drawn := roughnessOf(g, plane), drawnParts(g, plane, spans)
-	codes, perRoughness := make([]int, plane.Width), float32(plane.Unit/s.Roughness)
+	byBrightness := s.brightnessCodes(g, plane)
+	spans := s.spans(plane)
+	roughness := roughnessOf(g, plane)
+	drawn := drawnParts(g, plane, spans)
+	codes := make([]int, plane.Width)
+	perRoughness := float32(plane.Unit / s.Roughness)
 	return g.New(1, plane.Width, plane.Height, func(dst network.Row, y int) {
 		byBrightness(codes, y)
 		seen, isDrawn := g.Zeros(), g.Zeros()
@@ -78,13 +81,15 @@ func (s *Settings) brightnessCodes(g *network.Graph, plane *planar.Plane) func(c
 		even := slices.Repeat([]int{codeOfOne}, plane.Width)
 		return func(codes []int, _ int) { copy(codes, even) }
 	}
-	darkest, extent := s.Curve[0], s.Curve[len(s.Curve)-2]-s.Curve[0]
+	darkest := s.Curve[0]
+	extent := s.Curve[len(s.Curve)-2] - s.Curve[0]
 	var table [steps]int
 	for i := range table {
 		table[i] = encode(s.atBrightness(darkest + (float64(i)+0.5)*extent/steps))
 	}
 	brightness := g.Blur(read(g, plane), network.Taps(blur))
-	first, scale := darkest/plane.Unit-plane.Centre, steps/max(extent/plane.Unit, 1e-30)
+	first := darkest/plane.Unit - plane.Centre
+	scale := steps / max(extent/plane.Unit, 1e-30)
 	return func(codes []int, y int) {
 		for x, v := range brightness.Row(y).Channel(0)[:len(codes)] {
 			codes[x] = table[uint(min(max((float64(v)-first)*scale, 0), steps-1))%steps]
@@ -110,14 +115,17 @@ func (s span) settle(factor, seen int) int {
 
 // spans returns what gives that of a pixel.
 func (s *Settings) spans(plane *planar.Plane) func(x, y int) span {
-	all, rows := make([]span, len(s.Grid)), len(s.Grid)/max(s.Columns, 1)
+	all := make([]span, len(s.Grid))
+	rows := len(s.Grid) / max(s.Columns, 1)
 	for i, value := range s.Grid {
-		code, isDrawn := int(value), slices.Contains(s.Drawn, float64(i))
+		code := int(value)
+		isDrawn := slices.Contains(s.Drawn, float64(i))
 		for y := max(i/s.Columns-1, 0); y < min(i/s.Columns+2, rows); y++ {
 			for x := max(i%s.Columns-1, 0); x < min(i%s.Columns+2, s.Columns); x++ {
 				near := &all[y*s.Columns+x]
 				near.lo = cmp.Or(min(near.lo, code), near.lo, code)
-				near.hi, near.isDrawn = max(near.hi, code), near.isDrawn || isDrawn
+				near.hi = max(near.hi, code)
+				near.isDrawn = near.isDrawn || isDrawn
 			}
 		}
 	}

@@ -41,8 +41,12 @@ func (s Settings) IsEven() bool { return len(s.Curve)+len(s.Grid)+len(s.Depth) =
 // is factor times as large.
 func (s Settings) Scaled(planes int, factor float64) Settings {
 	blur, scale := s.Blurs[0], s.Scales[0]
-	s.Blurs, s.Scales, s.Curve = make([]float64, planes), make([]float64, planes), slices.Clone(s.Curve)
-	s.Blurs[0], s.Scales[0], s.Roughness = blur, scale*factor, s.Roughness*factor
+	s.Blurs = make([]float64, planes)
+	s.Scales = make([]float64, planes)
+	s.Curve = slices.Clone(s.Curve)
+	s.Blurs[0] = blur
+	s.Scales[0] = scale * factor
+	s.Roughness = s.Roughness * factor
 	for knot := range slices.Chunk(s.Curve, 2) {
 		knot[0] *= factor
 	}

@@ -75,7 +75,10 @@ type rowFacts struct {
 
 // Reshape leaves the cells to be set, and then finished.
 func (f *Field) Reshape(size image.Point, group int, form Form) {
-	f.Width, f.Height, f.Form, f.rows = size.X, size.Y, form, slices.Grow(f.rows[:0], size.Y)[:size.Y]
+	f.Width = size.X
+	f.Height = size.Y
+	f.Form = form
+	f.rows = slices.Grow(f.rows[:0], size.Y)[:size.Y]
 	f.words.Reshape(size.X, 2*size.Y+1, group)
 }
 
@@ -107,7 +110,8 @@ func (f *Field) Finish(ctx context.Context, threads int) error {
 				clear(words[cells:])
 				for i := 0; i < cells && word == 1; i++ {
 					weight := uint16(math.Float32bits(words[i]))
-					least, most = min(least, weight), max(most, weight)
+					least = min(least, weight)
+					most = max(most, weight)
 				}
 			}
 		}

@@ -70,7 +70,8 @@ func (w *worker) source(l *Learned, strip image.Rectangle) network.Tensor {
 			plane.Read(w.values, strip.Min.X, network.Reflect(y, plane.Height))
 			centre, scale := l.Map.Centres[k], plane.Unit/l.Map.Unit
 			for x, v := range w.values {
-				if v = (v - centre) * scale; math.Abs(v) > mostValue {
+				v = (v - centre) * scale
+				if math.Abs(v) > mostValue {
 					v = math.Copysign(mostValue, v)
 				}
 				row[x] = float32(v)
@@ -154,14 +155,17 @@ func (w *worker) details(planes, levels network.Tensor, scale int) (low, details
 func (w *worker) structure(luma network.Tensor, taps []float32) network.Tensor {
 	var same, shifted float32
 	for i, tap := range taps {
-		if same += tap * tap; i > 0 {
+		same += tap * tap
+		if i > 0 {
 			shifted += tap * taps[i-1]
 		}
 	}
 	smooth, width := w.Blur(luma, taps).Keep(2), luma.Width
 	return w.New(3, width, luma.Height, func(dst network.Row, y int) {
-		above, below := smooth.Row(y).Channel(0), smooth.Row(min(y+1, luma.Height-1)).Channel(0)
-		above[width], below[width] = above[width-1], below[width-1]
+		above := smooth.Row(y).Channel(0)
+		below := smooth.Row(min(y+1, luma.Height-1)).Channel(0)
+		above[width] = above[width-1]
+		below[width] = below[width-1]
 		for c := range 3 {
 			clear(dst.Channel(c)[:network.Padded(width)])
 			w.Out(dst.Channel(c))

@@ -18,7 +18,8 @@ func (m *Anisotropic) Penalty(grad, u []float64, y int) (variation float64) {
 	for x := range m.Width {
 		i := y*m.Width + x
 		dx, dy := m.differences(u, i, x, y)
-		across, down := math.Sqrt(dx*dx+m.Epsilon), math.Sqrt(dy*dy+m.Epsilon)
+		across := math.Sqrt(dx*dx + m.Epsilon)
+		down := math.Sqrt(dy*dy + m.Epsilon)
 		if m.has(i) {
 			variation += across + down
 		}

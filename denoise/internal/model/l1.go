@@ -17,12 +17,16 @@ type L1 struct {
 }
 
 func (m *L1) survey(plane *planar.Plane) {
-	m.lowest, m.highest, m.variation = math.Inf(1), math.Inf(-1), 0
-	row, above := make([]float64, plane.Width), make([]float64, plane.Width)
+	m.lowest = math.Inf(1)
+	m.highest = math.Inf(-1)
+	m.variation = 0
+	row := make([]float64, plane.Width)
+	above := make([]float64, plane.Width)
 	plane.Row(above, 0)
 	for y := range plane.Height {
 		plane.Row(row, y)
-		m.lowest, m.highest = min(m.lowest, floats.Min(row)), max(m.highest, floats.Max(row))
+		m.lowest = min(m.lowest, floats.Min(row))
+		m.highest = max(m.highest, floats.Max(row))
 		m.variation += (floats.Distance(row, above, 1) + floats.Distance(row[1:], row[:len(row)-1], 1)) / float64(plane.Width*plane.Height)
 		row, above = above, row
 	}
@@ -75,8 +79,10 @@ func (m *L1) Gap(u, data, scratch []float64) float64 {
 	addGradient(m, scratch, u)
 	var gap float64
 	for i, pull := range scratch {
-		misfit, best := u[i]-data[i], -pull*math.Sqrt(m.Epsilon/max(1-pull*pull, 1e-300))
-		if best = min(max(best, m.lowest-data[i]), m.highest-data[i]); m.has(i) {
+		misfit := u[i] - data[i]
+		best := -pull * math.Sqrt(m.Epsilon/max(1-pull*pull, 1e-300))
+		best = min(max(best, m.lowest-data[i]), m.highest-data[i])
+		if m.has(i) {
 			gap += math.Sqrt(misfit*misfit+m.Epsilon) - math.Sqrt(best*best+m.Epsilon) + pull*(misfit-best)
 		}
 	}
@@ -85,7 +91,8 @@ func (m *L1) Gap(u, data, scratch []float64) float64 {
 
 func (m *L1) Bind(terms *kernel.Terms, group int) {
 	m.bind(terms, kernel.L1, group)
-	terms.Lowest, terms.Highest = float32(m.lowest), float32(m.highest)
+	terms.Lowest = float32(m.lowest)
+	terms.Highest = float32(m.highest)
 }
 
 func (m *L1) Aim(terms *kernel.Terms, y, parity int) { m.Flat.Aim(terms, y, parity) }

@@ -87,14 +87,16 @@ func (f *Flat) pull(grad []float64, i int, across, down float64) {
 
 // bind is Bind for a linked stencil.
 func (f *Flat) bind(terms *kernel.Terms, stencil kernel.Stencil, group int) {
-	if f.presenceRows = f.Height; f.Holes == nil {
+	f.presenceRows = f.Height
+	if f.Holes == nil {
 		f.presenceRows = min(f.Height, 3)
 	}
 	f.presence.Reshape(f.Width, f.presenceRows, group)
 	row := make([]float32, f.Width)
 	for y := range f.presenceRows {
 		for x := range row {
-			if row[x] = 0; f.has(y*f.Width + x) {
+			row[x] = 0
+			if f.has(y*f.Width + x) {
 				row[x] = 1
 			}
 		}

@@ -49,7 +49,8 @@ func (m *Steered) Rows(x, y int) (weight float64, rows [3][4]float64) {
 // left pixel is u[i].
 func (c *cell) measure(u []float64, i, width int) (v1, v2, twisted, s float64) {
 	p, r, d, e := u[i], u[i+1], u[i+width], u[i+width+1]
-	v1, v2 = c.falling*(e-p)+c.cross*(d-r), c.cross*(e-p)+c.rising*(d-r)
+	v1 = c.falling*(e-p) + c.cross*(d-r)
+	v2 = c.cross*(e-p) + c.rising*(d-r)
 	twisted = (p - r) + (e - d)
 	return v1, v2, twisted, math.Sqrt(v1*v1 + v2*v2 + c.twist*twisted*twisted + c.epsilon)
 }
@@ -59,9 +60,12 @@ func (m *Steered) Penalty(grad, u []float64, y int) (sum float64) {
 	for x := 0; x < width-1 && y < height-1; x++ {
 		c, i := m.cell(x, y), y*width+x
 		v1, v2, twisted, s := c.measure(u, i, width)
-		if sum += c.weight * s; grad != nil {
+		sum += c.weight * s
+		if grad != nil {
 			scale := c.weight / s
-			falling, rising, twist := scale*(c.falling*v1+c.cross*v2), scale*(c.cross*v1+c.rising*v2), scale*c.twist*twisted
+			falling := scale * (c.falling*v1 + c.cross*v2)
+			rising := scale * (c.cross*v1 + c.rising*v2)
+			twist := scale * c.twist * twisted
 			grad[i] += twist - falling
 			grad[i+width+1] += twist + falling
 			grad[i+1] += -twist - rising
@@ -91,14 +95,17 @@ func (m *Steered) Load(p *Pixel, u []float64, x, y int) {
 		q := d1*d1 + d2*d2 + c.twist
 		a := (d1*v1 + d2*v2 + c.twist*turn*twisted) / q
 		// What is left where the root is least.
-		v1, v2, twisted = v1-a*d1, v2-a*d2, twisted-a*turn
+		v1 = v1 - a*d1
+		v2 = v2 - a*d2
+		twisted = twisted - a*turn
 		p.add(c.weight, q, a, v1*v1+v2*v2+c.twist*twisted*twisted+c.epsilon)
 	}
 }
 
 func (m *Steered) Bind(terms *kernel.Terms, _ int) {
 	*terms = m.terms(kernel.Steered)
-	terms.Field, terms.Twist = m.Metric.Words(), m.Metric.Twist
+	terms.Field = m.Metric.Words()
+	terms.Twist = m.Metric.Twist
 }
 
 func (m *Steered) Aim(terms *kernel.Terms, y, parity int) {

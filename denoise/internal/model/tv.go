@@ -99,5 +99,7 @@ func (m *TV) Aim(terms *kernel.Terms, y, parity int) {
 	}
 	kind := min(y, 1)*hasUp | min(m.Height-1-y, 1)*hasDown
 	w := &m.weights[kind][parity]
-	terms.First, terms.Middle, terms.Last = &w[0], &w[1], &w[2]
+	terms.First = &w[0]
+	terms.Middle = &w[1]
+	terms.Last = &w[2]
 }

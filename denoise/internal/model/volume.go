@@ -65,7 +65,8 @@ func (m *Volume) root(u []float64, i int) (r volumeRoot) {
 	r.weight, r.epsilon = m.at(float64(m.Levels[i]))
 	for k, stride := range m.strides() {
 		if place[k] < size[k]-1 && m.Levels[i+stride] > 0 {
-			r.squares[k], r.steps[k] = m.Squares[k], u[i+stride]-u[i]
+			r.squares[k] = m.Squares[k]
+			r.steps[k] = u[i+stride] - u[i]
 		}
 	}
 	return r
@@ -118,7 +119,9 @@ func (m *Volume) Bind(terms *kernel.Terms, _ int) {
 		return kernel.Axis{Square: float32(q), Root: float32(math.Sqrt(q)), Inverse: float32(1 / q)}
 	}
 	*terms = m.terms(kernel.Volume)
-	terms.X, terms.Y, terms.Z = axis(m.Squares[0]), axis(m.Squares[1]), axis(m.Squares[2])
+	terms.X = axis(m.Squares[0])
+	terms.Y = axis(m.Squares[1])
+	terms.Z = axis(m.Squares[2])
 }
 
 func (m *Volume) Aim(*kernel.Terms, int, int) {}

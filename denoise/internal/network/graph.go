@@ -71,7 +71,8 @@ func (t Tensor) Row(y int) Row {
 		}
 		t.fill(row, y)
 		for c := range t.channels {
-			row.From(c, -1)[0], row.From(c, t.Width)[0] = 0, 0
+			row.From(c, -1)[0] = 0
+			row.From(c, t.Width)[0] = 0
 		}
 		t.held[place] = y
 	}
@@ -91,7 +92,11 @@ type Graph struct {
 }
 
 // Reset ends the life of all the tensors.
-func (g *Graph) Reset(tier *kernel.Tier) { g.tier, g.nodes, g.Setbacks = tier, g.nodes[:0], 0 }
+func (g *Graph) Reset(tier *kernel.Tier) {
+	g.tier = tier
+	g.nodes = g.nodes[:0]
+	g.Setbacks = 0
+}
 
 // New returns a tensor whose rows are made by a function.
 func (g *Graph) New(channels, width, height int, fill func(dst Row, y int)) Tensor {
@@ -102,7 +107,8 @@ func (g *Graph) New(channels, width, height int, fill func(dst Row, y int)) Tens
 	}
 	**n = node{Width: width, Height: height, graph: g, channels: channels, fill: fill, keep: 1, held: (*n).held[:0], values: (*n).values[:0]}
 	if size := Padded(width) + 2*maxRadius; len(g.zeros) < size {
-		g.zeros, g.scratch = make([]float32, size), make([]float32, size)
+		g.zeros = make([]float32, size)
+		g.scratch = make([]float32, size)
 	}
 	return Tensor{*n, 0, channels}
 }
@@ -133,7 +139,8 @@ func (g *Graph) ApplyLayer(l *Layer, width int) {
 func (g *Graph) apply(op kernel.RowOperation, width int) {
 	g.args.Length = Padded(width)
 	g.tier.Apply(op, &g.args)
-	g.args.In, g.args.Out = g.args.In[:0], g.args.Out[:0]
+	g.args.In = g.args.In[:0]
+	g.args.Out = g.args.Out[:0]
 }
 
 // Pull makes row y of each tensor, so that all can then be had at once. It goes round

@@ -13,7 +13,9 @@ func (g *Graph) Split(t Tensor) Tensor {
 		for down := range 2 {
 			row := t.Row(2*y + down)
 			for c := range t.Channels {
-				even, odd, src := dst.Channel(4*c + 2*down)[:width], dst.Channel(4*c + 2*down + 1)[:width], row.Channel(c)
+				even := dst.Channel(4*c + 2*down)[:width]
+				odd := dst.Channel(4*c + 2*down + 1)[:width]
+				src := row.Channel(c)
 				for x := range even {
 					pair := (*[2]float32)(src[2*x:])
 					even[x], odd[x] = pair[0], pair[1]
@@ -53,7 +55,8 @@ func (g *Graph) widen(t Tensor, share float32) Tensor {
 				continue
 			}
 			before := src[0]
-			wide[0], wide[2*t.Width-1] = before, src[t.Width-1]
+			wide[0] = before
+			wide[2*t.Width-1] = src[t.Width-1]
 			for x, v := range src[1:] {
 				step := share * (v - before)
 				*(*[2]float32)(wide[2*x+1:]) = [2]float32{before + step, v - step}
@@ -68,7 +71,8 @@ func (g *Graph) Enlarge(t Tensor) Tensor {
 	const share = 0.25
 	wide := g.widen(t, share).Keep(2)
 	return g.New(t.Channels, wide.Width, 2*t.Height, func(dst Row, y int) {
-		above, below := wide.Row(max(y-1, 0)/2), wide.Row(min((y+1)/2, t.Height-1))
+		above := wide.Row(max(y-1, 0) / 2)
+		below := wide.Row(min((y+1)/2, t.Height-1))
 		if y%2 == 0 {
 			above, below = below, above
 		}
@@ -123,7 +127,8 @@ func (g *Graph) Blur(t Tensor, taps []float32) Tensor {
 			src := row.Channel(c)[:t.Width]
 			copy(g.scratch[radius:], src)
 			for i := 1; i <= radius; i++ {
-				g.scratch[radius-i], g.scratch[radius+t.Width-1+i] = src[Reflect(-i, t.Width)], src[Reflect(t.Width-1+i, t.Width)]
+				g.scratch[radius-i] = src[Reflect(-i, t.Width)]
+				g.scratch[radius+t.Width-1+i] = src[Reflect(t.Width-1+i, t.Width)]
 			}
 			for x := range taps {
 				g.In(g.scratch[x:])

@@ -37,15 +37,18 @@ func Parse(data []byte) File {
 			if err != nil {
 				panic(fmt.Sprintf("network: the record %q is damaged", line))
 			}
-			array.Shape, count = append(array.Shape, size), count*size
+			array.Shape = append(array.Shape, size)
+			count = count * size
 		}
 		array.Values = make([]float32, count)
 		isHalf := words[1] == "16"
 		for i := range array.Values {
 			if isHalf {
-				array.Values[i], rest = float16.Frombits(binary.LittleEndian.Uint16(rest)).Float32(), rest[2:]
+				array.Values[i] = float16.Frombits(binary.LittleEndian.Uint16(rest)).Float32()
+				rest = rest[2:]
 			} else {
-				array.Values[i], rest = math.Float32frombits(binary.LittleEndian.Uint32(rest)), rest[4:]
+				array.Values[i] = math.Float32frombits(binary.LittleEndian.Uint32(rest))
+				rest = rest[4:]
 			}
 		}
 		file[words[0]], data = array, rest
@@ -109,7 +112,9 @@ func (l *Layer) Apply(dst, inputs []float32) {
 // Steer makes l a copy of another layer, whose outputs are multiplied by 1 + scales and
 // shifted before their activation.
 func (l *Layer) Steer(from *Layer, scales, shifts []float32) {
-	l.Inputs, l.Outputs, l.numbers = from.Inputs, from.Outputs, append(slices.Grow(l.numbers[:0], len(from.numbers)), from.numbers...)
+	l.Inputs = from.Inputs
+	l.Outputs = from.Outputs
+	l.numbers = append(slices.Grow(l.numbers[:0], len(from.numbers)), from.numbers...)
 	for output, scale := range scales {
 		row := l.row(output)
 		for i := range 1 + l.Inputs {

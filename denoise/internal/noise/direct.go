@@ -20,7 +20,8 @@ func (b *pixels) flatten() {
 	origin := b[0][0]
 	for y := range b {
 		for x, v := range b[y] {
-			across, down = across+(v-origin)*(float64(x)-middle)/squares, down+(v-origin)*(float64(y)-middle)/squares
+			across = across + (v-origin)*(float64(x)-middle)/squares
+			down = down + (v-origin)*(float64(y)-middle)/squares
 		}
 	}
 	for y := range b {
@@ -124,10 +125,13 @@ func (s *Survey) differences(k int, other []planar.Plane) (all []Spectrum, agree
 		var mean float64
 		for y := range a {
 			for x := range a[y] {
-				a[y][x], mean = a[y][x]-b[y][x]*(other[k].Unit/s.planes[k].Unit), mean+b[y][x]
+				a[y][x] = a[y][x] - b[y][x]*(other[k].Unit/s.planes[k].Unit)
+				mean = mean + b[y][x]
 			}
 		}
-		all[i], ours, theirs = a.spectrum().Times(1/math.Sqrt2), append(ours, s.measured[i].means[k]), append(theirs, mean)
+		all[i] = a.spectrum().Times(1 / math.Sqrt2)
+		ours = append(ours, s.measured[i].means[k])
+		theirs = append(theirs, mean)
 	}
 	const fewest = 8 // Means, below which they agree by chance.
 	if len(ours) < fewest {

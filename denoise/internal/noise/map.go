@@ -89,11 +89,13 @@ func (m *Map) mend(usual Levels) {
 			var sum, count float32
 			for n := range 9 {
 				if b := m.At(i%m.Columns+n%3-1, i/m.Columns+n/3-1); !b.hidden {
-					sum, count = sum+b.Levels[k/scales][k%scales], count+1
+					sum = sum + b.Levels[k/scales][k%scales]
+					count = count + 1
 				}
 			}
 			if count == 0 {
-				sum, count = float32(usual[k/scales][k%scales]), 1
+				sum = float32(usual[k/scales][k%scales])
+				count = 1
 			}
 			m.Blocks[i].Levels[k/scales][k%scales] = sum / count
 		}
@@ -110,13 +112,15 @@ const mostFloor = 2.0 / 3
 // greater of their amounts the unit.
 func (m *Map) rescale(usual, wanted Levels) {
 	unit := max(wanted.Amount(0), wanted.Amount(1))
-	m.Floor, m.Unit = float32(min(float64(m.Floor)*m.Unit/unit, mostFloor)), unit
+	m.Floor = float32(min(float64(m.Floor)*m.Unit/unit, mostFloor))
+	m.Unit = unit
 	for k := range MaxPlanes * scales {
 		plane, scale := k/scales, k%scales
 		gain := float32(wanted[plane][scale] / unit / usual[plane][scale])
 		for i := range m.Blocks {
 			levels := &m.Blocks[i].Levels
-			if levels[plane][scale] = max(gain*levels[plane][scale], leastLevel); !m.IsColour {
+			levels[plane][scale] = max(gain*levels[plane][scale], leastLevel)
+			if !m.IsColour {
 				levels[plane][scale] = levels[0][scale]
 			}
 		}

@@ -19,7 +19,8 @@ func NewPicture(ctx context.Context, src *raster.Raster, noData []float64) (*Pic
 		return nil, err
 	}
 	var err error
-	if p.Survey, err = NewSurvey(p.Clean); err != nil {
+	p.Survey, err = NewSurvey(p.Clean)
+	if err != nil {
 		return nil, err
 	}
 	if fills := p.fillValues(); len(fills) > 0 {
@@ -35,7 +36,8 @@ func storable(values []float64, t raster.Type) (stored []float64) {
 	}
 	sample := raster.New(1, 1, raster.Format{Type: t, Bands: 1})
 	for _, v := range values {
-		if sample.Set(0, 0, 0, v); t.IsFloat() || sample.At(0, 0, 0) == v {
+		sample.Set(0, 0, 0, v)
+		if t.IsFloat() || sample.At(0, 0, 0) == v {
 			stored = append(stored, sample.At(0, 0, 0))
 		}
 	}
@@ -201,7 +203,8 @@ func findHoles(r *raster.Raster, first, count int, noData []float64) (found mark
 		return nil
 	}
 	notFinite := slices.ContainsFunc(noData, math.IsNaN)
-	values, matches := make([]float64, r.Width), make([]int, r.Width)
+	values := make([]float64, r.Width)
+	matches := make([]int, r.Width)
 	for y := range r.Height {
 		clear(matches)
 		for band := first; band < first+count; band++ {
@@ -250,7 +253,8 @@ func fill(ctx context.Context, r *raster.Raster, first, count int, unknown []boo
 	var ring, next []int
 	for i, s := range state {
 		if s == waiting {
-			if eachAround(i, known, func(int, int) { state[i] = queued }); state[i] == queued {
+			eachAround(i, known, func(int, int) { state[i] = queued })
+			if state[i] == queued {
 				ring = append(ring, i)
 			}
 		}
@@ -265,7 +269,10 @@ func fill(ctx context.Context, r *raster.Raster, first, count int, unknown []boo
 		}
 		for _, i := range ring {
 			state[i] = known
-			eachAround(i, waiting, func(x, y int) { state[y*r.Width+x], next = queued, append(next, y*r.Width+x) })
+			eachAround(i, waiting, func(x, y int) {
+				state[y*r.Width+x] = queued
+				next = append(next, y*r.Width+x)
+			})
 		}
 	}
 }

@@ -20,8 +20,10 @@ import (
 // reader is nil is unchanged. With keepsTotal, rounding spares the total of a dim band.
 func (p *Picture) Merge(ctx context.Context, loop *parallel.Rows, dst *raster.Raster, top, first int, solutions []RowReader, keepsTotal bool) error {
 	m := merger{Picture: p, dst: dst, first: first, count: len(solutions), planes: p.Family(first), solutions: solutions}
-	m.bands, m.factor = p.Bands[first:][:m.count], p.Original.Type.Factor(dst.Type)
-	if m.scale = p.scaleFor(m.bands); p.Basis == Gray {
+	m.bands = p.Bands[first:][:m.count]
+	m.factor = p.Original.Type.Factor(dst.Type)
+	m.scale = p.scaleFor(m.bands)
+	if p.Basis == Gray {
 		m.count = p.Clean.Colors()
 	}
 	for _, v := range p.NoData {
@@ -83,10 +85,15 @@ func (m *merger) asStored(dst, working []float64, c int) {
 
 // toRGB inverts the LumaChroma basis, in place.
 func toRGB(luma, redBlue, magentaGreen []float64) {
-	redBlue, magentaGreen = redBlue[:len(luma)], magentaGreen[:len(luma)]
+	redBlue = redBlue[:len(luma)]
+	magentaGreen = magentaGreen[:len(luma)]
 	for i := range luma {
-		gray, half, sixth := luma[i]*(1.0/3), redBlue[i]*(1.0/2), magentaGreen[i]*(1.0/6)
-		luma[i], redBlue[i], magentaGreen[i] = gray+sixth+half, gray-2*sixth, gray+sixth-half
+		gray := luma[i] * (1.0 / 3)
+		half := redBlue[i] * (1.0 / 2)
+		sixth := magentaGreen[i] * (1.0 / 6)
+		luma[i] = gray + sixth + half
+		redBlue[i] = gray - 2*sixth
+		magentaGreen[i] = gray + sixth - half
 	}
 }
 
@@ -124,7 +131,9 @@ func quantize(v float64) int {
 
 func (m *merger) storeRGBA(row, from []byte, r, g, b []float64) {
 	// The ½ makes truncation round.
-	or, og, ob := m.bands[0].Mean+m.nudges[0]+0.5, m.bands[1].Mean+m.nudges[1]+0.5, m.bands[2].Mean+m.nudges[2]+0.5
+	or := m.bands[0].Mean + m.nudges[0] + 0.5
+	og := m.bands[1].Mean + m.nudges[1] + 0.5
+	ob := m.bands[2].Mean + m.nudges[2] + 0.5
 	g, b = g[:len(r)], b[:len(r)]
 	for i := range r {
 		pixel := binary.BigEndian.Uint32(from[4*i:])
@@ -201,7 +210,8 @@ func (m *merger) restore(band, y int, values, shares []float64) {
 	for x := 0; x < len(values); x += piece {
 		var original, alpha [piece]float64
 		n := min(piece, len(values)-x)
-		if src.Read(original[:n], band, x, y); src.Alpha {
+		src.Read(original[:n], band, x, y)
+		if src.Alpha {
 			src.Read(alpha[:n], src.Colors(), x, y)
 		}
 		for i, f := range original[:n] {
@@ -216,7 +226,8 @@ func (m *merger) restore(band, y int, values, shares []float64) {
 }
 
 func (m *merger) copyAlpha(row, y int, values []float64) {
-	band, factor := m.dst.Colors(), m.dst.Type.Opaque()/m.Original.Type.Opaque()
+	band := m.dst.Colors()
+	factor := m.dst.Type.Opaque() / m.Original.Type.Opaque()
 	m.Original.Read(values, band, 0, y)
 	floats.Scale(factor, values)
 	m.dst.Write(values, band, 0, row)

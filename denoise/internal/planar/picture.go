@@ -127,7 +127,9 @@ func (p *Picture) scaleFor(bands []Spread) float64 {
 
 // plane projects the bands from first on.
 func (p *Picture) plane(a axis, first int, bands []Spread) *Plane {
-	length, scale, t := math.Sqrt(a.squaredLength()), p.scaleFor(bands), p.Clean.Type
+	length := math.Sqrt(a.squaredLength())
+	scale := p.scaleFor(bands)
+	t := p.Clean.Type
 	plane := &Plane{
 		Name: a.name, Width: p.Clean.Width, Height: p.Clean.Height, Chroma: a.r+a.g+a.b == 0,
 		Unit: 1 / (length * t.White() * scale), Step: p.Grain / t.White(),
@@ -136,10 +138,12 @@ func (p *Picture) plane(a axis, first int, bands []Spread) *Plane {
 	from := projection{src: p.Clean, first: first, axis: a}
 	for c, b := range bands {
 		weight := a.weights()[c]
-		from.weights[c], plane.Centre = weight*scale, plane.Centre+weight*scale*b.Mean
+		from.weights[c] = weight * scale
+		plane.Centre = plane.Centre + weight*scale*b.Mean
 		plane.Magnitude += math.Abs(weight) * max(b.Hi*scale-b.Mean*scale, b.Mean*scale-b.Lo*scale)
 	}
-	if from.centre = plane.Centre; !isShallow(t) {
+	from.centre = plane.Centre
+	if !isShallow(t) {
 		plane.LoadError = 0x1p-24 * plane.Magnitude
 	}
 	plane.Read = from.read

@@ -43,7 +43,8 @@ func (p *Picture) HasUnrelatedChannels() bool {
 			squares += edges[i] * edges[i]
 		}
 		copy(sorted, edges)
-		if slices.Sort(sorted); math.Sqrt(squares/float64(n)) > structured*sorted[n/2] {
+		slices.Sort(sorted)
+		if math.Sqrt(squares/float64(n)) > structured*sorted[n/2] {
 			for i, e := range edges {
 				edges[i] = math.Sqrt(e) // So that a few strong edges do not decide.
 			}
@@ -70,8 +71,10 @@ func (p *Picture) edgeAt(band, x, y int) float64 {
 	}
 	for j := range edgeSide {
 		p.Clean.Read(row[:], band, x, y+j)
-		left, right := row[0]+row[1]+row[2]+row[3], row[4]+row[5]+row[6]+row[7]
-		if across += right - left; j < edgeSide/2 {
+		left := row[0] + row[1] + row[2] + row[3]
+		right := row[4] + row[5] + row[6] + row[7]
+		across += right - left
+		if j < edgeSide/2 {
 			down -= left + right
 		} else {
 			down += left + right

@@ -14,7 +14,8 @@ func (m *merger) findNudges(top int) {
 	if !slices.ContainsFunc(m.bands, func(b Spread) bool { return b.Mean*m.factor < dim }) {
 		return
 	}
-	tallies, scratch := make([]tally, len(m.bands)), make([]float64, 3*m.dst.Width)
+	tallies := make([]tally, len(m.bands))
+	scratch := make([]float64, 3*m.dst.Width)
 	for row := 0; row < m.dst.Height; row += 1 + m.dst.Width*m.dst.Height/sampled {
 		rows := m.read(scratch, top+row)
 		for c := range tallies {
@@ -38,7 +39,8 @@ type tally struct {
 func (t *tally) add(values []float64) {
 	for _, v := range values {
 		rounded, past := math.Modf(min(max(v, 0), math.MaxUint32) + 0.5)
-		t.total, t.excess = t.total+v, t.excess+rounded-v
+		t.total = t.total + v
+		t.excess = t.excess + rounded - v
 		t.fractions[int(past*float64(len(t.fractions)))]++
 	}
 }

@@ -37,7 +37,8 @@ func NewSurvey(r *raster.Raster) (Survey, error) {
 	if !r.Type.IsFloat() {
 		s.Grain = 1
 	}
-	values, share := make([]float64, r.Width), 1/float64(r.Width*r.Height)
+	values := make([]float64, r.Width)
+	share := 1 / float64(r.Width*r.Height)
 	for band := range s.Bands {
 		b := s.Bands[band]
 		for y := range r.Height {
@@ -74,7 +75,8 @@ func (s *Survey) sample(r *raster.Raster) {
 				if v < b.Lo || v > b.Hi {
 					b.Lo, b.Hi = min(b.Lo, v), max(b.Hi, v)
 				}
-				if sum, count = sum+v, count+1; grain != 1 {
+				sum, count = sum+v, count+1
+				if grain != 1 {
 					grain = gcd(grain, max(int(v)-first, first-int(v)))
 				}
 			}

@@ -44,7 +44,8 @@ func (s *plainSolver) Iterate() error {
 func (s *plainSolver) ascend(y int) {
 	sigma, lambda := s.sigma, s.lambda
 	lift := s.sigma * s.rootEpsilon
-	here, below := s.row(s.extrapolated, y), s.row(s.extrapolated, y+1)
+	here := s.row(s.extrapolated, y)
+	below := s.row(s.extrapolated, y+1)
 	px, py, pz := s.row(s.px, y), s.row(s.py, y), s.row(s.pz, y)
 	for x, v := range here {
 		a := px[x] + sigma*(here[min(x+1, len(here)-1)]-v)
@@ -64,7 +65,9 @@ func (s *plainSolver) ascend(y int) {
 func (s *plainSolver) descend(y int) {
 	theta := s.theta()
 	rate := s.tau / (1 + s.tau)
-	u, extrapolated, f := s.row(s.u, y), s.row(s.extrapolated, y), s.row(s.f, y)
+	u := s.row(s.u, y)
+	extrapolated := s.row(s.extrapolated, y)
+	f := s.row(s.f, y)
 	for x, old := range u {
 		change := rate * (f[x] + s.divergence(x, y) - old)
 		u[x] = old + change

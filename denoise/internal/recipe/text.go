@@ -44,7 +44,8 @@ func (r Recipe) String() string {
 		for _, spectrum := range family.Typical[:r.Basis.FamilySize()] {
 			levels = append(levels, spectrum[:]...)
 		}
-		if t.field(":noise=", levels...); family.IsEven {
+		t.field(":noise=", levels...)
+		if family.IsEven {
 			t.field(",even=", 1)
 		}
 	}
@@ -63,7 +64,8 @@ func Parse(text string) (r Recipe, err error) {
 	var ok bool
 	sections := strings.Split(text, ":")
 	head := newFields(sections[0])
-	if r.Basis, ok = planar.ParseBasis(head.take("planes")); !ok {
+	r.Basis, ok = planar.ParseBasis(head.take("planes"))
+	if !ok {
 		return Recipe{}, errors.New("its planes are not gray, luma-chroma or separate")
 	}
 	planes := r.Basis.FamilySize()

@@ -28,10 +28,14 @@ func (t *text) settings(s *legacy.Settings) {
 func (f *fields) settings(planes int) (s legacy.Settings) {
 	const mostShape, mostDepthFactor = 1e4, 100.0
 	shape := f.numbers("shape", 3, 0, mostShape)
-	if s.Window, s.Edge, s.Texture = shape[0], shape[1], shape[2]; s.Window > network.MaxBlur {
+	s.Window = shape[0]
+	s.Edge = shape[1]
+	s.Texture = shape[2]
+	if s.Window > network.MaxBlur {
 		f.fail("shape", "has too wide a window")
 	}
-	s.Blurs, s.Scales = f.numbers("blur", planes, 0, network.MaxBlur), f.numbers("scale", planes, 0, math.MaxFloat64)
+	s.Blurs = f.numbers("blur", planes, 0, network.MaxBlur)
+	s.Scales = f.numbers("scale", planes, 0, math.MaxFloat64)
 	s.Curve = f.list("curve", -math.MaxFloat64, math.MaxFloat64)
 	for i := 0; i < len(s.Curve); i += 2 {
 		if len(s.Curve)%2 != 0 || s.Curve[i+1] <= 0 || i > 0 && s.Curve[i] < s.Curve[i-2] {
@@ -40,8 +44,10 @@ func (f *fields) settings(planes int) (s legacy.Settings) {
 	}
 	s.Depth = f.list("depth", 1/mostDepthFactor, mostDepthFactor)
 	if _, ok := f.values["grid"]; ok {
-		s.Roughness, s.Grid = f.numbers("roughness", 1, 0, math.MaxFloat64)[0], f.list("grid", 0, math.MaxUint8)
-		if s.Columns = int(f.numbers("columns", 1, 1, float64(len(s.Grid)))[0]); s.Columns == 0 || len(s.Grid)%s.Columns != 0 {
+		s.Roughness = f.numbers("roughness", 1, 0, math.MaxFloat64)[0]
+		s.Grid = f.list("grid", 0, math.MaxUint8)
+		s.Columns = int(f.numbers("columns", 1, 1, float64(len(s.Grid)))[0])
+		if s.Columns == 0 || len(s.Grid)%s.Columns != 0 {
 			f.fail("grid", "does not fill its rows")
 		}
 		s.Drawn = f.list("drawn", 0, float64(len(s.Grid)-1))

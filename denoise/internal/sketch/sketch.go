@@ -15,7 +15,8 @@ import (
 // Sized returns a gray picture of rounded and clipped values.
 func Sized(t testing.TB, width, height int, sampleType raster.Type, value func(x, y int, rng *rand.Rand) float64) *planar.Picture {
 	t.Helper()
-	r, rng := raster.New(width, height, raster.Format{Type: sampleType, Bands: 1}), rand.New(rand.NewPCG(1, 2))
+	r := raster.New(width, height, raster.Format{Type: sampleType, Bands: 1})
+	rng := rand.New(rand.NewPCG(1, 2))
 	for i := range width * height {
 		r.Set(0, i%width, i/width, value(i%width, i/width, rng))
 	}
@@ -48,7 +49,9 @@ func Example(t testing.TB, name string) (*planar.Picture, network.File) {
 		t.Fatal(err)
 	}
 	file := network.Parse(data)
-	bands, height, width := file["picture"].Shape[0], file["picture"].Shape[1], file["picture"].Shape[2]
+	bands := file["picture"].Shape[0]
+	height := file["picture"].Shape[1]
+	width := file["picture"].Shape[2]
 	r := raster.New(width, height, raster.Format{Type: raster.Uint8, Bands: bands, RGB: bands > 1})
 	for i, v := range file["picture"].Values {
 		r.Set(i/(width*height), i%width, i/width%height, float64(v))

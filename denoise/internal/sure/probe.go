@@ -18,8 +18,11 @@ func (s *Sample) jump() float64 {
 			continue
 		}
 		across := func(i int) float64 { return float64(v[i-1] - 2*v[i] + v[i+1]) }
-		detail, level := across(i-down)-2*across(i)+across(i+down), s.spectrum[0]*float64(s.levels[i])
-		squares, cubes, expected = squares+detail*detail, cubes+detail*detail*detail, expected+36*level*level
+		detail := across(i-down) - 2*across(i) + across(i+down)
+		level := s.spectrum[0] * float64(s.levels[i])
+		squares = squares + detail*detail
+		cubes = cubes + detail*detail*detail
+		expected = expected + 36*level*level
 	}
 	if squares == 0 {
 		return 0
@@ -33,7 +36,8 @@ func (s *Sample) jump() float64 {
 // makeProbe draws a little more of the same noise. More counts are a few whole ones, and
 // not a little everywhere, so each draw is one of two values that have the right skew.
 func (s *Sample) makeProbe() {
-	rng, jump := rand.New(rand.NewPCG(1, 1)), s.jump()/max(s.spectrum[0], 1e-3)
+	rng := rand.New(rand.NewPCG(1, 1))
+	jump := s.jump() / max(s.spectrum[0], 1e-3)
 	s.probe = append(s.probe[:0], s.values...)
 	for first := 0; first < len(s.probe); first += s.width * s.height {
 		slice := s.probe[first:][:s.width*s.height]
@@ -64,7 +68,9 @@ func (s *Sample) makeProbe() {
 func (s *Sample) blur(slice []float32, step int) {
 	s.spare = append(s.spare[:0], slice...)
 	for y := range s.height {
-		above, row, below := s.spare[max(y-step, 0)*s.width:], s.spare[y*s.width:][:s.width], s.spare[min(y+step, s.height-1)*s.width:]
+		above := s.spare[max(y-step, 0)*s.width:]
+		row := s.spare[y*s.width:][:s.width]
+		below := s.spare[min(y+step, s.height-1)*s.width:]
 		for x, v := range row {
 			slice[y*s.width+x] = (above[x] + 2*v + below[x]) / 4
 		}
@@ -81,7 +87,9 @@ func (s *Sample) blur(slice []float32, step int) {
 // hold at periods of 2, 4 and 8 pixels, and each blur passes nothing at one of them.
 func (s *Sample) colour(slice []float32) {
 	const firstAtEight, secondAtEight = 0.854, 0.427
-	fine, middle, coarse := s.spectrum[0], s.spectrum[1], s.spectrum[2]
+	fine := s.spectrum[0]
+	middle := s.spectrum[1]
+	coarse := s.spectrum[2]
 	// The finest level is half made of the next one's frequencies. What a level lacks of the
 	// power at the lowest frequencies halves from one to the next.
 	fine = max(fine-(middle-fine)/2, 0)

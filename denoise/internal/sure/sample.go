@@ -97,7 +97,8 @@ func (s *Sample) layOut(plane *planar.Plane, survey *noise.Survey, depth int) {
 
 // read leaves a row of a tile in s.row and s.flags.
 func (s *Sample) read(plane *planar.Plane, tile image.Point, y int) {
-	s.row, s.flags = slices.Grow(s.row[:0], s.tile.X)[:s.tile.X], slices.Grow(s.flags[:0], s.tile.X)[:s.tile.X]
+	s.row = slices.Grow(s.row[:0], s.tile.X)[:s.tile.X]
+	s.flags = slices.Grow(s.flags[:0], s.tile.X)[:s.tile.X]
 	plane.Read(s.row, tile.X, tile.Y+y)
 	plane.ReadFlags(s.flags, tile.X, tile.Y+y)
 }
@@ -118,7 +119,9 @@ func (s *Sample) chooseTiles(plane *planar.Plane, survey *noise.Survey, most int
 		}
 	}
 	// Steps of the golden ratio thin them without lining up in columns.
-	kept, share, phase := s.tiles[:0], float64(most)/float64(max(len(s.tiles), 1)), 0.0
+	kept := s.tiles[:0]
+	share := float64(most) / float64(max(len(s.tiles), 1))
+	phase := 0.0
 	for _, tile := range s.tiles {
 		_, phase = math.Modf(phase + math.Phi)
 		if phase < share {

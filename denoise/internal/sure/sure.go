@@ -86,7 +86,8 @@ func (s *Sample) Choose(ctx context.Context, tier *kernel.Tier, threads int, spa
 
 func (s *Sample) load(ctx context.Context, tier *kernel.Tier, threads, i, depth int) (err error) {
 	s.slabs[i].Reset(tier, threads, s.width, s.height, 0, depth)
-	s.loops[i].Threads, s.rows[i] = threads, slices.Grow(s.rows[i][:0], s.width)[:s.width]
+	s.loops[i].Threads = threads
+	s.rows[i] = slices.Grow(s.rows[i][:0], s.width)[:s.width]
 	isEven := !slices.ContainsFunc(s.weights, func(w float32) bool { return w != 1 })
 	for z := 0; z < depth && err == nil; z++ {
 		first := z * s.height * s.width

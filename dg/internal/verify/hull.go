@@ -17,7 +17,8 @@ type hull struct {
 
 // add takes in a point, and returns the shortest vector.
 func (h *hull) add(point []float64) []float64 {
-	h.points, h.weights = append(h.points, point), append(h.weights, 0)
+	h.points = append(h.points, point)
+	h.weights = append(h.weights, 0)
 	h.longest = max(h.longest, floats.Norm(point, 2))
 	for {
 		target := h.affineWeights()
@@ -34,7 +35,8 @@ func (h *hull) add(point []float64) []float64 {
 		if leaving < 0 {
 			break
 		}
-		h.points, h.weights = slices.Delete(h.points, leaving, leaving+1), slices.Delete(h.weights, leaving, leaving+1)
+		h.points = slices.Delete(h.points, leaving, leaving+1)
+		h.weights = slices.Delete(h.weights, leaving, leaving+1)
 	}
 	shortest := make([]float64, len(point))
 	for i, p := range h.points {

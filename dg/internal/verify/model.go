@@ -157,7 +157,8 @@ func (t *tester) testByModel() (isMinimum bool, err error) {
 func (t *tester) settleModel(a *axes) (m *model, soundings []sounding, hasLevel bool, err error) {
 	soundings = a.soundings
 	for range mostPasses {
-		if m, err = t.measureModel(soundings); m == nil {
+		m, err = t.measureModel(soundings)
+		if m == nil {
 			return nil, nil, false, err
 		}
 		t.conjugate = m.conjugates(t.rise)

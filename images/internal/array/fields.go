@@ -69,7 +69,9 @@ func wide(code int, isUnsigned bool) sample {
 func (f *File) setSample(known []sample, code int) bool {
 	i := slices.IndexFunc(known, func(s sample) bool { return s.code == code })
 	if i >= 0 {
-		f.Format, f.isWide, f.isUnsigned = known[i].format, known[i].isWide, known[i].isUnsigned
+		f.Format = known[i].format
+		f.isWide = known[i].isWide
+		f.isUnsigned = known[i].isUnsigned
 	}
 	return i >= 0
 }

@@ -178,7 +178,10 @@ func mrcHeader(w *Writer) ([]byte, error) {
 	lo, hi, mean, deviation := 0.0, -1.0, -2.0, -1.0
 	if w.statistics != nil && w.statistics.count > 0 {
 		s := w.statistics
-		lo, hi, mean, deviation = s.lo, s.hi, s.mean, math.Sqrt(s.squares/s.count)
+		lo = s.lo
+		hi = s.hi
+		mean = s.mean
+		deviation = math.Sqrt(s.squares / s.count)
 	}
 	for i, v := range [3]float64{lo, hi, mean} {
 		h.set(mrcRange, i, v)
@@ -281,7 +284,8 @@ func recordSize(h fields) int {
 	}
 	// SerialEM's numbers are the bytes, and a bit for each item of these sizes. Otherwise they count
 	// integers and floats.
-	first, second := int(h.get(mrcRecord, 0)), int(h.get(mrcRecord, 1))
+	first := int(h.get(mrcRecord, 0))
+	second := int(h.get(mrcRecord, 1))
 	bytes := 0
 	for bit, size := range [...]int{2, 6, 4, 2, 2, 4, 2, 4, 2, 4, 2} {
 		bytes += size * (second >> bit & 1)

@@ -60,7 +60,8 @@ func parseNPY(f *File) error {
 		return err
 	}
 	const advice = "save it with astype(numpy.float32) first"
-	kind, order := npyKeys()[0].FindSubmatch(f.header), npyKeys()[1].FindSubmatch(f.header)
+	kind := npyKeys()[0].FindSubmatch(f.header)
+	order := npyKeys()[1].FindSubmatch(f.header)
 	switch {
 	case order == nil || !npyKeys()[2].Match(f.header):
 		return errHeader

@@ -61,7 +61,9 @@ func (f *file) readHeader(r io.Reader) (image.Config, error) {
 	}
 	f.infoSize, f.width, f.height, f.bits = f.word(atInfo), f.word(atWidth), f.word(atWidth+4), int(le.Uint16(f.data[atBits:]))
 	if f.infoSize == coreSize {
-		f.width, f.height, f.bits = int(le.Uint16(f.data[atWidth:])), int(le.Uint16(f.data[atWidth+2:])), int(le.Uint16(f.data[atWidth+6:]))
+		f.width = int(le.Uint16(f.data[atWidth:]))
+		f.height = int(le.Uint16(f.data[atWidth+2:]))
+		f.bits = int(le.Uint16(f.data[atWidth+6:]))
 	} else if f.infoSize < usualSize {
 		return image.Config{}, codec.Unsupported(fmt.Sprintf("BMP with a header of %d bytes", f.infoSize), codec.AdviceConvert)
 	}
@@ -72,7 +74,8 @@ func (f *file) readHeader(r io.Reader) (image.Config, error) {
 // Read reads a file.
 func Read(d *codec.Decoder, r io.Reader) (err error) {
 	f := new(file)
-	if f.data, _, err = d.ReadAll(r, f.readHeader); err != nil {
+	f.data, _, err = d.ReadAll(r, f.readHeader)
+	if err != nil {
 		return err
 	}
 	start := f.word(atPixelOffset)
@@ -84,7 +87,8 @@ func Read(d *codec.Decoder, r io.Reader) (err error) {
 		f.keepMetadata(&d.Meta)
 	}
 	pixels, stride := f.data[start:], (f.width*f.bits+31)/32*4
-	isPaletted, hasMasks := slices.Contains([]int{1, 2, 4, 8}, f.bits), f.infoSize != os2Size && (f.compression == masked || f.compression == maskedWithAlpha)
+	isPaletted := slices.Contains([]int{1, 2, 4, 8}, f.bits)
+	hasMasks := f.infoSize != os2Size && (f.compression == masked || f.compression == maskedWithAlpha)
 	switch {
 	case f.compression == runs8 && f.bits == 8, f.compression == runs4 && f.bits == 4:
 		if err := codec.CheckBlank(int64(f.width)*int64(f.height), len(f.data)); err != nil {
@@ -133,12 +137,14 @@ func (f *file) row(r *raster.Raster, y int) []byte {
 func (f *file) lookUp(indices []byte, pixelsAt int) (*raster.Raster, error) {
 	entry, count := 3, 1<<f.bits
 	if f.infoSize != coreSize {
-		if entry = 4; f.word(atColours) > 0 {
+		entry = 4
+		if f.word(atColours) > 0 {
 			count = f.word(atColours)
 		}
 	}
 	table := f.data[atInfo+f.infoSize : pixelsAt]
-	if count = min(count, len(table)/entry); count == 0 {
+	count = min(count, len(table)/entry)
+	if count == 0 {
 		return nil, errors.New("the palette is missing")
 	}
 	colour := func(index byte) []byte { return table[entry*min(int(index), count-1):][:3] }
@@ -180,8 +186,11 @@ func (f *file) unmask(pixels []byte, stride int) *raster.Raster {
 	if slices.ContainsFunc(masks[:], func(mask uint32) bool { return bits.OnesCount32(mask) > 8 }) {
 		format.Type = raster.Uint16
 	}
-	out, size, white := raster.New(f.width, f.height, format), f.bits/8, format.Type.White()
-	words, values := make([]uint32, f.width), make([]float64, f.width)
+	out := raster.New(f.width, f.height, format)
+	size := f.bits / 8
+	white := format.Type.White()
+	words := make([]uint32, f.width)
+	values := make([]float64, f.width)
 	var alphas uint32
 	for y := range f.height {
 		for x := range words {
@@ -232,7 +241,8 @@ func (f *file) expandRuns(rest []byte) ([]byte, error) {
 				put(value, i)
 			}
 		case value == endOfLine:
-			if x, y = 0, y+1; y >= f.height {
+			x, y = 0, y+1
+			if y >= f.height {
 				return indices, nil
 			}
 		case value == endOfImage:
@@ -240,7 +250,9 @@ func (f *file) expandRuns(rest []byte) ([]byte, error) {
 		case len(rest) < literalBytes:
 			return nil, io.ErrUnexpectedEOF
 		case value == move:
-			x, y, rest = x+int(rest[0]), y+int(rest[1]), rest[2:]
+			x = x + int(rest[0])
+			y = y + int(rest[1])
+			rest = rest[2:]
 		default:
 			for i := range int(value) {
 				put(rest[i*f.bits/8], i)

@@ -102,7 +102,8 @@ func (d *Decoder) ReadAll(r io.Reader, header func(io.Reader) (image.Config, err
 // SetImage takes a library's pixels.
 func (d *Decoder) SetImage(img image.Image) error {
 	r, shared, err := FromImage(img)
-	if d.Raster = r; shared {
+	d.Raster = r
+	if shared {
 		d.Image = img
 	}
 	return err

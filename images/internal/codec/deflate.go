@@ -36,7 +36,8 @@ func NewDeflater(c Level) *Deflater {
 func (d *Deflater) Deflate(out *bytes.Buffer, data []byte, last bool) {
 	if d.huffman != nil && len(data) > 2*trialBytes {
 		const mostShare = 10
-		sample, start := data[len(data)/2:][:min(trialBytes, len(data)/mostShare)], out.Len()
+		sample := data[len(data)/2:][:min(trialBytes, len(data)/mostShare)]
+		start := out.Len()
 		if size := d.trialSize(d.huffman, sample); size <= matchingGain*d.trialSize(d.matching, sample) {
 			compress(out, d.huffman, data, last)
 			// A band that shrank much more than its sample has flat parts elsewhere.

@@ -68,7 +68,8 @@ func IsOpaque(r *raster.Raster) bool {
 	}
 	alpha := make([]float64, r.Width)
 	for y := 0; r.Alpha && y < r.Height; y++ {
-		if r.Read(alpha, r.Colors(), 0, y); slices.Min(alpha) != r.Type.Opaque() {
+		r.Read(alpha, r.Colors(), 0, y)
+		if slices.Min(alpha) != r.Type.Opaque() {
 			return false
 		}
 	}
@@ -81,7 +82,9 @@ func (e *Encoder) RowBytes() int { return e.Raster.Width * e.Stored.PixelSize() 
 // Pack stores row y in dst with the stored bands, in the given byte order.
 func (e *Encoder) Pack(dst []byte, y int, littleEndian bool) {
 	r, row := e.Raster, e.Raster.Row(y)
-	size, from, to := r.Type.Size(), r.PixelSize(), e.Stored.PixelSize()
+	size := r.Type.Size()
+	from := r.PixelSize()
+	to := e.Stored.PixelSize()
 	switch {
 	case from == to:
 		copy(dst, row)
@@ -93,7 +96,8 @@ func (e *Encoder) Pack(dst []byte, y int, littleEndian bool) {
 		colours := e.Stored.Colors() * size
 		for x := range r.Width {
 			pixel := row[x*from:][:from]
-			if copy(dst[x*to:], pixel[:colours]); e.Stored.Alpha {
+			copy(dst[x*to:], pixel[:colours])
+			if e.Stored.Alpha {
 				copy(dst[x*to+colours:], pixel[from-size:])
 			}
 		}
@@ -137,7 +141,8 @@ func (e *Encoder) Flattened(format string) image.Image {
 		img = image.NewRGBA(img.Bounds())
 	}
 	flat, white := raster.View(img), r.Type.White()
-	values, alpha := make([]float64, r.Width), slices.Repeat([]float64{white}, r.Width)
+	values := make([]float64, r.Width)
+	alpha := slices.Repeat([]float64{white}, r.Width)
 	opaque := slices.Repeat([]float64{255}, r.Width)
 	for y := range r.Height {
 		if e.Stored.Alpha {

@@ -13,9 +13,13 @@ import (
 func FromYCbCr(m *image.NYCbCrA, studio bool) *raster.Raster {
 	b := m.Rect
 	p := raster.New(b.Dx(), b.Dy(), RGBA)
-	black, lumaGain, chromaGain := float32(0), float32(1), float32(1.0/16)
+	black := float32(0)
+	lumaGain := float32(1)
+	chromaGain := float32(1.0 / 16)
 	if studio {
-		black, lumaGain, chromaGain = 16, 255.0/219, 255.0/224/16
+		black = 16
+		lumaGain = 255.0 / 219
+		chromaGain = 255.0 / 224 / 16
 	}
 	halfY := m.SubsampleRatio == image.YCbCrSubsampleRatio420 || m.SubsampleRatio == image.YCbCrSubsampleRatio440
 	halfX := m.SubsampleRatio == image.YCbCrSubsampleRatio420 || m.SubsampleRatio == image.YCbCrSubsampleRatio422
@@ -33,14 +37,19 @@ func FromYCbCr(m *image.NYCbCrA, studio bool) *raster.Raster {
 		other[x] = m.COffset(lean(b.Min.X+x, b.Min.X, b.Max.X, halfX), b.Min.Y) - origin
 	}
 	for y := b.Min.Y; y < b.Max.Y; y++ {
-		near, far := m.COffset(b.Min.X, y), m.COffset(b.Min.X, lean(y, b.Min.Y, b.Max.Y, halfY))
-		row, lumas := p.Row(y-b.Min.Y), m.Y[m.YOffset(b.Min.X, y):][:p.Width]
+		near := m.COffset(b.Min.X, y)
+		far := m.COffset(b.Min.X, lean(y, b.Min.Y, b.Max.Y, halfY))
+		row := p.Row(y - b.Min.Y)
+		lumas := m.Y[m.YOffset(b.Min.X, y):][:p.Width]
 		for x, luma := range lumas {
 			chroma := func(c []byte) float32 {
 				sum := 9*int(c[near+own[x]]) + 3*(int(c[near+other[x]])+int(c[far+own[x]])) + int(c[far+other[x]])
 				return float32(sum-16*128) * chromaGain
 			}
-			l, cb, cr, alpha := (float32(luma)-black)*lumaGain, chroma(m.Cb), chroma(m.Cr), byte(255)
+			l := (float32(luma) - black) * lumaGain
+			cb := chroma(m.Cb)
+			cr := chroma(m.Cr)
+			alpha := byte(255)
 			if m.A != nil {
 				alpha = m.A[m.AOffset(b.Min.X+x, y)]
 			}
@@ -65,7 +74,9 @@ func (c *YCbCr) ToRGB(dst []byte, y, cb, cr float32) {
 	y = (y - c.Zero[0]) * 255 / (c.Full[0] - c.Zero[0])
 	blue := y + (cb-c.Zero[1])*127/(c.Full[1]-c.Zero[1])*(2-2*c.Blue)
 	red := y + (cr-c.Zero[2])*127/(c.Full[2]-c.Zero[2])*(2-2*c.Red)
-	dst[0], dst[1], dst[2] = Level8(red), Level8((y-c.Red*red-c.Blue*blue)/(1-c.Red-c.Blue)), Level8(blue)
+	dst[0] = Level8(red)
+	dst[1] = Level8((y - c.Red*red - c.Blue*blue) / (1 - c.Red - c.Blue))
+	dst[2] = Level8(blue)
 }
 
 // Level8 rounds and clamps to a byte.

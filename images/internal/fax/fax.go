@@ -70,7 +70,8 @@ func (r *reader) bit() int {
 
 func (r *reader) code(t *table) int {
 	for key := 1; key < 1<<longestCode; {
-		if key = key<<1 | r.bit(); t[key] != 0 {
+		key = key<<1 | r.bit()
+		if t[key] != 0 {
 			return int(t[key]) - 1
 		}
 	}
@@ -114,7 +115,8 @@ func Decode(dst, data []byte, width int, coding Coding) error {
 		} else if coding != Group4 {
 			r.endOfLine()
 		}
-		if row = row[:0]; coding == Group4 || coding == TwoDimensional && r.bit() == 0 {
+		row = row[:0]
+		if coding == Group4 || coding == TwoDimensional && r.bit() == 0 {
 			row = r.relativeRow(row, above, width)
 		} else {
 			for x := 0; x < width && r.err == nil; row = append(row, x) {

@@ -30,14 +30,16 @@ func Read(d *codec.Decoder, r io.Reader) error {
 		return err
 	}
 	frame := img.(*image.Paletted)
-	d.Raster, d.Gray = raster.New(screen.Width, screen.Height, codec.RGBA), codec.IsGrayTable(table)
+	d.Raster = raster.New(screen.Width, screen.Height, codec.RGBA)
+	d.Gray = codec.IsGrayTable(table)
 	for y := frame.Rect.Min.Y; y < frame.Rect.Max.Y; y++ {
 		for x := frame.Rect.Min.X; x < frame.Rect.Max.X; x++ {
 			i := int(frame.ColorIndexAt(x, y))
 			c := frame.Palette[i].(color.RGBA)
 			pixel := d.Raster.Row(y)[4*x:]
 			// The decoder forgets the colour of the transparent entry.
-			if copy(pixel, []byte{c.R, c.G, c.B, c.A}); c.A == 0 && 3*i+3 <= len(table) {
+			copy(pixel, []byte{c.R, c.G, c.B, c.A})
+			if c.A == 0 && 3*i+3 <= len(table) {
 				copy(pixel, table[3*i:][:3])
 			}
 		}
@@ -65,7 +67,8 @@ func scan(d *codec.Decoder, data []byte) (frames int, table []byte) {
 			}
 			i += 2
 		case descriptor:
-			if frames++; colourTable(i+9) > 0 {
+			frames++
+			if colourTable(i+9) > 0 {
 				table = data[i+10 : min(i+10+colourTable(i+9), len(data))]
 			}
 			i += 11 + colourTable(i+9)

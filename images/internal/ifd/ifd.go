@@ -219,7 +219,8 @@ func NewReader(file *io.SectionReader) (*Reader, error) {
 		return nil, errors.New("the header is not that of a TIFF")
 	}
 	size, _ := r.sizes()
-	if r.Little = head[0] == 'I'; n < 2*size {
+	r.Little = head[0] == 'I'
+	if n < 2*size {
 		return nil, io.ErrUnexpectedEOF
 	}
 	r.First = r.number(head[size : 2*size])
@@ -273,12 +274,14 @@ func (r *Reader) Read(offset int64, wanted func(tag Tag, size int64) bool) (dir 
 			continue // As in libtiff, the first counts.
 		}
 		seen[f.Tag] = true
-		size, value := r.number(entry[4:4+word])*int64(f.Kind.size()), entry[4+word:]
+		size := r.number(entry[4:4+word]) * int64(f.Kind.size())
+		value := entry[4+word:]
 		switch {
 		case f.Kind.size() == 0 || size > r.Size() || !wanted(f.Tag, size):
 			err = errors.ErrUnsupported
 		case size <= int64(word):
-			f.Data, err = slices.Clone(value[:size]), nil
+			f.Data = slices.Clone(value[:size])
+			err = nil
 		default:
 			f.Data, err = r.Bytes(r.number(value), size)
 		}

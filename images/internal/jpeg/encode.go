@@ -191,10 +191,14 @@ func (s *scanWriter) load(row int) {
 	}
 	for y := range size.Y {
 		from := s.pixels.Row(min(row*size.Y+y, s.pixels.Height-1))
-		luma, blue, red := s.planes[0][y*width:][:width], s.planes[1][y*width:][:width], s.planes[2][y*width:][:width]
+		luma := s.planes[0][y*width:][:width]
+		blue := s.planes[1][y*width:][:width]
+		red := s.planes[2][y*width:][:width]
 		s.convert(luma[:s.pixels.Width], blue, red, from)
 		for x := s.pixels.Width; x < width; x++ {
-			luma[x], blue[x], red[x] = luma[x-1], blue[x-1], red[x-1]
+			luma[x] = luma[x-1]
+			blue[x] = blue[x-1]
+			red[x] = red[x-1]
 		}
 	}
 	if s.pixels.RGB && s.sampling != image.Pt(1, 1) {
@@ -216,10 +220,13 @@ func (s *scanWriter) convert(luma, blue, red []float32, row []byte) {
 		}
 		return
 	}
-	blue, red = blue[:len(luma)], red[:len(luma)]
+	blue = blue[:len(luma)]
+	red = red[:len(luma)]
 	for x := range luma {
 		pixel := (*[3]byte)(row[x*step:])
-		r, g, b := float32(pixel[0]), float32(pixel[1]), float32(pixel[2])
+		r := float32(pixel[0])
+		g := float32(pixel[1])
+		b := float32(pixel[2])
 		y := redShare*r + greenShare*g + blueShare*b
 		luma[x] = y - middle
 		blue[x] = (b - y) * (0.5 / (1 - blueShare))

@@ -30,7 +30,8 @@ func (t *tables) define(data []byte) error {
 		for _, n := range h.counts {
 			total += int(n)
 		}
-		if data = data[1+longestCode:]; total > len(data) {
+		data = data[1+longestCode:]
+		if total > len(data) {
 			return errors.New("a Huffman table is cut short")
 		}
 		h.symbols, data = data[:total], data[total:]
@@ -72,7 +73,10 @@ func (r *bitReader) bit() int {
 			r.fail(io.ErrUnexpectedEOF)
 			return 0
 		}
-		if r.current, r.left, r.data = r.data[0], 8, r.data[1:]; r.current == 0xff {
+		r.current = r.data[0]
+		r.left = 8
+		r.data = r.data[1:]
+		if r.current == 0xff {
 			r.data = r.data[1:] // The zero that marks it as data.
 		}
 	}
@@ -103,10 +107,12 @@ func (r *bitReader) symbol(h *huffman) int {
 	// rank is the code's place among those of its length and longer.
 	rank, passed := 0, 0
 	for _, count := range h.counts {
-		if rank = rank<<1 | r.bit(); rank < int(count) {
+		rank = rank<<1 | r.bit()
+		if rank < int(count) {
 			return int(h.symbols[passed+rank])
 		}
-		rank, passed = rank-int(count), passed+int(count)
+		rank = rank - int(count)
+		passed = passed + int(count)
 	}
 	r.fail(errors.New("a Huffman code is invalid"))
 	return 0

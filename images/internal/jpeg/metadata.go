@@ -60,7 +60,8 @@ func keepSegment(m *meta.Metadata, s segment) {
 		if unit == 2 {
 			scale = meta.CentimetresPerInch
 		}
-		x, y := binary.BigEndian.Uint16(s.data[8:]), binary.BigEndian.Uint16(s.data[10:])
+		x := binary.BigEndian.Uint16(s.data[8:])
+		y := binary.BigEndian.Uint16(s.data[10:])
 		if found := (meta.Density{X: scale * float64(x), Y: scale * float64(y), Physical: unit != 0}); found.Known() && !m.Density.Physical {
 			m.Density = found
 		}
@@ -73,7 +74,8 @@ func keepSegment(m *meta.Metadata, s segment) {
 	case s.marker == markerApp2 && codec.Matches(s.data, "MPF\x00"):
 		m.Lose(furtherPictures)
 	case s.marker == markerComment, s.marker == markerPhotoshop, s.marker == markerApp1:
-		if s.data = m.Keep(s.describe(), s.data); s.data != nil {
+		s.data = m.Keep(s.describe(), s.data)
+		if s.data != nil {
 			m.Segments = append(m.Segments, meta.Segment{Marker: s.marker, Data: s.data, Name: s.describe()})
 		}
 	default:

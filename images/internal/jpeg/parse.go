@@ -55,7 +55,8 @@ func standsAlone(marker byte) bool {
 // nextSegment skips padding and stray bytes.
 func nextSegment(in *bufio.Reader) (s segment, err error) {
 	for previous := byte(0); ; previous = s.marker {
-		if s.marker, err = in.ReadByte(); err != nil {
+		s.marker, err = in.ReadByte()
+		if err != nil {
 			return s, err
 		}
 		if previous == 0xff && !standsAlone(s.marker) {
@@ -118,7 +119,9 @@ func parseFrame(s segment) (f frame, err error) {
 		for i := range c.missing {
 			c.missing[i] = 0xff
 		}
-		f.components, f.across, f.down = append(f.components, c), max(f.across, c.across), max(f.down, c.down)
+		f.components = append(f.components, c)
+		f.across = max(f.across, c.across)
+		f.down = max(f.down, c.down)
 	}
 	return f, nil
 }
@@ -156,11 +159,16 @@ func (f *frame) parseScan(data []byte) (s scan, err error) {
 		if index < 0 || item[1]>>4 > 3 || item[1]&15 > 3 {
 			return s, errors.New("a scan names an unknown component or table")
 		}
-		s.members, s.tables = append(s.members, index), append(s.tables, item[1])
+		s.members = append(s.members, index)
+		s.tables = append(s.tables, item[1])
 	}
-	if s.last = blockSize - 1; f.progressive {
+	s.last = blockSize - 1
+	if f.progressive {
 		tail := data[len(data)-3:]
-		s.first, s.last, s.refines, s.shift = int(tail[0]), int(tail[1]), tail[2]>>4 != 0, int(tail[2]&15)
+		s.first = int(tail[0])
+		s.last = int(tail[1])
+		s.refines = tail[2]>>4 != 0
+		s.shift = int(tail[2] & 15)
 		if s.first > s.last || s.last >= blockSize || s.shift > 13 || s.first == 0 && s.last != 0 || s.first != 0 && len(s.members) != 1 {
 			return s, errors.New("a scan's range of coefficients is invalid")
 		}
@@ -210,7 +218,8 @@ func parse(data []byte) (*file, error) {
 			var header scan
 			header, err = f.parseScan(s.data)
 			s.coded = codedData(data[position():])
-			f.scans, coded = append(f.scans, header), coded+len(s.coded)
+			f.scans = append(f.scans, header)
+			coded = coded + len(s.coded)
 			in.Discard(len(s.coded))
 		}
 		if err != nil {
@@ -231,7 +240,8 @@ func codedData(data []byte) []byte {
 		if next < 0 || at+next+1 == len(data) {
 			return data
 		}
-		if at += next; !standsAlone(data[at+1]) {
+		at += next
+		if !standsAlone(data[at+1]) {
 			return data[:at]
 		}
 	}

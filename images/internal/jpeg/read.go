@@ -107,10 +107,12 @@ func (f *file) colours(samples *raster.Raster) (*raster.Raster, error) {
 	case 2:
 		return nil, codec.Unsupported("JPEG with two components", codec.AdviceConvert)
 	}
-	out, convert := raster.New(samples.Width, samples.Height, codec.RGBA), f.isYCbCr()
+	out := raster.New(samples.Width, samples.Height, codec.RGBA)
+	convert := f.isYCbCr()
 	for i := range samples.Width * samples.Height {
 		from, to := samples.Pix[i*samples.Bands:], out.Pix[4*i:][:4]
-		if copy(to, from[:3]); convert {
+		copy(to, from[:3])
+		if convert {
 			codec.StandardYCbCr.ToRGB(to, float32(from[0]), float32(from[1]), float32(from[2]))
 		}
 		for c := 0; samples.Bands == 4 && c < 3; c++ {

@@ -20,7 +20,8 @@ var inverseDCT = sync.OnceValue(func() *transform {
 	t, k := new(transform), 0
 	for diagonal := range 2*blockSide - 1 {
 		for i := max(0, diagonal-blockSide+1); i <= min(diagonal, blockSide-1); i++ {
-			if t.places[k] = [2]int{i, diagonal - i}; diagonal%2 == 0 {
+			t.places[k] = [2]int{i, diagonal - i}
+			if diagonal%2 == 0 {
 				t.places[k] = [2]int{diagonal - i, i}
 			}
 			k++
@@ -61,9 +62,11 @@ func (f *file) decode() (*raster.Raster, error) {
 	if err != nil {
 		return nil, err
 	}
-	out, t := raster.New(f.width, f.height, raster.Format{Bands: len(planes)}), inverseDCT()
+	out := raster.New(f.width, f.height, raster.Format{Bands: len(planes)})
+	t := inverseDCT()
 	for band, p := range planes {
-		samples, stride := make([]byte, len(p.blocks)*blockSize), p.columns*blockSide
+		samples := make([]byte, len(p.blocks)*blockSize)
+		stride := p.columns * blockSide
 		for i := range p.blocks {
 			t.apply(samples[(i/p.columns*stride+i%p.columns)*blockSide:], stride, &p.blocks[i], p.steps)
 		}
@@ -80,7 +83,8 @@ func (f *file) enlarge(out *raster.Raster, band int, samples []byte, stride int)
 	smooth := (f.across == c.across || f.across == 2*c.across) && (f.down == c.down || f.down == 2*c.down)
 	// A pixel takes ¾ of its own sample, and ¼ of the one it leans to.
 	place := func(v, own, most, size int) (near, far int) {
-		if near = v * own / most; !smooth || own == most {
+		near = v * own / most
+		if !smooth || own == most {
 			return near, near
 		}
 		return near, min(max(near+2*(v&1)-1, 0), size-1)
@@ -91,7 +95,9 @@ func (f *file) enlarge(out *raster.Raster, band int, samples []byte, stride int)
 	}
 	for y := range f.height {
 		nearY, farY := place(y, c.down, f.down, height)
-		near, far, row := samples[nearY*stride:], samples[farY*stride:], out.Row(y)
+		near := samples[nearY*stride:]
+		far := samples[farY*stride:]
+		row := out.Row(y)
 		for x, at := range columns {
 			row[x*out.Bands+band] = byte((9*int(near[at[0]]) + 3*(int(near[at[1]])+int(far[at[0]])) + int(far[at[1]]) + 8) / 16)
 		}

@@ -29,7 +29,8 @@ type state struct {
 func (f *file) coefficients() ([]plane, error) {
 	s := state{file: f, tables: standardTables()}
 	for _, c := range f.components {
-		columns, rows := ceilDiv(f.width, blockSide*f.across)*c.across, ceilDiv(f.height, blockSide*f.down)*c.down
+		columns := ceilDiv(f.width, blockSide*f.across) * c.across
+		rows := ceilDiv(f.height, blockSide*f.down) * c.down
 		s.planes = append(s.planes, plane{blocks: make([]block, columns*rows), columns: columns})
 	}
 	scans := f.scans
@@ -45,7 +46,8 @@ func (f *file) coefficients() ([]plane, error) {
 				s.interval = int(binary.BigEndian.Uint16(seg.data))
 			}
 		case markerScan:
-			err, scans = s.readScan(scans[0], seg.coded), scans[1:]
+			err = s.readScan(scans[0], seg.coded)
+			scans = scans[1:]
 		}
 		if err != nil {
 			return nil, err
@@ -63,7 +65,8 @@ func (s *state) defineSteps(data []byte) error {
 		for i, b := range data[1:][:size*blockSize] {
 			steps[i/size] = steps[i/size]*256 + float32(b)
 		}
-		s.steps[data[0]&15], data = steps, data[1+size*blockSize:]
+		s.steps[data[0]&15] = steps
+		data = data[1+size*blockSize:]
 	}
 	return nil
 }
@@ -71,16 +74,20 @@ func (s *state) defineSteps(data []byte) error {
 func (s *state) readScan(header scan, coded []byte) error {
 	for _, member := range header.members {
 		if p := &s.planes[member]; p.steps == nil {
-			if p.steps = s.steps[s.components[member].table]; p.steps == nil {
+			p.steps = s.steps[s.components[member].table]
+			if p.steps == nil {
 				return errors.New("a quantisation table is missing")
 			}
 		}
 	}
 	// A unit is some blocks of each member, or if there is only one, a single block.
-	columns, rows, alone := ceilDiv(s.width, blockSide*s.across), ceilDiv(s.height, blockSide*s.down), len(header.members) == 1
+	columns := ceilDiv(s.width, blockSide*s.across)
+	rows := ceilDiv(s.height, blockSide*s.down)
+	alone := len(header.members) == 1
 	if alone {
 		width, height := s.size(&s.components[header.members[0]])
-		columns, rows = ceilDiv(width, blockSide), ceilDiv(height, blockSide)
+		columns = ceilDiv(width, blockSide)
+		rows = ceilDiv(height, blockSide)
 	}
 	r := scanReader{bitReader: bitReader{data: coded}, scan: header}
 	for unit := 0; unit < columns*rows && r.err == nil; unit++ {
@@ -89,7 +96,9 @@ func (s *state) readScan(header scan, coded []byte) error {
 			r.predictions, r.emptyBlocks = [4]int{}, 0
 		}
 		for k, member := range header.members {
-			p, across, down := &s.planes[member], s.components[member].across, s.components[member].down
+			p := &s.planes[member]
+			across := s.components[member].across
+			down := s.components[member].down
 			if alone {
 				across, down = 1, 1
 			}
@@ -137,14 +146,16 @@ func (r *scanReader) readAC(b *block, ac *huffman) {
 			break
 		}
 		value := int16(r.signed(size) << r.shift)
-		if k = r.skip(b, k, zeros); k <= r.last {
+		k = r.skip(b, k, zeros)
+		if k <= r.last {
 			b[k] = value
 		} else if value != 0 {
 			r.fail(errors.New("a block has too many coefficients"))
 		}
 	}
 	if r.emptyBlocks > 0 {
-		if r.emptyBlocks--; r.refines {
+		r.emptyBlocks--
+		if r.refines {
 			r.skip(b, k, blockSize)
 		}
 	}

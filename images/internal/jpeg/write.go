@@ -131,7 +131,9 @@ func (f *frame) chromaSampling() image.Point {
 	if len(f.components) != 3 {
 		return image.Pt(1, 1)
 	}
-	luma, blue, red := f.components[0], f.components[1], f.components[2]
+	luma := f.components[0]
+	blue := f.components[1]
+	red := f.components[2]
 	isAlike := blue.across == red.across && blue.down == red.down
 	sampling := image.Pt(luma.across/blue.across, luma.down/blue.down)
 	if !isAlike || luma.across%blue.across != 0 || luma.down%blue.down != 0 || sampling.X*sampling.Y > mostLumaBlocks {

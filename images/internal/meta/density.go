@@ -45,7 +45,8 @@ const noUnit, inch, centimetre = 1, 2, 3
 
 // DensityOf reads TIFF's or EXIF's fields.
 func DensityOf(fields ifd.Fields) Density {
-	x, y := fields.Reals(ifd.XResolution), fields.Reals(ifd.YResolution)
+	x := fields.Reals(ifd.XResolution)
+	y := fields.Reals(ifd.YResolution)
 	if len(x) == 0 || len(y) == 0 || !(x[0] > 0 && y[0] > 0) {
 		return Density{}
 	}

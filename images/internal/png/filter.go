@@ -19,7 +19,8 @@ const filterSampling = 13
 func filterRow(dst, row, above []byte, step int) {
 	out := dst[1:]
 	left, corner := row[:len(out)], above[:len(out)]
-	row, above = row[step:][:len(out)], above[step:][:len(out)]
+	row = row[step:][:len(out)]
+	above = above[step:][:len(out)]
 
 	var costs [5]int
 	for i := 0; i < len(out); i += min(filterSampling, len(out)/256+1) {

@@ -31,11 +31,13 @@ func (d decoder) keepChunk(f *file, c meta.Chunk) {
 		d.Meta.Lose("the " + c.Name + " chunk")
 		return
 	case c.Name == "bKGD":
-		if c.Data = f.widenBackground(c.Data); c.Data == nil {
+		c.Data = f.widenBackground(c.Data)
+		if c.Data == nil {
 			return
 		}
 	}
-	if c.Data = d.Meta.Keep("the "+c.Name+" chunk", c.Data); c.Data == nil {
+	c.Data = d.Meta.Keep("the "+c.Name+" chunk", c.Data)
+	if c.Data == nil {
 		return
 	}
 	m := &d.Meta
@@ -60,7 +62,8 @@ func (d decoder) keepChunk(f *file, c meta.Chunk) {
 		// A compression flag and method, then a language, a translated keyword and the text.
 		rest := c.Data[len(xmpKeyword):]
 		if parts := bytes.SplitN(rest[2:], []byte{0}, 3); len(parts) == 3 {
-			if m.XMP = parts[2]; rest[0] == 1 {
+			m.XMP = parts[2]
+			if rest[0] == 1 {
 				m.XMP = d.inflate(parts[2])
 			}
 		}

@@ -142,13 +142,15 @@ func (p *idatPipe) Write(data []byte) (int, error) {
 
 func (p *idatPipe) Read(dst []byte) (int, error) {
 	if len(p.unread) == 0 {
-		if p.current = <-p.full; p.current == nil {
+		p.current = <-p.full
+		if p.current == nil {
 			return 0, io.EOF
 		}
 		p.unread = p.current
 	}
 	n := copy(dst, p.unread)
-	if p.unread = p.unread[n:]; len(p.unread) == 0 {
+	p.unread = p.unread[n:]
+	if len(p.unread) == 0 {
 		p.empty <- p.current
 	}
 	return n, nil

@@ -65,7 +65,8 @@ func (f *file) colourType() byte { return f.header[9] }
 
 func (f *file) fill(p []byte) bool {
 	if f.err == nil {
-		if _, f.err = io.ReadFull(f.in, p); f.err == io.EOF {
+		_, f.err = io.ReadFull(f.in, p)
+		if f.err == io.EOF {
 			f.err = io.ErrUnexpectedEOF
 		}
 	}
@@ -93,7 +94,9 @@ func (f *file) begin() {
 	if !f.fill(head[:]) {
 		return
 	}
-	f.name, f.left, f.crc = string(head[4:]), int64(binary.BigEndian.Uint32(head[:])), crc32.ChecksumIEEE(head[4:])
+	f.name = string(head[4:])
+	f.left = int64(binary.BigEndian.Uint32(head[:]))
+	f.crc = crc32.ChecksumIEEE(head[4:])
 	if slices.ContainsFunc(head[4:], func(b byte) bool { return b|0x20 < 'a' || b|0x20 > 'z' }) {
 		f.err = fmt.Errorf("%q is not the name of a chunk", f.name)
 	}
@@ -118,13 +121,15 @@ func (f *file) Read(p []byte) (int, error) {
 		}
 		f.begin()
 	}
-	if p = p[:min(int64(len(p)), f.left)]; f.err == nil && f.left == 0 {
+	p = p[:min(int64(len(p)), f.left)]
+	if f.err == nil && f.left == 0 {
 		return 0, io.EOF
 	}
 	if !f.fill(p) {
 		return 0, f.err
 	}
-	f.left, f.crc = f.left-int64(len(p)), crc32.Update(f.crc, crc32.IEEETable, p)
+	f.left = f.left - int64(len(p))
+	f.crc = crc32.Update(f.crc, crc32.IEEETable, p)
 	return len(p), nil
 }
 
@@ -174,7 +179,8 @@ func (d decoder) readChunks(r io.Reader) (img image.Image, err error) {
 func (d decoder) readChunk(f *file, late bool) error {
 	data, _ := io.ReadAll(io.LimitReader(f, meta.Limit+1))
 	io.Copy(io.Discard, f)
-	c, intact := meta.Chunk{Name: f.name, Data: data, Late: late}, f.end()
+	c := meta.Chunk{Name: f.name, Data: data, Late: late}
+	intact := f.end()
 	switch {
 	case f.err != nil:
 	case c.Name == "acTL" && len(data) == 8 && binary.BigEndian.Uint32(data) > 1, c.Name == "fdAT":
@@ -182,7 +188,8 @@ func (d decoder) readChunk(f *file, late bool) error {
 	case !intact:
 		d.Warn("the " + c.Name + " chunk has a bad checksum and is dropped")
 	case c.Name == "IHDR":
-		if f.header = data; len(data) != 13 {
+		f.header = data
+		if len(data) != 13 {
 			return errors.New("the IHDR chunk has the wrong length")
 		}
 		return d.CheckSize(f.size())

@@ -60,7 +60,8 @@ func (e encoder) newPacker() codec.Packer {
 	var filtered []byte
 	deflater := codec.NewDeflater(e.Level)
 	return func(b *codec.Band) {
-		if clear(above); b.From > 0 {
+		clear(above)
+		if b.From > 0 {
 			e.Pack(above[step:], b.From-1, false)
 		}
 		if size := (b.To - b.From) * (1 + n); len(filtered) != size {
@@ -76,7 +77,8 @@ func (e encoder) newPacker() codec.Packer {
 			out.WriteString(codec.ZlibHeader)
 		}
 		deflater.Deflate(out, filtered, b.To == e.Raster.Height)
-		b.Data, b.Checksum = out.Bytes(), adler32.Checksum(filtered)
+		b.Data = out.Bytes()
+		b.Checksum = adler32.Checksum(filtered)
 	}
 }
 

@@ -26,16 +26,20 @@ func (b *block) isSparse() bool { return b.offset == 0 && b.size == 0 }
 // blocks lists them, shifted in the file, and checks that the file can hold
 // their pixels.
 func (l *layout) blocks(fields ifd.Fields, fileSize, shift int64) ([]block, error) {
-	offsets, sizes := fields.Numbers(ifd.StripOffsets), fields.Numbers(ifd.StripByteCounts)
+	offsets := fields.Numbers(ifd.StripOffsets)
+	sizes := fields.Numbers(ifd.StripByteCounts)
 	if fields.Has(ifd.TileOffsets) {
-		offsets, sizes = fields.Numbers(ifd.TileOffsets), fields.Numbers(ifd.TileByteCounts)
+		offsets = fields.Numbers(ifd.TileOffsets)
+		sizes = fields.Numbers(ifd.TileByteCounts)
 	}
-	across, down := ceilDiv(l.width, l.blockWidth), ceilDiv(l.height, l.blockHeight)
+	across := ceilDiv(l.width, l.blockWidth)
+	down := ceilDiv(l.height, l.blockHeight)
 	count := across * down * l.planes()
 	if len(offsets) < count || len(sizes) < count && l.compression != compressionNone {
 		return nil, errors.New("the list of strips or tiles is incomplete, or the file is truncated")
 	}
-	blocks, gain := make([]block, count), compressions[l.compression].gain
+	blocks := make([]block, count)
+	gain := compressions[l.compression].gain
 	var stored, blank float64
 	for i := range blocks {
 		corner := image.Pt(i%across*l.blockWidth, i/across%down*l.blockHeight)
@@ -44,25 +48,29 @@ func (l *layout) blocks(fields ifd.Fields, fileSize, shift int64) ([]block, erro
 			b.area.Max.Y = min(b.area.Max.Y, l.height)
 		}
 		needed := int64(l.blockSize(b.area.Dy()))
-		if b.size = needed; len(sizes) >= count && (l.compression != compressionNone || b.offset == 0) {
+		b.size = needed
+		if len(sizes) >= count && (l.compression != compressionNone || b.offset == 0) {
 			b.size = sizes[i]
 		}
 		if count == 1 && b.size == 0 && b.offset > 0 { // As in libtiff, a lone strip may run to the end.
 			b.size = max(fileSize-b.offset, 0)
 		}
-		if blocks[i] = b; b.isSparse() {
+		blocks[i] = b
+		if b.isSparse() {
 			blank += float64(needed)
 			continue
 		}
 		// An uncompressed block's own count is often wrong, but may not be short.
 		isShort := len(sizes) >= count && sizes[i] > 0 && float64(sizes[i])*gain < float64(needed)
-		if blocks[i].offset += shift; isShort || b.size == 0 || b.size > fileSize-blocks[i].offset {
+		blocks[i].offset += shift
+		if isShort || b.size == 0 || b.size > fileSize-blocks[i].offset {
 			return nil, io.ErrUnexpectedEOF
 		}
 		stored += float64(needed)
 	}
 	// Blocks may share their data, as blank tiles do.
-	if blank += max(stored-gain*float64(fileSize), 0); blank > 0 {
+	blank += max(stored-gain*float64(fileSize), 0)
+	if blank > 0 {
 		return blocks, codec.CheckBlank(int64(blank), int(fileSize))
 	}
 	return blocks, nil
@@ -91,7 +99,8 @@ func (l *layout) read(file *ifd.Reader, fields ifd.Fields, shift int64) (*raster
 		size := l.blockSize(b.area.Dy())
 		// No codec makes data much larger, whatever the count says.
 		b.size = min(b.size, 16*int64(size)+1<<16)
-		data, expanded = slices.Grow(data[:0], int(b.size))[:b.size], slices.Grow(expanded[:0], size)[:size]
+		data = slices.Grow(data[:0], int(b.size))[:b.size]
+		expanded = slices.Grow(expanded[:0], size)[:size]
 		if _, err := io.ReadFull(io.NewSectionReader(file, b.offset, b.size), data); err != nil {
 			return nil, err
 		}
@@ -118,7 +127,8 @@ func (u *unpacker) place(out *raster.Raster, data []byte, b block) {
 	visible := b.area.Intersect(image.Rectangle{Max: out.Size()})
 	size, pixel := out.Type.Size(), out.PixelSize()
 	for y := range visible.Dy() {
-		from, to := u.unpackRow(data, y), out.Row(visible.Min.Y + y)[visible.Min.X*pixel:visible.Max.X*pixel]
+		from := u.unpackRow(data, y)
+		to := out.Row(visible.Min.Y + y)[visible.Min.X*pixel : visible.Max.X*pixel]
 		if !u.planar {
 			copy(to, from)
 			continue
@@ -153,7 +163,8 @@ func (u *unpacker) widen(packed []byte, size int) []byte {
 	held := 0
 	for range u.blockWidth * u.perBlock() {
 		for ; held < u.bits; held += 8 {
-			pool, packed = pool<<8|uint64(packed[0]), packed[1:]
+			pool = pool<<8 | uint64(packed[0])
+			packed = packed[1:]
 		}
 		held -= u.bits
 		value := pool >> held & (1<<u.bits - 1)

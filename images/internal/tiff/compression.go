@@ -134,7 +134,8 @@ func unpackBits(dst, data []byte) error {
 			data = data[2:]
 		default:
 			literal := data[1:min(n+2, len(data))]
-			dst, data = dst[copy(dst, literal):], data[1+len(literal):]
+			dst = dst[copy(dst, literal):]
+			data = data[1+len(literal):]
 		}
 	}
 	return nil

@@ -82,7 +82,8 @@ func stackOf(d description, pages int) raster.Stack {
 	}
 	for i := len(s.Shape) - 1; i >= 0; i-- {
 		if s.Shape[i] == 1 {
-			s.Axes, s.Shape = s.Axes[:i]+s.Axes[i+1:], slices.Delete(slices.Clone(s.Shape), i, i+1)
+			s.Axes = s.Axes[:i] + s.Axes[i+1:]
+			s.Shape = slices.Delete(slices.Clone(s.Shape), i, i+1)
 		}
 	}
 	return s
@@ -157,20 +158,23 @@ func (s *shaped) restate(l *layout, pages int) (text, lost string) {
 		return "", "the description (its shape is not the picture's)"
 	}
 	if pages != s.pages() {
-		shape, names = slices.Concat([]int{pages}, shape[s.outer:]), "Q"+names[s.outer:]
+		shape = slices.Concat([]int{pages}, shape[s.outer:])
+		names = "Q" + names[s.outer:]
 	}
 	if l.format.Bands != l.count { // A palette has become colours.
 		if l.count > 1 {
 			return "", ""
 		}
-		shape, names = append(slices.Clip(shape), l.format.Bands), names+"S"
+		shape = append(slices.Clip(shape), l.format.Bands)
+		names = names + "S"
 	}
 	if !truncated && slices.Equal(shape, s.shape) {
 		return s.text, ""
 	}
 	// None of these can fail to be encoded.
 	delete(s.fields, "truncated")
-	if s.fields["shape"], _ = json.Marshal(shape); s.fields["axes"] != nil {
+	s.fields["shape"], _ = json.Marshal(shape)
+	if s.fields["axes"] != nil {
 		s.fields["axes"], _ = json.Marshal(names)
 	}
 	encoded, _ := json.Marshal(s.fields)

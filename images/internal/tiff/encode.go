@@ -32,7 +32,8 @@ func newPageWriter(e *codec.Encoder, l ifd.Layout) *pageWriter {
 		p.own.AfterAlpha = 0
 	}
 	if inverts := p.own.WhiteIsZero && e.Stored.Type.IsUnsigned(); inverts || p.own.Premultiplied || p.own.AfterAlpha > 0 {
-		if e.Raster = e.Raster.Clone(); inverts {
+		e.Raster = e.Raster.Clone()
+		if inverts {
 			invert(e.Raster)
 		}
 		if p.own.Premultiplied {

@@ -50,7 +50,8 @@ func Open(file *io.SectionReader, maxPixels int64, keepsValues bool) (*File, err
 	if err != nil {
 		return nil, err
 	}
-	f, limits := &File{reader: reader, uniform: true, keepsValues: keepsValues}, codec.Decoder{MaxPixels: maxPixels}
+	f := &File{reader: reader, uniform: true, keepsValues: keepsValues}
+	limits := codec.Decoder{MaxPixels: maxPixels}
 	var first *layout
 	seen, hidesPages := map[int64]bool{}, false
 	for offset := reader.First; offset != 0 && !seen[offset]; {
@@ -76,7 +77,9 @@ func Open(file *io.SectionReader, maxPixels int64, keepsValues bool) (*File, err
 			if err != nil {
 				return nil, f.atPage(len(f.pages), err)
 			}
-			if f.pages, f.Samples = append(f.pages, offset), f.Samples+l.samples(); first == nil {
+			f.pages = append(f.pages, offset)
+			f.Samples = f.Samples + l.samples()
+			if first == nil {
 				first = l
 			}
 			hidesPages = hidesPages || isOneDirectory(parseDescription(dir.Fields, l))
@@ -87,7 +90,8 @@ func Open(file *io.SectionReader, maxPixels int64, keepsValues bool) (*File, err
 	if first == nil {
 		return nil, errors.New("it has no image")
 	}
-	if f.Len = len(f.pages); hidesPages && (f.Len > 1 || first.compression != compressionNone) {
+	f.Len = len(f.pages)
+	if hidesPages && (f.Len > 1 || first.compression != compressionNone) {
 		return nil, codec.Unsupported("a TIFF with a stack in one directory that is compressed or has other pages beside it", "save it again with a directory for each page")
 	}
 	return f, f.describe(first)
@@ -121,7 +125,8 @@ func (f *File) describe(first *layout) error {
 	if claimed := f.description.pages(); f.Len == 1 && claimed > 1 && first.compression == compressionNone {
 		held := f.pagesAfter(dir.Fields, first)
 		if held >= int64(claimed) {
-			f.Len, f.Samples = claimed, int64(claimed)*first.samples()
+			f.Len = claimed
+			f.Samples = int64(claimed) * first.samples()
 		} else if held > 1 {
 			return io.ErrUnexpectedEOF
 		}
@@ -195,7 +200,8 @@ func (f *File) page(d *codec.Decoder, index int) error {
 		return err
 	}
 	f.adapt(l, dir.Fields)
-	if d.Raster, err = l.read(f.reader, dir.Fields, int64(stored-own)*l.storedSize()); err != nil {
+	d.Raster, err = l.read(f.reader, dir.Fields, int64(stored-own)*l.storedSize())
+	if err != nil {
 		return err
 	}
 	d.Alpha = l.format.Alpha

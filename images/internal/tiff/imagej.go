@@ -57,7 +57,8 @@ func (d *imageJText) axes(pages int) (s raster.Stack) {
 	lengths := map[rune]int{'T': d.count("frames"), 'Z': d.count("slices"), 'C': d.count("channels") / d.inPage}
 	order, _, _ := strings.Cut(cmp.Or(d.value("order"), "czt"), "(") // The fastest is first.
 	for _, axis := range strings.TrimPrefix(strings.ToUpper(order), "XY") {
-		s.Axes, s.Shape = string(axis)+s.Axes, slices.Insert(s.Shape, 0, lengths[axis])
+		s.Axes = string(axis) + s.Axes
+		s.Shape = slices.Insert(s.Shape, 0, lengths[axis])
 		delete(lengths, axis)
 	}
 	if hasChannels := d.count("channels") > d.inPage; product(s.Shape) != pages && hasChannels {
@@ -69,7 +70,8 @@ func (d *imageJText) axes(pages int) (s raster.Stack) {
 	if err != nil {
 		depth = 1
 	}
-	if depth = max(depth, -depth); d.value("unit") != "" || err == nil {
+	depth = max(depth, -depth)
+	if d.value("unit") != "" || err == nil {
 		s.Spacing = [3]float64{1 / d.perUnit[0], d.inXUnits("yunit") / d.perUnit[1], d.inXUnits("zunit") * depth}
 		s.Metres = metres(d.value("unit"))
 	}

@@ -11,7 +11,8 @@ import (
 // eachRow lets change work on the rows of the bands from first to end, and gives
 // it the row of the last band too.
 func eachRow(r *raster.Raster, first, end int, change func(values, last []float64)) {
-	values, last := make([]float64, r.Width), make([]float64, r.Width)
+	values := make([]float64, r.Width)
+	last := make([]float64, r.Width)
 	for y := range r.Height {
 		r.Read(last, r.Bands-1, 0, y)
 		for band := first; band < end; band++ {
@@ -35,7 +36,8 @@ func (l *layout) inverts() bool {
 func (l *layout) intensity(v float64) float64 {
 	if l.bits != 8*l.sampleType.Size() {
 		// Masking takes off what a predictor carried beyond the sample's bits.
-		if v = float64(int64(v) & l.top()); l.isStretched {
+		v = float64(int64(v) & l.top())
+		if l.isStretched {
 			v = v * l.sampleType.White() / float64(l.top())
 		}
 	}
@@ -53,7 +55,8 @@ func (l *layout) interpret(r *raster.Raster, fields ifd.Fields) *raster.Raster {
 			}
 		})
 	}
-	if r.Format = l.format; l.photometric == photometricYCbCr {
+	r.Format = l.format
+	if l.photometric == photometricYCbCr {
 		colours := ycbcrOf(fields)
 		if l.compression == compressionJPEG { // Readers leave it to libjpeg, whatever the tags say.
 			colours = codec.StandardYCbCr
@@ -78,7 +81,8 @@ func (l *layout) interpret(r *raster.Raster, fields ifd.Fields) *raster.Raster {
 func rotateLast(r *raster.Raster, last, few int) {
 	for y := range r.Height {
 		for pixel := range slices.Chunk(r.Row(y), r.PixelSize()) {
-			tail, cut := pixel[(r.Bands-last)*r.Type.Size():], few*r.Type.Size()
+			tail := pixel[(r.Bands-last)*r.Type.Size():]
+			cut := few * r.Type.Size()
 			slices.Reverse(tail[:cut])
 			slices.Reverse(tail[cut:])
 			slices.Reverse(tail)
@@ -128,7 +132,8 @@ func paletteWhite(table []int64) float64 {
 
 func (l *layout) lookUp(indices *raster.Raster, table []int64) *raster.Raster {
 	scale := l.format.Type.White() / l.paletteWhite
-	out, values := raster.New(l.width, l.height, l.format), make([]float64, l.width)
+	out := raster.New(l.width, l.height, l.format)
+	values := make([]float64, l.width)
 	for y := range l.height {
 		for band := range out.Bands {
 			indices.Read(values, band/out.Colors(), 0, y)
@@ -148,12 +153,14 @@ func (l *layout) lookUp(indices *raster.Raster, table []int64) *raster.Raster {
 func ycbcrOf(fields ifd.Fields) codec.YCbCr {
 	c := codec.StandardYCbCr
 	if shares := fields.Reals(ifd.YCbCrCoefficients); len(shares) == 3 && shares[1] > 0 {
-		c.Red, c.Blue = float32(shares[0]), float32(shares[2])
+		c.Red = float32(shares[0])
+		c.Blue = float32(shares[2])
 	}
 	codes := fields.Reals(ifd.ReferenceBlackWhite)
 	for i := 0; len(codes) == 6 && i < 3; i++ {
 		if codes[2*i+1] > codes[2*i] {
-			c.Zero[i], c.Full[i] = float32(codes[2*i]), float32(codes[2*i+1])
+			c.Zero[i] = float32(codes[2*i])
+			c.Full[i] = float32(codes[2*i+1])
 		}
 	}
 	return c

@@ -77,7 +77,8 @@ var choices = []choice{
 }
 
 func newLayout(dir ifd.Directory, limits *codec.Decoder) (*layout, error) {
-	width, height := dir.Number(ifd.Width, 0), dir.Number(ifd.Height, 0)
+	width := dir.Number(ifd.Width, 0)
+	height := dir.Number(ifd.Height, 0)
 	if err := limits.CheckSize(width, height); err != nil {
 		return nil, err
 	}
@@ -110,7 +111,8 @@ func newLayout(dir ifd.Directory, limits *codec.Decoder) (*layout, error) {
 }
 
 func (l *layout) setSamples(fields ifd.Fields) error {
-	bits, formats := fields.Numbers(ifd.BitsPerSample), fields.Numbers(ifd.SampleFormat)
+	bits := fields.Numbers(ifd.BitsPerSample)
+	formats := fields.Numbers(ifd.SampleFormat)
 	count := fields.Number(ifd.SamplesPerPixel, int64(max(len(bits), 1)))
 	if count < 1 || count > 0xffff {
 		return fmt.Errorf("a pixel has %d samples", count)
@@ -119,31 +121,40 @@ func (l *layout) setSamples(fields ifd.Fields) error {
 	if differ(bits) || differ(formats) {
 		return refuse("samples of mixed depths or types")
 	}
-	depth, format := fields.Number(ifd.BitsPerSample, 1), fields.Number(ifd.SampleFormat, formatUnsigned)
+	depth := fields.Number(ifd.BitsPerSample, 1)
+	format := fields.Number(ifd.SampleFormat, formatUnsigned)
 	types := map[[2]int64]raster.Type{
 		{formatSigned, 8}: raster.Int8, {formatSigned, 16}: raster.Int16, {formatSigned, 32}: raster.Int32,
 		{formatFloat, 16}: raster.Float16, {formatFloat, 32}: raster.Float32, {formatFloat, 64}: raster.Float64,
 	}
 	var ok bool
-	if l.sampleType, ok = types[[2]int64{format, depth}]; format == formatUnsigned || format == formatVoid {
-		l.sampleType, ok = raster.Type(min((depth-1)/8, int64(raster.Uint32))), depth >= 1 && depth <= 32
+	l.sampleType, ok = types[[2]int64{format, depth}]
+	if format == formatUnsigned || format == formatVoid {
+		l.sampleType = raster.Type(min((depth-1)/8, int64(raster.Uint32)))
+		ok = depth >= 1 && depth <= 32
 	}
 	if !ok {
 		return refuse(fmt.Sprintf("%d-bit %s samples", depth, [...]string{"", "unsigned", "signed", "floating-point", "untyped"}[format]))
 	}
-	l.count, l.bits, l.planar = int(count), int(depth), count > 1 && fields.Number(ifd.Planar, 1) == 2
+	l.count = int(count)
+	l.bits = int(depth)
+	l.planar = count > 1 && fields.Number(ifd.Planar, 1) == 2
 	l.isStretched = l.bits != 8*l.sampleType.Size()
 	return nil
 }
 
 func (l *layout) setBands(fields ifd.Fields) error {
-	usual, guess := int64(photometricBlackIsZero), "0 is taken for black"
+	usual := int64(photometricBlackIsZero)
+	guess := "0 is taken for black"
 	if l.count >= 3 {
-		usual, guess = photometricRGB, "they are taken for RGB"
+		usual = photometricRGB
+		guess = "they are taken for RGB"
 	} else if l.bits == 1 {
-		usual, guess = photometricWhiteIsZero, "0 is taken for white"
+		usual = photometricWhiteIsZero
+		guess = "0 is taken for white"
 	}
-	if l.photometric = fields.Number(ifd.Photometric, usual); !fields.Has(ifd.Photometric) {
+	l.photometric = fields.Number(ifd.Photometric, usual)
+	if !fields.Has(ifd.Photometric) {
 		l.warnings = append(l.warnings, "it does not say what its samples mean, so "+guess)
 	}
 	l.format = raster.Format{Type: l.sampleType, Bands: l.count, RGB: l.photometric == photometricRGB || l.photometric == photometricYCbCr}
@@ -166,9 +177,11 @@ func (l *layout) setBands(fields ifd.Fields) error {
 	extras = extras[:min(len(extras), l.count-colours)]
 	if alpha := slices.IndexFunc(extras, func(v int64) bool { return v != extraUnspecified }); alpha >= 0 {
 		l.afterAlpha = l.count - colours - 1 - alpha
-		l.format.Alpha, l.premultiplied = true, extras[alpha] == extraPremultiplied
+		l.format.Alpha = true
+		l.premultiplied = extras[alpha] == extraPremultiplied
 	} else if len(extras) == 0 && l.count == colours+1 && l.bits <= 16 && l.sampleType.IsUnsigned() {
-		l.format.Alpha, l.warnings = true, append(l.warnings, "the extra channel has no stated meaning, and is kept as alpha")
+		l.format.Alpha = true
+		l.warnings = append(l.warnings, "the extra channel has no stated meaning, and is kept as alpha")
 	}
 
 	if l.photometric == photometricPalette {
@@ -179,10 +192,13 @@ func (l *layout) setBands(fields ifd.Fields) error {
 			return errors.New("the palette is missing or has the wrong length")
 		}
 		if table, size := fields.Numbers(ifd.ColorMap), 1<<l.bits; !slices.Equal(table[size:], table[:2*size]) {
-			l.format.RGB, l.format.Bands = true, l.count+2
+			l.format.RGB = true
+			l.format.Bands = l.count + 2
 		}
-		if l.paletteWhite = paletteWhite(fields.Numbers(ifd.ColorMap)); l.paletteWhite == 0 {
-			l.paletteWhite, l.format.Type = 0xffff, raster.Uint16
+		l.paletteWhite = paletteWhite(fields.Numbers(ifd.ColorMap))
+		if l.paletteWhite == 0 {
+			l.paletteWhite = 0xffff
+			l.format.Type = raster.Uint16
 		}
 	}
 	return nil
@@ -191,7 +207,10 @@ func (l *layout) setBands(fields ifd.Fields) error {
 // useIndices takes a palette's indices for the picture.
 func (l *layout) useIndices() {
 	if l.bits == 8 || l.bits == 16 {
-		l.photometric, l.indexed, l.format.RGB, l.format.Bands = photometricBlackIsZero, true, false, l.count
+		l.photometric = photometricBlackIsZero
+		l.indexed = true
+		l.format.RGB = false
+		l.format.Bands = l.count
 		l.format.Type = l.sampleType
 	}
 }
@@ -209,7 +228,8 @@ func (l *layout) setCompression(fields ifd.Fields) error {
 		return refuse("unknown T4Options or T6Options")
 	}
 	// As in libtiff, the tag counts only where the codec has a predictor.
-	if l.predictor = predictorNone; c.predicts {
+	l.predictor = predictorNone
+	if c.predicts {
 		l.predictor = fields.Number(ifd.Predictor, predictorNone)
 	}
 	if l.predictor < predictorNone || l.predictor > predictorFloat || l.predictor == predictorFloat && !l.sampleType.IsFloat() {
@@ -226,15 +246,19 @@ func (l *layout) setCompression(fields ifd.Fields) error {
 		return refuse("subsampled YCbCr in planes or with a predictor")
 	}
 	if l.compression != compressionJPEG {
-		l.unitWidth, l.unitHeight = int(unit[0]), int(unit[1])
+		l.unitWidth = int(unit[0])
+		l.unitHeight = int(unit[1])
 	}
 	return nil
 }
 
 func (l *layout) setBlocks(fields ifd.Fields) error {
-	width, height := int64(l.width), min(fields.Number(ifd.RowsPerStrip, int64(l.height)), int64(l.height))
-	if l.tiled = fields.Has(ifd.TileWidth); l.tiled {
-		width, height = fields.Number(ifd.TileWidth, 0), fields.Number(ifd.TileHeight, 0)
+	width := int64(l.width)
+	height := min(fields.Number(ifd.RowsPerStrip, int64(l.height)), int64(l.height))
+	l.tiled = fields.Has(ifd.TileWidth)
+	if l.tiled {
+		width = fields.Number(ifd.TileWidth, 0)
+		height = fields.Number(ifd.TileHeight, 0)
 	} else if height == 0 {
 		height = int64(l.height)
 	}
@@ -244,7 +268,8 @@ func (l *layout) setBlocks(fields ifd.Fields) error {
 	if min(width, height) < 1 || (float64(width)*float64(height)-2*needed)*float64(l.count*l.sampleType.Size()) > overhang {
 		return fmt.Errorf("the tiles are %d×%d", width, height)
 	}
-	l.blockWidth, l.blockHeight = int(width), int(height)
+	l.blockWidth = int(width)
+	l.blockHeight = int(height)
 	return nil
 }
 

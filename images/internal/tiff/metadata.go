@@ -119,7 +119,10 @@ func withNoData(fields ifd.Fields, change func(float64) float64) ifd.Fields {
 func (f *File) keepMetadata(d *codec.Decoder, dir ifd.Directory, l *layout, index int) {
 	m, whole := &d.Meta, l.bits == 8*l.sampleType.Size()
 	own := &meta.TIFF{Planar: l.planar, WhiteIsZero: l.photometric == photometricWhiteIsZero && whole, Premultiplied: l.premultiplied, Indexed: l.indexed, AfterAlpha: l.afterAlpha}
-	m.TIFF, m.ICC, m.XMP, m.Density = own, dir.Get(ifd.ICC).Data, dir.Get(ifd.XMP).Data, meta.DensityOf(dir.Fields)
+	m.TIFF = own
+	m.ICC = dir.Get(ifd.ICC).Data
+	m.XMP = dir.Get(ifd.XMP).Data
+	m.Density = meta.DensityOf(dir.Fields)
 	for _, tag := range dir.Skipped {
 		if !isStructural(tag) && !slices.Contains(staleTags, tag) {
 			m.Lose(nameOf(tag))
@@ -136,9 +139,11 @@ func (f *File) keepMetadata(d *codec.Decoder, dir ifd.Directory, l *layout, inde
 		case isPrivate(tag) && !holdsNoOffset(field), slices.Contains(dependentTags, tag):
 			m.Lose(nameOf(tag))
 		case isPrivate(tag):
-			own.Fields, own.Only = append(own.Fields, field), append(own.Only, nameOf(tag))
+			own.Fields = append(own.Fields, field)
+			own.Only = append(own.Only, nameOf(tag))
 		case tag == ifd.ColorMap && l.photometric != photometricPalette && !l.format.RGB:
-			own.Fields, own.Only = append(own.Fields, field), append(own.Only, lookupTable)
+			own.Fields = append(own.Fields, field)
+			own.Only = append(own.Only, lookupTable)
 		case isCarried(tag) && tag != ifd.ICC && tag != ifd.XMP && field.Kind < ifd.Long8:
 			own.Fields = append(own.Fields, field)
 		}
@@ -159,7 +164,9 @@ func (f *File) keepMetadata(d *codec.Decoder, dir ifd.Directory, l *layout, inde
 			pages = f.Len
 		}
 		text, lost := described.restate(l, pages)
-		if own.Fields, shared = own.Fields.Without(ifd.Description), shared.Without(ifd.Description); text != "" {
+		own.Fields = own.Fields.Without(ifd.Description)
+		shared = shared.Without(ifd.Description)
+		if text != "" {
 			own.Fields = append(own.Fields, ifd.Text(ifd.Description, text))
 		}
 		if lost != "" {
@@ -194,7 +201,8 @@ func keepNoData(d *codec.Decoder, l *layout) {
 		return
 	}
 	toRaster := func(v float64) float64 {
-		if v = l.intensity(v); l.sampleType.IsUnsigned() && v >= 0 {
+		v = l.intensity(v)
+		if l.sampleType.IsUnsigned() && v >= 0 {
 			v = math.Round(v)
 		}
 		if l.inverts() {
@@ -203,7 +211,8 @@ func keepNoData(d *codec.Decoder, l *layout) {
 		return v
 	}
 	restated := withNoData(own.Fields, toRaster)
-	if d.NoData = noDataOf(restated); !own.WhiteIsZero {
+	d.NoData = noDataOf(restated)
+	if !own.WhiteIsZero {
 		own.Fields = restated
 	}
 }

@@ -94,7 +94,8 @@ func pointOf(e element, prefix string) (p point) {
 
 func (m omeImage) next(p point) point {
 	for _, axis := range m.order {
-		if p[axis]++; p[axis] < m.sizes[axis] {
+		p[axis]++
+		if p[axis] < m.sizes[axis] {
 			break
 		}
 		p[axis] = 0
@@ -118,7 +119,10 @@ func (o *ome) placed(m omeImage, pages int) map[int]point {
 		}
 		page, p := data.number("IFD", 0), pointOf(data, "First")
 		for left := min(data.number("PlaneCount", count), product(m.sizes[:])); left > 0 && page < pages && budget > 0 && o.isHere(data); left-- {
-			points[page], page, p, budget = p, page+1, m.next(p), budget-1
+			points[page] = p
+			page = page + 1
+			p = m.next(p)
+			budget = budget - 1
 		}
 	}
 	return points

@@ -33,14 +33,16 @@ func (o *ome) axes(pages int) raster.Stack {
 			return unrelated
 		}
 	}
-	first.Axes, first.Shape = "R"+first.Axes, slices.Insert(first.Shape, 0, len(o.images))
+	first.Axes = "R" + first.Axes
+	first.Shape = slices.Insert(first.Shape, 0, len(o.images))
 	return first
 }
 
 // axesOf returns the order that the planes on some pages really have.
 func (m omeImage) axesOf(points map[int]point, first, count int) (s raster.Stack, ok bool) {
 	used, sizes := usedBy(points)
-	if m.sizes = sizes; len(points) != count {
+	m.sizes = sizes
+	if len(points) != count {
 		return s, false
 	}
 	isInOrder := func(order point) bool {
@@ -56,7 +58,8 @@ func (m omeImage) axesOf(points map[int]point, first, count int) (s raster.Stack
 		return s, false
 	}
 	for _, axis := range slices.Backward(m.order[:]) {
-		s.Axes, s.Shape = s.Axes+omeAxes[axis:axis+1], append(s.Shape, sizes[axis])
+		s.Axes = s.Axes + omeAxes[axis:axis+1]
+		s.Shape = append(s.Shape, sizes[axis])
 	}
 	return s, true
 }
@@ -87,7 +90,8 @@ func splitAxis(s *raster.Stack, modulo element) bool {
 		return false
 	}
 	s.Shape[at] /= int(count)
-	s.Axes, s.Shape = s.Axes[:at+1]+"A"+s.Axes[at+1:], slices.Insert(s.Shape, at+1, int(count))
+	s.Axes = s.Axes[:at+1] + "A" + s.Axes[at+1:]
+	s.Shape = slices.Insert(s.Shape, at+1, int(count))
 	return true
 }
 
@@ -96,7 +100,8 @@ func spacingOf(pixels element) (s [3]float64) {
 	for i := range s {
 		name := "PhysicalSize" + "XYZ"[i:i+1]
 		size, _ := strconv.ParseFloat(pixels.get(name), 64)
-		if size *= metres(cmp.Or(pixels.get(name+"Unit"), "µm")); !math.IsNaN(size) {
+		size *= metres(cmp.Or(pixels.get(name+"Unit"), "µm"))
+		if !math.IsNaN(size) {
 			s[i] = size
 		}
 	}

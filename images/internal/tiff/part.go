@@ -32,7 +32,9 @@ func (f *File) Part(pages []int, stack raster.Stack) (*File, error) {
 		return nil, errors.New("a part cannot be divided again")
 	}
 	part := *f
-	part.part, part.Len, part.Stack = pages, len(pages), stack
+	part.part = pages
+	part.Len = len(pages)
+	part.Stack = stack
 	part.partText = f.parse(dir.Fields, l).narrow(pages, f.Len, stack)
 	if f.uniform {
 		part.Samples = f.Samples / int64(f.Len) * int64(len(pages))
@@ -44,7 +46,8 @@ func (plainText) narrow([]int, int, raster.Stack) string { return "" }
 
 func (s *shaped) narrow(_ []int, _ int, stack raster.Stack) string {
 	// None of these can fail to be encoded.
-	if s.fields["shape"], _ = json.Marshal(slices.Concat(stack.Shape, s.shape[s.outer:])); s.fields["axes"] != nil {
+	s.fields["shape"], _ = json.Marshal(slices.Concat(stack.Shape, s.shape[s.outer:]))
+	if s.fields["axes"] != nil {
 		s.fields["axes"], _ = json.Marshal(stack.Axes + s.names[s.outer:])
 	}
 	encoded, _ := json.Marshal(s.fields)

@@ -16,11 +16,13 @@ func Retype(m *meta.Metadata, from, to raster.Type) {
 	factor := from.Factor(to)
 	if own.WhiteIsZero && from.IsUnsigned() && !to.IsUnsigned() {
 		// The raster has been inverted, and only unsigned samples can be inverted back.
-		own.WhiteIsZero, own.Fields = false, withNoData(own.Fields, func(v float64) float64 { return from.White() - v })
+		own.WhiteIsZero = false
+		own.Fields = withNoData(own.Fields, func(v float64) float64 { return from.White() - v })
 	}
 	own.Fields = withNoData(own.Fields, func(v float64) float64 {
 		stored := raster.New(1, 1, raster.Format{Type: to, Bands: 1})
-		if stored.Set(0, 0, 0, v*factor); to.IsFloat() && factor == 1 {
+		stored.Set(0, 0, 0, v*factor)
+		if to.IsFloat() && factor == 1 {
 			return v
 		}
 		return stored.At(0, 0, 0)

@@ -58,7 +58,8 @@ func (f *File) Plan() Plan {
 // needsBig allows for data that does not compress, and for metadata.
 func (p Plan) needsBig(e *codec.Encoder) bool {
 	const growth, perPage = 1.001, 2048
-	samples, size := max(p.Samples, int64(e.Raster.Width*e.Raster.Height*e.Stored.Bands)), e.Stored.Type.Size()
+	samples := max(p.Samples, int64(e.Raster.Width*e.Raster.Height*e.Stored.Bands))
+	size := e.Stored.Type.Size()
 	if !p.Uniform && p.Pages > 1 {
 		size = raster.Float64.Size()
 	}
@@ -68,7 +69,8 @@ func (p Plan) needsBig(e *codec.Encoder) bool {
 
 func (w *Writer) write(parts ...[]byte) error {
 	for _, data := range parts {
-		if w.offset += int64(len(data)); w.offset > math.MaxUint32 && !w.layout.Big {
+		w.offset += int64(len(data))
+		if w.offset > math.MaxUint32 && !w.layout.Big {
 			return errors.New("the metadata makes the file too large for TIFF: try --strip")
 		}
 		if _, err := w.w.Write(data); err != nil {
@@ -109,14 +111,17 @@ func (w *Writer) Write(ctx context.Context, e *codec.Encoder) error {
 	at := func(offset int64) ifd.Fields {
 		var offsets, sizes []int64
 		for _, strip := range strips {
-			offsets, sizes, offset = append(offsets, offset), append(sizes, int64(len(strip))), offset+int64(len(strip))
+			offsets = append(offsets, offset)
+			sizes = append(sizes, int64(len(strip)))
+			offset = offset + int64(len(strip))
 		}
 		kind := w.layout.OffsetKind()
 		return append(slices.Clip(fields), ifd.Numbers(ifd.StripOffsets, kind, offsets...), ifd.Numbers(ifd.StripByteCounts, kind, sizes...))
 	}
 
 	w.written++
-	contiguous, last := w.plan.Uniform && e.Level == codec.NoCompression, w.written == w.plan.Pages
+	contiguous := w.plan.Uniform && e.Level == codec.NoCompression
+	last := w.written == w.plan.Pages
 	if contiguous && w.written > 1 {
 		w.late = append(w.late, at(w.offset))
 	} else {
@@ -125,7 +130,8 @@ func (w *Writer) Write(ctx context.Context, e *codec.Encoder) error {
 		if contiguous {
 			next = start + size*int64(w.plan.Pages)
 		}
-		if next += next % 2; last { // A directory starts on an even offset.
+		next += next % 2
+		if last { // A directory starts on an even offset.
 			next = 0
 		}
 		strips = slices.Insert(strips, 0, w.layout.Encode(at(start), w.offset, next))
@@ -154,9 +160,11 @@ func (w *Writer) writeLate() error {
 
 // shapedText describes a stack as tifffile would.
 func shapedText(stack raster.Stack, e *codec.Encoder) string {
-	shape, axes := slices.Concat(stack.Shape, []int{e.Raster.Height, e.Raster.Width}), stack.Axes+"YX"
+	shape := slices.Concat(stack.Shape, []int{e.Raster.Height, e.Raster.Width})
+	axes := stack.Axes + "YX"
 	if e.Stored.Bands > 1 {
-		shape, axes = append(shape, e.Stored.Bands), axes+"S"
+		shape = append(shape, e.Stored.Bands)
+		axes = axes + "S"
 	}
 	lengths, _ := json.Marshal(shape) // This cannot fail.
 	return fmt.Sprintf(`{"shape": %s, "axes": %q}`, lengths, axes)

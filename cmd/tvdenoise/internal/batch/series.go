@@ -57,13 +57,19 @@ func isSlice(path string) bool {
 func compareNaturally(a, b string) int {
 	const digits = "0123456789"
 	for a != "" && b != "" {
-		restA, restB := strings.TrimLeft(a, digits), strings.TrimLeft(b, digits)
+		restA := strings.TrimLeft(a, digits)
+		restB := strings.TrimLeft(b, digits)
 		order := 0
 		if restA != a && restB != b {
-			x, y := strings.TrimLeft(strings.TrimSuffix(a, restA), "0"), strings.TrimLeft(strings.TrimSuffix(b, restB), "0")
-			order, a, b = cmp.Or(cmp.Compare(len(x), len(y)), cmp.Compare(x, y)), restA, restB
+			x := strings.TrimLeft(strings.TrimSuffix(a, restA), "0")
+			y := strings.TrimLeft(strings.TrimSuffix(b, restB), "0")
+			order = cmp.Or(cmp.Compare(len(x), len(y)), cmp.Compare(x, y))
+			a = restA
+			b = restB
 		} else {
-			order, a, b = cmp.Compare(a[0], b[0]), a[1:], b[1:]
+			order = cmp.Compare(a[0], b[0])
+			a = a[1:]
+			b = b[1:]
 		}
 		if order != 0 {
 			return order
