@@ -33,6 +33,12 @@ var (
 	fmaxnm = encoding{0x4e20c400, "fmaxnm" + singles}
 	fminnm = encoding{0x4ea0c400, "fminnm" + singles}
 
+	scvtf = encoding{0x4e21d800, "scvtf" + oneSource}
+	uzp1  = encoding{0x4e801800, "uzp1" + singles}
+	uzp2  = encoding{0x4e805800, "uzp2" + singles}
+	zip1  = encoding{0x4e803800, "zip1" + singles}
+	zip2  = encoding{0x4e807800, "zip2" + singles}
+
 	faddDoubles = encoding{0x4e60d400, "fadd v%d.2d, v%d.2d, v%d.2d"}
 	fcvtl       = encoding{0x0e617800, "fcvtl v%d.2d, v%d.2s"}
 

@@ -117,6 +117,7 @@ func (t *translator) general(op operand.Op) register {
 var twoSources = map[string]encoding{
 	"VADDPS": fadd, "VSUBPS": fsub, "VMULPS": fmul, "VMAXPS": fmaxnm, "VMINPS": fminnm, "VANDPS": and, "VORPS": orr,
 	"VPADDD": add, "VPHADDD": addp, "VADDPD": faddDoubles, "VMOVHLPS": upperPair, "VFMADD231PS": fmla, "VFNMADD231PS": fmls,
+	"VUNPCKLPS": zip1, "VUNPCKHPS": zip2,
 }
 
 // vectorInstruction reports whether it was one. The operands are in Go's order.
@@ -155,6 +156,10 @@ func (t *translator) vectorInstruction(opcode string, ops []operand.Op) bool {
 		t.word(shiftUp16, t.register(last), t.register(ops[1]))
 	case "VPSRLD":
 		t.word(shiftDown16, t.register(last), t.register(ops[1]))
+	case "VSHUFPS":
+		t.word(map[operand.Op]encoding{operand.U8(evenElements): uzp1, operand.U8(oddElements): uzp2}[ops[0]], t.register(last), t.register(ops[2]), t.register(ops[1]))
+	case "VCVTDQ2PS":
+		t.word(scvtf, t.register(last), t.register(ops[0]))
 	case "VCVTPS2PD":
 		t.word(fcvtl, t.register(last), t.register(ops[0]))
 	case "VBROADCASTSS":

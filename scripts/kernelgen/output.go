@@ -84,7 +84,11 @@ func writeTiers(path string, isas []isa) error {
 		}
 		code.WriteString("rows: [rowOperations]func(*Rows){\n")
 		for _, op := range rowOperations {
-			entry(op.name, op.function(s), "Rows")
+			if op.isBorrowed(s) {
+				fmt.Fprintf(&code, "%s: %s,\n", op.name, op.function(s))
+			} else {
+				entry(op.name, op.function(s), "Rows")
+			}
 		}
 		code.WriteString("},\n}\n")
 	}

@@ -10,14 +10,27 @@ type rowOperation struct {
 	name string
 	// narrow halves the bundle, for a body that needs many registers.
 	narrow bool
-	body   func(r *rowFrame)
+	// isShuffle says that AVX-512 takes AVX2's code, as it only moves memory about.
+	isShuffle bool
+	body      func(r *rowFrame)
 }
 
 var rowOperations = []rowOperation{
-	{"Combine", false, combine}, {"AddTensor", false, addTensor}, {"Steer", true, steer},
-	{"Dense", false, dense}, {"Multiply", false, multiply},
-	{"SumProducts", false, sumProducts}, {"SumSizes", false, sumSizes}, {"Largest", false, largest}, {"Product", false, product},
-	{"Compress", false, compress}, {"Direct", true, direct}, {"Shape", true, shape},
+	{name: "Combine", body: combine},
+	{name: "AddTensor", body: addTensor},
+	{name: "Steer", body: steer, narrow: true},
+	{name: "Dense", body: dense},
+	{name: "Multiply", body: multiply},
+	{name: "SumProducts", body: sumProducts},
+	{name: "SumSizes", body: sumSizes},
+	{name: "Largest", body: largest},
+	{name: "Product", body: product},
+	{name: "Compress", body: compress},
+	{name: "Direct", body: direct, narrow: true},
+	{name: "Shape", body: shape, narrow: true},
+	{name: "Unzip", body: unzip, isShuffle: true},
+	{name: "Zip", body: zip, isShuffle: true},
+	{name: "Project", body: project, isShuffle: true},
 }
 
 // sliceBytes is the size of a slice's header, which starts with its pointer.
@@ -30,9 +43,20 @@ type rowFrame struct {
 	index              reg.GPVirtual
 }
 
-func (op rowOperation) function(s isa) string { return "rows" + op.name + s.name }
+// isBorrowed reports whether an instruction set has no code of its own for it.
+func (op rowOperation) isBorrowed(s isa) bool { return op.isShuffle && s.is512() }
+
+func (op rowOperation) function(s isa) string {
+	if op.isBorrowed(s) {
+		return "rows" + op.name + "AVX2"
+	}
+	return "rows" + op.name + s.name
+}
 
 func (op rowOperation) emit(s isa) {
+	if op.isBorrowed(s) {
+		return
+	}
 	if op.narrow {
 		s.width /= 2
 	}

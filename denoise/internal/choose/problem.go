@@ -22,7 +22,7 @@ func problemOf(r recipe.Recipe, isVolume bool, o *Options) engine.Problem {
 		schedule = model.VolumeSchedule
 	}
 	if o.Epsilon != nil || o.Tau != nil {
-		schedule.Opening = nil
+		schedule = schedule.WithoutOpening()
 	}
 	onlySweeps := o.Tolerance != nil && *o.Tolerance == 0
 	p := engine.Problem{
@@ -42,7 +42,7 @@ func problemOf(r recipe.Recipe, isVolume bool, o *Options) engine.Problem {
 
 // asFirstVersion returns the problem by which a recipe of that version got its picture.
 func asFirstVersion(p engine.Problem) engine.Problem {
-	p.Schedule.Opening = nil
+	p.Schedule = p.Schedule.WithoutOpening()
 	p.Schedule.Ripples *= 2
 	p.KeepsTotal = p.KeepsTotal && p.Kind.IsSteered
 	p.NudgesRounding = false

@@ -65,6 +65,7 @@ func (p *Picture) canBeCut() bool {
 func (p *Picture) firstWindow(bands int) window {
 	all := span{p.Part.Min.Y, p.Part.Max.Y}
 	own := (all.count() + bands - 1) / bands
+	own += own % 2 // So all the bands are halved on one grid.
 	capacity := bandLead + seamLayers + own + bandOverlap
 	return window{all: all, wanted: all, capacity: capacity, lead: bandLead, overlap: bandOverlap}.rewound()
 }

@@ -21,6 +21,7 @@ type Solver struct {
 	loop      parallel.Rows
 	sweeper   fast.Solver
 	solutions [noise.MaxPlanes]fast.Grid
+	coarse    coarseSolver
 	models    model.Models
 	fields    [2]metric.Field
 	// pending holds the results of two bands.
@@ -172,11 +173,14 @@ func (h *rowHolder) load(ctx context.Context, w *window, k int) (layers, error) 
 	if !l.inFloat32 {
 		return l, nil
 	}
-	u := &h.solutions[member]
-	if err := h.sweeper.Load(ctx, tier, &h.loop, u, w.first, plane.Width, plane.Height, plane.Row); err != nil {
+	if err := h.sweeper.Load(ctx, tier, p.Threads, &h.solutions[member], w.first, plane); err != nil {
 		return layers{}, err
 	}
-	return l, nil
+	if !p.startsCoarsely(l) {
+		return l, nil
+	}
+	l.isStarted = true
+	return l, h.coarse.start(ctx, &h.sweeper, l, p.Schedule.Coarse)
 }
 
 func (h *rowHolder) pinSeam(w *window, k int) {

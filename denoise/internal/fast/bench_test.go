@@ -5,7 +5,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/tvdenoise/tvdenoise/denoise/internal/parallel"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
 )
 
 // BenchmarkKernels times the first 16 sweeps on a noisy pattern, and one
@@ -20,7 +20,7 @@ func BenchmarkKernels(b *testing.B) {
 		var s Solver
 		var u Grid
 		load := func(b *testing.B) {
-			err := s.Load(b.Context(), tier, &parallel.Rows{Threads: 1}, &u, 0, width, height, func(dst []float64, y int) { copy(dst, data[y*width:]) })
+			err := s.Load(b.Context(), tier, 1, &u, 0, planar.Raw(data, width))
 			if err != nil {
 				b.Fatal(err)
 			}

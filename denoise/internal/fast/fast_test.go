@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/kernel"
-	"github.com/tvdenoise/tvdenoise/denoise/internal/parallel"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
 )
 
 // NewTestModel is set from outside, as the models import this package.
@@ -27,12 +27,12 @@ func tiers() map[string]*kernel.Tier {
 
 func loadNoise(t *testing.T, name string, threads, width, height int) *Solver {
 	s, tier := new(Solver), tiers()[name]
-	err := s.Load(t.Context(), tier, &parallel.Rows{Threads: threads}, new(Grid), 0, width, height, func(dst []float64, y int) {
-		rng := rand.New(rand.NewPCG(uint64(y), 0))
-		for x := range dst {
-			dst[x] = 1 + rng.Float64()
-		}
-	})
+	rng := rand.New(rand.NewPCG(1, 0))
+	data := make([]float64, width*height)
+	for i := range data {
+		data[i] = 1 + rng.Float64()
+	}
+	err := s.Load(t.Context(), tier, threads, new(Grid), 0, planar.Raw(data, width))
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -1,11 +1,6 @@
 package fast
 
-import (
-	"context"
-
-	"github.com/tvdenoise/tvdenoise/denoise/internal/kernel"
-	"github.com/tvdenoise/tvdenoise/denoise/internal/parallel"
-)
+import "github.com/tvdenoise/tvdenoise/denoise/internal/kernel"
 
 // Fits reports whether padding costs little, in proportion or in bytes. It
 // fails for images a few pixels wide and very tall.
@@ -16,24 +11,9 @@ func Fits(tier *kernel.Tier, width, height int) bool {
 // Solver holds the data of one problem, and keeps its memory for the next.
 type Solver struct {
 	layers
-	data Grid
-	u    *Grid
-}
-
-// Load reads the data row by row, and starts u from it. Its rows are the layers
-// from first on, though read counts them from 0.
-func (s *Solver) Load(ctx context.Context, tier *kernel.Tier, loop *parallel.Rows, u *Grid, first, width, height int, read func(dst []float64, y int)) error {
-	s.reset(tier, min(loop.Threads, height), width, height, first)
-	s.u = u
-	s.samples = width
-	s.states = append(s.states, make([]layerState, height)...)
-	s.data.Reshape(width, height, tier.Group)
-	u.Reshape(width, height, tier.Group)
-	return loop.Each(ctx, height, width, func(y int, row []float64) {
-		read(row, y)
-		SetRow(&s.data, row, y)
-		u.copyRow(&s.data, y)
-	})
+	data    Grid
+	u       *Grid
+	loaders []loader
 }
 
 // Pose sets the model and the time step, which is 0 for the default. The layers before free

@@ -5,7 +5,7 @@ package kernel
 // MaxGroup is the largest Group of any tier.
 const MaxGroup = 128
 
-// RowUnit divides the length of every row that a row operation is given.
+// RowUnit is the most elements that a row operation takes at a time.
 const RowUnit = 64
 
 // DenseUnit divides the number of outputs of a layer.

@@ -46,6 +46,9 @@ var tierAVX512 = Tier{
 		Compress:    rowsCompressAVX512,
 		Direct:      rowsDirectAVX512,
 		Shape:       rowsShapeAVX512,
+		Unzip:       rowsUnzipAVX2,
+		Zip:         rowsZipAVX2,
+		Project:     rowsProjectAVX2,
 	},
 }
 
@@ -73,6 +76,9 @@ var tierAVX512Narrow = Tier{
 		Compress:    rowsCompressAVX512Narrow,
 		Direct:      rowsDirectAVX512Narrow,
 		Shape:       rowsShapeAVX512Narrow,
+		Unzip:       rowsUnzipAVX2,
+		Zip:         rowsZipAVX2,
+		Project:     rowsProjectAVX2,
 	},
 }
 
@@ -118,6 +124,9 @@ var tierAVX2 = Tier{
 		Compress:    rowsCompressAVX2,
 		Direct:      rowsDirectAVX2,
 		Shape:       rowsShapeAVX2,
+		Unzip:       rowsUnzipAVX2,
+		Zip:         rowsZipAVX2,
+		Project:     rowsProjectAVX2,
 	},
 }
 
@@ -363,3 +372,12 @@ func rowsDirectAVX2(r *Rows)
 
 //go:noescape
 func rowsShapeAVX2(r *Rows)
+
+//go:noescape
+func rowsUnzipAVX2(r *Rows)
+
+//go:noescape
+func rowsZipAVX2(r *Rows)
+
+//go:noescape
+func rowsProjectAVX2(r *Rows)

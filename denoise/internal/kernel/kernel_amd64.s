@@ -39028,3 +39028,181 @@ bundle:
 	VLDMXCSR     (SP)
 	VZEROUPPER
 	RET
+
+// func rowsUnzipAVX2(r *struct{})
+// Requires: AVX, AVX2
+TEXT ·rowsUnzipAVX2(SB), $8-8
+	MOVQ     r+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     $0x00009fc0, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     Rows_Out+0(AX), DX
+	MOVQ     Rows_In+0(AX), BX
+	MOVQ     Rows_Numbers+0(AX), CX
+	XORQ     CX, CX
+
+bundle:
+	MOVQ     (BX), SI
+	VMOVUPS  (SI)(CX*4), Y0
+	VMOVUPS  32(SI)(CX*4), Y1
+	MOVQ     (DX), SI
+	VSHUFPS  $0x88, Y1, Y0, Y2
+	VPERMPD  $0xd8, Y2, Y2
+	VMOVUPS  Y2, (SI)(CX*2)
+	MOVQ     24(DX), SI
+	VSHUFPS  $0xdd, Y1, Y0, Y0
+	VPERMPD  $0xd8, Y0, Y0
+	VMOVUPS  Y0, (SI)(CX*2)
+	ADDQ     $0x10, CX
+	CMPQ     CX, Rows_Length+0(AX)
+	JLT      bundle
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
+
+// func rowsZipAVX2(r *struct{})
+// Requires: AVX, AVX2
+TEXT ·rowsZipAVX2(SB), $8-8
+	MOVQ     r+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     $0x00009fc0, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     Rows_Out+0(AX), DX
+	MOVQ     Rows_In+0(AX), BX
+	MOVQ     Rows_Numbers+0(AX), CX
+	XORQ     CX, CX
+
+bundle:
+	MOVQ      (BX), SI
+	MOVQ      24(BX), DI
+	MOVQ      (DX), R8
+	VMOVUPS   (SI)(CX*2), Y0
+	VPERMPD   $0xd8, Y0, Y0
+	VMOVUPS   (DI)(CX*2), Y1
+	VPERMPD   $0xd8, Y1, Y1
+	VUNPCKLPS Y1, Y0, Y2
+	VMOVUPS   Y2, (R8)(CX*4)
+	VUNPCKHPS Y1, Y0, Y0
+	VMOVUPS   Y0, 32(R8)(CX*4)
+	ADDQ      $0x10, CX
+	CMPQ      CX, Rows_Length+0(AX)
+	JLT       bundle
+	VLDMXCSR  (SP)
+	VZEROUPPER
+	RET
+
+// func rowsProjectAVX2(r *struct{})
+// Requires: AVX, FMA3
+TEXT ·rowsProjectAVX2(SB), $8-8
+	MOVQ     r+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     $0x00009fc0, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     Rows_Out+0(AX), DX
+	MOVQ     Rows_In+0(AX), BX
+	MOVQ     Rows_Numbers+0(AX), SI
+	XORQ     CX, CX
+
+bundle:
+	MOVQ         (BX), DI
+	VMOVUPS      (DI)(CX*4), Y0
+	VMOVUPS      32(DI)(CX*4), Y1
+	VBROADCASTSS 12(SI), Y2
+	VMOVUPS      Y2, Y3
+	VMOVUPS      Y2, Y2
+	VANDPS       firstByte<>+0(SB), Y0, Y4
+	VANDPS       firstByte<>+0(SB), Y1, Y5
+	VCVTDQ2PS    Y4, Y4
+	VCVTDQ2PS    Y5, Y5
+	VMULPS       firstByteScale<>+0(SB), Y4, Y4
+	VMULPS       firstByteScale<>+0(SB), Y5, Y5
+	VBROADCASTSS (SI), Y6
+	VFMADD231PS  Y6, Y4, Y3
+	VFMADD231PS  Y6, Y5, Y2
+	VANDPS       secondByte<>+0(SB), Y0, Y4
+	VANDPS       secondByte<>+0(SB), Y1, Y5
+	VCVTDQ2PS    Y4, Y4
+	VCVTDQ2PS    Y5, Y5
+	VMULPS       secondByteScale<>+0(SB), Y4, Y4
+	VMULPS       secondByteScale<>+0(SB), Y5, Y5
+	VBROADCASTSS 4(SI), Y6
+	VFMADD231PS  Y6, Y4, Y3
+	VFMADD231PS  Y6, Y5, Y2
+	VANDPS       thirdByte<>+0(SB), Y0, Y0
+	VANDPS       thirdByte<>+0(SB), Y1, Y1
+	VCVTDQ2PS    Y0, Y0
+	VCVTDQ2PS    Y1, Y1
+	VMULPS       thirdByteScale<>+0(SB), Y0, Y0
+	VMULPS       thirdByteScale<>+0(SB), Y1, Y1
+	VBROADCASTSS 8(SI), Y4
+	VFMADD231PS  Y4, Y0, Y3
+	VFMADD231PS  Y4, Y1, Y2
+	MOVQ         (DX), DI
+	VMOVUPS      Y3, (DI)(CX*4)
+	VMOVUPS      Y2, 32(DI)(CX*4)
+	ADDQ         $0x10, CX
+	CMPQ         CX, Rows_Length+0(AX)
+	JLT          bundle
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
+DATA firstByte<>+0(SB)/8, $0x000000ff000000ff
+DATA firstByte<>+8(SB)/8, $0x000000ff000000ff
+DATA firstByte<>+16(SB)/8, $0x000000ff000000ff
+DATA firstByte<>+24(SB)/8, $0x000000ff000000ff
+DATA firstByte<>+32(SB)/8, $0x000000ff000000ff
+DATA firstByte<>+40(SB)/8, $0x000000ff000000ff
+DATA firstByte<>+48(SB)/8, $0x000000ff000000ff
+DATA firstByte<>+56(SB)/8, $0x000000ff000000ff
+GLOBL firstByte<>(SB), RODATA|NOPTR, $64
+
+DATA firstByteScale<>+0(SB)/8, $0x3f8000003f800000
+DATA firstByteScale<>+8(SB)/8, $0x3f8000003f800000
+DATA firstByteScale<>+16(SB)/8, $0x3f8000003f800000
+DATA firstByteScale<>+24(SB)/8, $0x3f8000003f800000
+DATA firstByteScale<>+32(SB)/8, $0x3f8000003f800000
+DATA firstByteScale<>+40(SB)/8, $0x3f8000003f800000
+DATA firstByteScale<>+48(SB)/8, $0x3f8000003f800000
+DATA firstByteScale<>+56(SB)/8, $0x3f8000003f800000
+GLOBL firstByteScale<>(SB), RODATA|NOPTR, $64
+
+DATA secondByte<>+0(SB)/8, $0x0000ff000000ff00
+DATA secondByte<>+8(SB)/8, $0x0000ff000000ff00
+DATA secondByte<>+16(SB)/8, $0x0000ff000000ff00
+DATA secondByte<>+24(SB)/8, $0x0000ff000000ff00
+DATA secondByte<>+32(SB)/8, $0x0000ff000000ff00
+DATA secondByte<>+40(SB)/8, $0x0000ff000000ff00
+DATA secondByte<>+48(SB)/8, $0x0000ff000000ff00
+DATA secondByte<>+56(SB)/8, $0x0000ff000000ff00
+GLOBL secondByte<>(SB), RODATA|NOPTR, $64
+
+DATA secondByteScale<>+0(SB)/8, $0x3b8000003b800000
+DATA secondByteScale<>+8(SB)/8, $0x3b8000003b800000
+DATA secondByteScale<>+16(SB)/8, $0x3b8000003b800000
+DATA secondByteScale<>+24(SB)/8, $0x3b8000003b800000
+DATA secondByteScale<>+32(SB)/8, $0x3b8000003b800000
+DATA secondByteScale<>+40(SB)/8, $0x3b8000003b800000
+DATA secondByteScale<>+48(SB)/8, $0x3b8000003b800000
+DATA secondByteScale<>+56(SB)/8, $0x3b8000003b800000
+GLOBL secondByteScale<>(SB), RODATA|NOPTR, $64
+
+DATA thirdByte<>+0(SB)/8, $0x00ff000000ff0000
+DATA thirdByte<>+8(SB)/8, $0x00ff000000ff0000
+DATA thirdByte<>+16(SB)/8, $0x00ff000000ff0000
+DATA thirdByte<>+24(SB)/8, $0x00ff000000ff0000
+DATA thirdByte<>+32(SB)/8, $0x00ff000000ff0000
+DATA thirdByte<>+40(SB)/8, $0x00ff000000ff0000
+DATA thirdByte<>+48(SB)/8, $0x00ff000000ff0000
+DATA thirdByte<>+56(SB)/8, $0x00ff000000ff0000
+GLOBL thirdByte<>(SB), RODATA|NOPTR, $64
+
+DATA thirdByteScale<>+0(SB)/8, $0x3780000037800000
+DATA thirdByteScale<>+8(SB)/8, $0x3780000037800000
+DATA thirdByteScale<>+16(SB)/8, $0x3780000037800000
+DATA thirdByteScale<>+24(SB)/8, $0x3780000037800000
+DATA thirdByteScale<>+32(SB)/8, $0x3780000037800000
+DATA thirdByteScale<>+40(SB)/8, $0x3780000037800000
+DATA thirdByteScale<>+48(SB)/8, $0x3780000037800000
+DATA thirdByteScale<>+56(SB)/8, $0x3780000037800000
+GLOBL thirdByteScale<>(SB), RODATA|NOPTR, $64

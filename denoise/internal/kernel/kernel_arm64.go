@@ -46,6 +46,9 @@ var tierNEON = Tier{
 		Compress:    rowsCompressNEON,
 		Direct:      rowsDirectNEON,
 		Shape:       rowsShapeNEON,
+		Unzip:       rowsUnzipNEON,
+		Zip:         rowsZipNEON,
+		Project:     rowsProjectNEON,
 	},
 }
 
@@ -147,3 +150,12 @@ func rowsDirectNEON(r *Rows)
 
 //go:noescape
 func rowsShapeNEON(r *Rows)
+
+//go:noescape
+func rowsUnzipNEON(r *Rows)
+
+//go:noescape
+func rowsZipNEON(r *Rows)
+
+//go:noescape
+func rowsProjectNEON(r *Rows)

@@ -45,7 +45,19 @@ DATA constants<>+288(SB)/8, $0x3e99999a3e99999a // halfMostMean
 DATA constants<>+296(SB)/8, $0x3e99999a3e99999a // halfMostMean
 DATA constants<>+304(SB)/8, $0x3f781f823f781f82 // mostSkew
 DATA constants<>+312(SB)/8, $0x3f781f823f781f82 // mostSkew
-GLOBL constants<>(SB), RODATA|NOPTR, $320
+DATA constants<>+320(SB)/8, $0x000000ff000000ff // firstByte
+DATA constants<>+328(SB)/8, $0x000000ff000000ff // firstByte
+DATA constants<>+336(SB)/8, $0x3f8000003f800000 // firstByteScale
+DATA constants<>+344(SB)/8, $0x3f8000003f800000 // firstByteScale
+DATA constants<>+352(SB)/8, $0x0000ff000000ff00 // secondByte
+DATA constants<>+360(SB)/8, $0x0000ff000000ff00 // secondByte
+DATA constants<>+368(SB)/8, $0x3b8000003b800000 // secondByteScale
+DATA constants<>+376(SB)/8, $0x3b8000003b800000 // secondByteScale
+DATA constants<>+384(SB)/8, $0x00ff000000ff0000 // thirdByte
+DATA constants<>+392(SB)/8, $0x00ff000000ff0000 // thirdByte
+DATA constants<>+400(SB)/8, $0x3780000037800000 // thirdByteScale
+DATA constants<>+408(SB)/8, $0x3780000037800000 // thirdByteScale
+GLOBL constants<>(SB), RODATA|NOPTR, $416
 
 TEXT ·sweepTVNEON(SB), $5600-8
 	MOVD $constants<>(SB), R0
@@ -31712,5 +31724,167 @@ bundle:
 	ADD $0x08, R4
 	MOVD (Rows_Length+0)(R1), R5
 	CMP R5, R4
+	BLT bundle
+	RET
+
+TEXT ·rowsUnzipNEON(SB), $32-8
+	MOVD $constants<>(SB), R0
+	MOVD r+0(FP), R0
+	MOVD (Rows_Out+0)(R0), R1
+	MOVD (Rows_In+0)(R0), R2
+	MOVD (Rows_Numbers+0)(R0), R3
+	MOVD $0, R3
+
+bundle:
+	MOVD 0(R2), R4
+	ADD R3<<2, R4, R4
+	FMOVQ 0(R4), F0
+	FMOVQ 16(R4), F1
+	FMOVQ 32(R4), F2
+	FMOVQ 48(R4), F3
+	MOVD 0(R1), R4
+	WORD $0x4e811804 // uzp1 v4.4s, v0.4s, v1.4s
+	ADD R3<<1, R4, R4
+	FMOVQ F4, 0(R4)
+	WORD $0x4e831844 // uzp1 v4.4s, v2.4s, v3.4s
+	FMOVQ F4, 16(R4)
+	MOVD 24(R1), R4
+	WORD $0x4e815800 // uzp2 v0.4s, v0.4s, v1.4s
+	ADD R3<<1, R4, R4
+	FMOVQ F0, 0(R4)
+	WORD $0x4e835840 // uzp2 v0.4s, v2.4s, v3.4s
+	FMOVQ F0, 16(R4)
+	ADD $0x10, R3
+	MOVD (Rows_Length+0)(R0), R4
+	CMP R4, R3
+	BLT bundle
+	RET
+
+TEXT ·rowsZipNEON(SB), $32-8
+	MOVD $constants<>(SB), R0
+	MOVD r+0(FP), R0
+	MOVD (Rows_Out+0)(R0), R1
+	MOVD (Rows_In+0)(R0), R2
+	MOVD (Rows_Numbers+0)(R0), R3
+	MOVD $0, R3
+
+bundle:
+	MOVD 0(R2), R4
+	MOVD 24(R2), R5
+	MOVD 0(R1), R6
+	ADD R3<<1, R4, R7
+	FMOVQ 0(R7), F0
+	ADD R3<<1, R5, R7
+	FMOVQ 0(R7), F1
+	WORD $0x4e813802 // zip1 v2.4s, v0.4s, v1.4s
+	ADD R3<<2, R6, R7
+	FMOVQ F2, 0(R7)
+	WORD $0x4e817800 // zip2 v0.4s, v0.4s, v1.4s
+	FMOVQ F0, 16(R7)
+	ADD R3<<1, R4, R4
+	FMOVQ 16(R4), F0
+	ADD R3<<1, R5, R4
+	FMOVQ 16(R4), F1
+	WORD $0x4e813802 // zip1 v2.4s, v0.4s, v1.4s
+	ADD R3<<2, R6, R4
+	FMOVQ F2, 32(R4)
+	WORD $0x4e817800 // zip2 v0.4s, v0.4s, v1.4s
+	FMOVQ F0, 48(R4)
+	ADD $0x10, R3
+	MOVD (Rows_Length+0)(R0), R4
+	CMP R4, R3
+	BLT bundle
+	RET
+
+TEXT ·rowsProjectNEON(SB), $32-8
+	MOVD $constants<>(SB), R0
+	MOVD r+0(FP), R1
+	MOVD (Rows_Out+0)(R1), R2
+	MOVD (Rows_In+0)(R1), R3
+	MOVD (Rows_Numbers+0)(R1), R4
+	MOVD $0, R5
+
+bundle:
+	MOVD 0(R3), R6
+	ADD R5<<2, R6, R6
+	FMOVQ 0(R6), F0
+	FMOVQ 16(R6), F1
+	FMOVQ 32(R6), F2
+	FMOVQ 48(R6), F3
+	FMOVS 12(R4), F4
+	WORD $0x4e040484 // dup v4.4s, v4.s[0]
+	WORD $0x4ea41c85 // mov v5.16b, v4.16b
+	WORD $0x4ea41c86 // mov v6.16b, v4.16b
+	WORD $0x4ea41c87 // mov v7.16b, v4.16b
+	WORD $0x4ea41c84 // mov v4.16b, v4.16b
+	FMOVQ 320(R0), F8
+	WORD $0x4e281c09 // and v9.16b, v0.16b, v8.16b
+	WORD $0x4e281c2a // and v10.16b, v1.16b, v8.16b
+	WORD $0x4e281c4b // and v11.16b, v2.16b, v8.16b
+	WORD $0x4e281c68 // and v8.16b, v3.16b, v8.16b
+	WORD $0x4e21d929 // scvtf v9.4s, v9.4s
+	WORD $0x4e21d94a // scvtf v10.4s, v10.4s
+	WORD $0x4e21d96b // scvtf v11.4s, v11.4s
+	WORD $0x4e21d908 // scvtf v8.4s, v8.4s
+	FMOVQ 336(R0), F12
+	WORD $0x6e2cdd29 // fmul v9.4s, v9.4s, v12.4s
+	WORD $0x6e2cdd4a // fmul v10.4s, v10.4s, v12.4s
+	WORD $0x6e2cdd6b // fmul v11.4s, v11.4s, v12.4s
+	WORD $0x6e2cdd08 // fmul v8.4s, v8.4s, v12.4s
+	FMOVS 0(R4), F12
+	WORD $0x4e04058c // dup v12.4s, v12.s[0]
+	WORD $0x4e2ccd25 // fmla v5.4s, v9.4s, v12.4s
+	WORD $0x4e2ccd46 // fmla v6.4s, v10.4s, v12.4s
+	WORD $0x4e2ccd67 // fmla v7.4s, v11.4s, v12.4s
+	WORD $0x4e2ccd04 // fmla v4.4s, v8.4s, v12.4s
+	FMOVQ 352(R0), F8
+	WORD $0x4e281c09 // and v9.16b, v0.16b, v8.16b
+	WORD $0x4e281c2a // and v10.16b, v1.16b, v8.16b
+	WORD $0x4e281c4b // and v11.16b, v2.16b, v8.16b
+	WORD $0x4e281c68 // and v8.16b, v3.16b, v8.16b
+	WORD $0x4e21d929 // scvtf v9.4s, v9.4s
+	WORD $0x4e21d94a // scvtf v10.4s, v10.4s
+	WORD $0x4e21d96b // scvtf v11.4s, v11.4s
+	WORD $0x4e21d908 // scvtf v8.4s, v8.4s
+	FMOVQ 368(R0), F12
+	WORD $0x6e2cdd29 // fmul v9.4s, v9.4s, v12.4s
+	WORD $0x6e2cdd4a // fmul v10.4s, v10.4s, v12.4s
+	WORD $0x6e2cdd6b // fmul v11.4s, v11.4s, v12.4s
+	WORD $0x6e2cdd08 // fmul v8.4s, v8.4s, v12.4s
+	FMOVS 4(R4), F12
+	WORD $0x4e04058c // dup v12.4s, v12.s[0]
+	WORD $0x4e2ccd25 // fmla v5.4s, v9.4s, v12.4s
+	WORD $0x4e2ccd46 // fmla v6.4s, v10.4s, v12.4s
+	WORD $0x4e2ccd67 // fmla v7.4s, v11.4s, v12.4s
+	WORD $0x4e2ccd04 // fmla v4.4s, v8.4s, v12.4s
+	FMOVQ 384(R0), F8
+	WORD $0x4e281c00 // and v0.16b, v0.16b, v8.16b
+	WORD $0x4e281c21 // and v1.16b, v1.16b, v8.16b
+	WORD $0x4e281c42 // and v2.16b, v2.16b, v8.16b
+	WORD $0x4e281c63 // and v3.16b, v3.16b, v8.16b
+	WORD $0x4e21d800 // scvtf v0.4s, v0.4s
+	WORD $0x4e21d821 // scvtf v1.4s, v1.4s
+	WORD $0x4e21d842 // scvtf v2.4s, v2.4s
+	WORD $0x4e21d863 // scvtf v3.4s, v3.4s
+	FMOVQ 400(R0), F8
+	WORD $0x6e28dc00 // fmul v0.4s, v0.4s, v8.4s
+	WORD $0x6e28dc21 // fmul v1.4s, v1.4s, v8.4s
+	WORD $0x6e28dc42 // fmul v2.4s, v2.4s, v8.4s
+	WORD $0x6e28dc63 // fmul v3.4s, v3.4s, v8.4s
+	FMOVS 8(R4), F8
+	WORD $0x4e040508 // dup v8.4s, v8.s[0]
+	WORD $0x4e28cc05 // fmla v5.4s, v0.4s, v8.4s
+	WORD $0x4e28cc26 // fmla v6.4s, v1.4s, v8.4s
+	WORD $0x4e28cc47 // fmla v7.4s, v2.4s, v8.4s
+	WORD $0x4e28cc64 // fmla v4.4s, v3.4s, v8.4s
+	MOVD 0(R2), R6
+	ADD R5<<2, R6, R6
+	FMOVQ F5, 0(R6)
+	FMOVQ F6, 16(R6)
+	FMOVQ F7, 32(R6)
+	FMOVQ F4, 48(R6)
+	ADD $0x10, R5
+	MOVD (Rows_Length+0)(R1), R6
+	CMP R6, R5
 	BLT bundle
 	RET

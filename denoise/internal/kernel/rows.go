@@ -41,6 +41,13 @@ const (
 	// Shape stores the two words of each [Cell], given a network's size, a, b and t, the
 	// weight for size 0, and then three times a gain with the a and b that it adds.
 	Shape
+	// Unzip stores the even elements of In[0] in Out[0], and the odd ones in Out[1]. Those are half
+	// as long. Zip does the reverse.
+	Unzip
+	Zip
+	// Project takes each element of In[0] as four bytes. It stores the sum of Numbers[k]·byte k for
+	// the first three, plus Numbers[3], in Out[0].
+	Project
 	rowOperations
 )
 
@@ -48,13 +55,15 @@ var portableRows = [rowOperations]func(*Rows){
 	Combine: combine, AddTensor: addTensor, Steer: steer,
 	Dense: dense, Multiply: multiply, Compress: compress, Direct: direct, Shape: shape,
 	SumProducts: sumProducts, SumSizes: sumSizes, Largest: largest, Product: product,
+	Unzip: unzipRows, Zip: zipRows, Project: projectRows,
 }
 
 // Rows are the arguments of a row operation.
 type Rows struct {
 	Out, In [][]float32
 	Numbers []float32
-	// Length is a positive multiple of RowUnit.
+	// Length is positive. An operation may go on to the next multiple of RowUnit, for which the
+	// rows must have room.
 	Length int
 }
 
@@ -88,6 +97,12 @@ func (op RowOperation) counts(r *Rows) (outputs, inputs, numbers int) {
 		return 3, 4, 0
 	case Shape:
 		return 2, 14, 0
+	case Unzip:
+		return 2, 1, 0
+	case Zip:
+		return 1, 2, 0
+	case Project:
+		return 1, 1, 4
 	}
 	panic("kernel: unknown row operation")
 }
@@ -96,12 +111,22 @@ func (op RowOperation) counts(r *Rows) (outputs, inputs, numbers int) {
 func (t *Tier) Apply(op RowOperation, r *Rows) {
 	outputs, inputs, numbers := op.counts(r)
 	hasCounts := len(r.Out) == outputs && len(r.In) == inputs && len(r.Numbers) == numbers
-	hasLength := r.Length > 0 && r.Length%RowUnit == 0
-	if !hasCounts || !hasLength || !areLong(r.Out, r.Length) || !areLong(r.In, r.Length) {
+	outLength := Padded(r.Length)
+	inLength := outLength
+	switch op {
+	case Unzip:
+		outLength /= 2
+	case Zip:
+		inLength /= 2
+	}
+	if !hasCounts || r.Length <= 0 || !areLong(r.Out, outLength) || !areLong(r.In, inLength) {
 		panic("kernel: rows out of bounds")
 	}
 	t.rows[op](r)
 }
+
+// Padded is the room that a row of some length needs.
+func Padded(length int) int { return (length + RowUnit - 1) / RowUnit * RowUnit }
 
 func areLong(rows [][]float32, length int) bool {
 	for _, row := range rows {

@@ -66,7 +66,7 @@ func (s *Steering) tensor(g *network.Graph) network.Tensor {
 	width := s.Planes[0].Width - 1
 	return g.New(3, width, s.Planes[0].Height-1, func(dst network.Row, y int) {
 		for c := range 3 {
-			clear(dst.Channel(c)[:network.Padded(width)])
+			clear(dst.Channel(c)[:kernel.Padded(width)])
 		}
 		for i, t := range smooth {
 			above, below := t.Row(y), t.Row(y+1)
@@ -83,8 +83,8 @@ func (s *Steering) cells(g *network.Graph) network.Tensor {
 	plane := &s.Planes[0]
 	tensor := g.Blur(s.tensor(g), network.Taps(s.Window))
 	levels := s.levels(g, plane).Keep(2)
-	level := make([]float32, network.Padded(tensor.Width))
-	weights := make([]float32, network.Padded(tensor.Width))
+	level := make([]float32, kernel.Padded(tensor.Width))
+	weights := make([]float32, kernel.Padded(tensor.Width))
 	return g.New(2, tensor.Width, tensor.Height, func(dst network.Row, y int) {
 		above := levels.Row(y).Channel(0)
 		below := levels.Row(y + 1).Channel(0)

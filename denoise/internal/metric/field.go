@@ -3,6 +3,7 @@
 package metric
 
 import (
+	"cmp"
 	"context"
 	"image"
 	"math"
@@ -57,6 +58,8 @@ type Field struct {
 	// row makes up the cells above the window.
 	words fast.Grid
 	rows  []rowFacts
+	// group is the tier's, and threads those that finished it.
+	group, threads int
 }
 
 // Form is what the cells of a field have in common.
@@ -78,6 +81,7 @@ func (f *Field) Reshape(size image.Point, group int, form Form) {
 	f.Width = size.X
 	f.Height = size.Y
 	f.Form = form
+	f.group = group
 	f.rows = slices.Grow(f.rows[:0], size.Y)[:size.Y]
 	f.words.Reshape(size.X, 2*size.Y+1, group)
 }
@@ -96,9 +100,10 @@ func (f *Field) SetRow(y, word int, words []float32) {
 
 // Finish follows the setting of all the rows but the last.
 func (f *Field) Finish(ctx context.Context, threads int) error {
+	f.threads = threads
 	loop := parallel.Rows{Threads: threads}
 	err := loop.Each(ctx, f.Height, f.Width, func(y int, _ []float64) {
-		least, most := uint16(math.MaxUint16), uint16(0) // Positive floats are in the order of their bits.
+		least, most := uint32(math.MaxUint32), uint32(0)
 		for word := range 2 {
 			for parity := range 2 {
 				even, odd := f.Halves(y, word)
@@ -108,20 +113,46 @@ func (f *Field) Finish(ctx context.Context, threads int) error {
 					cells = 0
 				}
 				clear(words[cells:])
-				for i := 0; i < cells && word == 1; i++ {
-					weight := uint16(math.Float32bits(words[i]))
-					least = min(least, weight)
-					most = max(most, weight)
+				if word == weightWord {
+					least, most = widened(least, most, words[:cells])
 				}
 			}
 		}
-		f.rows[y] = rowFacts{math.Float32frombits(uint32(most) << 16), least == 0}
+		f.rows[y] = rowFacts{most: math.Float32frombits(most), hasGaps: least == 0}
 	})
 	f.MaxWeight = 0
 	for _, row := range f.rows {
 		f.MaxWeight = max(f.MaxWeight, float64(row.most))
 	}
 	return err
+}
+
+// weightWord is that of a cell's two which holds its weight.
+const weightWord = 1
+
+// weightBits returns those of the weight in a word. Positive floats are in the order of their bits.
+func weightBits(word float32) uint32 { return math.Float32bits(word) << 16 }
+
+// widened takes the weights of some words into a range.
+func widened(least, most uint32, words []float32) (uint32, uint32) {
+	for _, word := range words {
+		least = min(least, weightBits(word))
+		most = max(most, weightBits(word))
+	}
+	return least, most
+}
+
+// Halve stores the field at half the size. It takes the cells that join the squares of 2×2 pixels.
+func (f *Field) Halve(ctx context.Context, dst *Field) error {
+	dst.Reshape(image.Pt(f.Width/2, f.Height/2), f.group, f.Form)
+	loop := parallel.Rows{Threads: f.threads}
+	err := loop.Each(ctx, dst.Height-1, dst.Width, func(y int, _ []float64) {
+		for word := range 2 {
+			_, odd := f.Halves(2*y+1, word)
+			dst.SetRow(y, word, odd)
+		}
+	})
+	return cmp.Or(err, dst.Finish(ctx, f.threads))
 }
 
 // At returns the cell whose upper left pixel is (x, y).
@@ -135,9 +166,12 @@ func (f *Field) EachLoose(y int, visit func(x int)) {
 	if !f.rows[above].hasGaps || !f.rows[below].hasGaps {
 		return
 	}
+	var words [2][2][]float32 // By row, and by the parity of the column.
+	words[0][0], words[0][1] = f.Halves(above, weightWord)
+	words[1][0], words[1][1] = f.Halves(below, weightWord)
 	tiedLeft := false
 	for x := range f.Width {
-		tiedRight := f.At(x, above).Weight > 0 || f.At(x, below).Weight > 0
+		tiedRight := weightBits(words[0][x&1][x>>1])|weightBits(words[1][x&1][x>>1]) != 0
 		if !tiedLeft && !tiedRight {
 			visit(x)
 		}

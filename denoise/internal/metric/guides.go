@@ -7,6 +7,7 @@ import (
 	"github.com/tvdenoise/tvdenoise/denoise/internal/kernel"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/network"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/noise"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
 )
 
 // This file makes the network's inputs, and follows scripts/train/guides.py.
@@ -67,20 +68,34 @@ func (w *worker) source(l *Learned, strip image.Rectangle) network.Tensor {
 	return w.New(channels, strip.Dx(), strip.Dy(), func(dst network.Row, y int) {
 		for k := range channels {
 			plane, row := &l.Planes[k], dst.Channel(k)
-			plane.Read(w.values, strip.Min.X, network.Reflect(y, plane.Height))
-			centre, scale := l.Map.Centres[k], plane.Unit/l.Map.Unit
-			for x, v := range w.values {
-				v = (v - centre) * scale
-				if math.Abs(v) > mostValue {
-					v = math.Copysign(mostValue, v)
-				}
-				row[x] = float32(v)
-			}
+			w.read(row, plane, image.Pt(strip.Min.X, network.Reflect(y, plane.Height)), l.Map.Centres[k], plane.Unit/l.Map.Unit)
 			for x := width; x < strip.Dx(); x++ {
 				row[x] = row[network.Reflect(x, width)]
 			}
 		}
 	})
+}
+
+// read stores as many values as w.values has room for, less a centre and then scaled.
+func (w *worker) read(dst []float32, plane *planar.Plane, from image.Point, centre, scale float64) {
+	const widestBytes = 4 * math.MaxUint8 // No plane of them has a greater range.
+	if plane.Packed != nil && scale*widestBytes < mostValue {
+		weights := plane.Packed.Weights
+		weights[len(weights)-1] -= float32(centre)
+		w.Project(dst[:len(w.values)], plane.Packed.From(from.X, from.Y), weights)
+		w.In(dst)
+		w.Out(dst)
+		w.Apply(kernel.Combine, len(w.values), float32(scale))
+		return
+	}
+	plane.Read(w.values, from.X, from.Y)
+	for x, v := range w.values {
+		v = (v - centre) * scale
+		if math.Abs(v) > mostValue {
+			v = math.Copysign(mostValue, v)
+		}
+		dst[x] = float32(v)
+	}
 }
 
 func (w *worker) blockMaps(m *noise.Map, strip image.Rectangle) network.Tensor {
@@ -167,7 +182,7 @@ func (w *worker) structure(luma network.Tensor, taps []float32) network.Tensor {
 		above[width] = above[width-1]
 		below[width] = below[width-1]
 		for c := range 3 {
-			clear(dst.Channel(c)[:network.Padded(width)])
+			clear(dst.Channel(c)[:kernel.Padded(width)])
 			w.Out(dst.Channel(c))
 		}
 		w.In(above, below, above[1:], below[1:])

@@ -99,7 +99,7 @@ func (w *worker) build(ctx context.Context, l *Learned, fields []Field, window, 
 	net := connect(&w.Graph, w.guides(l, strip))
 	squares := net.head.Width
 	scratch := w.New(3, squares, 1, func(network.Row, int) {}).Row(0)
-	weight := scratch.Channel(0)[:network.Padded(squares)]
+	weight := scratch.Channel(0)[:kernel.Padded(squares)]
 	words := [2][]float32{scratch.Channel(1), scratch.Channel(2)}
 
 	for y := tile.Min.Y; y < min(tile.Max.Y, window.Max.Y-1) && ctx.Err() == nil; y++ {

@@ -2,9 +2,11 @@ package model
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"image"
 
+	"github.com/tvdenoise/tvdenoise/denoise/internal/fast"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/metric"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
 )
@@ -51,6 +53,8 @@ type Posed struct {
 	Epsilon float64
 	// Softener is nil unless an ε was given, and the model can be solved at a milder one.
 	Softener *Softener
+	// Halve, unless it is nil, returns a like model for the means of 2×2 pixels.
+	Halve func(ctx context.Context, store *metric.Field) (fast.Model, error)
 }
 
 // Models holds the memory of those that need some.
@@ -129,7 +133,7 @@ func (m *Models) poseSteered(t *Task) (Posed, error) {
 	weight := t.Lambda * t.Metric.WeightPerLambda / t.Plane.Unit
 	working, reported, err := t.smoothing(t.Lambda*t.Metric.RootPerLambda, weight)
 	steered := &Steered{Metric: t.Metric, Weighted: NewWeighted(weight, working, t.Epsilon == nil)}
-	return Posed{Model: steered, Epsilon: reported}, err
+	return Posed{Model: steered, Epsilon: reported, Halve: steered.halve}, err
 }
 
 // PoseVolume returns the model for slices of a size, whose working unit is λ. It leaves the

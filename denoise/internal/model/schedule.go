@@ -10,7 +10,9 @@ import (
 type Schedule struct {
 	// Opening has the sweeps up to the first measurement. It suits the default ε and τ.
 	Opening []fast.Pace
-	// Without one, HeadStart sweeps come before the first that lead up to a measurement.
+	// Coarse has the sweeps at half the size from which chroma may start. AfterCoarse is then its opening.
+	Coarse, AfterCoarse []fast.Pace
+	// Without an opening, HeadStart sweeps come before the first that lead up to a measurement.
 	HeadStart int
 	// Brakes divide the time steps of the last sweeps before a measurement.
 	Brakes []float32
@@ -20,22 +22,48 @@ type Schedule struct {
 }
 
 var (
-	flatSchedule = Schedule{Opening: opening(16, 2, 4, 6), Brakes: []float32{4}, LeastBlock: 1}
-	l1Schedule   = Schedule{Brakes: []float32{4}, LeastBlock: 1}
-	// The coarse scales need about so many sweeps, whatever the bound says.
-	steeredSchedule = Schedule{Opening: opening(12, 1.5, 2.5, 5, 10), HeadStart: 7, Brakes: []float32{1.5, 2.5, 4, 6}, LeastBlock: 1, Ripples: 1}
+	flatSchedule    = Schedule{Opening: opening(16, 2, 4, 6), Brakes: []float32{4}, LeastBlock: 1}
+	l1Schedule      = Schedule{Brakes: []float32{4}, LeastBlock: 1}
+	steeredSchedule = Schedule{
+		// The coarse scales need about so many sweeps, whatever the bound says.
+		Opening:     endSolved(1, cheap(1, 1, 1, 1, 1, 1, 1, 1, 1.5, 2.5, 5, 10)),
+		Coarse:      cheap(0.7, 0.7, 0.7, 0.7, 0.7, 0.7, 0.7, 2),
+		AfterCoarse: endSolved(1, cheap(1, 2, 6)),
+		HeadStart:   7,
+		Brakes:      []float32{1.5, 2.5, 4, 6},
+		LeastBlock:  1,
+		Ripples:     1,
+	}
 
 	// VolumeSchedule is that of TV in three dimensions.
 	VolumeSchedule = Schedule{Opening: opening(20, 2, 4, 6), HeadStart: 4, Brakes: []float32{4}, LeastBlock: 2}
 )
 
-// opening returns so many sweeps, the last of which are braked. Only the last two solve the
-// Itoh–Abe equation.
+// WithoutOpening is for another ε or τ than the default.
+func (s Schedule) WithoutOpening() Schedule {
+	s.Opening = nil
+	s.Coarse = nil
+	s.AfterCoarse = nil
+	return s
+}
+
+// opening returns so many sweeps, the last of which are braked.
 func opening(count int, brakes ...float32) []fast.Pace {
-	const solved = 2
-	paces := make([]fast.Pace, count)
-	for i, brake := range append(slices.Repeat([]float32{1}, count-len(brakes)), brakes...) {
-		paces[i] = fast.Pace{Brake: brake, Cheap: i < count-solved}
+	return endSolved(2, cheap(append(slices.Repeat([]float32{1}, count-len(brakes)), brakes...)...))
+}
+
+// cheap returns a sweep for each brake.
+func cheap(brakes ...float32) (paces []fast.Pace) {
+	for _, brake := range brakes {
+		paces = append(paces, fast.Pace{Brake: brake, Cheap: true})
+	}
+	return paces
+}
+
+// endSolved makes so many of the last sweeps solve the Itoh–Abe equation.
+func endSolved(count int, paces []fast.Pace) []fast.Pace {
+	for i := len(paces) - count; i < len(paces); i++ {
+		paces[i].Cheap = false
 	}
 	return paces
 }

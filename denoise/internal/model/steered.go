@@ -1,8 +1,10 @@
 package model
 
 import (
+	"context"
 	"math"
 
+	"github.com/tvdenoise/tvdenoise/denoise/internal/fast"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/kernel"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/metric"
 )
@@ -24,6 +26,13 @@ func (m *Steered) Traits() Traits {
 		// Across an edge M·g cancels, which magnifies rounding by M's stretch.
 		GradientError: (1e-5 + 1.5e-6*kernel.MaxStretch) * lambda,
 	}
+}
+
+// halve keeps the energy of a smooth picture, over 4. Its differences double, and its cells are a
+// quarter as many.
+func (m *Steered) halve(ctx context.Context, store *metric.Field) (fast.Model, error) {
+	weighted := Weighted{Lambda: m.Lambda / 2, Epsilon: 4 * m.Epsilon, EpsilonPerWeight: 4 * m.EpsilonPerWeight}
+	return &Steered{Metric: store, Weighted: weighted}, m.Metric.Halve(ctx, store)
 }
 
 // cell is a kernel.Cell in float64.

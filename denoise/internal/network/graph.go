@@ -11,9 +11,6 @@ import (
 // apron is the room before and after each channel of a row. It keeps vectors aligned.
 const apron = 16
 
-// Padded is the length on which a row operation works, for a row of some width.
-func Padded(width int) int { return (width + kernel.RowUnit - 1) / kernel.RowUnit * kernel.RowUnit }
-
 // Row holds one row of each channel of a tensor. The numbers just before and after a
 // channel are 0, and those in the rest of its padding are undefined.
 type Row struct {
@@ -55,7 +52,7 @@ func (t Tensor) Keep(rows int) Tensor {
 
 // Row returns row y. It is valid until a row that is not kept is asked for.
 func (t Tensor) Row(y int) Row {
-	stride := Padded(t.Width) + 2*apron
+	stride := kernel.Padded(t.Width) + 2*apron
 	size := t.channels * stride
 	for len(t.held) < t.keep {
 		t.held = append(t.held, -1)
@@ -85,15 +82,19 @@ type Graph struct {
 	// Setbacks counts the rows that were made after a later one had taken their place.
 	Setbacks int
 
-	tier           *kernel.Tier
-	nodes          []*node
-	args           kernel.Rows
-	zeros, scratch []float32
+	// No row may be made between adding the arguments of an operation and applying it.
+	kernel.Operator
+
+	nodes []*node
+	zeros []float32
+	// These serve one row at a time.
+	scratch, spare []float32
+	rows           []Row
 }
 
 // Reset ends the life of all the tensors.
 func (g *Graph) Reset(tier *kernel.Tier) {
-	g.tier = tier
+	g.Tier = tier
 	g.nodes = g.nodes[:0]
 	g.Setbacks = 0
 }
@@ -106,9 +107,11 @@ func (g *Graph) New(channels, width, height int, fill func(dst Row, y int)) Tens
 		*n = new(node)
 	}
 	**n = node{Width: width, Height: height, graph: g, channels: channels, fill: fill, keep: 1, held: (*n).held[:0], values: (*n).values[:0]}
-	if size := Padded(width) + 2*maxRadius; len(g.zeros) < size {
+	size := kernel.Padded(width) + 2*maxRadius
+	if len(g.zeros) < size {
 		g.zeros = make([]float32, size)
 		g.scratch = make([]float32, size)
+		g.spare = make([]float32, size)
 	}
 	return Tensor{*n, 0, channels}
 }
@@ -116,32 +119,8 @@ func (g *Graph) New(channels, width, height int, fill func(dst Row, y int)) Tens
 // Zeros is a channel of them, as long as any tensor's.
 func (g *Graph) Zeros() []float32 { return g.zeros }
 
-// In adds inputs for the next operation. No row may be made until it is applied.
-func (g *Graph) In(rows ...[]float32) { g.args.In = append(g.args.In, rows...) }
-
-// Out adds outputs for the next operation.
-func (g *Graph) Out(rows ...[]float32) { g.args.Out = append(g.args.Out, rows...) }
-
-// Apply uses up the rows that have been added.
-func (g *Graph) Apply(op kernel.RowOperation, width int, numbers ...float32) {
-	g.args.Numbers = append(g.args.Numbers[:0], numbers...)
-	g.apply(op, width)
-}
-
 // ApplyLayer is like Apply.
-func (g *Graph) ApplyLayer(l *Layer, width int) {
-	own := g.args.Numbers
-	g.args.Numbers = l.numbers
-	g.apply(kernel.Dense, width)
-	g.args.Numbers = own
-}
-
-func (g *Graph) apply(op kernel.RowOperation, width int) {
-	g.args.Length = Padded(width)
-	g.tier.Apply(op, &g.args)
-	g.args.In = g.args.In[:0]
-	g.args.Out = g.args.Out[:0]
-}
+func (g *Graph) ApplyLayer(l *Layer, width int) { g.ApplyShared(kernel.Dense, width, l.numbers) }
 
 // Pull makes row y of each tensor, so that all can then be had at once. It goes round
 // twice, as making one may drop the row of another that it is made from.

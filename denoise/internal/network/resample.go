@@ -13,13 +13,7 @@ func (g *Graph) Split(t Tensor) Tensor {
 		for down := range 2 {
 			row := t.Row(2*y + down)
 			for c := range t.Channels {
-				even := dst.Channel(4*c + 2*down)[:width]
-				odd := dst.Channel(4*c + 2*down + 1)[:width]
-				src := row.Channel(c)
-				for x := range even {
-					pair := (*[2]float32)(src[2*x:])
-					even[x], odd[x] = pair[0], pair[1]
-				}
+				g.Unzip(dst.Channel(4*c+2*down), dst.Channel(4*c+2*down+1), row.Channel(c)[:2*width])
 			}
 		}
 	})
@@ -34,10 +28,7 @@ func (g *Graph) Halve(t Tensor) Tensor {
 			g.In(above.From(c, 0), above.From(c, 1), below.From(c, 0), below.From(c, 1))
 			g.Out(g.scratch)
 			g.Apply(kernel.Combine, t.Width, 0.25, 0.25, 0.25, 0.25)
-			means, src := dst.Channel(c)[:t.Width/2], g.scratch
-			for x := range means {
-				means[x] = src[2*x]
-			}
+			g.Unzip(dst.Channel(c), g.spare, g.scratch[:t.Width&^1])
 		}
 	})
 }
@@ -47,21 +38,19 @@ func (g *Graph) widen(t Tensor, share float32) Tensor {
 	return g.New(t.Channels, 2*t.Width, t.Height, func(dst Row, y int) {
 		row := t.Row(y)
 		for c := range t.Channels {
-			src, wide := row.Channel(c)[:t.Width], dst.Channel(c)
+			src, wide := row.Channel(c), dst.Channel(c)[:2*t.Width]
 			if share == 0 {
-				for x, v := range src {
-					*(*[2]float32)(wide[2*x:]) = [2]float32{v, v}
-				}
+				g.Zip(wide, src, src)
 				continue
 			}
-			before := src[0]
-			wide[0] = before
-			wide[2*t.Width-1] = src[t.Width-1]
-			for x, v := range src[1:] {
-				step := share * (v - before)
-				*(*[2]float32)(wide[2*x+1:]) = [2]float32{before + step, v - step}
-				before = v
+			for i, half := range [...][]float32{g.scratch, g.spare} {
+				g.In(src, row.From(c, 2*i-1))
+				g.Out(half)
+				g.Apply(kernel.Combine, t.Width, 1-share, share)
 			}
+			g.Zip(wide, g.scratch, g.spare)
+			wide[0] = src[0]
+			wide[len(wide)-1] = src[t.Width-1]
 		}
 	})
 }
@@ -138,15 +127,15 @@ func (g *Graph) Blur(t Tensor, taps []float32) Tensor {
 		}
 	}).Keep(len(taps))
 	return g.New(t.Channels, t.Width, t.Height, func(dst Row, y int) {
-		var rows [2*maxRadius + 1]Row
 		for near := max(y-radius, 0); near <= min(y+radius, t.Height-1); near++ {
 			across.Row(near) // In order, for the sake of what it is made from.
 		}
+		g.rows = g.rows[:0]
 		for i := range taps {
-			rows[i] = across.Row(Reflect(y-radius+i, t.Height))
+			g.rows = append(g.rows, across.Row(Reflect(y-radius+i, t.Height)))
 		}
 		for c := range t.Channels {
-			for _, row := range rows[:len(taps)] {
+			for _, row := range g.rows {
 				g.In(row.Channel(c))
 			}
 			g.Out(dst.Channel(c))

@@ -69,6 +69,11 @@ func (g grid) corner(block image.Point) image.Point {
 	return image.Pt(along(block.X, g.size.X), along(block.Y, g.size.Y))
 }
 
+// squareCorner is like corner for a square of a picture that is not thin.
+func (g grid) squareCorner(square image.Point) image.Point {
+	return image.Pt(min(square.X*squareSide, g.size.X-squareSide), min(square.Y*squareSide, g.size.Y-squareSide))
+}
+
 // quarterOf returns which quarter of its square a block is. One that is alone in the last
 // square of a row is that square's right half, as the square was moved in.
 func (g grid) quarterOf(block image.Point) int {
@@ -107,9 +112,8 @@ func readLine[T float64 | planar.Flag](g grid, dst []T, read rowReader[T], block
 // readSquareLine stores line y of a square. In a thin picture that is just four blocks.
 func readSquareLine[T float64 | planar.Flag](g grid, dst *[squareSide]T, read rowReader[T], square image.Point, y int) {
 	if !g.isThin() {
-		left := min(square.X*squareSide, g.size.X-squareSide)
-		top := min(square.Y*squareSide, g.size.Y-squareSide)
-		read(dst[:], left, top+y)
+		corner := g.squareCorner(square)
+		read(dst[:], corner.X, corner.Y+y)
 		return
 	}
 	count := g.count()

@@ -83,21 +83,41 @@ func oneIf(condition bool) float64 {
 
 func clamp[T int | float32 | float64](v, least, most T) T { return min(max(v, least), most) }
 
+// halfLog is min(ln(v)/2, mostLog) to within 1e-6, for a positive v. It is several times
+// quicker than math.Log.
+func halfLog(v float32) float32 {
+	const fractionBits, rootOfHalf = 23, 0x3f3504f3
+	// This splits v into a power of two and a factor from √½ to √2.
+	bits := int32(math.Float32bits(v))
+	exponent := (bits - rootOfHalf) >> fractionBits
+	factor := math.Float32frombits(uint32(bits - exponent<<fractionBits))
+	// Half its logarithm is the inverse hyperbolic tangent of t.
+	t := (factor - 1) / (factor + 1)
+	result := float32(exponent)*(math.Ln2/2) + t*(1+t*t*(1.0/3+t*t*(1.0/5)))
+	if result > mostLog {
+		return mostLog
+	}
+	return result
+}
+
 // inputs stores those of some blocks in a row of the network's first tensor.
 func (s *scale) inputs(dst network.Row, blocks []measurement) {
 	// Holes were filled without noise, which is made up for down to this share of a block.
 	const leastShare = 0.25
 	squared := s.reference * s.reference
-	floor := s.floor * s.floor / squared
-	for k := range energyCount {
-		channel := dst.Channel(k)[:len(blocks)]
-		for x := range blocks {
-			energy := float64(blocks[x].energies[k]) / (squared * float64(max(blocks[x].visible, leastShare)))
-			channel[x] = float32(min(math.Log(energy+floor)/2, mostLog))
+	floor := float32(s.floor * s.floor / squared)
+	var channels [energyCount][]float32
+	for k := range channels {
+		channels[k] = dst.Channel(k)[:len(blocks)]
+	}
+	for x := range blocks {
+		gain := 1 / (squared * float64(max(blocks[x].visible, leastShare)))
+		for k, energy := range &blocks[x].energies {
+			channels[k][x] = halfLog(float32(float64(energy)*gain) + floor)
 		}
-		if s.isThin && k >= squareEnergies {
-			clear(channel)
-		}
+	}
+	for k := squareEnergies; k < energyCount && s.isThin; k++ {
+		clear(channels[k])
 	}
 	for k := range shapeCount {
 		channel := dst.Channel(energyCount + k)[:len(blocks)]

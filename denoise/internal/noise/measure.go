@@ -85,8 +85,10 @@ type meter struct {
 	small  [MaxPlanes]patch
 	// scratch has room for two blocks.
 	scratch [2]patch
-	line    [squareSide]float64
-	flags   [squareSide]planar.Flag
+	// packed is like a block, of pixels as they are stored.
+	packed [Side * Side * batch * kernel.PixelBytes]byte
+	line   [squareSide]float64
+	flags  [squareSide]planar.Flag
 	// result and limit are an operation's output and first input.
 	result, limit lanes
 	spectra       spectra
@@ -108,9 +110,7 @@ func newMeter() *meter {
 func (m *meter) measure(dst []measuredSquare, planes []planar.Plane, squares []image.Point) {
 	dst = dst[:len(squares)]
 	clear(dst)
-	for k := range planes {
-		m.load(k, planes, squares)
-	}
+	m.load(planes, squares)
 	for quarter := range quarters {
 		blocks := blockBatch{squares: dst, quarter: quarter}
 		for k := range planes {
@@ -144,8 +144,64 @@ func (b blockBatch) at(lane int) *measurement { return &b.squares[lane][b.quarte
 // unitOf returns the working unit of plane k, over that of the first.
 func unitOf(planes []planar.Plane, k int) float64 { return planes[k].Unit / planes[0].Unit }
 
-// load reads plane k of the squares.
-func (m *meter) load(k int, planes []planar.Plane, squares []image.Point) {
+// load reads the squares into m.blocks.
+func (m *meter) load(planes []planar.Plane, squares []image.Point) {
+	if planes[0].Packed == nil || gridOf(&planes[0]).isThin() {
+		for k := range planes {
+			m.loadPlane(k, planes, squares)
+		}
+		return
+	}
+	for quarter := range quarters {
+		m.gather(&planes[0], squares, quarter)
+		for k := range planes {
+			m.project(k, quarter, planes[k].Packed.Weights, unitOf(planes, k))
+		}
+	}
+}
+
+// gather stores a quarter of each square in m.packed, for all the planes at once.
+func (m *meter) gather(plane *planar.Plane, squares []image.Point, quarter int) {
+	const size = kernel.PixelBytes
+	for y := range Side {
+		row := (*[Side * batch * size]byte)(m.packed[y*Side*batch*size:])
+		for lane, square := range squares {
+			corner := gridOf(plane).squareCorner(square).Add(quarterAt(quarter).Mul(Side))
+			line := (*[Side * size]byte)(plane.Packed.From(corner.X, corner.Y+y))
+			lane &= batch - 1 // That spares the checks of bounds.
+			for x := range Side {
+				*(*[size]byte)(row[(x*batch+lane)*size:]) = [size]byte(line[x*size:])
+			}
+		}
+	}
+}
+
+// project turns m.packed into a block of plane k.
+func (m *meter) project(k, quarter int, weights [4]float32, unit float64) {
+	const rowLength = Side * batch
+	block := m.blocks[k][quarter]
+	m.Project(block.values, m.packed[:], weights)
+	origins := m.scratch[0].values[:rowLength]
+	for x := range Side {
+		copy(origins[x*batch:], block.values[:batch])
+	}
+	for lane := range batch {
+		m.origins[k][quarter][lane] = float64(origins[lane])
+	}
+	for y := range Side {
+		m.In(block.from(0, y), origins)
+		m.Out(block.from(0, y))
+		m.Apply(kernel.Combine, rowLength, 1, -1)
+	}
+	if unit != 1 {
+		m.In(block.values)
+		m.Out(block.values)
+		m.Apply(kernel.Combine, len(block.values), float32(unit))
+	}
+}
+
+// loadPlane is load for plane k, and for samples of any kind.
+func (m *meter) loadPlane(k int, planes []planar.Plane, squares []image.Point) {
 	g := gridOf(&planes[k])
 	unit := unitOf(planes, k)
 	for y := range squareSide {

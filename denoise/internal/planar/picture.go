@@ -147,6 +147,7 @@ func (p *Picture) plane(a axis, first int, bands []Spread) *Plane {
 		plane.LoadError = 0x1p-24 * plane.Magnitude
 	}
 	plane.Read = from.read
+	plane.Packed = from.packed()
 	plane.ReadFlags = func(dst []Flag, x, y int) { p.flags(dst, a, first, bands, x, y) }
 	return plane
 }
@@ -163,6 +164,10 @@ func (p *Picture) flags(dst []Flag, a axis, first int, bands []Spread, x, y int)
 	clear(dst)
 	for c, b := range bands {
 		if a.weights()[c] == 0 || b.Lo == b.Hi {
+			continue
+		}
+		if p.Clean.Type == raster.Uint8 {
+			flagBytes(dst, p.Clean.Row(y)[x*p.Clean.Bands+first+c:], p.Clean.Bands, b)
 			continue
 		}
 		p.Clean.Read(values, first+c, x, y)
@@ -188,6 +193,22 @@ func (p *Picture) flags(dst []Flag, a axis, first int, bands []Spread, x, y int)
 				dst[i] |= Hidden
 			}
 		}
+	}
+}
+
+// flagBytes marks the ends of a band, whose samples are a step apart.
+func flagBytes(dst []Flag, samples []byte, step int, band Spread) {
+	lo, hi := byte(band.Lo), byte(band.Hi)
+	for i := range dst {
+		var low, high Flag // Written so, it compiles to no branch.
+		v := samples[i*step]
+		if v <= lo {
+			low = Low
+		}
+		if v >= hi {
+			high = High
+		}
+		dst[i] |= low | high
 	}
 }
 

@@ -3,6 +3,9 @@ package planar
 import (
 	"image"
 	"slices"
+
+	"github.com/tvdenoise/tvdenoise/denoise/internal/kernel"
+	"github.com/tvdenoise/tvdenoise/images/raster"
 )
 
 // Flag says that a pixel's value was limited, or that it does not count.
@@ -37,9 +40,20 @@ type Plane struct {
 	// Read stores the values of row y from column x on. ReadFlags is likewise.
 	Read      func(dst []float64, x, y int)
 	ReadFlags func(dst []Flag, x, y int)
+	// Packed is a quicker way to the same values. It is nil unless a pixel is four bytes.
+	Packed *Packed
 	// Holes marks the pixels without data, row by row. It is nil if there are none.
 	Holes []bool
 }
+
+// Packed is pixels for [kernel.Operator.Project], and its weights.
+type Packed struct {
+	Pixels  *raster.Raster
+	Weights [4]float32
+}
+
+// From returns the pixels of row y from column x on.
+func (p *Packed) From(x, y int) []byte { return p.Pixels.Row(y)[kernel.PixelBytes*x:] }
 
 // Raw returns a plane whose working values are the given ones.
 func Raw(values []float64, width int) *Plane {

@@ -1,6 +1,9 @@
 package planar
 
-import "github.com/tvdenoise/tvdenoise/images/raster"
+import (
+	"github.com/tvdenoise/tvdenoise/denoise/internal/kernel"
+	"github.com/tvdenoise/tvdenoise/images/raster"
+)
 
 // projection reads working values: a weighted sum of bands, less a centre.
 type projection struct {
@@ -35,6 +38,20 @@ func (p *projection) read(dst []float64, x, y int) {
 			dst = dst[n:]
 		}
 	}
+}
+
+// packed returns nil unless the vector kernels can do the same.
+func (p *projection) packed() *Packed {
+	const colours = 3
+	if p.src.Type != raster.Uint8 || p.src.Bands != kernel.PixelBytes || p.first >= colours {
+		return nil
+	}
+	packed := &Packed{Pixels: p.src}
+	for c, weight := range p.weights[:colours-p.first] {
+		packed.Weights[p.first+c] = float32(weight)
+	}
+	packed.Weights[colours] = float32(-p.centre)
+	return packed
 }
 
 // projectBytes is a function of its own so that all it needs stays in registers.
