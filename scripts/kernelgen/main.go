@@ -24,7 +24,7 @@ type stencil struct {
 	// load returns root k, weight·sqrt((a+δ)² + c), with a and c in registers
 	// and the weight in memory.
 	load func(f *frame, k int) (a, c, weight bundle)
-	// expand, if not nil, is a quicker way to what descend needs: root k as
+	// expand, if not nil, is a quicker way to what descend and measure need: root k as
 	// weight·sqrt(square + 2·slope·δ + curvature·δ²), all in registers.
 	expand func(f *frame, k int) (square, slope, curvature, weight bundle)
 	// gap is nil unless the misfit is root 0, and not a quadratic. It returns the

@@ -10,20 +10,22 @@ type rowOperation struct {
 	name string
 	// narrow halves the bundle, for a body that needs many registers.
 	narrow bool
+	// wide doubles it, for one that needs few.
+	wide bool
 	// isShuffle says that AVX-512 takes AVX2's code, as it only moves memory about.
 	isShuffle bool
 	body      func(r *rowFrame)
 }
 
 var rowOperations = []rowOperation{
-	{name: "Combine", body: combine},
+	{name: "Combine", body: combine, wide: true},
 	{name: "AddTensor", body: addTensor},
 	{name: "Steer", body: steer, narrow: true},
 	{name: "Dense", body: dense},
-	{name: "Multiply", body: multiply},
-	{name: "SumProducts", body: sumProducts},
+	{name: "Multiply", body: multiply, wide: true},
+	{name: "SumProducts", body: sumProducts, wide: true},
 	{name: "SumSizes", body: sumSizes},
-	{name: "Largest", body: largest},
+	{name: "Largest", body: largest, wide: true},
 	{name: "Product", body: product},
 	{name: "Compress", body: compress},
 	{name: "Direct", body: direct, narrow: true},
@@ -59,6 +61,9 @@ func (op rowOperation) emit(s isa) {
 	}
 	if op.narrow {
 		s.width /= 2
+	}
+	if op.wide && !s.is512() {
+		s.width *= 2
 	}
 	r := &rowFrame{function: newFunction(op.function(s), s), index: asm.GP64()}
 	r.outs, r.ins, r.numbers = r.read("Rows_Out"), r.read("Rows_In"), r.read("Rows_Numbers")

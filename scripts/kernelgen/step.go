@@ -214,6 +214,10 @@ func (f *frame) newton() {
 func measure(f *frame) {
 	f.eachGroup(func() {
 		f.eachBundle(func() {
+			if f.stencil.expand != nil {
+				f.measureExpanded()
+				return
+			}
 			f.loadRoots()
 			gradient := f.load(f.constant("zero", 0))
 			if f.hasQuadratic() {
@@ -241,6 +245,25 @@ func measure(f *frame) {
 		}, f.pixelPointers()...)
 	})
 	f.end()
+}
+
+// measureExpanded is the quicker way for a stencil that can expand its roots.
+func (f *frame) measureExpanded() {
+	f.accumulate("misfit", f.misfit())
+	misfit := store(f.slot("gradient"), f.misfit())
+	store(f.slot("energy"), f.mul(f.mul(misfit, f.half()), misfit))
+	for k := range f.stencil.roots {
+		square, slope, _, weight := f.stencil.expand(f, k)
+		s, inverse := f.squareRoot(square)
+		if k < f.stencil.owned {
+			store(f.slot("energy"), mulAdd(s, weight, f.slot("energy")))
+		}
+		store(f.slot("gradient"), mulAdd(f.mul(slope, inverse), weight, f.slot("gradient")))
+	}
+	gradient := f.load(f.slot("gradient"))
+	f.accumulate("energy", f.load(f.slot("energy")))
+	f.accumulate("residual", f.mul(gradient, gradient))
+	f.accumulate("slope", gradient)
 }
 
 // accumulate adds a bundle to the float64 lanes of a field of the run, and overwrites the bundle.

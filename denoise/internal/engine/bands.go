@@ -16,6 +16,9 @@ const (
 	bandOverlap = 24
 	// A band has at least so many times the rows around it, which are work done twice.
 	leastBandShare = 8
+	// A band reads no data from farther before its seam, even for the widest blurs that a stored
+	// recipe may have.
+	lookBack = 192
 )
 
 // tier returns the float32 kernels, and whether the part fits them.

@@ -24,8 +24,8 @@ type Solver struct {
 	coarse    coarseSolver
 	models    model.Models
 	fields    [2]metric.Field
-	// pending holds the results of two bands.
-	pending [2]raster.Raster
+	// result holds that of a band, and waiting the end of the one before.
+	result, waiting raster.Raster
 }
 
 // Solve stores the picture's part in dst, which may be its own samples.
@@ -82,8 +82,7 @@ type rowHolder struct {
 	metrics [noise.MaxPlanes]*metric.Field
 	solved  [noise.MaxPlanes]planar.RowReader
 
-	// waiting has the result for some rows that the next band has yet to read.
-	waiting     *raster.Raster
+	// waitingRows are final, but the next band has yet to read their data.
 	waitingRows span
 }
 
@@ -98,25 +97,38 @@ func (h *rowHolder) follow(_ context.Context, w *window) error {
 		h.out = h.dst
 		return nil
 	}
-	h.out = &h.pending[h.band%2]
-	stride := h.dst.Width * h.dst.PixelSize()
-	*h.out = raster.Raster{
-		Pix:          slices.Grow(h.out.Pix[:0], stride*w.capacity)[:stride*w.own.count()],
-		Stride:       stride,
-		Width:        h.dst.Width,
-		Height:       w.own.count(),
-		Format:       h.dst.Format,
-		LittleEndian: h.dst.LittleEndian,
-	}
+	h.out = &h.result
+	h.reshape(h.out, w.own.count(), w.capacity)
 	return nil
 }
 
-// passOn follows a band. Its result waits one turn, as dst may be what the next band reads.
+// reshape gives r some rows like those of the result, and room for more.
+func (h *rowHolder) reshape(r *raster.Raster, rows, room int) {
+	stride := h.dst.Width * h.dst.PixelSize()
+	*r = raster.Raster{
+		Pix:          slices.Grow(r.Pix[:0], stride*room)[:stride*rows],
+		Stride:       stride,
+		Width:        h.dst.Width,
+		Height:       rows,
+		Format:       h.dst.Format,
+		LittleEndian: h.dst.LittleEndian,
+	}
+}
+
+// passOn follows a band. Its last rows wait one turn, as dst may be what the next band reads.
 func (h *rowHolder) passOn(w *window) {
 	h.flush()
-	if !w.isWhole() {
-		h.waiting = h.out
-		h.waitingRows = w.own
+	if w.isWhole() {
+		return
+	}
+	h.waitingRows = span{w.own.end - lookBack, w.own.end}.within(w.own)
+	h.reshape(&h.waiting, h.waitingRows.count(), lookBack)
+	for y := w.own.first; y < w.own.end; y++ {
+		dst := h.dst.Row(y - h.problem.Part.Min.Y)
+		if y >= h.waitingRows.first {
+			dst = h.waiting.Row(y - h.waitingRows.first)
+		}
+		copy(dst, h.out.Row(y-w.own.first))
 	}
 }
 

@@ -10875,6 +10875,57 @@ bundle1:
 	FMOVQ 16(R3), F1
 	FMOVQ 32(R3), F2
 	FMOVQ 48(R3), F3
+	FMOVQ 0(R5), F4
+	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
+	FMOVQ 16(R5), F4
+	WORD $0x4ea4d421 // fsub v1.4s, v1.4s, v4.4s
+	FMOVQ 32(R5), F4
+	WORD $0x4ea4d442 // fsub v2.4s, v2.4s, v4.4s
+	FMOVQ 48(R5), F4
+	WORD $0x4ea4d463 // fsub v3.4s, v3.4s, v4.4s
+	WORD $0x4e21d400 // fadd v0.4s, v0.4s, v1.4s
+	WORD $0x4e22d400 // fadd v0.4s, v0.4s, v2.4s
+	WORD $0x4e23d400 // fadd v0.4s, v0.4s, v3.4s
+	WORD $0x6e004001 // ext v1.16b, v0.16b, v0.16b, #8
+	WORD $0x0e617800 // fcvtl v0.2d, v0.2s
+	WORD $0x0e617821 // fcvtl v1.2d, v1.2s
+	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
+	FMOVQ (Run_misfit+0)(R1), F1
+	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
+	FMOVQ F0, (Run_misfit+0)(R1)
+	FMOVQ 0(R3), F0
+	FMOVQ 16(R3), F1
+	FMOVQ 32(R3), F2
+	FMOVQ 48(R3), F3
+	FMOVQ 0(R5), F4
+	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
+	FMOVQ 16(R5), F4
+	WORD $0x4ea4d421 // fsub v1.4s, v1.4s, v4.4s
+	FMOVQ 32(R5), F4
+	WORD $0x4ea4d442 // fsub v2.4s, v2.4s, v4.4s
+	FMOVQ 48(R5), F4
+	WORD $0x4ea4d463 // fsub v3.4s, v3.4s, v4.4s
+	FMOVQ F0, 768(R2)
+	FMOVQ F1, 784(R2)
+	FMOVQ F2, 800(R2)
+	FMOVQ F3, 816(R2)
+	FMOVQ 16(R0), F4
+	WORD $0x6e24dc05 // fmul v5.4s, v0.4s, v4.4s
+	WORD $0x6e24dc26 // fmul v6.4s, v1.4s, v4.4s
+	WORD $0x6e24dc47 // fmul v7.4s, v2.4s, v4.4s
+	WORD $0x6e24dc64 // fmul v4.4s, v3.4s, v4.4s
+	WORD $0x6e20dca0 // fmul v0.4s, v5.4s, v0.4s
+	WORD $0x6e21dcc1 // fmul v1.4s, v6.4s, v1.4s
+	WORD $0x6e22dce2 // fmul v2.4s, v7.4s, v2.4s
+	WORD $0x6e23dc83 // fmul v3.4s, v4.4s, v3.4s
+	FMOVQ F0, 896(R2)
+	FMOVQ F1, 912(R2)
+	FMOVQ F2, 928(R2)
+	FMOVQ F3, 944(R2)
+	FMOVQ 0(R3), F0
+	FMOVQ 16(R3), F1
+	FMOVQ 32(R3), F2
+	FMOVQ 48(R3), F3
 	ADD R6, R4, R12
 	FMOVQ 4(R12), F4
 	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
@@ -11011,144 +11062,140 @@ bundle1:
 	WORD $0x4e29cd31 // fmla v17.4s, v9.4s, v9.4s
 	WORD $0x4e2acd52 // fmla v18.4s, v10.4s, v10.4s
 	WORD $0x4e2bcd73 // fmla v19.4s, v11.4s, v11.4s
-	FMOVQ 0(R3), F8
-	FMOVQ 16(R3), F9
-	FMOVQ 32(R3), F10
-	FMOVQ 48(R3), F11
-	FMOVQ 4(R4), F16
-	WORD $0x4eb0d508 // fsub v8.4s, v8.4s, v16.4s
-	FMOVQ 20(R4), F16
-	WORD $0x4eb0d529 // fsub v9.4s, v9.4s, v16.4s
-	FMOVQ 36(R4), F16
-	WORD $0x4eb0d54a // fsub v10.4s, v10.4s, v16.4s
-	FMOVQ 52(R4), F16
-	WORD $0x4eb0d56b // fsub v11.4s, v11.4s, v16.4s
+	FMOVQ 0(R3), F3
+	FMOVQ 16(R3), F8
+	FMOVQ 32(R3), F9
+	FMOVQ 48(R3), F10
+	FMOVQ 4(R4), F11
+	WORD $0x4eabd463 // fsub v3.4s, v3.4s, v11.4s
+	FMOVQ 20(R4), F11
+	WORD $0x4eabd508 // fsub v8.4s, v8.4s, v11.4s
+	FMOVQ 36(R4), F11
+	WORD $0x4eabd529 // fsub v9.4s, v9.4s, v11.4s
+	FMOVQ 52(R4), F11
+	WORD $0x4eabd54a // fsub v10.4s, v10.4s, v11.4s
 	ADD R6, R4, R12
-	FMOVQ 4(R12), F16
-	FMOVQ 20(R12), F20
-	FMOVQ 36(R12), F21
-	FMOVQ 52(R12), F22
+	FMOVQ 4(R12), F11
+	FMOVQ 20(R12), F16
+	FMOVQ 36(R12), F17
+	FMOVQ 52(R12), F18
 	ADD R6, R3, R12
-	FMOVQ 0(R12), F23
-	WORD $0x4eb7d610 // fsub v16.4s, v16.4s, v23.4s
-	FMOVQ 16(R12), F23
-	WORD $0x4eb7d694 // fsub v20.4s, v20.4s, v23.4s
-	FMOVQ 32(R12), F23
-	WORD $0x4eb7d6b5 // fsub v21.4s, v21.4s, v23.4s
-	FMOVQ 48(R12), F23
-	WORD $0x4eb7d6d6 // fsub v22.4s, v22.4s, v23.4s
+	FMOVQ 0(R12), F19
+	WORD $0x4eb3d56b // fsub v11.4s, v11.4s, v19.4s
+	FMOVQ 16(R12), F19
+	WORD $0x4eb3d610 // fsub v16.4s, v16.4s, v19.4s
+	FMOVQ 32(R12), F19
+	WORD $0x4eb3d631 // fsub v17.4s, v17.4s, v19.4s
+	FMOVQ 48(R12), F19
+	WORD $0x4eb3d652 // fsub v18.4s, v18.4s, v19.4s
+	WORD $0x4e2bd463 // fadd v3.4s, v3.4s, v11.4s
 	WORD $0x4e30d508 // fadd v8.4s, v8.4s, v16.4s
-	WORD $0x4e34d529 // fadd v9.4s, v9.4s, v20.4s
-	WORD $0x4e35d54a // fadd v10.4s, v10.4s, v21.4s
-	WORD $0x4e36d56b // fadd v11.4s, v11.4s, v22.4s
-	WORD $0x6e28dca5 // fmul v5.4s, v5.4s, v8.4s
-	WORD $0x6e29dcc6 // fmul v6.4s, v6.4s, v9.4s
-	WORD $0x6e2adce7 // fmul v7.4s, v7.4s, v10.4s
-	WORD $0x6e2bdc84 // fmul v4.4s, v4.4s, v11.4s
-	WORD $0x4e25d58c // fadd v12.4s, v12.4s, v5.4s
-	WORD $0x4e26d5ad // fadd v13.4s, v13.4s, v6.4s
-	WORD $0x4e27d5ce // fadd v14.4s, v14.4s, v7.4s
-	WORD $0x4e24d5ef // fadd v15.4s, v15.4s, v4.4s
-	WORD $0x4e28ccb8 // fmla v24.4s, v5.4s, v8.4s
-	WORD $0x4e29ccc0 // fmla v0.4s, v6.4s, v9.4s
-	WORD $0x4e2acce1 // fmla v1.4s, v7.4s, v10.4s
-	WORD $0x4e2bcc82 // fmla v2.4s, v4.4s, v11.4s
+	WORD $0x4e31d529 // fadd v9.4s, v9.4s, v17.4s
+	WORD $0x4e32d54a // fadd v10.4s, v10.4s, v18.4s
+	WORD $0x6e23dca5 // fmul v5.4s, v5.4s, v3.4s
+	WORD $0x6e28dcc6 // fmul v6.4s, v6.4s, v8.4s
+	WORD $0x6e29dce7 // fmul v7.4s, v7.4s, v9.4s
+	WORD $0x6e2adc84 // fmul v4.4s, v4.4s, v10.4s
+	WORD $0x4e25d58b // fadd v11.4s, v12.4s, v5.4s
+	WORD $0x4e26d5ac // fadd v12.4s, v13.4s, v6.4s
+	WORD $0x4e27d5cd // fadd v13.4s, v14.4s, v7.4s
+	WORD $0x4e24d5ee // fadd v14.4s, v15.4s, v4.4s
+	WORD $0x4e23ccb8 // fmla v24.4s, v5.4s, v3.4s
+	WORD $0x4e28ccc0 // fmla v0.4s, v6.4s, v8.4s
+	WORD $0x4e29cce1 // fmla v1.4s, v7.4s, v9.4s
+	WORD $0x4e2acc82 // fmla v2.4s, v4.4s, v10.4s
 	ADD R6, R8, R12
-	FMOVQ 0(R12), F4
-	FMOVQ 16(R12), F5
-	FMOVQ 32(R12), F6
-	FMOVQ 48(R12), F7
+	FMOVQ 0(R12), F3
+	FMOVQ 16(R12), F4
+	FMOVQ 32(R12), F5
+	FMOVQ 48(R12), F6
+	WORD $0x4f305463 // shl v3.4s, v3.4s, #16
 	WORD $0x4f305484 // shl v4.4s, v4.4s, #16
 	WORD $0x4f3054a5 // shl v5.4s, v5.4s, #16
 	WORD $0x4f3054c6 // shl v6.4s, v6.4s, #16
-	WORD $0x4f3054e7 // shl v7.4s, v7.4s, #16
-	FMOVQ 256(R2), F8
-	WORD $0x6e28dc89 // fmul v9.4s, v4.4s, v8.4s
-	WORD $0x6e28dcaa // fmul v10.4s, v5.4s, v8.4s
-	WORD $0x6e28dccb // fmul v11.4s, v6.4s, v8.4s
-	WORD $0x6e28dce8 // fmul v8.4s, v7.4s, v8.4s
-	WORD $0x4e24cd38 // fmla v24.4s, v9.4s, v4.4s
-	WORD $0x4e25cd40 // fmla v0.4s, v10.4s, v5.4s
-	WORD $0x4e26cd61 // fmla v1.4s, v11.4s, v6.4s
-	WORD $0x4e27cd02 // fmla v2.4s, v8.4s, v7.4s
-	FMOVQ 0(R2), F8
-	WORD $0x6e28dc84 // fmul v4.4s, v4.4s, v8.4s
-	WORD $0x6e28dca5 // fmul v5.4s, v5.4s, v8.4s
-	WORD $0x6e28dcc6 // fmul v6.4s, v6.4s, v8.4s
+	FMOVQ 256(R2), F7
+	WORD $0x6e27dc68 // fmul v8.4s, v3.4s, v7.4s
+	WORD $0x6e27dc89 // fmul v9.4s, v4.4s, v7.4s
+	WORD $0x6e27dcaa // fmul v10.4s, v5.4s, v7.4s
+	WORD $0x6e27dcc7 // fmul v7.4s, v6.4s, v7.4s
+	WORD $0x4e23cd18 // fmla v24.4s, v8.4s, v3.4s
+	WORD $0x4e24cd20 // fmla v0.4s, v9.4s, v4.4s
+	WORD $0x4e25cd41 // fmla v1.4s, v10.4s, v5.4s
+	WORD $0x4e26cce2 // fmla v2.4s, v7.4s, v6.4s
+	FMOVQ 0(R2), F7
+	WORD $0x6e27dc63 // fmul v3.4s, v3.4s, v7.4s
+	WORD $0x6e27dc84 // fmul v4.4s, v4.4s, v7.4s
+	WORD $0x6e27dca5 // fmul v5.4s, v5.4s, v7.4s
+	WORD $0x6e27dcc6 // fmul v6.4s, v6.4s, v7.4s
+	WORD $0x6ea1db07 // frsqrte v7.4s, v24.4s
+	WORD $0x6e27dce8 // fmul v8.4s, v7.4s, v7.4s
+	WORD $0x4ea8ff08 // frsqrts v8.4s, v24.4s, v8.4s
 	WORD $0x6e28dce7 // fmul v7.4s, v7.4s, v8.4s
-	WORD $0x6ea1d868 // frsqrte v8.4s, v3.4s
+	WORD $0x6ea1d808 // frsqrte v8.4s, v0.4s
 	WORD $0x6e28dd09 // fmul v9.4s, v8.4s, v8.4s
-	WORD $0x4ea9fc69 // frsqrts v9.4s, v3.4s, v9.4s
+	WORD $0x4ea9fc09 // frsqrts v9.4s, v0.4s, v9.4s
 	WORD $0x6e29dd08 // fmul v8.4s, v8.4s, v9.4s
-	WORD $0x6ea1da29 // frsqrte v9.4s, v17.4s
+	WORD $0x6ea1d829 // frsqrte v9.4s, v1.4s
 	WORD $0x6e29dd2a // fmul v10.4s, v9.4s, v9.4s
-	WORD $0x4eaafe2a // frsqrts v10.4s, v17.4s, v10.4s
+	WORD $0x4eaafc2a // frsqrts v10.4s, v1.4s, v10.4s
 	WORD $0x6e2add29 // fmul v9.4s, v9.4s, v10.4s
-	WORD $0x6ea1da4a // frsqrte v10.4s, v18.4s
-	WORD $0x6e2add4b // fmul v11.4s, v10.4s, v10.4s
-	WORD $0x4eabfe4b // frsqrts v11.4s, v18.4s, v11.4s
-	WORD $0x6e2bdd4a // fmul v10.4s, v10.4s, v11.4s
-	WORD $0x6ea1da6b // frsqrte v11.4s, v19.4s
-	WORD $0x6e2bdd70 // fmul v16.4s, v11.4s, v11.4s
-	WORD $0x4eb0fe70 // frsqrts v16.4s, v19.4s, v16.4s
-	WORD $0x6e30dd6b // fmul v11.4s, v11.4s, v16.4s
-	WORD $0x6e28dc63 // fmul v3.4s, v3.4s, v8.4s
-	WORD $0x6e29de30 // fmul v16.4s, v17.4s, v9.4s
-	WORD $0x6e2ade51 // fmul v17.4s, v18.4s, v10.4s
-	WORD $0x6e2bde72 // fmul v18.4s, v19.4s, v11.4s
-	WORD $0x6e28dd13 // fmul v19.4s, v8.4s, v8.4s
-	WORD $0x6e29dd34 // fmul v20.4s, v9.4s, v9.4s
-	WORD $0x6e2add55 // fmul v21.4s, v10.4s, v10.4s
-	WORD $0x6e2bdd76 // fmul v22.4s, v11.4s, v11.4s
-	WORD $0x6e23dc84 // fmul v4.4s, v4.4s, v3.4s
-	WORD $0x6e30dca5 // fmul v5.4s, v5.4s, v16.4s
-	WORD $0x6e31dcc6 // fmul v6.4s, v6.4s, v17.4s
-	WORD $0x6e32dce7 // fmul v7.4s, v7.4s, v18.4s
-	FMOVQ 176(R0), F23
-	FMOVQ 176(R0), F25
-	FMOVQ 176(R0), F26
-	FMOVQ 176(R0), F27
-	WORD $0x4eb71ef7 // mov v23.16b, v23.16b
-	WORD $0x4ea8cc77 // fmls v23.4s, v3.4s, v8.4s
-	WORD $0x4eb91f23 // mov v3.16b, v25.16b
-	WORD $0x4ea9ce03 // fmls v3.4s, v16.4s, v9.4s
-	WORD $0x4eba1f48 // mov v8.16b, v26.16b
-	WORD $0x4eaace28 // fmls v8.4s, v17.4s, v10.4s
-	WORD $0x4ebb1f69 // mov v9.16b, v27.16b
-	WORD $0x4eabce49 // fmls v9.4s, v18.4s, v11.4s
-	WORD $0x6e37dc84 // fmul v4.4s, v4.4s, v23.4s
-	WORD $0x6e23dca3 // fmul v3.4s, v5.4s, v3.4s
-	WORD $0x6e28dcc5 // fmul v5.4s, v6.4s, v8.4s
-	WORD $0x6e29dce6 // fmul v6.4s, v7.4s, v9.4s
-	WORD $0x6e33dd87 // fmul v7.4s, v12.4s, v19.4s
-	WORD $0x6e34dda8 // fmul v8.4s, v13.4s, v20.4s
-	WORD $0x6e35ddc9 // fmul v9.4s, v14.4s, v21.4s
-	WORD $0x6e36ddea // fmul v10.4s, v15.4s, v22.4s
-	WORD $0x6e33df0b // fmul v11.4s, v24.4s, v19.4s
-	WORD $0x6e34dc00 // fmul v0.4s, v0.4s, v20.4s
-	WORD $0x6e35dc21 // fmul v1.4s, v1.4s, v21.4s
-	WORD $0x6e36dc42 // fmul v2.4s, v2.4s, v22.4s
-	WORD $0x4ea7cceb // fmls v11.4s, v7.4s, v7.4s
-	WORD $0x4ea8cd00 // fmls v0.4s, v8.4s, v8.4s
-	WORD $0x4ea9cd21 // fmls v1.4s, v9.4s, v9.4s
-	WORD $0x4eaacd42 // fmls v2.4s, v10.4s, v10.4s
-	FMOVQ 192(R0), F12
-	WORD $0x4e2cc56b // fmaxnm v11.4s, v11.4s, v12.4s
-	WORD $0x4e2cc400 // fmaxnm v0.4s, v0.4s, v12.4s
-	WORD $0x4e2cc421 // fmaxnm v1.4s, v1.4s, v12.4s
-	WORD $0x4e2cc442 // fmaxnm v2.4s, v2.4s, v12.4s
-	FMOVQ F4, 768(R2)
-	FMOVQ F3, 784(R2)
-	FMOVQ F5, 800(R2)
-	FMOVQ F6, 816(R2)
-	FMOVQ F7, 896(R2)
-	FMOVQ F8, 912(R2)
-	FMOVQ F9, 928(R2)
-	FMOVQ F10, 944(R2)
-	FMOVQ F11, 1024(R2)
-	FMOVQ F0, 1040(R2)
-	FMOVQ F1, 1056(R2)
-	FMOVQ F2, 1072(R2)
+	WORD $0x6ea1d84a // frsqrte v10.4s, v2.4s
+	WORD $0x6e2add4f // fmul v15.4s, v10.4s, v10.4s
+	WORD $0x4eaffc4f // frsqrts v15.4s, v2.4s, v15.4s
+	WORD $0x6e2fdd4a // fmul v10.4s, v10.4s, v15.4s
+	WORD $0x6e27df0f // fmul v15.4s, v24.4s, v7.4s
+	WORD $0x6e28dc00 // fmul v0.4s, v0.4s, v8.4s
+	WORD $0x6e29dc21 // fmul v1.4s, v1.4s, v9.4s
+	WORD $0x6e2adc42 // fmul v2.4s, v2.4s, v10.4s
+	FMOVQ 16(R0), F16
+	WORD $0x6e30dcf1 // fmul v17.4s, v7.4s, v16.4s
+	WORD $0x6e30dd12 // fmul v18.4s, v8.4s, v16.4s
+	WORD $0x6e30dd33 // fmul v19.4s, v9.4s, v16.4s
+	WORD $0x6e30dd54 // fmul v20.4s, v10.4s, v16.4s
+	WORD $0x4eb01e15 // mov v21.16b, v16.16b
+	WORD $0x4eafce35 // fmls v21.4s, v17.4s, v15.4s
+	WORD $0x4eb01e11 // mov v17.16b, v16.16b
+	WORD $0x4ea0ce51 // fmls v17.4s, v18.4s, v0.4s
+	WORD $0x4eb01e12 // mov v18.16b, v16.16b
+	WORD $0x4ea1ce72 // fmls v18.4s, v19.4s, v1.4s
+	WORD $0x4eb01e10 // mov v16.16b, v16.16b
+	WORD $0x4ea2ce90 // fmls v16.4s, v20.4s, v2.4s
+	WORD $0x4e35cdef // fmla v15.4s, v15.4s, v21.4s
+	WORD $0x4e31cc00 // fmla v0.4s, v0.4s, v17.4s
+	WORD $0x4e32cc21 // fmla v1.4s, v1.4s, v18.4s
+	WORD $0x4e30cc42 // fmla v2.4s, v2.4s, v16.4s
+	WORD $0x4e35cce7 // fmla v7.4s, v7.4s, v21.4s
+	WORD $0x4e31cd08 // fmla v8.4s, v8.4s, v17.4s
+	WORD $0x4e32cd29 // fmla v9.4s, v9.4s, v18.4s
+	WORD $0x4e30cd4a // fmla v10.4s, v10.4s, v16.4s
+	FMOVQ 896(R2), F16
+	WORD $0x4e23cdf0 // fmla v16.4s, v15.4s, v3.4s
+	FMOVQ 912(R2), F15
+	WORD $0x4e24cc0f // fmla v15.4s, v0.4s, v4.4s
+	FMOVQ 928(R2), F0
+	WORD $0x4e25cc20 // fmla v0.4s, v1.4s, v5.4s
+	FMOVQ 944(R2), F1
+	WORD $0x4e26cc41 // fmla v1.4s, v2.4s, v6.4s
+	FMOVQ F16, 896(R2)
+	FMOVQ F15, 912(R2)
+	FMOVQ F0, 928(R2)
+	FMOVQ F1, 944(R2)
+	WORD $0x6e27dd60 // fmul v0.4s, v11.4s, v7.4s
+	WORD $0x6e28dd81 // fmul v1.4s, v12.4s, v8.4s
+	WORD $0x6e29dda2 // fmul v2.4s, v13.4s, v9.4s
+	WORD $0x6e2addc7 // fmul v7.4s, v14.4s, v10.4s
+	FMOVQ 768(R2), F8
+	WORD $0x4e23cc08 // fmla v8.4s, v0.4s, v3.4s
+	FMOVQ 784(R2), F0
+	WORD $0x4e24cc20 // fmla v0.4s, v1.4s, v4.4s
+	FMOVQ 800(R2), F1
+	WORD $0x4e25cc41 // fmla v1.4s, v2.4s, v5.4s
+	FMOVQ 816(R2), F2
+	WORD $0x4e26cce2 // fmla v2.4s, v7.4s, v6.4s
+	FMOVQ F8, 768(R2)
+	FMOVQ F0, 784(R2)
+	FMOVQ F1, 800(R2)
+	FMOVQ F2, 816(R2)
 	FMOVQ 0(R3), F0
 	FMOVQ 16(R3), F1
 	FMOVQ 32(R3), F2
@@ -11289,144 +11336,128 @@ bundle1:
 	WORD $0x4e29cd31 // fmla v17.4s, v9.4s, v9.4s
 	WORD $0x4e2acd52 // fmla v18.4s, v10.4s, v10.4s
 	WORD $0x4e2bcd73 // fmla v19.4s, v11.4s, v11.4s
-	FMOVQ 0(R3), F8
-	FMOVQ 16(R3), F9
-	FMOVQ 32(R3), F10
-	FMOVQ 48(R3), F11
-	FMOVQ 0(R4), F16
-	WORD $0x4eb0d508 // fsub v8.4s, v8.4s, v16.4s
-	FMOVQ 16(R4), F16
-	WORD $0x4eb0d529 // fsub v9.4s, v9.4s, v16.4s
-	FMOVQ 32(R4), F16
-	WORD $0x4eb0d54a // fsub v10.4s, v10.4s, v16.4s
-	FMOVQ 48(R4), F16
-	WORD $0x4eb0d56b // fsub v11.4s, v11.4s, v16.4s
+	FMOVQ 0(R3), F3
+	FMOVQ 16(R3), F8
+	FMOVQ 32(R3), F9
+	FMOVQ 48(R3), F10
+	FMOVQ 0(R4), F11
+	WORD $0x4eabd463 // fsub v3.4s, v3.4s, v11.4s
+	FMOVQ 16(R4), F11
+	WORD $0x4eabd508 // fsub v8.4s, v8.4s, v11.4s
+	FMOVQ 32(R4), F11
+	WORD $0x4eabd529 // fsub v9.4s, v9.4s, v11.4s
+	FMOVQ 48(R4), F11
+	WORD $0x4eabd54a // fsub v10.4s, v10.4s, v11.4s
 	ADD R6, R4, R12
-	FMOVQ 0(R12), F16
-	FMOVQ 16(R12), F20
-	FMOVQ 32(R12), F21
-	FMOVQ 48(R12), F22
+	FMOVQ 0(R12), F11
+	FMOVQ 16(R12), F16
+	FMOVQ 32(R12), F17
+	FMOVQ 48(R12), F18
 	ADD R6, R3, R12
-	FMOVQ 0(R12), F23
-	WORD $0x4eb7d610 // fsub v16.4s, v16.4s, v23.4s
-	FMOVQ 16(R12), F23
-	WORD $0x4eb7d694 // fsub v20.4s, v20.4s, v23.4s
-	FMOVQ 32(R12), F23
-	WORD $0x4eb7d6b5 // fsub v21.4s, v21.4s, v23.4s
-	FMOVQ 48(R12), F23
-	WORD $0x4eb7d6d6 // fsub v22.4s, v22.4s, v23.4s
+	FMOVQ 0(R12), F19
+	WORD $0x4eb3d56b // fsub v11.4s, v11.4s, v19.4s
+	FMOVQ 16(R12), F19
+	WORD $0x4eb3d610 // fsub v16.4s, v16.4s, v19.4s
+	FMOVQ 32(R12), F19
+	WORD $0x4eb3d631 // fsub v17.4s, v17.4s, v19.4s
+	FMOVQ 48(R12), F19
+	WORD $0x4eb3d652 // fsub v18.4s, v18.4s, v19.4s
+	WORD $0x4e2bd463 // fadd v3.4s, v3.4s, v11.4s
 	WORD $0x4e30d508 // fadd v8.4s, v8.4s, v16.4s
-	WORD $0x4e34d529 // fadd v9.4s, v9.4s, v20.4s
-	WORD $0x4e35d54a // fadd v10.4s, v10.4s, v21.4s
-	WORD $0x4e36d56b // fadd v11.4s, v11.4s, v22.4s
-	WORD $0x6e28dca5 // fmul v5.4s, v5.4s, v8.4s
-	WORD $0x6e29dcc6 // fmul v6.4s, v6.4s, v9.4s
-	WORD $0x6e2adce7 // fmul v7.4s, v7.4s, v10.4s
-	WORD $0x6e2bdc84 // fmul v4.4s, v4.4s, v11.4s
-	WORD $0x4e25d58c // fadd v12.4s, v12.4s, v5.4s
-	WORD $0x4e26d5ad // fadd v13.4s, v13.4s, v6.4s
-	WORD $0x4e27d5ce // fadd v14.4s, v14.4s, v7.4s
-	WORD $0x4e24d5ef // fadd v15.4s, v15.4s, v4.4s
-	WORD $0x4e28ccb8 // fmla v24.4s, v5.4s, v8.4s
-	WORD $0x4e29ccc0 // fmla v0.4s, v6.4s, v9.4s
-	WORD $0x4e2acce1 // fmla v1.4s, v7.4s, v10.4s
-	WORD $0x4e2bcc82 // fmla v2.4s, v4.4s, v11.4s
+	WORD $0x4e31d529 // fadd v9.4s, v9.4s, v17.4s
+	WORD $0x4e32d54a // fadd v10.4s, v10.4s, v18.4s
+	WORD $0x6e23dca5 // fmul v5.4s, v5.4s, v3.4s
+	WORD $0x6e28dcc6 // fmul v6.4s, v6.4s, v8.4s
+	WORD $0x6e29dce7 // fmul v7.4s, v7.4s, v9.4s
+	WORD $0x6e2adc84 // fmul v4.4s, v4.4s, v10.4s
+	WORD $0x4e25d58b // fadd v11.4s, v12.4s, v5.4s
+	WORD $0x4e26d5ac // fadd v12.4s, v13.4s, v6.4s
+	WORD $0x4e27d5cd // fadd v13.4s, v14.4s, v7.4s
+	WORD $0x4e24d5ee // fadd v14.4s, v15.4s, v4.4s
+	WORD $0x4e23ccb8 // fmla v24.4s, v5.4s, v3.4s
+	WORD $0x4e28ccc0 // fmla v0.4s, v6.4s, v8.4s
+	WORD $0x4e29cce1 // fmla v1.4s, v7.4s, v9.4s
+	WORD $0x4e2acc82 // fmla v2.4s, v4.4s, v10.4s
 	ADD R6, R9, R12
-	FMOVQ 0(R12), F4
-	FMOVQ 16(R12), F5
-	FMOVQ 32(R12), F6
-	FMOVQ 48(R12), F7
+	FMOVQ 0(R12), F3
+	FMOVQ 16(R12), F4
+	FMOVQ 32(R12), F5
+	FMOVQ 48(R12), F6
+	WORD $0x4f305463 // shl v3.4s, v3.4s, #16
 	WORD $0x4f305484 // shl v4.4s, v4.4s, #16
 	WORD $0x4f3054a5 // shl v5.4s, v5.4s, #16
 	WORD $0x4f3054c6 // shl v6.4s, v6.4s, #16
-	WORD $0x4f3054e7 // shl v7.4s, v7.4s, #16
-	FMOVQ 256(R2), F8
-	WORD $0x6e28dc89 // fmul v9.4s, v4.4s, v8.4s
-	WORD $0x6e28dcaa // fmul v10.4s, v5.4s, v8.4s
-	WORD $0x6e28dccb // fmul v11.4s, v6.4s, v8.4s
-	WORD $0x6e28dce8 // fmul v8.4s, v7.4s, v8.4s
-	WORD $0x4e24cd38 // fmla v24.4s, v9.4s, v4.4s
-	WORD $0x4e25cd40 // fmla v0.4s, v10.4s, v5.4s
-	WORD $0x4e26cd61 // fmla v1.4s, v11.4s, v6.4s
-	WORD $0x4e27cd02 // fmla v2.4s, v8.4s, v7.4s
-	FMOVQ 0(R2), F8
-	WORD $0x6e28dc84 // fmul v4.4s, v4.4s, v8.4s
-	WORD $0x6e28dca5 // fmul v5.4s, v5.4s, v8.4s
-	WORD $0x6e28dcc6 // fmul v6.4s, v6.4s, v8.4s
+	FMOVQ 256(R2), F7
+	WORD $0x6e27dc68 // fmul v8.4s, v3.4s, v7.4s
+	WORD $0x6e27dc89 // fmul v9.4s, v4.4s, v7.4s
+	WORD $0x6e27dcaa // fmul v10.4s, v5.4s, v7.4s
+	WORD $0x6e27dcc7 // fmul v7.4s, v6.4s, v7.4s
+	WORD $0x4e23cd18 // fmla v24.4s, v8.4s, v3.4s
+	WORD $0x4e24cd20 // fmla v0.4s, v9.4s, v4.4s
+	WORD $0x4e25cd41 // fmla v1.4s, v10.4s, v5.4s
+	WORD $0x4e26cce2 // fmla v2.4s, v7.4s, v6.4s
+	FMOVQ 0(R2), F7
+	WORD $0x6e27dc63 // fmul v3.4s, v3.4s, v7.4s
+	WORD $0x6e27dc84 // fmul v4.4s, v4.4s, v7.4s
+	WORD $0x6e27dca5 // fmul v5.4s, v5.4s, v7.4s
+	WORD $0x6e27dcc6 // fmul v6.4s, v6.4s, v7.4s
+	WORD $0x6ea1db07 // frsqrte v7.4s, v24.4s
+	WORD $0x6e27dce8 // fmul v8.4s, v7.4s, v7.4s
+	WORD $0x4ea8ff08 // frsqrts v8.4s, v24.4s, v8.4s
 	WORD $0x6e28dce7 // fmul v7.4s, v7.4s, v8.4s
-	WORD $0x6ea1d868 // frsqrte v8.4s, v3.4s
+	WORD $0x6ea1d808 // frsqrte v8.4s, v0.4s
 	WORD $0x6e28dd09 // fmul v9.4s, v8.4s, v8.4s
-	WORD $0x4ea9fc69 // frsqrts v9.4s, v3.4s, v9.4s
+	WORD $0x4ea9fc09 // frsqrts v9.4s, v0.4s, v9.4s
 	WORD $0x6e29dd08 // fmul v8.4s, v8.4s, v9.4s
-	WORD $0x6ea1da29 // frsqrte v9.4s, v17.4s
+	WORD $0x6ea1d829 // frsqrte v9.4s, v1.4s
 	WORD $0x6e29dd2a // fmul v10.4s, v9.4s, v9.4s
-	WORD $0x4eaafe2a // frsqrts v10.4s, v17.4s, v10.4s
+	WORD $0x4eaafc2a // frsqrts v10.4s, v1.4s, v10.4s
 	WORD $0x6e2add29 // fmul v9.4s, v9.4s, v10.4s
-	WORD $0x6ea1da4a // frsqrte v10.4s, v18.4s
-	WORD $0x6e2add4b // fmul v11.4s, v10.4s, v10.4s
-	WORD $0x4eabfe4b // frsqrts v11.4s, v18.4s, v11.4s
-	WORD $0x6e2bdd4a // fmul v10.4s, v10.4s, v11.4s
-	WORD $0x6ea1da6b // frsqrte v11.4s, v19.4s
-	WORD $0x6e2bdd70 // fmul v16.4s, v11.4s, v11.4s
-	WORD $0x4eb0fe70 // frsqrts v16.4s, v19.4s, v16.4s
-	WORD $0x6e30dd6b // fmul v11.4s, v11.4s, v16.4s
-	WORD $0x6e28dc63 // fmul v3.4s, v3.4s, v8.4s
-	WORD $0x6e29de30 // fmul v16.4s, v17.4s, v9.4s
-	WORD $0x6e2ade51 // fmul v17.4s, v18.4s, v10.4s
-	WORD $0x6e2bde72 // fmul v18.4s, v19.4s, v11.4s
-	WORD $0x6e28dd13 // fmul v19.4s, v8.4s, v8.4s
-	WORD $0x6e29dd34 // fmul v20.4s, v9.4s, v9.4s
-	WORD $0x6e2add55 // fmul v21.4s, v10.4s, v10.4s
-	WORD $0x6e2bdd76 // fmul v22.4s, v11.4s, v11.4s
-	WORD $0x6e23dc84 // fmul v4.4s, v4.4s, v3.4s
-	WORD $0x6e30dca5 // fmul v5.4s, v5.4s, v16.4s
-	WORD $0x6e31dcc6 // fmul v6.4s, v6.4s, v17.4s
-	WORD $0x6e32dce7 // fmul v7.4s, v7.4s, v18.4s
-	FMOVQ 176(R0), F23
-	FMOVQ 176(R0), F25
-	FMOVQ 176(R0), F26
-	FMOVQ 176(R0), F27
-	WORD $0x4eb71ef7 // mov v23.16b, v23.16b
-	WORD $0x4ea8cc77 // fmls v23.4s, v3.4s, v8.4s
-	WORD $0x4eb91f23 // mov v3.16b, v25.16b
-	WORD $0x4ea9ce03 // fmls v3.4s, v16.4s, v9.4s
-	WORD $0x4eba1f48 // mov v8.16b, v26.16b
-	WORD $0x4eaace28 // fmls v8.4s, v17.4s, v10.4s
-	WORD $0x4ebb1f69 // mov v9.16b, v27.16b
-	WORD $0x4eabce49 // fmls v9.4s, v18.4s, v11.4s
-	WORD $0x6e37dc84 // fmul v4.4s, v4.4s, v23.4s
-	WORD $0x6e23dca3 // fmul v3.4s, v5.4s, v3.4s
-	WORD $0x6e28dcc5 // fmul v5.4s, v6.4s, v8.4s
-	WORD $0x6e29dce6 // fmul v6.4s, v7.4s, v9.4s
-	WORD $0x6e33dd87 // fmul v7.4s, v12.4s, v19.4s
-	WORD $0x6e34dda8 // fmul v8.4s, v13.4s, v20.4s
-	WORD $0x6e35ddc9 // fmul v9.4s, v14.4s, v21.4s
-	WORD $0x6e36ddea // fmul v10.4s, v15.4s, v22.4s
-	WORD $0x6e33df0b // fmul v11.4s, v24.4s, v19.4s
-	WORD $0x6e34dc00 // fmul v0.4s, v0.4s, v20.4s
-	WORD $0x6e35dc21 // fmul v1.4s, v1.4s, v21.4s
-	WORD $0x6e36dc42 // fmul v2.4s, v2.4s, v22.4s
-	WORD $0x4ea7cceb // fmls v11.4s, v7.4s, v7.4s
-	WORD $0x4ea8cd00 // fmls v0.4s, v8.4s, v8.4s
-	WORD $0x4ea9cd21 // fmls v1.4s, v9.4s, v9.4s
-	WORD $0x4eaacd42 // fmls v2.4s, v10.4s, v10.4s
-	FMOVQ 192(R0), F12
-	WORD $0x4e2cc56b // fmaxnm v11.4s, v11.4s, v12.4s
-	WORD $0x4e2cc400 // fmaxnm v0.4s, v0.4s, v12.4s
-	WORD $0x4e2cc421 // fmaxnm v1.4s, v1.4s, v12.4s
-	WORD $0x4e2cc442 // fmaxnm v2.4s, v2.4s, v12.4s
-	FMOVQ F4, 1152(R2)
-	FMOVQ F3, 1168(R2)
-	FMOVQ F5, 1184(R2)
-	FMOVQ F6, 1200(R2)
-	FMOVQ F7, 1280(R2)
-	FMOVQ F8, 1296(R2)
-	FMOVQ F9, 1312(R2)
-	FMOVQ F10, 1328(R2)
-	FMOVQ F11, 1408(R2)
-	FMOVQ F0, 1424(R2)
-	FMOVQ F1, 1440(R2)
-	FMOVQ F2, 1456(R2)
+	WORD $0x6ea1d84a // frsqrte v10.4s, v2.4s
+	WORD $0x6e2add4f // fmul v15.4s, v10.4s, v10.4s
+	WORD $0x4eaffc4f // frsqrts v15.4s, v2.4s, v15.4s
+	WORD $0x6e2fdd4a // fmul v10.4s, v10.4s, v15.4s
+	WORD $0x6e27df0f // fmul v15.4s, v24.4s, v7.4s
+	WORD $0x6e28dc00 // fmul v0.4s, v0.4s, v8.4s
+	WORD $0x6e29dc21 // fmul v1.4s, v1.4s, v9.4s
+	WORD $0x6e2adc42 // fmul v2.4s, v2.4s, v10.4s
+	FMOVQ 16(R0), F16
+	WORD $0x6e30dcf1 // fmul v17.4s, v7.4s, v16.4s
+	WORD $0x6e30dd12 // fmul v18.4s, v8.4s, v16.4s
+	WORD $0x6e30dd33 // fmul v19.4s, v9.4s, v16.4s
+	WORD $0x6e30dd54 // fmul v20.4s, v10.4s, v16.4s
+	WORD $0x4eb01e15 // mov v21.16b, v16.16b
+	WORD $0x4eafce35 // fmls v21.4s, v17.4s, v15.4s
+	WORD $0x4eb01e11 // mov v17.16b, v16.16b
+	WORD $0x4ea0ce51 // fmls v17.4s, v18.4s, v0.4s
+	WORD $0x4eb01e12 // mov v18.16b, v16.16b
+	WORD $0x4ea1ce72 // fmls v18.4s, v19.4s, v1.4s
+	WORD $0x4eb01e10 // mov v16.16b, v16.16b
+	WORD $0x4ea2ce90 // fmls v16.4s, v20.4s, v2.4s
+	WORD $0x4e35cdef // fmla v15.4s, v15.4s, v21.4s
+	WORD $0x4e31cc00 // fmla v0.4s, v0.4s, v17.4s
+	WORD $0x4e32cc21 // fmla v1.4s, v1.4s, v18.4s
+	WORD $0x4e30cc42 // fmla v2.4s, v2.4s, v16.4s
+	WORD $0x4e35cce7 // fmla v7.4s, v7.4s, v21.4s
+	WORD $0x4e31cd08 // fmla v8.4s, v8.4s, v17.4s
+	WORD $0x4e32cd29 // fmla v9.4s, v9.4s, v18.4s
+	WORD $0x4e30cd4a // fmla v10.4s, v10.4s, v16.4s
+	WORD $0x6e27dd60 // fmul v0.4s, v11.4s, v7.4s
+	WORD $0x6e28dd81 // fmul v1.4s, v12.4s, v8.4s
+	WORD $0x6e29dda2 // fmul v2.4s, v13.4s, v9.4s
+	WORD $0x6e2addc7 // fmul v7.4s, v14.4s, v10.4s
+	FMOVQ 768(R2), F8
+	WORD $0x4e23cc08 // fmla v8.4s, v0.4s, v3.4s
+	FMOVQ 784(R2), F0
+	WORD $0x4e24cc20 // fmla v0.4s, v1.4s, v4.4s
+	FMOVQ 800(R2), F1
+	WORD $0x4e25cc41 // fmla v1.4s, v2.4s, v5.4s
+	FMOVQ 816(R2), F2
+	WORD $0x4e26cce2 // fmla v2.4s, v7.4s, v6.4s
+	FMOVQ F8, 768(R2)
+	FMOVQ F0, 784(R2)
+	FMOVQ F1, 800(R2)
+	FMOVQ F2, 816(R2)
 	FMOVQ 0(R3), F0
 	FMOVQ 16(R3), F1
 	FMOVQ 32(R3), F2
@@ -11568,144 +11599,128 @@ bundle1:
 	WORD $0x4e29cd31 // fmla v17.4s, v9.4s, v9.4s
 	WORD $0x4e2acd52 // fmla v18.4s, v10.4s, v10.4s
 	WORD $0x4e2bcd73 // fmla v19.4s, v11.4s, v11.4s
-	FMOVQ 0(R3), F8
-	FMOVQ 16(R3), F9
-	FMOVQ 32(R3), F10
-	FMOVQ 48(R3), F11
-	FMOVQ 4(R4), F16
-	WORD $0x4eb0d508 // fsub v8.4s, v8.4s, v16.4s
-	FMOVQ 20(R4), F16
-	WORD $0x4eb0d529 // fsub v9.4s, v9.4s, v16.4s
-	FMOVQ 36(R4), F16
-	WORD $0x4eb0d54a // fsub v10.4s, v10.4s, v16.4s
-	FMOVQ 52(R4), F16
-	WORD $0x4eb0d56b // fsub v11.4s, v11.4s, v16.4s
+	FMOVQ 0(R3), F3
+	FMOVQ 16(R3), F8
+	FMOVQ 32(R3), F9
+	FMOVQ 48(R3), F10
+	FMOVQ 4(R4), F11
+	WORD $0x4eabd463 // fsub v3.4s, v3.4s, v11.4s
+	FMOVQ 20(R4), F11
+	WORD $0x4eabd508 // fsub v8.4s, v8.4s, v11.4s
+	FMOVQ 36(R4), F11
+	WORD $0x4eabd529 // fsub v9.4s, v9.4s, v11.4s
+	FMOVQ 52(R4), F11
+	WORD $0x4eabd54a // fsub v10.4s, v10.4s, v11.4s
 	ADD R7, R4, R12
-	FMOVQ 4(R12), F16
-	FMOVQ 20(R12), F20
-	FMOVQ 36(R12), F21
-	FMOVQ 52(R12), F22
+	FMOVQ 4(R12), F11
+	FMOVQ 20(R12), F16
+	FMOVQ 36(R12), F17
+	FMOVQ 52(R12), F18
 	ADD R7, R3, R12
-	FMOVQ 0(R12), F23
-	WORD $0x4eb7d610 // fsub v16.4s, v16.4s, v23.4s
-	FMOVQ 16(R12), F23
-	WORD $0x4eb7d694 // fsub v20.4s, v20.4s, v23.4s
-	FMOVQ 32(R12), F23
-	WORD $0x4eb7d6b5 // fsub v21.4s, v21.4s, v23.4s
-	FMOVQ 48(R12), F23
-	WORD $0x4eb7d6d6 // fsub v22.4s, v22.4s, v23.4s
+	FMOVQ 0(R12), F19
+	WORD $0x4eb3d56b // fsub v11.4s, v11.4s, v19.4s
+	FMOVQ 16(R12), F19
+	WORD $0x4eb3d610 // fsub v16.4s, v16.4s, v19.4s
+	FMOVQ 32(R12), F19
+	WORD $0x4eb3d631 // fsub v17.4s, v17.4s, v19.4s
+	FMOVQ 48(R12), F19
+	WORD $0x4eb3d652 // fsub v18.4s, v18.4s, v19.4s
+	WORD $0x4e2bd463 // fadd v3.4s, v3.4s, v11.4s
 	WORD $0x4e30d508 // fadd v8.4s, v8.4s, v16.4s
-	WORD $0x4e34d529 // fadd v9.4s, v9.4s, v20.4s
-	WORD $0x4e35d54a // fadd v10.4s, v10.4s, v21.4s
-	WORD $0x4e36d56b // fadd v11.4s, v11.4s, v22.4s
-	WORD $0x6e28dca5 // fmul v5.4s, v5.4s, v8.4s
-	WORD $0x6e29dcc6 // fmul v6.4s, v6.4s, v9.4s
-	WORD $0x6e2adce7 // fmul v7.4s, v7.4s, v10.4s
-	WORD $0x6e2bdc84 // fmul v4.4s, v4.4s, v11.4s
-	WORD $0x4e25d58c // fadd v12.4s, v12.4s, v5.4s
-	WORD $0x4e26d5ad // fadd v13.4s, v13.4s, v6.4s
-	WORD $0x4e27d5ce // fadd v14.4s, v14.4s, v7.4s
-	WORD $0x4e24d5ef // fadd v15.4s, v15.4s, v4.4s
-	WORD $0x4e28ccb8 // fmla v24.4s, v5.4s, v8.4s
-	WORD $0x4e29ccc0 // fmla v0.4s, v6.4s, v9.4s
-	WORD $0x4e2acce1 // fmla v1.4s, v7.4s, v10.4s
-	WORD $0x4e2bcc82 // fmla v2.4s, v4.4s, v11.4s
+	WORD $0x4e31d529 // fadd v9.4s, v9.4s, v17.4s
+	WORD $0x4e32d54a // fadd v10.4s, v10.4s, v18.4s
+	WORD $0x6e23dca5 // fmul v5.4s, v5.4s, v3.4s
+	WORD $0x6e28dcc6 // fmul v6.4s, v6.4s, v8.4s
+	WORD $0x6e29dce7 // fmul v7.4s, v7.4s, v9.4s
+	WORD $0x6e2adc84 // fmul v4.4s, v4.4s, v10.4s
+	WORD $0x4e25d58b // fadd v11.4s, v12.4s, v5.4s
+	WORD $0x4e26d5ac // fadd v12.4s, v13.4s, v6.4s
+	WORD $0x4e27d5cd // fadd v13.4s, v14.4s, v7.4s
+	WORD $0x4e24d5ee // fadd v14.4s, v15.4s, v4.4s
+	WORD $0x4e23ccb8 // fmla v24.4s, v5.4s, v3.4s
+	WORD $0x4e28ccc0 // fmla v0.4s, v6.4s, v8.4s
+	WORD $0x4e29cce1 // fmla v1.4s, v7.4s, v9.4s
+	WORD $0x4e2acc82 // fmla v2.4s, v4.4s, v10.4s
 	ADD R7, R8, R12
-	FMOVQ 0(R12), F4
-	FMOVQ 16(R12), F5
-	FMOVQ 32(R12), F6
-	FMOVQ 48(R12), F7
+	FMOVQ 0(R12), F3
+	FMOVQ 16(R12), F4
+	FMOVQ 32(R12), F5
+	FMOVQ 48(R12), F6
+	WORD $0x4f305463 // shl v3.4s, v3.4s, #16
 	WORD $0x4f305484 // shl v4.4s, v4.4s, #16
 	WORD $0x4f3054a5 // shl v5.4s, v5.4s, #16
 	WORD $0x4f3054c6 // shl v6.4s, v6.4s, #16
-	WORD $0x4f3054e7 // shl v7.4s, v7.4s, #16
-	FMOVQ 256(R2), F8
-	WORD $0x6e28dc89 // fmul v9.4s, v4.4s, v8.4s
-	WORD $0x6e28dcaa // fmul v10.4s, v5.4s, v8.4s
-	WORD $0x6e28dccb // fmul v11.4s, v6.4s, v8.4s
-	WORD $0x6e28dce8 // fmul v8.4s, v7.4s, v8.4s
-	WORD $0x4e24cd38 // fmla v24.4s, v9.4s, v4.4s
-	WORD $0x4e25cd40 // fmla v0.4s, v10.4s, v5.4s
-	WORD $0x4e26cd61 // fmla v1.4s, v11.4s, v6.4s
-	WORD $0x4e27cd02 // fmla v2.4s, v8.4s, v7.4s
-	FMOVQ 0(R2), F8
-	WORD $0x6e28dc84 // fmul v4.4s, v4.4s, v8.4s
-	WORD $0x6e28dca5 // fmul v5.4s, v5.4s, v8.4s
-	WORD $0x6e28dcc6 // fmul v6.4s, v6.4s, v8.4s
+	FMOVQ 256(R2), F7
+	WORD $0x6e27dc68 // fmul v8.4s, v3.4s, v7.4s
+	WORD $0x6e27dc89 // fmul v9.4s, v4.4s, v7.4s
+	WORD $0x6e27dcaa // fmul v10.4s, v5.4s, v7.4s
+	WORD $0x6e27dcc7 // fmul v7.4s, v6.4s, v7.4s
+	WORD $0x4e23cd18 // fmla v24.4s, v8.4s, v3.4s
+	WORD $0x4e24cd20 // fmla v0.4s, v9.4s, v4.4s
+	WORD $0x4e25cd41 // fmla v1.4s, v10.4s, v5.4s
+	WORD $0x4e26cce2 // fmla v2.4s, v7.4s, v6.4s
+	FMOVQ 0(R2), F7
+	WORD $0x6e27dc63 // fmul v3.4s, v3.4s, v7.4s
+	WORD $0x6e27dc84 // fmul v4.4s, v4.4s, v7.4s
+	WORD $0x6e27dca5 // fmul v5.4s, v5.4s, v7.4s
+	WORD $0x6e27dcc6 // fmul v6.4s, v6.4s, v7.4s
+	WORD $0x6ea1db07 // frsqrte v7.4s, v24.4s
+	WORD $0x6e27dce8 // fmul v8.4s, v7.4s, v7.4s
+	WORD $0x4ea8ff08 // frsqrts v8.4s, v24.4s, v8.4s
 	WORD $0x6e28dce7 // fmul v7.4s, v7.4s, v8.4s
-	WORD $0x6ea1d868 // frsqrte v8.4s, v3.4s
+	WORD $0x6ea1d808 // frsqrte v8.4s, v0.4s
 	WORD $0x6e28dd09 // fmul v9.4s, v8.4s, v8.4s
-	WORD $0x4ea9fc69 // frsqrts v9.4s, v3.4s, v9.4s
+	WORD $0x4ea9fc09 // frsqrts v9.4s, v0.4s, v9.4s
 	WORD $0x6e29dd08 // fmul v8.4s, v8.4s, v9.4s
-	WORD $0x6ea1da29 // frsqrte v9.4s, v17.4s
+	WORD $0x6ea1d829 // frsqrte v9.4s, v1.4s
 	WORD $0x6e29dd2a // fmul v10.4s, v9.4s, v9.4s
-	WORD $0x4eaafe2a // frsqrts v10.4s, v17.4s, v10.4s
+	WORD $0x4eaafc2a // frsqrts v10.4s, v1.4s, v10.4s
 	WORD $0x6e2add29 // fmul v9.4s, v9.4s, v10.4s
-	WORD $0x6ea1da4a // frsqrte v10.4s, v18.4s
-	WORD $0x6e2add4b // fmul v11.4s, v10.4s, v10.4s
-	WORD $0x4eabfe4b // frsqrts v11.4s, v18.4s, v11.4s
-	WORD $0x6e2bdd4a // fmul v10.4s, v10.4s, v11.4s
-	WORD $0x6ea1da6b // frsqrte v11.4s, v19.4s
-	WORD $0x6e2bdd70 // fmul v16.4s, v11.4s, v11.4s
-	WORD $0x4eb0fe70 // frsqrts v16.4s, v19.4s, v16.4s
-	WORD $0x6e30dd6b // fmul v11.4s, v11.4s, v16.4s
-	WORD $0x6e28dc63 // fmul v3.4s, v3.4s, v8.4s
-	WORD $0x6e29de30 // fmul v16.4s, v17.4s, v9.4s
-	WORD $0x6e2ade51 // fmul v17.4s, v18.4s, v10.4s
-	WORD $0x6e2bde72 // fmul v18.4s, v19.4s, v11.4s
-	WORD $0x6e28dd13 // fmul v19.4s, v8.4s, v8.4s
-	WORD $0x6e29dd34 // fmul v20.4s, v9.4s, v9.4s
-	WORD $0x6e2add55 // fmul v21.4s, v10.4s, v10.4s
-	WORD $0x6e2bdd76 // fmul v22.4s, v11.4s, v11.4s
-	WORD $0x6e23dc84 // fmul v4.4s, v4.4s, v3.4s
-	WORD $0x6e30dca5 // fmul v5.4s, v5.4s, v16.4s
-	WORD $0x6e31dcc6 // fmul v6.4s, v6.4s, v17.4s
-	WORD $0x6e32dce7 // fmul v7.4s, v7.4s, v18.4s
-	FMOVQ 176(R0), F23
-	FMOVQ 176(R0), F25
-	FMOVQ 176(R0), F26
-	FMOVQ 176(R0), F27
-	WORD $0x4eb71ef7 // mov v23.16b, v23.16b
-	WORD $0x4ea8cc77 // fmls v23.4s, v3.4s, v8.4s
-	WORD $0x4eb91f23 // mov v3.16b, v25.16b
-	WORD $0x4ea9ce03 // fmls v3.4s, v16.4s, v9.4s
-	WORD $0x4eba1f48 // mov v8.16b, v26.16b
-	WORD $0x4eaace28 // fmls v8.4s, v17.4s, v10.4s
-	WORD $0x4ebb1f69 // mov v9.16b, v27.16b
-	WORD $0x4eabce49 // fmls v9.4s, v18.4s, v11.4s
-	WORD $0x6e37dc84 // fmul v4.4s, v4.4s, v23.4s
-	WORD $0x6e23dca3 // fmul v3.4s, v5.4s, v3.4s
-	WORD $0x6e28dcc5 // fmul v5.4s, v6.4s, v8.4s
-	WORD $0x6e29dce6 // fmul v6.4s, v7.4s, v9.4s
-	WORD $0x6e33dd87 // fmul v7.4s, v12.4s, v19.4s
-	WORD $0x6e34dda8 // fmul v8.4s, v13.4s, v20.4s
-	WORD $0x6e35ddc9 // fmul v9.4s, v14.4s, v21.4s
-	WORD $0x6e36ddea // fmul v10.4s, v15.4s, v22.4s
-	WORD $0x6e33df0b // fmul v11.4s, v24.4s, v19.4s
-	WORD $0x6e34dc00 // fmul v0.4s, v0.4s, v20.4s
-	WORD $0x6e35dc21 // fmul v1.4s, v1.4s, v21.4s
-	WORD $0x6e36dc42 // fmul v2.4s, v2.4s, v22.4s
-	WORD $0x4ea7cceb // fmls v11.4s, v7.4s, v7.4s
-	WORD $0x4ea8cd00 // fmls v0.4s, v8.4s, v8.4s
-	WORD $0x4ea9cd21 // fmls v1.4s, v9.4s, v9.4s
-	WORD $0x4eaacd42 // fmls v2.4s, v10.4s, v10.4s
-	FMOVQ 192(R0), F12
-	WORD $0x4e2cc56b // fmaxnm v11.4s, v11.4s, v12.4s
-	WORD $0x4e2cc400 // fmaxnm v0.4s, v0.4s, v12.4s
-	WORD $0x4e2cc421 // fmaxnm v1.4s, v1.4s, v12.4s
-	WORD $0x4e2cc442 // fmaxnm v2.4s, v2.4s, v12.4s
-	FMOVQ F4, 1536(R2)
-	FMOVQ F3, 1552(R2)
-	FMOVQ F5, 1568(R2)
-	FMOVQ F6, 1584(R2)
-	FMOVQ F7, 1664(R2)
-	FMOVQ F8, 1680(R2)
-	FMOVQ F9, 1696(R2)
-	FMOVQ F10, 1712(R2)
-	FMOVQ F11, 1792(R2)
-	FMOVQ F0, 1808(R2)
-	FMOVQ F1, 1824(R2)
-	FMOVQ F2, 1840(R2)
+	WORD $0x6ea1d84a // frsqrte v10.4s, v2.4s
+	WORD $0x6e2add4f // fmul v15.4s, v10.4s, v10.4s
+	WORD $0x4eaffc4f // frsqrts v15.4s, v2.4s, v15.4s
+	WORD $0x6e2fdd4a // fmul v10.4s, v10.4s, v15.4s
+	WORD $0x6e27df0f // fmul v15.4s, v24.4s, v7.4s
+	WORD $0x6e28dc00 // fmul v0.4s, v0.4s, v8.4s
+	WORD $0x6e29dc21 // fmul v1.4s, v1.4s, v9.4s
+	WORD $0x6e2adc42 // fmul v2.4s, v2.4s, v10.4s
+	FMOVQ 16(R0), F16
+	WORD $0x6e30dcf1 // fmul v17.4s, v7.4s, v16.4s
+	WORD $0x6e30dd12 // fmul v18.4s, v8.4s, v16.4s
+	WORD $0x6e30dd33 // fmul v19.4s, v9.4s, v16.4s
+	WORD $0x6e30dd54 // fmul v20.4s, v10.4s, v16.4s
+	WORD $0x4eb01e15 // mov v21.16b, v16.16b
+	WORD $0x4eafce35 // fmls v21.4s, v17.4s, v15.4s
+	WORD $0x4eb01e11 // mov v17.16b, v16.16b
+	WORD $0x4ea0ce51 // fmls v17.4s, v18.4s, v0.4s
+	WORD $0x4eb01e12 // mov v18.16b, v16.16b
+	WORD $0x4ea1ce72 // fmls v18.4s, v19.4s, v1.4s
+	WORD $0x4eb01e10 // mov v16.16b, v16.16b
+	WORD $0x4ea2ce90 // fmls v16.4s, v20.4s, v2.4s
+	WORD $0x4e35cdef // fmla v15.4s, v15.4s, v21.4s
+	WORD $0x4e31cc00 // fmla v0.4s, v0.4s, v17.4s
+	WORD $0x4e32cc21 // fmla v1.4s, v1.4s, v18.4s
+	WORD $0x4e30cc42 // fmla v2.4s, v2.4s, v16.4s
+	WORD $0x4e35cce7 // fmla v7.4s, v7.4s, v21.4s
+	WORD $0x4e31cd08 // fmla v8.4s, v8.4s, v17.4s
+	WORD $0x4e32cd29 // fmla v9.4s, v9.4s, v18.4s
+	WORD $0x4e30cd4a // fmla v10.4s, v10.4s, v16.4s
+	WORD $0x6e27dd60 // fmul v0.4s, v11.4s, v7.4s
+	WORD $0x6e28dd81 // fmul v1.4s, v12.4s, v8.4s
+	WORD $0x6e29dda2 // fmul v2.4s, v13.4s, v9.4s
+	WORD $0x6e2addc7 // fmul v7.4s, v14.4s, v10.4s
+	FMOVQ 768(R2), F8
+	WORD $0x4e23cc08 // fmla v8.4s, v0.4s, v3.4s
+	FMOVQ 784(R2), F0
+	WORD $0x4e24cc20 // fmla v0.4s, v1.4s, v4.4s
+	FMOVQ 800(R2), F1
+	WORD $0x4e25cc41 // fmla v1.4s, v2.4s, v5.4s
+	FMOVQ 816(R2), F2
+	WORD $0x4e26cce2 // fmla v2.4s, v7.4s, v6.4s
+	FMOVQ F8, 768(R2)
+	FMOVQ F0, 784(R2)
+	FMOVQ F1, 800(R2)
+	FMOVQ F2, 816(R2)
 	FMOVQ 0(R3), F0
 	FMOVQ 16(R3), F1
 	FMOVQ 32(R3), F2
@@ -11848,469 +11863,146 @@ bundle1:
 	WORD $0x4e29cd31 // fmla v17.4s, v9.4s, v9.4s
 	WORD $0x4e2acd52 // fmla v18.4s, v10.4s, v10.4s
 	WORD $0x4e2bcd73 // fmla v19.4s, v11.4s, v11.4s
-	FMOVQ 0(R3), F8
-	FMOVQ 16(R3), F9
-	FMOVQ 32(R3), F10
-	FMOVQ 48(R3), F11
-	FMOVQ 0(R4), F16
-	WORD $0x4eb0d508 // fsub v8.4s, v8.4s, v16.4s
-	FMOVQ 16(R4), F16
-	WORD $0x4eb0d529 // fsub v9.4s, v9.4s, v16.4s
-	FMOVQ 32(R4), F16
-	WORD $0x4eb0d54a // fsub v10.4s, v10.4s, v16.4s
-	FMOVQ 48(R4), F16
-	WORD $0x4eb0d56b // fsub v11.4s, v11.4s, v16.4s
+	FMOVQ 0(R3), F3
+	FMOVQ 16(R3), F8
+	FMOVQ 32(R3), F9
+	FMOVQ 48(R3), F10
+	FMOVQ 0(R4), F11
+	WORD $0x4eabd463 // fsub v3.4s, v3.4s, v11.4s
+	FMOVQ 16(R4), F11
+	WORD $0x4eabd508 // fsub v8.4s, v8.4s, v11.4s
+	FMOVQ 32(R4), F11
+	WORD $0x4eabd529 // fsub v9.4s, v9.4s, v11.4s
+	FMOVQ 48(R4), F11
+	WORD $0x4eabd54a // fsub v10.4s, v10.4s, v11.4s
 	ADD R7, R4, R12
-	FMOVQ 0(R12), F16
-	FMOVQ 16(R12), F20
-	FMOVQ 32(R12), F21
-	FMOVQ 48(R12), F22
+	FMOVQ 0(R12), F11
+	FMOVQ 16(R12), F16
+	FMOVQ 32(R12), F17
+	FMOVQ 48(R12), F18
 	ADD R7, R3, R12
-	FMOVQ 0(R12), F23
-	WORD $0x4eb7d610 // fsub v16.4s, v16.4s, v23.4s
-	FMOVQ 16(R12), F23
-	WORD $0x4eb7d694 // fsub v20.4s, v20.4s, v23.4s
-	FMOVQ 32(R12), F23
-	WORD $0x4eb7d6b5 // fsub v21.4s, v21.4s, v23.4s
-	FMOVQ 48(R12), F23
-	WORD $0x4eb7d6d6 // fsub v22.4s, v22.4s, v23.4s
+	FMOVQ 0(R12), F19
+	WORD $0x4eb3d56b // fsub v11.4s, v11.4s, v19.4s
+	FMOVQ 16(R12), F19
+	WORD $0x4eb3d610 // fsub v16.4s, v16.4s, v19.4s
+	FMOVQ 32(R12), F19
+	WORD $0x4eb3d631 // fsub v17.4s, v17.4s, v19.4s
+	FMOVQ 48(R12), F19
+	WORD $0x4eb3d652 // fsub v18.4s, v18.4s, v19.4s
+	WORD $0x4e2bd463 // fadd v3.4s, v3.4s, v11.4s
 	WORD $0x4e30d508 // fadd v8.4s, v8.4s, v16.4s
-	WORD $0x4e34d529 // fadd v9.4s, v9.4s, v20.4s
-	WORD $0x4e35d54a // fadd v10.4s, v10.4s, v21.4s
-	WORD $0x4e36d56b // fadd v11.4s, v11.4s, v22.4s
-	WORD $0x6e28dca5 // fmul v5.4s, v5.4s, v8.4s
-	WORD $0x6e29dcc6 // fmul v6.4s, v6.4s, v9.4s
-	WORD $0x6e2adce7 // fmul v7.4s, v7.4s, v10.4s
-	WORD $0x6e2bdc84 // fmul v4.4s, v4.4s, v11.4s
-	WORD $0x4e25d58c // fadd v12.4s, v12.4s, v5.4s
-	WORD $0x4e26d5ad // fadd v13.4s, v13.4s, v6.4s
-	WORD $0x4e27d5ce // fadd v14.4s, v14.4s, v7.4s
-	WORD $0x4e24d5ef // fadd v15.4s, v15.4s, v4.4s
-	WORD $0x4e28ccb8 // fmla v24.4s, v5.4s, v8.4s
-	WORD $0x4e29ccc0 // fmla v0.4s, v6.4s, v9.4s
-	WORD $0x4e2acce1 // fmla v1.4s, v7.4s, v10.4s
-	WORD $0x4e2bcc82 // fmla v2.4s, v4.4s, v11.4s
+	WORD $0x4e31d529 // fadd v9.4s, v9.4s, v17.4s
+	WORD $0x4e32d54a // fadd v10.4s, v10.4s, v18.4s
+	WORD $0x6e23dca5 // fmul v5.4s, v5.4s, v3.4s
+	WORD $0x6e28dcc6 // fmul v6.4s, v6.4s, v8.4s
+	WORD $0x6e29dce7 // fmul v7.4s, v7.4s, v9.4s
+	WORD $0x6e2adc84 // fmul v4.4s, v4.4s, v10.4s
+	WORD $0x4e25d58b // fadd v11.4s, v12.4s, v5.4s
+	WORD $0x4e26d5ac // fadd v12.4s, v13.4s, v6.4s
+	WORD $0x4e27d5cd // fadd v13.4s, v14.4s, v7.4s
+	WORD $0x4e24d5ee // fadd v14.4s, v15.4s, v4.4s
+	WORD $0x4e23ccb8 // fmla v24.4s, v5.4s, v3.4s
+	WORD $0x4e28ccc0 // fmla v0.4s, v6.4s, v8.4s
+	WORD $0x4e29cce1 // fmla v1.4s, v7.4s, v9.4s
+	WORD $0x4e2acc82 // fmla v2.4s, v4.4s, v10.4s
 	ADD R7, R9, R12
-	FMOVQ 0(R12), F4
-	FMOVQ 16(R12), F5
-	FMOVQ 32(R12), F6
-	FMOVQ 48(R12), F7
+	FMOVQ 0(R12), F3
+	FMOVQ 16(R12), F4
+	FMOVQ 32(R12), F5
+	FMOVQ 48(R12), F6
+	WORD $0x4f305463 // shl v3.4s, v3.4s, #16
 	WORD $0x4f305484 // shl v4.4s, v4.4s, #16
 	WORD $0x4f3054a5 // shl v5.4s, v5.4s, #16
 	WORD $0x4f3054c6 // shl v6.4s, v6.4s, #16
-	WORD $0x4f3054e7 // shl v7.4s, v7.4s, #16
-	FMOVQ 256(R2), F8
-	WORD $0x6e28dc89 // fmul v9.4s, v4.4s, v8.4s
-	WORD $0x6e28dcaa // fmul v10.4s, v5.4s, v8.4s
-	WORD $0x6e28dccb // fmul v11.4s, v6.4s, v8.4s
-	WORD $0x6e28dce8 // fmul v8.4s, v7.4s, v8.4s
-	WORD $0x4e24cd38 // fmla v24.4s, v9.4s, v4.4s
-	WORD $0x4e25cd40 // fmla v0.4s, v10.4s, v5.4s
-	WORD $0x4e26cd61 // fmla v1.4s, v11.4s, v6.4s
-	WORD $0x4e27cd02 // fmla v2.4s, v8.4s, v7.4s
-	FMOVQ 0(R2), F8
-	WORD $0x6e28dc84 // fmul v4.4s, v4.4s, v8.4s
-	WORD $0x6e28dca5 // fmul v5.4s, v5.4s, v8.4s
-	WORD $0x6e28dcc6 // fmul v6.4s, v6.4s, v8.4s
+	FMOVQ 256(R2), F7
+	WORD $0x6e27dc68 // fmul v8.4s, v3.4s, v7.4s
+	WORD $0x6e27dc89 // fmul v9.4s, v4.4s, v7.4s
+	WORD $0x6e27dcaa // fmul v10.4s, v5.4s, v7.4s
+	WORD $0x6e27dcc7 // fmul v7.4s, v6.4s, v7.4s
+	WORD $0x4e23cd18 // fmla v24.4s, v8.4s, v3.4s
+	WORD $0x4e24cd20 // fmla v0.4s, v9.4s, v4.4s
+	WORD $0x4e25cd41 // fmla v1.4s, v10.4s, v5.4s
+	WORD $0x4e26cce2 // fmla v2.4s, v7.4s, v6.4s
+	FMOVQ 0(R2), F7
+	WORD $0x6e27dc63 // fmul v3.4s, v3.4s, v7.4s
+	WORD $0x6e27dc84 // fmul v4.4s, v4.4s, v7.4s
+	WORD $0x6e27dca5 // fmul v5.4s, v5.4s, v7.4s
+	WORD $0x6e27dcc6 // fmul v6.4s, v6.4s, v7.4s
+	WORD $0x6ea1db07 // frsqrte v7.4s, v24.4s
+	WORD $0x6e27dce8 // fmul v8.4s, v7.4s, v7.4s
+	WORD $0x4ea8ff08 // frsqrts v8.4s, v24.4s, v8.4s
 	WORD $0x6e28dce7 // fmul v7.4s, v7.4s, v8.4s
-	WORD $0x6ea1d868 // frsqrte v8.4s, v3.4s
+	WORD $0x6ea1d808 // frsqrte v8.4s, v0.4s
 	WORD $0x6e28dd09 // fmul v9.4s, v8.4s, v8.4s
-	WORD $0x4ea9fc69 // frsqrts v9.4s, v3.4s, v9.4s
+	WORD $0x4ea9fc09 // frsqrts v9.4s, v0.4s, v9.4s
 	WORD $0x6e29dd08 // fmul v8.4s, v8.4s, v9.4s
-	WORD $0x6ea1da29 // frsqrte v9.4s, v17.4s
+	WORD $0x6ea1d829 // frsqrte v9.4s, v1.4s
 	WORD $0x6e29dd2a // fmul v10.4s, v9.4s, v9.4s
-	WORD $0x4eaafe2a // frsqrts v10.4s, v17.4s, v10.4s
+	WORD $0x4eaafc2a // frsqrts v10.4s, v1.4s, v10.4s
 	WORD $0x6e2add29 // fmul v9.4s, v9.4s, v10.4s
-	WORD $0x6ea1da4a // frsqrte v10.4s, v18.4s
-	WORD $0x6e2add4b // fmul v11.4s, v10.4s, v10.4s
-	WORD $0x4eabfe4b // frsqrts v11.4s, v18.4s, v11.4s
-	WORD $0x6e2bdd4a // fmul v10.4s, v10.4s, v11.4s
-	WORD $0x6ea1da6b // frsqrte v11.4s, v19.4s
-	WORD $0x6e2bdd70 // fmul v16.4s, v11.4s, v11.4s
-	WORD $0x4eb0fe70 // frsqrts v16.4s, v19.4s, v16.4s
-	WORD $0x6e30dd6b // fmul v11.4s, v11.4s, v16.4s
-	WORD $0x6e28dc63 // fmul v3.4s, v3.4s, v8.4s
-	WORD $0x6e29de30 // fmul v16.4s, v17.4s, v9.4s
-	WORD $0x6e2ade51 // fmul v17.4s, v18.4s, v10.4s
-	WORD $0x6e2bde72 // fmul v18.4s, v19.4s, v11.4s
-	WORD $0x6e28dd13 // fmul v19.4s, v8.4s, v8.4s
-	WORD $0x6e29dd34 // fmul v20.4s, v9.4s, v9.4s
-	WORD $0x6e2add55 // fmul v21.4s, v10.4s, v10.4s
-	WORD $0x6e2bdd76 // fmul v22.4s, v11.4s, v11.4s
-	WORD $0x6e23dc84 // fmul v4.4s, v4.4s, v3.4s
-	WORD $0x6e30dca5 // fmul v5.4s, v5.4s, v16.4s
-	WORD $0x6e31dcc6 // fmul v6.4s, v6.4s, v17.4s
-	WORD $0x6e32dce7 // fmul v7.4s, v7.4s, v18.4s
-	FMOVQ 176(R0), F23
-	FMOVQ 176(R0), F25
-	FMOVQ 176(R0), F26
-	FMOVQ 176(R0), F27
-	WORD $0x4eb71ef7 // mov v23.16b, v23.16b
-	WORD $0x4ea8cc77 // fmls v23.4s, v3.4s, v8.4s
-	WORD $0x4eb91f23 // mov v3.16b, v25.16b
-	WORD $0x4ea9ce03 // fmls v3.4s, v16.4s, v9.4s
-	WORD $0x4eba1f48 // mov v8.16b, v26.16b
-	WORD $0x4eaace28 // fmls v8.4s, v17.4s, v10.4s
-	WORD $0x4ebb1f69 // mov v9.16b, v27.16b
-	WORD $0x4eabce49 // fmls v9.4s, v18.4s, v11.4s
-	WORD $0x6e37dc84 // fmul v4.4s, v4.4s, v23.4s
-	WORD $0x6e23dca3 // fmul v3.4s, v5.4s, v3.4s
-	WORD $0x6e28dcc5 // fmul v5.4s, v6.4s, v8.4s
-	WORD $0x6e29dce6 // fmul v6.4s, v7.4s, v9.4s
-	WORD $0x6e33dd87 // fmul v7.4s, v12.4s, v19.4s
-	WORD $0x6e34dda8 // fmul v8.4s, v13.4s, v20.4s
-	WORD $0x6e35ddc9 // fmul v9.4s, v14.4s, v21.4s
-	WORD $0x6e36ddea // fmul v10.4s, v15.4s, v22.4s
-	WORD $0x6e33df0b // fmul v11.4s, v24.4s, v19.4s
-	WORD $0x6e34dc00 // fmul v0.4s, v0.4s, v20.4s
-	WORD $0x6e35dc21 // fmul v1.4s, v1.4s, v21.4s
-	WORD $0x6e36dc42 // fmul v2.4s, v2.4s, v22.4s
-	WORD $0x4ea7cceb // fmls v11.4s, v7.4s, v7.4s
-	WORD $0x4ea8cd00 // fmls v0.4s, v8.4s, v8.4s
-	WORD $0x4ea9cd21 // fmls v1.4s, v9.4s, v9.4s
-	WORD $0x4eaacd42 // fmls v2.4s, v10.4s, v10.4s
-	FMOVQ 192(R0), F12
-	WORD $0x4e2cc56b // fmaxnm v11.4s, v11.4s, v12.4s
-	WORD $0x4e2cc400 // fmaxnm v0.4s, v0.4s, v12.4s
-	WORD $0x4e2cc421 // fmaxnm v1.4s, v1.4s, v12.4s
-	WORD $0x4e2cc442 // fmaxnm v2.4s, v2.4s, v12.4s
-	FMOVQ F4, 1920(R2)
-	FMOVQ F3, 1936(R2)
-	FMOVQ F5, 1952(R2)
-	FMOVQ F6, 1968(R2)
-	FMOVQ F7, 2048(R2)
-	FMOVQ F8, 2064(R2)
-	FMOVQ F9, 2080(R2)
-	FMOVQ F10, 2096(R2)
-	FMOVQ F11, 2176(R2)
-	FMOVQ F0, 2192(R2)
-	FMOVQ F1, 2208(R2)
-	FMOVQ F2, 2224(R2)
-	FMOVQ 64(R0), F0
-	FMOVQ 64(R0), F0
-	FMOVQ 64(R0), F0
-	FMOVQ 64(R0), F0
-	FMOVQ 0(R3), F0
-	FMOVQ 16(R3), F1
-	FMOVQ 32(R3), F2
-	FMOVQ 48(R3), F3
-	FMOVQ 0(R5), F4
-	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
-	FMOVQ 16(R5), F4
-	WORD $0x4ea4d421 // fsub v1.4s, v1.4s, v4.4s
-	FMOVQ 32(R5), F4
-	WORD $0x4ea4d442 // fsub v2.4s, v2.4s, v4.4s
-	FMOVQ 48(R5), F4
-	WORD $0x4ea4d463 // fsub v3.4s, v3.4s, v4.4s
-	WORD $0x4e21d400 // fadd v0.4s, v0.4s, v1.4s
-	WORD $0x4e22d400 // fadd v0.4s, v0.4s, v2.4s
-	WORD $0x4e23d400 // fadd v0.4s, v0.4s, v3.4s
-	WORD $0x6e004001 // ext v1.16b, v0.16b, v0.16b, #8
-	WORD $0x0e617800 // fcvtl v0.2d, v0.2s
-	WORD $0x0e617821 // fcvtl v1.2d, v1.2s
-	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
-	FMOVQ (Run_misfit+0)(R1), F1
-	WORD $0x4e61d400 // fadd v0.2d, v0.2d, v1.2d
-	FMOVQ F0, (Run_misfit+0)(R1)
-	FMOVQ 0(R3), F0
-	FMOVQ 16(R3), F1
-	FMOVQ 32(R3), F2
-	FMOVQ 48(R3), F3
-	FMOVQ 0(R5), F4
-	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
-	FMOVQ 16(R5), F4
-	WORD $0x4ea4d421 // fsub v1.4s, v1.4s, v4.4s
-	FMOVQ 32(R5), F4
-	WORD $0x4ea4d442 // fsub v2.4s, v2.4s, v4.4s
-	FMOVQ 48(R5), F4
-	WORD $0x4ea4d463 // fsub v3.4s, v3.4s, v4.4s
-	FMOVQ 16(R0), F4
-	WORD $0x6e24dc05 // fmul v5.4s, v0.4s, v4.4s
-	WORD $0x6e24dc26 // fmul v6.4s, v1.4s, v4.4s
-	WORD $0x6e24dc47 // fmul v7.4s, v2.4s, v4.4s
-	WORD $0x6e24dc64 // fmul v4.4s, v3.4s, v4.4s
-	WORD $0x6e20dca5 // fmul v5.4s, v5.4s, v0.4s
-	WORD $0x6e21dcc6 // fmul v6.4s, v6.4s, v1.4s
-	WORD $0x6e22dce7 // fmul v7.4s, v7.4s, v2.4s
-	WORD $0x6e23dc84 // fmul v4.4s, v4.4s, v3.4s
-	FMOVQ 896(R2), F8
-	FMOVQ 912(R2), F9
-	FMOVQ 928(R2), F10
-	FMOVQ 944(R2), F11
-	FMOVQ 1024(R2), F12
-	FMOVQ 1040(R2), F13
-	FMOVQ 1056(R2), F14
-	FMOVQ 1072(R2), F15
-	WORD $0x4e28cd0c // fmla v12.4s, v8.4s, v8.4s
-	WORD $0x4e29cd2d // fmla v13.4s, v9.4s, v9.4s
-	WORD $0x4e2acd4e // fmla v14.4s, v10.4s, v10.4s
-	WORD $0x4e2bcd6f // fmla v15.4s, v11.4s, v11.4s
-	WORD $0x6ea1d990 // frsqrte v16.4s, v12.4s
-	WORD $0x6e30de11 // fmul v17.4s, v16.4s, v16.4s
-	WORD $0x4eb1fd91 // frsqrts v17.4s, v12.4s, v17.4s
-	WORD $0x6e31de10 // fmul v16.4s, v16.4s, v17.4s
-	WORD $0x6ea1d9b1 // frsqrte v17.4s, v13.4s
-	WORD $0x6e31de32 // fmul v18.4s, v17.4s, v17.4s
-	WORD $0x4eb2fdb2 // frsqrts v18.4s, v13.4s, v18.4s
-	WORD $0x6e32de31 // fmul v17.4s, v17.4s, v18.4s
-	WORD $0x6ea1d9d2 // frsqrte v18.4s, v14.4s
-	WORD $0x6e32de53 // fmul v19.4s, v18.4s, v18.4s
-	WORD $0x4eb3fdd3 // frsqrts v19.4s, v14.4s, v19.4s
-	WORD $0x6e33de52 // fmul v18.4s, v18.4s, v19.4s
-	WORD $0x6ea1d9f3 // frsqrte v19.4s, v15.4s
-	WORD $0x6e33de74 // fmul v20.4s, v19.4s, v19.4s
-	WORD $0x4eb4fdf4 // frsqrts v20.4s, v15.4s, v20.4s
-	WORD $0x6e34de73 // fmul v19.4s, v19.4s, v20.4s
-	WORD $0x6e30dd8c // fmul v12.4s, v12.4s, v16.4s
-	WORD $0x6e31ddad // fmul v13.4s, v13.4s, v17.4s
-	WORD $0x6e32ddce // fmul v14.4s, v14.4s, v18.4s
-	WORD $0x6e33ddef // fmul v15.4s, v15.4s, v19.4s
-	FMOVQ 16(R0), F20
-	WORD $0x6e34de15 // fmul v21.4s, v16.4s, v20.4s
-	WORD $0x6e34de36 // fmul v22.4s, v17.4s, v20.4s
-	WORD $0x6e34de57 // fmul v23.4s, v18.4s, v20.4s
-	WORD $0x6e34de78 // fmul v24.4s, v19.4s, v20.4s
-	WORD $0x4eb41e99 // mov v25.16b, v20.16b
-	WORD $0x4eacceb9 // fmls v25.4s, v21.4s, v12.4s
-	WORD $0x4eb41e95 // mov v21.16b, v20.16b
-	WORD $0x4eadced5 // fmls v21.4s, v22.4s, v13.4s
-	WORD $0x4eb41e96 // mov v22.16b, v20.16b
-	WORD $0x4eaecef6 // fmls v22.4s, v23.4s, v14.4s
-	WORD $0x4eb41e94 // mov v20.16b, v20.16b
-	WORD $0x4eafcf14 // fmls v20.4s, v24.4s, v15.4s
-	WORD $0x4e39cd8c // fmla v12.4s, v12.4s, v25.4s
-	WORD $0x4e35cdad // fmla v13.4s, v13.4s, v21.4s
-	WORD $0x4e36cdce // fmla v14.4s, v14.4s, v22.4s
-	WORD $0x4e34cdef // fmla v15.4s, v15.4s, v20.4s
-	WORD $0x4e39ce10 // fmla v16.4s, v16.4s, v25.4s
-	WORD $0x4e35ce31 // fmla v17.4s, v17.4s, v21.4s
-	WORD $0x4e36ce52 // fmla v18.4s, v18.4s, v22.4s
-	WORD $0x4e34ce73 // fmla v19.4s, v19.4s, v20.4s
-	FMOVQ 768(R2), F20
-	WORD $0x4e34cd85 // fmla v5.4s, v12.4s, v20.4s
-	FMOVQ 784(R2), F12
-	WORD $0x4e2ccda6 // fmla v6.4s, v13.4s, v12.4s
-	FMOVQ 800(R2), F12
-	WORD $0x4e2ccdc7 // fmla v7.4s, v14.4s, v12.4s
-	FMOVQ 816(R2), F12
-	WORD $0x4e2ccde4 // fmla v4.4s, v15.4s, v12.4s
-	WORD $0x6e30dd08 // fmul v8.4s, v8.4s, v16.4s
-	WORD $0x6e31dd29 // fmul v9.4s, v9.4s, v17.4s
-	WORD $0x6e32dd4a // fmul v10.4s, v10.4s, v18.4s
-	WORD $0x6e33dd6b // fmul v11.4s, v11.4s, v19.4s
-	FMOVQ 768(R2), F12
-	WORD $0x4e2ccd00 // fmla v0.4s, v8.4s, v12.4s
-	FMOVQ 784(R2), F8
-	WORD $0x4e28cd21 // fmla v1.4s, v9.4s, v8.4s
-	FMOVQ 800(R2), F8
-	WORD $0x4e28cd42 // fmla v2.4s, v10.4s, v8.4s
-	FMOVQ 816(R2), F8
-	WORD $0x4e28cd63 // fmla v3.4s, v11.4s, v8.4s
-	FMOVQ 1280(R2), F8
-	FMOVQ 1296(R2), F9
-	FMOVQ 1312(R2), F10
-	FMOVQ 1328(R2), F11
-	FMOVQ 1408(R2), F12
-	FMOVQ 1424(R2), F13
-	FMOVQ 1440(R2), F14
-	FMOVQ 1456(R2), F15
-	WORD $0x4e28cd0c // fmla v12.4s, v8.4s, v8.4s
-	WORD $0x4e29cd2d // fmla v13.4s, v9.4s, v9.4s
-	WORD $0x4e2acd4e // fmla v14.4s, v10.4s, v10.4s
-	WORD $0x4e2bcd6f // fmla v15.4s, v11.4s, v11.4s
-	WORD $0x6ea1d990 // frsqrte v16.4s, v12.4s
-	WORD $0x6e30de11 // fmul v17.4s, v16.4s, v16.4s
-	WORD $0x4eb1fd91 // frsqrts v17.4s, v12.4s, v17.4s
-	WORD $0x6e31de10 // fmul v16.4s, v16.4s, v17.4s
-	WORD $0x6ea1d9b1 // frsqrte v17.4s, v13.4s
-	WORD $0x6e31de32 // fmul v18.4s, v17.4s, v17.4s
-	WORD $0x4eb2fdb2 // frsqrts v18.4s, v13.4s, v18.4s
-	WORD $0x6e32de31 // fmul v17.4s, v17.4s, v18.4s
-	WORD $0x6ea1d9d2 // frsqrte v18.4s, v14.4s
-	WORD $0x6e32de53 // fmul v19.4s, v18.4s, v18.4s
-	WORD $0x4eb3fdd3 // frsqrts v19.4s, v14.4s, v19.4s
-	WORD $0x6e33de52 // fmul v18.4s, v18.4s, v19.4s
-	WORD $0x6ea1d9f3 // frsqrte v19.4s, v15.4s
-	WORD $0x6e33de74 // fmul v20.4s, v19.4s, v19.4s
-	WORD $0x4eb4fdf4 // frsqrts v20.4s, v15.4s, v20.4s
-	WORD $0x6e34de73 // fmul v19.4s, v19.4s, v20.4s
-	WORD $0x6e30dd8c // fmul v12.4s, v12.4s, v16.4s
-	WORD $0x6e31ddad // fmul v13.4s, v13.4s, v17.4s
-	WORD $0x6e32ddce // fmul v14.4s, v14.4s, v18.4s
-	WORD $0x6e33ddef // fmul v15.4s, v15.4s, v19.4s
-	FMOVQ 16(R0), F20
-	WORD $0x6e34de15 // fmul v21.4s, v16.4s, v20.4s
-	WORD $0x6e34de36 // fmul v22.4s, v17.4s, v20.4s
-	WORD $0x6e34de57 // fmul v23.4s, v18.4s, v20.4s
-	WORD $0x6e34de78 // fmul v24.4s, v19.4s, v20.4s
-	WORD $0x4eb41e99 // mov v25.16b, v20.16b
-	WORD $0x4eacceb9 // fmls v25.4s, v21.4s, v12.4s
-	WORD $0x4eb41e95 // mov v21.16b, v20.16b
-	WORD $0x4eadced5 // fmls v21.4s, v22.4s, v13.4s
-	WORD $0x4eb41e96 // mov v22.16b, v20.16b
-	WORD $0x4eaecef6 // fmls v22.4s, v23.4s, v14.4s
-	WORD $0x4eb41e94 // mov v20.16b, v20.16b
-	WORD $0x4eafcf14 // fmls v20.4s, v24.4s, v15.4s
-	WORD $0x4e39cd8c // fmla v12.4s, v12.4s, v25.4s
-	WORD $0x4e35cdad // fmla v13.4s, v13.4s, v21.4s
-	WORD $0x4e36cdce // fmla v14.4s, v14.4s, v22.4s
-	WORD $0x4e34cdef // fmla v15.4s, v15.4s, v20.4s
-	WORD $0x4e39ce10 // fmla v16.4s, v16.4s, v25.4s
-	WORD $0x4e35ce31 // fmla v17.4s, v17.4s, v21.4s
-	WORD $0x4e36ce52 // fmla v18.4s, v18.4s, v22.4s
-	WORD $0x4e34ce73 // fmla v19.4s, v19.4s, v20.4s
-	WORD $0x6e30dd08 // fmul v8.4s, v8.4s, v16.4s
-	WORD $0x6e31dd29 // fmul v9.4s, v9.4s, v17.4s
-	WORD $0x6e32dd4a // fmul v10.4s, v10.4s, v18.4s
-	WORD $0x6e33dd6b // fmul v11.4s, v11.4s, v19.4s
-	FMOVQ 1152(R2), F12
-	WORD $0x4e2ccd00 // fmla v0.4s, v8.4s, v12.4s
-	FMOVQ 1168(R2), F8
-	WORD $0x4e28cd21 // fmla v1.4s, v9.4s, v8.4s
-	FMOVQ 1184(R2), F8
-	WORD $0x4e28cd42 // fmla v2.4s, v10.4s, v8.4s
-	FMOVQ 1200(R2), F8
-	WORD $0x4e28cd63 // fmla v3.4s, v11.4s, v8.4s
-	FMOVQ 1664(R2), F8
-	FMOVQ 1680(R2), F9
-	FMOVQ 1696(R2), F10
-	FMOVQ 1712(R2), F11
-	FMOVQ 1792(R2), F12
-	FMOVQ 1808(R2), F13
-	FMOVQ 1824(R2), F14
-	FMOVQ 1840(R2), F15
-	WORD $0x4e28cd0c // fmla v12.4s, v8.4s, v8.4s
-	WORD $0x4e29cd2d // fmla v13.4s, v9.4s, v9.4s
-	WORD $0x4e2acd4e // fmla v14.4s, v10.4s, v10.4s
-	WORD $0x4e2bcd6f // fmla v15.4s, v11.4s, v11.4s
-	WORD $0x6ea1d990 // frsqrte v16.4s, v12.4s
-	WORD $0x6e30de11 // fmul v17.4s, v16.4s, v16.4s
-	WORD $0x4eb1fd91 // frsqrts v17.4s, v12.4s, v17.4s
-	WORD $0x6e31de10 // fmul v16.4s, v16.4s, v17.4s
-	WORD $0x6ea1d9b1 // frsqrte v17.4s, v13.4s
-	WORD $0x6e31de32 // fmul v18.4s, v17.4s, v17.4s
-	WORD $0x4eb2fdb2 // frsqrts v18.4s, v13.4s, v18.4s
-	WORD $0x6e32de31 // fmul v17.4s, v17.4s, v18.4s
-	WORD $0x6ea1d9d2 // frsqrte v18.4s, v14.4s
-	WORD $0x6e32de53 // fmul v19.4s, v18.4s, v18.4s
-	WORD $0x4eb3fdd3 // frsqrts v19.4s, v14.4s, v19.4s
-	WORD $0x6e33de52 // fmul v18.4s, v18.4s, v19.4s
-	WORD $0x6ea1d9f3 // frsqrte v19.4s, v15.4s
-	WORD $0x6e33de74 // fmul v20.4s, v19.4s, v19.4s
-	WORD $0x4eb4fdf4 // frsqrts v20.4s, v15.4s, v20.4s
-	WORD $0x6e34de73 // fmul v19.4s, v19.4s, v20.4s
-	WORD $0x6e30dd8c // fmul v12.4s, v12.4s, v16.4s
-	WORD $0x6e31ddad // fmul v13.4s, v13.4s, v17.4s
-	WORD $0x6e32ddce // fmul v14.4s, v14.4s, v18.4s
-	WORD $0x6e33ddef // fmul v15.4s, v15.4s, v19.4s
-	FMOVQ 16(R0), F20
-	WORD $0x6e34de15 // fmul v21.4s, v16.4s, v20.4s
-	WORD $0x6e34de36 // fmul v22.4s, v17.4s, v20.4s
-	WORD $0x6e34de57 // fmul v23.4s, v18.4s, v20.4s
-	WORD $0x6e34de78 // fmul v24.4s, v19.4s, v20.4s
-	WORD $0x4eb41e99 // mov v25.16b, v20.16b
-	WORD $0x4eacceb9 // fmls v25.4s, v21.4s, v12.4s
-	WORD $0x4eb41e95 // mov v21.16b, v20.16b
-	WORD $0x4eadced5 // fmls v21.4s, v22.4s, v13.4s
-	WORD $0x4eb41e96 // mov v22.16b, v20.16b
-	WORD $0x4eaecef6 // fmls v22.4s, v23.4s, v14.4s
-	WORD $0x4eb41e94 // mov v20.16b, v20.16b
-	WORD $0x4eafcf14 // fmls v20.4s, v24.4s, v15.4s
-	WORD $0x4e39cd8c // fmla v12.4s, v12.4s, v25.4s
-	WORD $0x4e35cdad // fmla v13.4s, v13.4s, v21.4s
-	WORD $0x4e36cdce // fmla v14.4s, v14.4s, v22.4s
-	WORD $0x4e34cdef // fmla v15.4s, v15.4s, v20.4s
-	WORD $0x4e39ce10 // fmla v16.4s, v16.4s, v25.4s
-	WORD $0x4e35ce31 // fmla v17.4s, v17.4s, v21.4s
-	WORD $0x4e36ce52 // fmla v18.4s, v18.4s, v22.4s
-	WORD $0x4e34ce73 // fmla v19.4s, v19.4s, v20.4s
-	WORD $0x6e30dd08 // fmul v8.4s, v8.4s, v16.4s
-	WORD $0x6e31dd29 // fmul v9.4s, v9.4s, v17.4s
-	WORD $0x6e32dd4a // fmul v10.4s, v10.4s, v18.4s
-	WORD $0x6e33dd6b // fmul v11.4s, v11.4s, v19.4s
-	FMOVQ 1536(R2), F12
-	WORD $0x4e2ccd00 // fmla v0.4s, v8.4s, v12.4s
-	FMOVQ 1552(R2), F8
-	WORD $0x4e28cd21 // fmla v1.4s, v9.4s, v8.4s
-	FMOVQ 1568(R2), F8
-	WORD $0x4e28cd42 // fmla v2.4s, v10.4s, v8.4s
-	FMOVQ 1584(R2), F8
-	WORD $0x4e28cd63 // fmla v3.4s, v11.4s, v8.4s
-	FMOVQ 2048(R2), F8
-	FMOVQ 2064(R2), F9
-	FMOVQ 2080(R2), F10
-	FMOVQ 2096(R2), F11
-	FMOVQ 2176(R2), F12
-	FMOVQ 2192(R2), F13
-	FMOVQ 2208(R2), F14
-	FMOVQ 2224(R2), F15
-	WORD $0x4e28cd0c // fmla v12.4s, v8.4s, v8.4s
-	WORD $0x4e29cd2d // fmla v13.4s, v9.4s, v9.4s
-	WORD $0x4e2acd4e // fmla v14.4s, v10.4s, v10.4s
-	WORD $0x4e2bcd6f // fmla v15.4s, v11.4s, v11.4s
-	WORD $0x6ea1d990 // frsqrte v16.4s, v12.4s
-	WORD $0x6e30de11 // fmul v17.4s, v16.4s, v16.4s
-	WORD $0x4eb1fd91 // frsqrts v17.4s, v12.4s, v17.4s
-	WORD $0x6e31de10 // fmul v16.4s, v16.4s, v17.4s
-	WORD $0x6ea1d9b1 // frsqrte v17.4s, v13.4s
-	WORD $0x6e31de32 // fmul v18.4s, v17.4s, v17.4s
-	WORD $0x4eb2fdb2 // frsqrts v18.4s, v13.4s, v18.4s
-	WORD $0x6e32de31 // fmul v17.4s, v17.4s, v18.4s
-	WORD $0x6ea1d9d2 // frsqrte v18.4s, v14.4s
-	WORD $0x6e32de53 // fmul v19.4s, v18.4s, v18.4s
-	WORD $0x4eb3fdd3 // frsqrts v19.4s, v14.4s, v19.4s
-	WORD $0x6e33de52 // fmul v18.4s, v18.4s, v19.4s
-	WORD $0x6ea1d9f3 // frsqrte v19.4s, v15.4s
-	WORD $0x6e33de74 // fmul v20.4s, v19.4s, v19.4s
-	WORD $0x4eb4fdf4 // frsqrts v20.4s, v15.4s, v20.4s
-	WORD $0x6e34de73 // fmul v19.4s, v19.4s, v20.4s
-	WORD $0x6e30dd8c // fmul v12.4s, v12.4s, v16.4s
-	WORD $0x6e31ddad // fmul v13.4s, v13.4s, v17.4s
-	WORD $0x6e32ddce // fmul v14.4s, v14.4s, v18.4s
-	WORD $0x6e33ddef // fmul v15.4s, v15.4s, v19.4s
-	FMOVQ 16(R0), F20
-	WORD $0x6e34de15 // fmul v21.4s, v16.4s, v20.4s
-	WORD $0x6e34de36 // fmul v22.4s, v17.4s, v20.4s
-	WORD $0x6e34de57 // fmul v23.4s, v18.4s, v20.4s
-	WORD $0x6e34de78 // fmul v24.4s, v19.4s, v20.4s
-	WORD $0x4eb41e99 // mov v25.16b, v20.16b
-	WORD $0x4eacceb9 // fmls v25.4s, v21.4s, v12.4s
-	WORD $0x4eb41e95 // mov v21.16b, v20.16b
-	WORD $0x4eadced5 // fmls v21.4s, v22.4s, v13.4s
-	WORD $0x4eb41e96 // mov v22.16b, v20.16b
-	WORD $0x4eaecef6 // fmls v22.4s, v23.4s, v14.4s
-	WORD $0x4eb41e94 // mov v20.16b, v20.16b
-	WORD $0x4eafcf14 // fmls v20.4s, v24.4s, v15.4s
-	WORD $0x4e39cd8c // fmla v12.4s, v12.4s, v25.4s
-	WORD $0x4e35cdad // fmla v13.4s, v13.4s, v21.4s
-	WORD $0x4e36cdce // fmla v14.4s, v14.4s, v22.4s
-	WORD $0x4e34cdef // fmla v15.4s, v15.4s, v20.4s
-	WORD $0x4e39ce10 // fmla v16.4s, v16.4s, v25.4s
-	WORD $0x4e35ce31 // fmla v17.4s, v17.4s, v21.4s
-	WORD $0x4e36ce52 // fmla v18.4s, v18.4s, v22.4s
-	WORD $0x4e34ce73 // fmla v19.4s, v19.4s, v20.4s
-	WORD $0x6e30dd08 // fmul v8.4s, v8.4s, v16.4s
-	WORD $0x6e31dd29 // fmul v9.4s, v9.4s, v17.4s
-	WORD $0x6e32dd4a // fmul v10.4s, v10.4s, v18.4s
-	WORD $0x6e33dd6b // fmul v11.4s, v11.4s, v19.4s
-	FMOVQ 1920(R2), F12
-	WORD $0x4e2ccd00 // fmla v0.4s, v8.4s, v12.4s
-	FMOVQ 1936(R2), F8
-	WORD $0x4e28cd21 // fmla v1.4s, v9.4s, v8.4s
-	FMOVQ 1952(R2), F8
-	WORD $0x4e28cd42 // fmla v2.4s, v10.4s, v8.4s
-	FMOVQ 1968(R2), F8
-	WORD $0x4e28cd63 // fmla v3.4s, v11.4s, v8.4s
-	WORD $0x4e26d4a5 // fadd v5.4s, v5.4s, v6.4s
-	WORD $0x4e27d4a5 // fadd v5.4s, v5.4s, v7.4s
-	WORD $0x4e24d4a5 // fadd v5.4s, v5.4s, v4.4s
-	WORD $0x6e0540a4 // ext v4.16b, v5.16b, v5.16b, #8
-	WORD $0x0e6178a5 // fcvtl v5.2d, v5.2s
+	WORD $0x6ea1d84a // frsqrte v10.4s, v2.4s
+	WORD $0x6e2add4f // fmul v15.4s, v10.4s, v10.4s
+	WORD $0x4eaffc4f // frsqrts v15.4s, v2.4s, v15.4s
+	WORD $0x6e2fdd4a // fmul v10.4s, v10.4s, v15.4s
+	WORD $0x6e27df0f // fmul v15.4s, v24.4s, v7.4s
+	WORD $0x6e28dc00 // fmul v0.4s, v0.4s, v8.4s
+	WORD $0x6e29dc21 // fmul v1.4s, v1.4s, v9.4s
+	WORD $0x6e2adc42 // fmul v2.4s, v2.4s, v10.4s
+	FMOVQ 16(R0), F16
+	WORD $0x6e30dcf1 // fmul v17.4s, v7.4s, v16.4s
+	WORD $0x6e30dd12 // fmul v18.4s, v8.4s, v16.4s
+	WORD $0x6e30dd33 // fmul v19.4s, v9.4s, v16.4s
+	WORD $0x6e30dd54 // fmul v20.4s, v10.4s, v16.4s
+	WORD $0x4eb01e15 // mov v21.16b, v16.16b
+	WORD $0x4eafce35 // fmls v21.4s, v17.4s, v15.4s
+	WORD $0x4eb01e11 // mov v17.16b, v16.16b
+	WORD $0x4ea0ce51 // fmls v17.4s, v18.4s, v0.4s
+	WORD $0x4eb01e12 // mov v18.16b, v16.16b
+	WORD $0x4ea1ce72 // fmls v18.4s, v19.4s, v1.4s
+	WORD $0x4eb01e10 // mov v16.16b, v16.16b
+	WORD $0x4ea2ce90 // fmls v16.4s, v20.4s, v2.4s
+	WORD $0x4e35cdef // fmla v15.4s, v15.4s, v21.4s
+	WORD $0x4e31cc00 // fmla v0.4s, v0.4s, v17.4s
+	WORD $0x4e32cc21 // fmla v1.4s, v1.4s, v18.4s
+	WORD $0x4e30cc42 // fmla v2.4s, v2.4s, v16.4s
+	WORD $0x4e35cce7 // fmla v7.4s, v7.4s, v21.4s
+	WORD $0x4e31cd08 // fmla v8.4s, v8.4s, v17.4s
+	WORD $0x4e32cd29 // fmla v9.4s, v9.4s, v18.4s
+	WORD $0x4e30cd4a // fmla v10.4s, v10.4s, v16.4s
+	WORD $0x6e27dd60 // fmul v0.4s, v11.4s, v7.4s
+	WORD $0x6e28dd81 // fmul v1.4s, v12.4s, v8.4s
+	WORD $0x6e29dda2 // fmul v2.4s, v13.4s, v9.4s
+	WORD $0x6e2addc7 // fmul v7.4s, v14.4s, v10.4s
+	FMOVQ 768(R2), F8
+	WORD $0x4e23cc08 // fmla v8.4s, v0.4s, v3.4s
+	FMOVQ 784(R2), F0
+	WORD $0x4e24cc20 // fmla v0.4s, v1.4s, v4.4s
+	FMOVQ 800(R2), F1
+	WORD $0x4e25cc41 // fmla v1.4s, v2.4s, v5.4s
+	FMOVQ 816(R2), F2
+	WORD $0x4e26cce2 // fmla v2.4s, v7.4s, v6.4s
+	FMOVQ F8, 768(R2)
+	FMOVQ F0, 784(R2)
+	FMOVQ F1, 800(R2)
+	FMOVQ F2, 816(R2)
+	FMOVQ 768(R2), F0
+	FMOVQ 784(R2), F1
+	FMOVQ 800(R2), F2
+	FMOVQ 816(R2), F3
+	FMOVQ 896(R2), F4
+	FMOVQ 912(R2), F5
+	FMOVQ 928(R2), F6
+	FMOVQ 944(R2), F7
+	WORD $0x4e25d484 // fadd v4.4s, v4.4s, v5.4s
+	WORD $0x4e26d484 // fadd v4.4s, v4.4s, v6.4s
+	WORD $0x4e27d484 // fadd v4.4s, v4.4s, v7.4s
+	WORD $0x6e044085 // ext v5.16b, v4.16b, v4.16b, #8
 	WORD $0x0e617884 // fcvtl v4.2d, v4.2s
-	WORD $0x4e64d4a5 // fadd v5.2d, v5.2d, v4.2d
-	FMOVQ (Run_energy+0)(R1), F4
-	WORD $0x4e64d4a5 // fadd v5.2d, v5.2d, v4.2d
-	FMOVQ F5, (Run_energy+0)(R1)
+	WORD $0x0e6178a5 // fcvtl v5.2d, v5.2s
+	WORD $0x4e65d484 // fadd v4.2d, v4.2d, v5.2d
+	FMOVQ (Run_energy+0)(R1), F5
+	WORD $0x4e65d484 // fadd v4.2d, v4.2d, v5.2d
+	FMOVQ F4, (Run_energy+0)(R1)
 	WORD $0x6e20dc04 // fmul v4.4s, v0.4s, v0.4s
 	WORD $0x6e21dc25 // fmul v5.4s, v1.4s, v1.4s
 	WORD $0x6e22dc46 // fmul v6.4s, v2.4s, v2.4s
@@ -30438,23 +30130,35 @@ bundle:
 	FMOVQ 64(R0), F1
 	FMOVQ 64(R0), F2
 	FMOVQ 64(R0), F3
+	FMOVQ 64(R0), F4
+	FMOVQ 64(R0), F5
+	FMOVQ 64(R0), F6
+	FMOVQ 64(R0), F7
 	MOVD (Rows_In+0)(R1), R4
 	MOVD (Rows_Numbers+0)(R1), R5
 	MOVD (Rows_In+8+0)(R1), R6
 
 input:
 	MOVD 0(R4), R7
-	FMOVS 0(R5), F4
-	WORD $0x4e040484 // dup v4.4s, v4.s[0]
+	FMOVS 0(R5), F8
+	WORD $0x4e040508 // dup v8.4s, v8.s[0]
 	ADD R3<<2, R7, R7
-	FMOVQ 0(R7), F5
-	WORD $0x4e25cc80 // fmla v0.4s, v4.4s, v5.4s
-	FMOVQ 16(R7), F5
-	WORD $0x4e25cc81 // fmla v1.4s, v4.4s, v5.4s
-	FMOVQ 32(R7), F5
-	WORD $0x4e25cc82 // fmla v2.4s, v4.4s, v5.4s
-	FMOVQ 48(R7), F5
-	WORD $0x4e25cc83 // fmla v3.4s, v4.4s, v5.4s
+	FMOVQ 0(R7), F9
+	WORD $0x4e29cd00 // fmla v0.4s, v8.4s, v9.4s
+	FMOVQ 16(R7), F9
+	WORD $0x4e29cd01 // fmla v1.4s, v8.4s, v9.4s
+	FMOVQ 32(R7), F9
+	WORD $0x4e29cd02 // fmla v2.4s, v8.4s, v9.4s
+	FMOVQ 48(R7), F9
+	WORD $0x4e29cd03 // fmla v3.4s, v8.4s, v9.4s
+	FMOVQ 64(R7), F9
+	WORD $0x4e29cd04 // fmla v4.4s, v8.4s, v9.4s
+	FMOVQ 80(R7), F9
+	WORD $0x4e29cd05 // fmla v5.4s, v8.4s, v9.4s
+	FMOVQ 96(R7), F9
+	WORD $0x4e29cd06 // fmla v6.4s, v8.4s, v9.4s
+	FMOVQ 112(R7), F9
+	WORD $0x4e29cd07 // fmla v7.4s, v8.4s, v9.4s
 	ADD $0x18, R4
 	ADD $0x04, R5
 	SUBS $1, R6
@@ -30465,7 +30169,11 @@ input:
 	FMOVQ F1, 16(R4)
 	FMOVQ F2, 32(R4)
 	FMOVQ F3, 48(R4)
-	ADD $0x10, R3
+	FMOVQ F4, 64(R4)
+	FMOVQ F5, 80(R4)
+	FMOVQ F6, 96(R4)
+	FMOVQ F7, 112(R4)
+	ADD $0x20, R3
 	MOVD (Rows_Length+0)(R1), R4
 	CMP R4, R3
 	BLT bundle
@@ -30942,22 +30650,38 @@ bundle:
 	FMOVQ 16(R5), F1
 	FMOVQ 32(R5), F2
 	FMOVQ 48(R5), F3
+	FMOVQ 64(R5), F4
+	FMOVQ 80(R5), F5
+	FMOVQ 96(R5), F6
+	FMOVQ 112(R5), F7
 	MOVD 24(R2), R5
 	ADD R3<<2, R5, R5
-	FMOVQ 0(R5), F4
-	WORD $0x6e24dc00 // fmul v0.4s, v0.4s, v4.4s
-	FMOVQ 16(R5), F4
-	WORD $0x6e24dc21 // fmul v1.4s, v1.4s, v4.4s
-	FMOVQ 32(R5), F4
-	WORD $0x6e24dc42 // fmul v2.4s, v2.4s, v4.4s
-	FMOVQ 48(R5), F4
-	WORD $0x6e24dc63 // fmul v3.4s, v3.4s, v4.4s
+	FMOVQ 0(R5), F8
+	WORD $0x6e28dc00 // fmul v0.4s, v0.4s, v8.4s
+	FMOVQ 16(R5), F8
+	WORD $0x6e28dc21 // fmul v1.4s, v1.4s, v8.4s
+	FMOVQ 32(R5), F8
+	WORD $0x6e28dc42 // fmul v2.4s, v2.4s, v8.4s
+	FMOVQ 48(R5), F8
+	WORD $0x6e28dc63 // fmul v3.4s, v3.4s, v8.4s
+	FMOVQ 64(R5), F8
+	WORD $0x6e28dc84 // fmul v4.4s, v4.4s, v8.4s
+	FMOVQ 80(R5), F8
+	WORD $0x6e28dca5 // fmul v5.4s, v5.4s, v8.4s
+	FMOVQ 96(R5), F8
+	WORD $0x6e28dcc6 // fmul v6.4s, v6.4s, v8.4s
+	FMOVQ 112(R5), F8
+	WORD $0x6e28dce7 // fmul v7.4s, v7.4s, v8.4s
 	ADD R3<<2, R4, R4
 	FMOVQ F0, 0(R4)
 	FMOVQ F1, 16(R4)
 	FMOVQ F2, 32(R4)
 	FMOVQ F3, 48(R4)
-	ADD $0x10, R3
+	FMOVQ F4, 64(R4)
+	FMOVQ F5, 80(R4)
+	FMOVQ F6, 96(R4)
+	FMOVQ F7, 112(R4)
+	ADD $0x20, R3
 	MOVD (Rows_Length+0)(R0), R4
 	CMP R4, R3
 	BLT bundle
@@ -30976,26 +30700,42 @@ bundle:
 	FMOVQ 64(R0), F1
 	FMOVQ 64(R0), F2
 	FMOVQ 64(R0), F3
+	FMOVQ 64(R0), F4
+	FMOVQ 64(R0), F5
+	FMOVQ 64(R0), F6
+	FMOVQ 64(R0), F7
 	MOVD (Rows_In+0)(R1), R4
 	MOVD (Rows_In+8+0)(R1), R5
 
 group:
 	MOVD 0(R4), R6
 	ADD R3<<2, R6, R6
-	FMOVQ 0(R6), F4
-	FMOVQ 16(R6), F5
-	FMOVQ 32(R6), F6
-	FMOVQ 48(R6), F7
+	FMOVQ 0(R6), F8
+	FMOVQ 16(R6), F9
+	FMOVQ 32(R6), F10
+	FMOVQ 48(R6), F11
+	FMOVQ 64(R6), F12
+	FMOVQ 80(R6), F13
+	FMOVQ 96(R6), F14
+	FMOVQ 112(R6), F15
 	MOVD 24(R4), R6
 	ADD R3<<2, R6, R6
-	FMOVQ 0(R6), F8
-	WORD $0x4e28cc80 // fmla v0.4s, v4.4s, v8.4s
-	FMOVQ 16(R6), F4
-	WORD $0x4e24cca1 // fmla v1.4s, v5.4s, v4.4s
-	FMOVQ 32(R6), F4
-	WORD $0x4e24ccc2 // fmla v2.4s, v6.4s, v4.4s
-	FMOVQ 48(R6), F4
-	WORD $0x4e24cce3 // fmla v3.4s, v7.4s, v4.4s
+	FMOVQ 0(R6), F16
+	WORD $0x4e30cd00 // fmla v0.4s, v8.4s, v16.4s
+	FMOVQ 16(R6), F8
+	WORD $0x4e28cd21 // fmla v1.4s, v9.4s, v8.4s
+	FMOVQ 32(R6), F8
+	WORD $0x4e28cd42 // fmla v2.4s, v10.4s, v8.4s
+	FMOVQ 48(R6), F8
+	WORD $0x4e28cd63 // fmla v3.4s, v11.4s, v8.4s
+	FMOVQ 64(R6), F8
+	WORD $0x4e28cd84 // fmla v4.4s, v12.4s, v8.4s
+	FMOVQ 80(R6), F8
+	WORD $0x4e28cda5 // fmla v5.4s, v13.4s, v8.4s
+	FMOVQ 96(R6), F8
+	WORD $0x4e28cdc6 // fmla v6.4s, v14.4s, v8.4s
+	FMOVQ 112(R6), F8
+	WORD $0x4e28cde7 // fmla v7.4s, v15.4s, v8.4s
 	ADD $0x30, R4
 	SUBS $0x02, R5
 	BNE group
@@ -31005,7 +30745,11 @@ group:
 	FMOVQ F1, 16(R4)
 	FMOVQ F2, 32(R4)
 	FMOVQ F3, 48(R4)
-	ADD $0x10, R3
+	FMOVQ F4, 64(R4)
+	FMOVQ F5, 80(R4)
+	FMOVQ F6, 96(R4)
+	FMOVQ F7, 112(R4)
+	ADD $0x20, R3
 	MOVD (Rows_Length+0)(R1), R4
 	CMP R4, R3
 	BLT bundle
@@ -31083,25 +30827,41 @@ bundle:
 	FMOVQ 64(R0), F1
 	FMOVQ 64(R0), F2
 	FMOVQ 64(R0), F3
+	FMOVQ 64(R0), F4
+	FMOVQ 64(R0), F5
+	FMOVQ 64(R0), F6
+	FMOVQ 64(R0), F7
 	MOVD (Rows_In+0)(R1), R4
 	MOVD (Rows_In+8+0)(R1), R5
 
 group:
 	MOVD 0(R4), R6
 	ADD R3<<2, R6, R6
-	FMOVQ 0(R6), F4
-	FMOVQ 16(R6), F5
-	FMOVQ 32(R6), F6
-	FMOVQ 48(R6), F7
-	FMOVQ 80(R0), F8
-	WORD $0x4e281c84 // and v4.16b, v4.16b, v8.16b
-	WORD $0x4e281ca5 // and v5.16b, v5.16b, v8.16b
-	WORD $0x4e281cc6 // and v6.16b, v6.16b, v8.16b
-	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
-	WORD $0x4e24c400 // fmaxnm v0.4s, v0.4s, v4.4s
-	WORD $0x4e25c421 // fmaxnm v1.4s, v1.4s, v5.4s
-	WORD $0x4e26c442 // fmaxnm v2.4s, v2.4s, v6.4s
-	WORD $0x4e27c463 // fmaxnm v3.4s, v3.4s, v7.4s
+	FMOVQ 0(R6), F8
+	FMOVQ 16(R6), F9
+	FMOVQ 32(R6), F10
+	FMOVQ 48(R6), F11
+	FMOVQ 64(R6), F12
+	FMOVQ 80(R6), F13
+	FMOVQ 96(R6), F14
+	FMOVQ 112(R6), F15
+	FMOVQ 80(R0), F16
+	WORD $0x4e301d08 // and v8.16b, v8.16b, v16.16b
+	WORD $0x4e301d29 // and v9.16b, v9.16b, v16.16b
+	WORD $0x4e301d4a // and v10.16b, v10.16b, v16.16b
+	WORD $0x4e301d6b // and v11.16b, v11.16b, v16.16b
+	WORD $0x4e301d8c // and v12.16b, v12.16b, v16.16b
+	WORD $0x4e301dad // and v13.16b, v13.16b, v16.16b
+	WORD $0x4e301dce // and v14.16b, v14.16b, v16.16b
+	WORD $0x4e301def // and v15.16b, v15.16b, v16.16b
+	WORD $0x4e28c400 // fmaxnm v0.4s, v0.4s, v8.4s
+	WORD $0x4e29c421 // fmaxnm v1.4s, v1.4s, v9.4s
+	WORD $0x4e2ac442 // fmaxnm v2.4s, v2.4s, v10.4s
+	WORD $0x4e2bc463 // fmaxnm v3.4s, v3.4s, v11.4s
+	WORD $0x4e2cc484 // fmaxnm v4.4s, v4.4s, v12.4s
+	WORD $0x4e2dc4a5 // fmaxnm v5.4s, v5.4s, v13.4s
+	WORD $0x4e2ec4c6 // fmaxnm v6.4s, v6.4s, v14.4s
+	WORD $0x4e2fc4e7 // fmaxnm v7.4s, v7.4s, v15.4s
 	ADD $0x18, R4
 	SUBS $0x01, R5
 	BNE group
@@ -31111,7 +30871,11 @@ group:
 	FMOVQ F1, 16(R4)
 	FMOVQ F2, 32(R4)
 	FMOVQ F3, 48(R4)
-	ADD $0x10, R3
+	FMOVQ F4, 64(R4)
+	FMOVQ F5, 80(R4)
+	FMOVQ F6, 96(R4)
+	FMOVQ F7, 112(R4)
+	ADD $0x20, R3
 	MOVD (Rows_Length+0)(R1), R4
 	CMP R4, R3
 	BLT bundle

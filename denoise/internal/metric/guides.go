@@ -65,6 +65,9 @@ func (w *worker) source(l *Learned, strip image.Rectangle) network.Tensor {
 	}
 	width := min(strip.Max.X, l.Planes[0].Width) - strip.Min.X
 	w.values = append(w.values[:0], make([]float64, width)...)
+	for len(w.ones) < kernel.Padded(width) {
+		w.ones = append(w.ones, 1)
+	}
 	return w.New(channels, strip.Dx(), strip.Dy(), func(dst network.Row, y int) {
 		for k := range channels {
 			plane, row := &l.Planes[k], dst.Channel(k)
@@ -80,12 +83,10 @@ func (w *worker) source(l *Learned, strip image.Rectangle) network.Tensor {
 func (w *worker) read(dst []float32, plane *planar.Plane, from image.Point, centre, scale float64) {
 	const widestBytes = 4 * math.MaxUint8 // No plane of them has a greater range.
 	if plane.Packed != nil && scale*widestBytes < mostValue {
-		weights := plane.Packed.Weights
-		weights[len(weights)-1] -= float32(centre)
-		w.Project(dst[:len(w.values)], plane.Packed.From(from.X, from.Y), weights)
-		w.In(dst)
+		w.Project(dst[:len(w.values)], plane.Packed.From(from.X, from.Y), plane.Packed.Weights)
+		w.In(dst, w.ones)
 		w.Out(dst)
-		w.Apply(kernel.Combine, len(w.values), float32(scale))
+		w.Apply(kernel.Combine, len(w.values), float32(scale), float32(-centre*scale))
 		return
 	}
 	plane.Read(w.values, from.X, from.Y)

@@ -30,8 +30,8 @@ const (
 	stiffness = 50
 	// Reach covers all that a cell depends on, in whole blocks.
 	Reach = 3 * noise.Side
-	// stripWidth keeps the rows that the network holds in the cache.
-	stripWidth = 1024
+	// A strip does the work of Reach columns of its neighbours again. These bound its memory, and that waste.
+	widestStrip, narrowestStrip = 2048, 512
 )
 
 // Learned is the [Guide] that asks the network.
@@ -52,6 +52,7 @@ type Workers []worker
 type worker struct {
 	network.Graph
 	values []float64
+	ones   []float32
 }
 
 func form(plane int) Form {
@@ -72,7 +73,7 @@ func (l *Learned) Build(ctx context.Context, tier *kernel.Tier, threads int, sto
 	for k := range fields {
 		fields[k].Reshape(window.Size(), tier.Group, form(k))
 	}
-	strips := (window.Dx() + stripWidth - 1) / stripWidth
+	strips := max((window.Dx()+widestStrip-1)/widestStrip, min(threads, window.Dx()/narrowestStrip))
 	bands := 1
 	for strips*bands%threads != 0 && strips*bands < 4*threads && window.Dy() >= (bands+1)*leastRows {
 		bands++

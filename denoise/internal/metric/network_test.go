@@ -91,7 +91,7 @@ func surveyed(t *testing.T, width, height int) *Learned {
 }
 
 func TestThreadsAndWindowsDoNotShowAndOnlyCellsHaveWeight(t *testing.T) {
-	for _, size := range []image.Point{{2, 2}, {3, 9}, {65, 4}, {31, 420}, {stripWidth + 37, 18}} {
+	for _, size := range []image.Point{{2, 2}, {3, 9}, {65, 4}, {31, 420}, {widestStrip + 37, 18}} {
 		l, whole := surveyed(t, size.X, size.Y), image.Rectangle{Max: size}
 		for name, tier := range kernel.Tiers() {
 			build := func(threads int, window image.Rectangle) *Field {

@@ -3,6 +3,7 @@ package noise
 import (
 	"context"
 	"image"
+	"slices"
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/network"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/parallel"
@@ -29,7 +30,9 @@ func (s *Survey) Complete(ctx context.Context, dst *Map, typical Levels) error {
 // stream runs the network over all the blocks, steered as the sample steered it.
 func (s *Survey) stream(ctx context.Context, dst *Map) error {
 	const leastRows = 16 * rounds // Each round needs one more row at each end of a band.
-	return parallel.Bands(ctx, s.by.Threads, dst.Rows, leastRows, &s.by.workers, func(w *worker, first, end int) {
+	// All rows cost the same, so one band for each thread will do.
+	rows := max(leastRows, dst.Rows/s.by.Threads)
+	return parallel.Bands(ctx, s.by.Threads, dst.Rows, rows, &s.by.workers, func(w *worker, first, end int) {
 		w.reset(s.by.Tier)
 		w.squares = w.squares[:0]
 		queue := squareQueue{survey: s, worker: w}
@@ -73,7 +76,7 @@ func (q *squareQueue) block(at image.Point) *measurement {
 		for i := q.first + held; i < min(q.first+held+batch, count.X*count.Y); i++ {
 			w.places = append(w.places, image.Pt(i%count.X, i/count.X))
 		}
-		w.squares = append(w.squares, make([]measuredSquare, len(w.places))...)
+		w.squares = slices.Grow(w.squares, len(w.places))[:held+len(w.places)]
 		w.meter.measure(w.squares[held:], q.survey.planes, w.places)
 	}
 	return &w.squares[wanted-q.first][g.quarterOf(at)]

@@ -91,6 +91,7 @@ type meter struct {
 	flags  [squareSide]planar.Flag
 	// result and limit are an operation's output and first input.
 	result, limit lanes
+	partial       [4 * batch]float32
 	spectra       spectra
 	rings         rings
 }
@@ -180,23 +181,23 @@ func (m *meter) gather(plane *planar.Plane, squares []image.Point, quarter int) 
 func (m *meter) project(k, quarter int, weights [4]float32, unit float64) {
 	const rowLength = Side * batch
 	block := m.blocks[k][quarter]
-	m.Project(block.values, m.packed[:], weights)
 	origins := m.scratch[0].values[:rowLength]
-	for x := range Side {
-		copy(origins[x*batch:], block.values[:batch])
-	}
+	m.Project(origins[:batch], m.packed[:], weights)
 	for lane := range batch {
 		m.origins[k][quarter][lane] = float64(origins[lane])
 	}
-	for y := range Side {
-		m.In(block.from(0, y), origins)
-		m.Out(block.from(0, y))
-		m.Apply(kernel.Combine, rowLength, 1, -1)
+	for x := 1; x < Side; x++ {
+		copy(origins[x*batch:], origins[:batch])
 	}
-	if unit != 1 {
-		m.In(block.values)
-		m.Out(block.values)
-		m.Apply(kernel.Combine, len(block.values), float32(unit))
+	row := m.scratch[1].values[:rowLength]
+	for y := range Side {
+		m.Project(row, m.packed[y*rowLength*kernel.PixelBytes:], weights)
+		m.In(row, origins)
+		m.Out(row)
+		m.Apply(kernel.Combine, rowLength, 1, -1) // It is exact, which it would not be with the unit.
+		m.In(row)
+		m.Out(block.from(0, y))
+		m.Apply(kernel.Combine, rowLength, float32(unit))
 	}
 }
 

@@ -51,11 +51,16 @@ func (m *meter) inEach(v values) {
 	}
 }
 
+// sumProducts takes four pixels at a time, as a call costs more for each row than for its length.
 func (m *meter) sumProducts(a, b values) lanes {
-	for i := 0; i < len(a); i += batch {
+	sums := m.partial[:]
+	for i := 0; i < len(a); i += len(sums) {
 		m.In(a[i:], b[i:])
 	}
-	return m.reduce(kernel.SumProducts)
+	m.Out(sums)
+	m.Apply(kernel.SumProducts, len(sums))
+	m.inEach(sums)
+	return m.reduce(kernel.Combine, 1, 1, 1, 1)
 }
 
 // sumPowers returns the sums of the squares and of the cubes. It overwrites m.scratch[1].

@@ -122,9 +122,10 @@ type rings struct {
 	// offsets turn each quarter into the difference from the square's mean.
 	offsets [quarters]lanes
 	// rows has the transform of each row, by frequency. The spare lanes are for the cache.
-	rows   [frequencies][2*squareSide + 1]lanes
-	column [2 * squareSide]lanes
-	powers [frequencies][squareSide]lanes
+	rows [frequencies][2*squareSide + 1]lanes
+	// column has the real and the imaginary parts of one's transform.
+	column [2][squareSide * batch]float32
+	powers [frequencies][squareSide * batch]float32
 }
 
 // takePowers stores the power of each frequency of luma.
@@ -151,18 +152,15 @@ func (m *meter) takePowers(dst []measuredSquare) {
 		m.ApplyLayer(alongRows(), batch)
 	}
 	for x := range frequencies {
-		for i := range r.column {
+		for i := range 2 * squareSide {
 			m.In(r.rows[x][i][:])
-			m.Out(r.column[i][:])
+			m.Out(r.column[i%2][i/2*batch:])
 		}
 		m.ApplyLayer(downColumns(), batch)
-		for y := range squareSide {
-			re := r.column[2*y][:]
-			im := r.column[2*y+1][:]
-			m.In(re, re, im, im)
-			m.Out(r.powers[x][y][:])
-			m.Apply(kernel.SumProducts, batch)
-		}
+		re, im := r.column[0][:], r.column[1][:]
+		m.In(re, re, im, im)
+		m.Out(r.powers[x][:])
+		m.Apply(kernel.SumProducts, len(re))
 	}
 }
 
@@ -175,7 +173,7 @@ func (m *meter) flatnessOf(ring []image.Point) (means, flatness lanes) {
 	const leastMean = 1e-36
 	m.inLimit(math.MaxFloat32)
 	for _, f := range ring {
-		m.In(m.rings.powers[f.X][f.Y][:])
+		m.In(m.rings.powers[f.X][f.Y*batch:])
 	}
 	for lane, sum := range m.reduce(kernel.SumSizes) {
 		means[lane] = sum / float32(len(ring))
@@ -190,7 +188,7 @@ func (m *meter) flatnessOf(ring []image.Point) (means, flatness lanes) {
 	for some := range slices.Chunk(ring, factors) {
 		m.In(m.limit[:])
 		for _, f := range some {
-			m.In(m.rings.powers[f.X][f.Y][:])
+			m.In(m.rings.powers[f.X][f.Y*batch:])
 		}
 		for lane, product := range m.reduce(kernel.Product, leastPower) {
 			fraction, exponent := math.Frexp(float64(product))

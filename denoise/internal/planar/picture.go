@@ -149,67 +149,10 @@ func (p *Picture) plane(a axis, first int, bands []Spread) *Plane {
 	plane.Read = from.read
 	plane.Packed = from.packed()
 	plane.ReadFlags = func(dst []Flag, x, y int) { p.flags(dst, a, first, bands, x, y) }
+	if plane.Packed != nil && p.Holes[first] == nil && p.Original == p.Clean {
+		plane.ReadFlags = p.packedFlags(a, first, bands)
+	}
 	return plane
-}
-
-// piece is how many samples are read at a time, so that they fit on the stack.
-const piece = 64
-
-func (p *Picture) flags(dst []Flag, a axis, first int, bands []Spread, x, y int) {
-	for ; len(dst) > piece; dst, x = dst[piece:], x+piece {
-		p.flags(dst[:piece], a, first, bands, x, y)
-	}
-	var store [piece]float64
-	values := store[:len(dst)]
-	clear(dst)
-	for c, b := range bands {
-		if a.weights()[c] == 0 || b.Lo == b.Hi {
-			continue
-		}
-		if p.Clean.Type == raster.Uint8 {
-			flagBytes(dst, p.Clean.Row(y)[x*p.Clean.Bands+first+c:], p.Clean.Bands, b)
-			continue
-		}
-		p.Clean.Read(values, first+c, x, y)
-		for i, v := range values {
-			if v <= b.Lo {
-				dst[i] |= Low
-			} else if v >= b.Hi {
-				dst[i] |= High
-			}
-		}
-	}
-	if p.Original.Alpha {
-		p.Original.Read(values, p.Original.Colors(), x, y)
-		for i, alpha := range values {
-			if alpha == 0 {
-				dst[i] |= Hidden
-			}
-		}
-	}
-	if holes := p.Holes[first]; holes != nil {
-		for i, hole := range holes[y*p.Clean.Width+x:][:len(dst)] {
-			if hole {
-				dst[i] |= Hidden
-			}
-		}
-	}
-}
-
-// flagBytes marks the ends of a band, whose samples are a step apart.
-func flagBytes(dst []Flag, samples []byte, step int, band Spread) {
-	lo, hi := byte(band.Lo), byte(band.Hi)
-	for i := range dst {
-		var low, high Flag // Written so, it compiles to no branch.
-		v := samples[i*step]
-		if v <= lo {
-			low = Low
-		}
-		if v >= hi {
-			high = High
-		}
-		dst[i] |= low | high
-	}
 }
 
 // Mask is a gray image whose white takes all of the change.

@@ -1,6 +1,7 @@
 package codec
 
 import (
+	"encoding/binary"
 	"image"
 
 	"github.com/tvdenoise/tvdenoise/images/raster"
@@ -36,27 +37,38 @@ func FromYCbCr(m *image.NYCbCrA, studio bool) *raster.Raster {
 		own[x] = m.COffset(b.Min.X+x, b.Min.Y) - origin
 		other[x] = m.COffset(lean(b.Min.X+x, b.Min.X, b.Max.X, halfX), b.Min.Y) - origin
 	}
+	// These are four times a row of chroma, about 0, as mixed from two.
+	blues := make([]int32, own[p.Width-1]+1)
+	reds := make([]int32, len(blues))
 	for y := b.Min.Y; y < b.Max.Y; y++ {
 		near := m.COffset(b.Min.X, y)
 		far := m.COffset(b.Min.X, lean(y, b.Min.Y, b.Max.Y, halfY))
+		mixRows(blues, m.Cb[near:], m.Cb[far:])
+		mixRows(reds, m.Cr[near:], m.Cr[far:])
 		row := p.Row(y - b.Min.Y)
-		lumas := m.Y[m.YOffset(b.Min.X, y):][:p.Width]
-		for x, luma := range lumas {
-			chroma := func(c []byte) float32 {
-				sum := 9*int(c[near+own[x]]) + 3*(int(c[near+other[x]])+int(c[far+own[x]])) + int(c[far+other[x]])
-				return float32(sum-16*128) * chromaGain
-			}
+		for x, luma := range m.Y[m.YOffset(b.Min.X, y):][:p.Width] {
 			l := (float32(luma) - black) * lumaGain
-			cb := chroma(m.Cb)
-			cr := chroma(m.Cr)
-			alpha := byte(255)
-			if m.A != nil {
-				alpha = m.A[m.AOffset(b.Min.X+x, y)]
-			}
-			*(*[4]byte)(row[4*x:]) = [4]byte{Level8(l + 1.402*cr), Level8(l - 0.344136*cb - 0.714136*cr), Level8(l + 1.772*cb), alpha}
+			cb := float32(3*blues[own[x]]+blues[other[x]]) * chromaGain
+			cr := float32(3*reds[own[x]]+reds[other[x]]) * chromaGain
+			binary.LittleEndian.PutUint32(row[4*x:], opaquePixel(l+1.402*cr, l-0.344136*cb-0.714136*cr, l+1.772*cb))
+		}
+		for x := 0; x < p.Width && m.A != nil; x++ {
+			row[4*x+3] = m.A[m.AOffset(b.Min.X+x, y)]
 		}
 	}
 	return p
+}
+
+func mixRows(dst []int32, near, far []byte) {
+	near, far = near[:len(dst)], far[:len(dst)]
+	for i := range dst {
+		dst[i] = 3*int32(near[i]) + int32(far[i]) - 4*128
+	}
+}
+
+// opaquePixel rounds and clamps a colour, whose red goes into the lowest byte.
+func opaquePixel(red, green, blue float32) uint32 {
+	return uint32(Level8(red)) | uint32(Level8(green))<<8 | uint32(Level8(blue))<<16 | 0xff<<24
 }
 
 // YCbCr is a way to store colours: the shares of red and blue in luma, and for
