@@ -7,7 +7,7 @@ import (
 )
 
 // BandPixels is about the size of a window on a large picture. Tests lower it.
-var BandPixels = 5 << 19
+var BandPixels = 2 << 20
 
 const (
 	// A band takes so many rows before its seam, and after its own. The first sweeps feel

@@ -63,20 +63,19 @@ func zeros(values []float32, n int) []float32 {
 	return values[:n]
 }
 
-// allocate aligns to a cache line or, for a large grid, to whole huge pages,
-// which spare it page faults that can cost as much as several sweeps.
+// allocate aligns to a cache line or, for a large grid, to a huge page. Those spare it page faults
+// that can cost as much as several sweeps.
 func allocate(n int) []float32 {
 	const cacheLine, hugePage = 64 / 4, 2 << 20 / 4
 	unit := cacheLine
 	if n >= hugePage/2 {
 		unit = hugePage
 	}
-	rounded := (n + unit - 1) / unit * unit
-	store := make([]float32, rounded+unit)
+	store := make([]float32, max(n, unit)+unit)
 	skip := -uintptr(unsafe.Pointer(&store[0])) / 4 % uintptr(unit)
-	store = store[skip:][:rounded]
+	store = store[skip:]
 	if unit == hugePage {
-		preferHugePages(store)
+		preferHugePages(store[:max(n/unit, 1)*unit]) // One that is partly used would take memory for all of it.
 	}
 	return store[:n]
 }
