@@ -215,7 +215,7 @@ func TestBadInputNamesItsCause(t *testing.T) {
 	}
 	for want, o := range map[string]denoise.Options{
 		"lambda is -1": {Lambda: []float64{-1}}, "lambda is NaN": {Lambda: []float64{math.NaN()}}, "lambda is +Inf": {Lambda: []float64{math.Inf(1)}},
-		"has 2 values": {Lambda: []float64{1, 1}}, "epsilon is 0": {Epsilon: new(0.0)}, "tau is -2": {Tau: new(-2.0)},
+		"has 2 values": {Lambda: []float64{1, 1}}, "epsilon is -1": {Epsilon: new(-1.0)}, "tau is -2": {Tau: new(-2.0)},
 		"sigma is -1": {Sigma: new(-1.0)}, "threads": {Threads: -1}, "not available": {Kernel: 99}, "too large": {Lambda: []float64{1e300}},
 		"smaller tau": {Lambda: []float64{0.1}, Solver: denoise.CoordinateDescent, Tau: new(5.0)},
 		"panic: boom": {Lambda: []float64{0.1}, Progress: func(denoise.Progress) { panic("boom") }},

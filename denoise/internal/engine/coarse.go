@@ -41,5 +41,5 @@ func (c *coarseSolver) start(ctx context.Context, fine *fast.Solver, l layers, p
 			return err
 		}
 	}
-	return fine.StartFrom(ctx, &c.u, l.eachLoose)
+	return fine.StartFrom(ctx, &c.u, halved.Edge, l.eachLoose)
 }

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"image"
 
-	"github.com/tvdenoise/tvdenoise/denoise/internal/fast"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/metric"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
 )
@@ -53,8 +52,8 @@ type Posed struct {
 	Epsilon float64
 	// Softener is nil unless an ε was given, and the model can be solved at a milder one.
 	Softener *Softener
-	// Halve, unless it is nil, returns a like model for the means of 2×2 pixels.
-	Halve func(ctx context.Context, store *metric.Field) (fast.Model, error)
+	// Halve is nil unless the model has a form at half the size.
+	Halve func(ctx context.Context, store *metric.Field) (Halved, error)
 }
 
 // Models holds the memory of those that need some.

@@ -27,8 +27,8 @@ var (
 	steeredSchedule = Schedule{
 		// The coarse scales need about so many sweeps, whatever the bound says.
 		Opening:     endSolved(1, cheap(1, 1, 1, 1, 1, 1, 1, 1, 1.5, 2.5, 5, 10)),
-		Coarse:      cheap(0.7, 0.7, 0.7, 0.7, 0.7, 0.7, 0.7, 2),
-		AfterCoarse: endSolved(1, cheap(1, 2, 6)),
+		Coarse:      cheap(0.5, 0.5, 0.5, 0.5, 1, 3),
+		AfterCoarse: endSolved(1, cheap(1, 1, 1, 2.5, 8)),
 		HeadStart:   7,
 		Brakes:      []float32{1.5, 2.5, 4, 6},
 		LeastBlock:  1,

@@ -28,11 +28,20 @@ func (m *Steered) Traits() Traits {
 	}
 }
 
-// halve keeps the energy of a smooth picture, over 4. Its differences double, and its cells are a
-// quarter as many.
-func (m *Steered) halve(ctx context.Context, store *metric.Field) (fast.Model, error) {
-	weighted := Weighted{Lambda: m.Lambda / 2, Epsilon: 4 * m.Epsilon, EpsilonPerWeight: 4 * m.EpsilonPerWeight}
-	return &Steered{Metric: store, Weighted: weighted}, m.Metric.Halve(ctx, store)
+// Halved is a model for the means of 2×2 pixels, whose solution is a start for the whole.
+type Halved struct {
+	fast.Model
+	// Edge is the height of a step in that solution that is no mere noise.
+	Edge float32
+}
+
+func (m *Steered) halve(ctx context.Context, store *metric.Field) (Halved, error) {
+	// Differences double and cells are a quarter as many, so half the λ would be the same model. It
+	// takes less, as sweeps sooner remove noise than bring back detail.
+	const lambdaShare, edgePerLambda = 0.35, 2.5
+	weighted := Weighted{Lambda: lambdaShare * m.Lambda, Epsilon: 4 * m.Epsilon, EpsilonPerWeight: 4 * m.EpsilonPerWeight}
+	halved := Halved{Model: &Steered{Metric: store, Weighted: weighted}, Edge: float32(edgePerLambda * m.Lambda)}
+	return halved, m.Metric.Halve(ctx, store)
 }
 
 // cell is a kernel.Cell in float64.

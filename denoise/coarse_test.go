@@ -1,0 +1,75 @@
+package denoise_test
+
+import (
+	"bytes"
+	"image"
+	"testing"
+
+	"github.com/disintegration/imaging"
+
+	"github.com/tvdenoise/tvdenoise/denoise"
+	"github.com/tvdenoise/tvdenoise/images/raster"
+)
+
+// Chroma starts from a solve at half the size, which blurs thin coloured lines.
+func TestAFewSweepsOfChromaComeNearTheMinimiser(t *testing.T) {
+	t.Parallel()
+	for _, part := range []image.Rectangle{image.Rect(30, 100, 160, 200), image.Rect(31, 101, 160, 200)} {
+		clean, noisy := imaging.Crop(sample(t, "scene"), part), imaging.Crop(sample(t, "scene-noisy"), part)
+		quick, res := run(t, noisy, denoise.Recommended())
+		o := res.Options()
+		o.Tolerance = new(0.0)
+		o.MaxSweeps = 100
+		minimiser, _ := run(t, noisy, o)
+		loss := psnr(t, clean, minimiser) - psnr(t, clean, quick)
+		if res.Planes[1].Sweeps >= res.Planes[0].Sweeps || loss > 0.5 {
+			t.Errorf("%v: %d sweeps lose %.2f dB", part, res.Planes[1].Sweeps, loss)
+		}
+	}
+}
+
+// noisyColours has noise in its left half only.
+func noisyColours(width, height int) (r *raster.Raster, levels *denoise.Plane[float32]) {
+	r = raster.New(width, height, raster.Format{Type: raster.Float32, Bands: 3, RGB: true})
+	levels = &denoise.Plane[float32]{Pix: make([]float32, width*height), Width: width, Height: height}
+	rng := newRand(1)
+	eachSample(r, func(band, x, y int) {
+		v := float64((x/3+y/5+band)%3) / 4
+		if x < width/2 {
+			v += 0.0625 * rng.NormFloat64()
+			levels.Pix[y*width+x] = 0.0625
+		}
+		r.Set(band, x, y, v)
+	})
+	return r, levels
+}
+
+func TestChromaWithoutNoiseIsNotStartedFromABlur(t *testing.T) {
+	t.Parallel()
+	src, levels := noisyColours(81, 47)
+	o := denoise.Recommended()
+	o.Color = denoise.LumaChroma
+	o.NoiseMap = levels
+	dst, _ := denoiseSlices(t, []*raster.Raster{src}, o)
+	eachSample(src, func(band, x, y int) {
+		change := dst[0].At(band, x, y) - src.At(band, x, y)
+		if x > src.Width/2 && max(change, -change) > 1e-6 {
+			t.Fatalf("band %d at (%d, %d) changes by %g", band, x, y, change)
+		}
+	})
+}
+
+func TestColourInBandsIsTheSameInPlace(t *testing.T) {
+	denoise.UseBands(t)
+	src, _ := noisyColours(40, 1301)
+	o := denoise.Recommended()
+	o.Color = denoise.LumaChroma
+	bands := 0
+	o.Progress = func(p denoise.Progress) { bands = p.Bands }
+	apart, res := denoiseSlices(t, []*raster.Raster{src}, o)
+	o.Threads = 3
+	_, err := new(denoise.Denoiser).Raster(t.Context(), src, src, o)
+	if err != nil || bands < 2 || !res.Status.Converged() || !bytes.Equal(src.Pix, apart[0].Pix) {
+		t.Errorf("in %d bands it ends %v, or differs (%v)", bands, res.Status, err)
+	}
+}
