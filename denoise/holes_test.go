@@ -11,6 +11,7 @@ import (
 )
 
 func TestMaskBlendsInProportion(t *testing.T) {
+	t.Parallel()
 	eachModel(t, func(t *testing.T, o denoise.Options) {
 		f := noisySteps(48, 40)
 		whole, res := solve(t, f, o)
@@ -44,6 +45,7 @@ func withHoles(f plane, value float64) (holed plane, isHole func(i int) bool) {
 }
 
 func TestHolesAreNeitherChangedNorUsed(t *testing.T) {
+	t.Parallel()
 	eachModel(t, func(t *testing.T, o denoise.Options) {
 		var first []float64
 		for _, value := range []float64{-9999, 0, math.NaN()} {
@@ -63,6 +65,7 @@ func TestHolesAreNeitherChangedNorUsed(t *testing.T) {
 }
 
 func TestKernelsAgreeAroundHoles(t *testing.T) {
+	t.Parallel()
 	eachQuadraticModel(t, func(t *testing.T, o denoise.Options) {
 		f, _ := withHoles(noisySteps(77, 31), -1)
 		o.NoData, o.Kernel, o.Tolerance = []float64{-1}, denoise.Float64, new(1e-3)
@@ -76,6 +79,7 @@ func TestKernelsAgreeAroundHoles(t *testing.T) {
 }
 
 func TestAWallOfHolesPartsTwoProblems(t *testing.T) {
+	t.Parallel()
 	left, o := noisySteps(20, 16), denoise.Options{Lambda: []float64{0.1}, Tolerance: new(1e-5)}
 	want, _ := solve(t, left, o)
 	joined := plane{Width: 25, Height: 16}
@@ -92,6 +96,7 @@ func TestAWallOfHolesPartsTwoProblems(t *testing.T) {
 }
 
 func TestAFillValueDoesNotWreckThePlane(t *testing.T) {
+	t.Parallel()
 	check := func(fill float64, u []float64, err error) {
 		t.Helper()
 		for i, want := range []float64{5, 5, 5, 9, 9, 9, 9} {

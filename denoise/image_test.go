@@ -25,6 +25,7 @@ func converted[T draw.Image](dst T, src image.Image) T {
 }
 
 func TestEveryImageType(t *testing.T) {
+	t.Parallel()
 	r, scene := image.Rect(41, 90, 110, 141), sample(t, "scene-noisy")
 	translucent, ycc := converted(image.NewNRGBA(r), scene), image.NewYCbCr(r, image.YCbCrSubsampleRatio420)
 	for i := 3; i < len(translucent.Pix); i += 4 {
@@ -56,6 +57,7 @@ func TestEveryImageType(t *testing.T) {
 }
 
 func TestImageIsTheRoundedPlane(t *testing.T) {
+	t.Parallel()
 	img, o := sample(t, "phantom-noisy").(*image.Gray).SubImage(image.Rect(9, 7, 80, 60)), denoise.Options{Lambda: []float64{0.08}, Tolerance: new(1e-5)}
 	out, res := run(t, img, &o)
 	want, wantResult := solve(t, grayPlane(converted(image.NewGray(img.Bounds()), img)), o)
@@ -70,6 +72,7 @@ func TestImageIsTheRoundedPlane(t *testing.T) {
 }
 
 func TestColourModes(t *testing.T) {
+	t.Parallel()
 	r := image.Rect(50, 100, 110, 140)
 	img := converted(image.NewRGBA(r), sample(t, "scene-noisy"))
 	const a, b, c = math.Sqrt2 / 2, 0.5773502691896258, 0.4082482904638631 // 1/√2, 1/√3, 1/√6
@@ -102,6 +105,7 @@ func TestColourModes(t *testing.T) {
 }
 
 func TestGrayStoredAsRGB(t *testing.T) {
+	t.Parallel()
 	gray := sample(t, "phantom-noisy")
 	want, _ := run(t, gray, nil)
 	got, res := run(t, converted(image.NewNRGBA(gray.Bounds()), gray), nil)
@@ -111,6 +115,7 @@ func TestGrayStoredAsRGB(t *testing.T) {
 }
 
 func TestHiddenColourDoesNotBleed(t *testing.T) {
+	t.Parallel()
 	scene := sample(t, "scene-noisy")
 	visible := func(x, y int) bool { return math.Hypot(float64(x-160), float64(y-120)) < 70 }
 	var results []*image.NRGBA
@@ -161,6 +166,7 @@ func TestDenoiserReusesItsMemory(t *testing.T) {
 }
 
 func TestConcurrentCalls(t *testing.T) {
+	t.Parallel()
 	img, o := sample(t, "scene-noisy").(*image.RGBA).SubImage(image.Rect(0, 0, 64, 48)), &denoise.Options{}
 	want, _ := run(t, img, o)
 	var wg sync.WaitGroup
@@ -175,6 +181,7 @@ func TestConcurrentCalls(t *testing.T) {
 }
 
 func TestCancellation(t *testing.T) {
+	t.Parallel()
 	for _, k := range allKernels() {
 		ctx, cancel := context.WithCancel(t.Context())
 		calls := 0
@@ -189,6 +196,7 @@ func TestCancellation(t *testing.T) {
 }
 
 func TestStrideIsRespected(t *testing.T) {
+	t.Parallel()
 	const guard = 77
 	f := noisySteps(5, 4)
 	want, _ := solve(t, f, denoise.Options{Lambda: []float64{0.1}})
@@ -207,6 +215,7 @@ func TestStrideIsRespected(t *testing.T) {
 }
 
 func TestBadInputNamesItsCause(t *testing.T) {
+	t.Parallel()
 	check := func(want string, _ denoise.Result, err error) {
 		t.Helper()
 		if err == nil || !strings.Contains(err.Error(), want) {

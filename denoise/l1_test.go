@@ -10,6 +10,7 @@ import (
 // An independent solver judges L1's minimum in package compare.
 
 func TestL1GapBoundsTheEnergyAtEverySize(t *testing.T) {
+	t.Parallel()
 	handedOver := 0
 	for i := range 40 * 4 {
 		f := noisySteps(i%40+1, i/40+1)
@@ -39,6 +40,7 @@ func TestL1GapBoundsTheEnergyAtEverySize(t *testing.T) {
 }
 
 func TestL1RemovesBySizeWhateverTheContrast(t *testing.T) {
+	t.Parallel()
 	for _, contrast := range []float64{1e-3, 1e4} {
 		f := drawPlane(func(x, y int) float64 {
 			if math.Hypot(float64(x-60), float64(y-60)) < 2.5 || math.Hypot(float64(x-160), float64(y-160)) < 20 {
@@ -54,6 +56,7 @@ func TestL1RemovesBySizeWhateverTheContrast(t *testing.T) {
 }
 
 func TestAutomaticStrengthOfTheOtherModelsIsNearlyTheBest(t *testing.T) {
+	t.Parallel()
 	clean, noisy := sample(t, "phantom"), sample(t, "phantom-noisy")
 	for _, model := range []denoise.Model{denoise.Anisotropic, denoise.L1} {
 		scores := map[float64]float64{}

@@ -167,6 +167,7 @@ func eachQuadraticModel(t *testing.T, test func(t *testing.T, o denoise.Options)
 }
 
 func TestEveryModelReachesAnIndependentMinimum(t *testing.T) {
+	t.Parallel()
 	f := unitSteps(27, 22)
 	eachQuadraticModel(t, func(t *testing.T, o denoise.Options) {
 		for _, o.Kernel = range allKernels() {
@@ -196,6 +197,7 @@ func TestEveryModelReachesAnIndependentMinimum(t *testing.T) {
 
 // The bound rests on the gradient that the kernels measure in float32.
 func TestMeasuredGradientIsNeverTooLow(t *testing.T) {
+	t.Parallel()
 	f := unitSteps(45, 31)
 	eachQuadraticModel(t, func(t *testing.T, o denoise.Options) {
 		for _, o.Kernel = range fastKernels() {

@@ -14,6 +14,7 @@ import (
 )
 
 func TestEnergyOfASquare(t *testing.T) {
+	t.Parallel()
 	v := objective(t, plane{Pix: []float64{0, 0, 0, 1}, Width: 2, Height: 2}, 0.5, 11)
 	// The differences are (3, 4), (0, 5), (4, 0) and (0, 0).
 	want := (9+16+49)/2.0 + 0.5*(6+6+math.Sqrt(27)+math.Sqrt(11))
@@ -23,6 +24,7 @@ func TestEnergyOfASquare(t *testing.T) {
 }
 
 func TestDerivativesAgreeWithTheEnergy(t *testing.T) {
+	t.Parallel()
 	eachModel(t, func(t *testing.T, base denoise.Options) {
 		for _, size := range [][2]int{{1, 4}, {4, 1}, {2, 2}, {5, 4}} {
 			f := unitSteps(size[0], size[1])
@@ -59,6 +61,7 @@ func coupled(v *denoise.Objective, u []float64, i, j int) bool {
 }
 
 func TestCheckerboardIsNotIndependentButOurSetsAre(t *testing.T) {
+	t.Parallel()
 	eachModel(t, func(t *testing.T, base denoise.Options) {
 		const width = 6
 		f := unitSteps(width, 5)
@@ -106,6 +109,7 @@ func (o inOrder) IndependentSets() (sets [][]int) {
 }
 
 func TestGeneralSweepDissipatesAndEqualsASerialOne(t *testing.T) {
+	t.Parallel()
 	eachModel(t, func(t *testing.T, base denoise.Options) {
 		f := unitSteps(67, 37)
 		for _, epsilon := range []float64{1e-2, 1e-4, 1e-8, 1e-12} {
@@ -137,6 +141,7 @@ type brokenSets struct {
 func (b brokenSets) IndependentSets() [][]int { return b.sets }
 
 func TestParallelFaultsBecomeErrors(t *testing.T) {
+	t.Parallel()
 	f := noisySteps(99, 99)
 	v := objective(t, f, 0.1, 1e-4)
 	explode := dg.ItohAbe{Step: dg.FromCurvature(func(float64) float64 { panic("boom") })}

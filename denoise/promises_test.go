@@ -30,6 +30,7 @@ func withHotPixels(p plane) plane {
 }
 
 func TestAStreamOwnsWhatItKeeps(t *testing.T) {
+	t.Parallel()
 	const side = 32
 	buffer := raster.New(side, side, raster.Format{Type: raster.Float64, Bands: 1})
 	read := func(z int) (*raster.Raster, error) {
@@ -53,6 +54,7 @@ func TestAStreamOwnsWhatItKeeps(t *testing.T) {
 }
 
 func TestWhereTheMapIsZeroNothingChanges(t *testing.T) {
+	t.Parallel()
 	f, o := withHotPixels(level(0.5, 0.05, 1)), denoise.Recommended()
 	o.NoiseMap = &denoise.Plane[float32]{Width: sceneSide, Height: sceneSide}
 	for i := range f.Pix {
@@ -67,6 +69,7 @@ func TestWhereTheMapIsZeroNothingChanges(t *testing.T) {
 }
 
 func TestNoStrengthChangesNothingInAReplayEither(t *testing.T) {
+	t.Parallel()
 	f, o := withHotPixels(level(0.5, 0.05, 1)), denoise.Recommended()
 	o.Strength = new(0.0)
 	first, res := solve(t, f, *o)
@@ -76,6 +79,7 @@ func TestNoStrengthChangesNothingInAReplayEither(t *testing.T) {
 }
 
 func TestEachBandMayHaveItsLambda(t *testing.T) {
+	t.Parallel()
 	for _, bands := range []int{2, 4} {
 		src, want := raster.New(8, 8, raster.Format{Type: raster.Float32, Bands: bands}), []float64{0.1, 0.2, 0.3, 0.4}
 		var d denoise.Denoiser
@@ -89,6 +93,7 @@ func TestEachBandMayHaveItsLambda(t *testing.T) {
 }
 
 func TestALampDoesNotChangeTheNoiseElsewhere(t *testing.T) {
+	t.Parallel()
 	for _, lamp := range []float64{0, 1e3, 1e5, 1e9} {
 		f := level(0.5, 0.05, 1)
 		for k := range 36 {
@@ -103,6 +108,7 @@ func TestALampDoesNotChangeTheNoiseElsewhere(t *testing.T) {
 }
 
 func TestFramesShareARecipeUnlessTheirNoiseDiffers(t *testing.T) {
+	t.Parallel()
 	var frames []*raster.Raster
 	for i, sigma := range []float64{0, 0, 0, 0, 0, 0, 0, 0.01, 0.011, 0.05} {
 		frames = append(frames, rasterOf(level(0.5, sigma, uint64(i))))
@@ -130,6 +136,7 @@ func TestFramesShareARecipeUnlessTheirNoiseDiffers(t *testing.T) {
 }
 
 func TestAnatomyThatLooksLikeNoiseIsSparedIfTheSlicesRepeatIt(t *testing.T) {
+	t.Parallel()
 	const depth, sigma = 6, 0.01
 	anatomy, rng := level(0, 0.08, 2), newRand(3)
 	clean, noisy := volume{Width: sceneSide, Height: sceneSide, Depth: depth}, volume{Width: sceneSide, Height: sceneSide, Depth: depth}

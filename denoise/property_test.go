@@ -123,6 +123,7 @@ func isHole(r *raster.Raster, band, x, y int, noData []float64) bool {
 
 // A panic would come back as an error, which fails the test too.
 func TestAnyCallRepeatsAndSparesWhatItMust(t *testing.T) {
+	t.Parallel()
 	for seed := range uint64(400) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			rng := newRand(seed)

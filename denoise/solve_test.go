@@ -16,6 +16,7 @@ import (
 )
 
 func TestReferenceMinima(t *testing.T) {
+	t.Parallel()
 	const dir = "../../shared/data/reference/"
 	data, err := os.ReadFile(dir + "minima.json")
 	if err != nil {
@@ -43,6 +44,7 @@ func TestReferenceMinima(t *testing.T) {
 }
 
 func TestTwoPixelsHaveAClosedForm(t *testing.T) {
+	t.Parallel()
 	// As ε → 0, each moves λ towards the other, until they meet.
 	for lambda, want := range map[float64][]float64{0.1: {0.1, 0.9}, 0.7: {0.5, 0.5}} {
 		for _, k := range allKernels() {
@@ -55,6 +57,7 @@ func TestTwoPixelsHaveAClosedForm(t *testing.T) {
 }
 
 func TestBoundIsNeverBelowTheTrueError(t *testing.T) {
+	t.Parallel()
 	f := noisySteps(23, 17)
 	for _, epsilon := range []float64{1, 1e-3, 1e-5} {
 		v := objective(t, f, 0.1, epsilon)
@@ -83,6 +86,7 @@ func TestBoundIsNeverBelowTheTrueError(t *testing.T) {
 }
 
 func TestFastPathNeverRaisesTheEnergy(t *testing.T) {
+	t.Parallel()
 	eachModel(t, func(t *testing.T, base denoise.Options) {
 		f := unitSteps(40, 21)
 		for _, k := range fastKernels() {
@@ -110,6 +114,7 @@ func TestFastPathNeverRaisesTheEnergy(t *testing.T) {
 }
 
 func TestFastSweepSolvesTheItohAbeEquation(t *testing.T) {
+	t.Parallel()
 	eachModel(t, func(t *testing.T, base denoise.Options) {
 		f := noisySteps(40, 21)
 		for _, epsilon := range []float64{1e-2, 1e-5, 1e-8} {
@@ -125,6 +130,7 @@ func TestFastSweepSolvesTheItohAbeEquation(t *testing.T) {
 }
 
 func TestKernelsAgreeAtEverySize(t *testing.T) {
+	t.Parallel()
 	eachQuadraticModel(t, func(t *testing.T, base denoise.Options) {
 		var planes []plane
 		for i := range 70 * 5 {
@@ -160,6 +166,7 @@ func TestKernelsAgreeAtEverySize(t *testing.T) {
 }
 
 func TestThreadsDoNotChangeABit(t *testing.T) {
+	t.Parallel()
 	eachModel(t, func(t *testing.T, base denoise.Options) {
 		f := noisySteps(515, 200)
 		variants := []denoise.Options{{}, {Solver: denoise.CoordinateDescent, MaxSweeps: 2}, {Solver: denoise.Armijo, MaxSweeps: 2}}
@@ -182,6 +189,7 @@ func TestThreadsDoNotChangeABit(t *testing.T) {
 }
 
 func TestConvergedRowsRest(t *testing.T) {
+	t.Parallel()
 	evaluations := func(f plane) (perSweep float64) {
 		_, res := solve(t, f, denoise.Options{Lambda: []float64{0.1}, Tolerance: new(1e-4), Progress: func(p denoise.Progress) {
 			perSweep = float64(p.Evaluations) / float64(p.Sweeps*len(f.Pix))
@@ -200,6 +208,7 @@ func TestConvergedRowsRest(t *testing.T) {
 }
 
 func TestFloatsOfAnyRange(t *testing.T) {
+	t.Parallel()
 	f := noisySteps(40, 30)
 	want, _ := solve(t, f, denoise.Options{})
 	for _, c := range [][2]float64{{1e-200, 0}, {1e200, 0}, {65535, -4e4}, {1, 1e9}, {1e307, -1e307}} {
@@ -218,6 +227,7 @@ func TestFloatsOfAnyRange(t *testing.T) {
 }
 
 func TestExtremeParametersStayFinite(t *testing.T) {
+	t.Parallel()
 	eachModel(t, func(t *testing.T, base denoise.Options) {
 		f := noisySteps(9, 7)
 		for _, lambda := range []float64{1e-300, 1e-12, 1e-9, 1, 1e9, 1e50} {
@@ -234,6 +244,7 @@ func TestExtremeParametersStayFinite(t *testing.T) {
 }
 
 func TestSweepLimitIsNotConvergence(t *testing.T) {
+	t.Parallel()
 	for _, k := range allKernels() {
 		for _, tolerance := range []float64{0, 1e-9} {
 			if _, res := solve(t, noisySteps(20, 20), denoise.Options{Lambda: []float64{0.1}, Kernel: k, Tolerance: &tolerance, MaxSweeps: 7}); res.Status != dg.IterationLimit || res.Sweeps != 7 {

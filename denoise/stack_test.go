@@ -207,6 +207,7 @@ func TestASequenceFollowsRisingNoiseWithoutAJump(t *testing.T) {
 }
 
 func TestARecipeThatDoesNothingStillReportsNoise(t *testing.T) {
+	t.Parallel()
 	_, blank := solve(t, level(0, 0, 1), *denoise.Recommended())
 	_, replayed := solve(t, level(0.5, 0.05, 1), *blank.Options())
 	if replayed.Sweeps != 0 || !strings.Contains(replayed.Noise, "white") {
@@ -295,6 +296,7 @@ func TestANeedleIsSolvedOnItsSide(t *testing.T) {
 }
 
 func TestBadStacksNameTheirCause(t *testing.T) {
+	t.Parallel()
 	for cause, change := range map[string]func(s *denoise.Stack, o *denoise.Options){
 		"no pages":          func(s *denoise.Stack, _ *denoise.Options) { s.Count = 0 },
 		"make 3 pages":      func(s *denoise.Stack, _ *denoise.Options) { s.Count = 3 },

@@ -15,6 +15,7 @@ import (
 )
 
 func TestSteeredBeatsPlainTVAndSharesItsScale(t *testing.T) {
+	t.Parallel()
 	for _, name := range []string{"phantom", "scene"} {
 		clean, noisy := sample(t, name), sample(t, name+"-noisy")
 		steered, res := run(t, noisy, denoise.Recommended())
@@ -27,6 +28,7 @@ func TestSteeredBeatsPlainTVAndSharesItsScale(t *testing.T) {
 }
 
 func TestSteeredKeepsTheSumAndIgnoresTheScale(t *testing.T) {
+	t.Parallel()
 	f := grayPlane(sample(t, "phantom-noisy").(*image.Gray))
 	want, _ := solve(t, f, denoise.Options{Model: denoise.Steered, Tolerance: new(2e-4)})
 	if change := floats.Sum(want)/floats.Sum(f.Pix) - 1; math.Abs(change) > 1e-5 {
@@ -47,6 +49,7 @@ func TestSteeredKeepsTheSumAndIgnoresTheScale(t *testing.T) {
 }
 
 func TestTurningTheInputTurnsTheOutput(t *testing.T) {
+	t.Parallel()
 	img := imaging.Crop(sample(t, "scene-noisy"), image.Rect(0, 0, 201, 150))
 	want, res := run(t, img, denoise.Recommended())
 	for i, turn := range []func(image.Image) *image.NRGBA{imaging.FlipH, imaging.FlipV, imaging.Rotate90, imaging.Transpose} {
@@ -58,6 +61,7 @@ func TestTurningTheInputTurnsTheOutput(t *testing.T) {
 }
 
 func TestResultOptionsRepeatAnyResult(t *testing.T) {
+	t.Parallel()
 	img := sample(t, "scene-noisy")
 	for _, o := range []denoise.Options{
 		{}, {Lambda: []float64{0.05}}, {Model: denoise.Steered}, {Model: denoise.Steered, Color: denoise.Separate, Strength: new(1.3)},
@@ -76,6 +80,7 @@ func TestResultOptionsRepeatAnyResult(t *testing.T) {
 }
 
 func TestOneBitOfColourChangesNothingVisible(t *testing.T) {
+	t.Parallel()
 	gray := converted(image.NewNRGBA(image.Rect(0, 0, 256, 256)), sample(t, "phantom-noisy"))
 	tinted := imaging.Clone(gray)
 	tinted.Pix[4*1000] ^= 1
@@ -95,6 +100,7 @@ func TestOneBitOfColourChangesNothingVisible(t *testing.T) {
 }
 
 func TestSharedNoiseSparesChroma(t *testing.T) {
+	t.Parallel()
 	clean, rng := converted(image.NewNRGBA(image.Rect(0, 0, 320, 240)), sample(t, "scene")), newRand(5)
 	noisy := imaging.Clone(clean)
 	for p := range slices.Chunk(noisy.Pix, 4) {
@@ -113,6 +119,7 @@ func TestSharedNoiseSparesChroma(t *testing.T) {
 }
 
 func TestEnlargedNoiseIsSeen(t *testing.T) {
+	t.Parallel()
 	for _, factor := range []int{2, 4} {
 		enlarge := func(name string) image.Image {
 			return imaging.Resize(imaging.Crop(sample(t, name), image.Rect(20, 60, 160, 170)), 140*factor, 0, imaging.CatmullRom)
@@ -128,6 +135,7 @@ func TestEnlargedNoiseIsSeen(t *testing.T) {
 
 // Removing all that looks like noise would cost them 4 and 10 dB.
 func TestTextureAllOverIsMostlySpared(t *testing.T) {
+	t.Parallel()
 	rng, blurred := newRand(6), correlatedNoise(7)
 	for name, texture := range map[string]func(x, y int) float64{
 		"sand": func(x, y int) float64 { return 128 + 9*blurred(x, y) + 7*blurred(x/2, y/2) + 6*blurred(x/4, y/4) },

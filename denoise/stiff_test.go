@@ -109,6 +109,7 @@ func TestExactTVMeetsAnyToleranceAndBoundsAnyStop(t *testing.T) {
 
 // Two pixels that are more than 2λ apart each move by λ, and closer ones meet.
 func TestExactTVHasItsClosedForm(t *testing.T) {
+	t.Parallel()
 	for step, want := range map[float64][]float64{1: {0.2, 0.8}, 0.3: {0.15, 0.15}} {
 		f := plane{Pix: []float64{0, step}, Width: 2, Height: 1}
 		u, res := solve(t, f, denoise.Options{Lambda: []float64{0.2}, Epsilon: new(0.0), Tolerance: new(1e-5)})
@@ -162,6 +163,7 @@ func TestExactTVInSlabsIsWithinItsBound(t *testing.T) {
 }
 
 func TestWithoutAToleranceOrWithTauTheGivenEpsilonIsSwept(t *testing.T) {
+	t.Parallel()
 	const epsilon = 1e-12
 	f := noisySteps(27, 22)
 	v := objective(t, f, 0.08, epsilon)
@@ -184,6 +186,7 @@ func TestWithoutAToleranceOrWithTauTheGivenEpsilonIsSwept(t *testing.T) {
 }
 
 func TestEpsilonZeroIsRefusedWhereItWouldHaveToBeSwept(t *testing.T) {
+	t.Parallel()
 	for cause, o := range map[string]denoise.Options{
 		"steered": {Model: denoise.Steered}, "l1": {Model: denoise.L1}, "cd": {Solver: denoise.CoordinateDescent}, "tau": {Tau: new(0.1)},
 	} {
@@ -196,6 +199,7 @@ func TestEpsilonZeroIsRefusedWhereItWouldHaveToBeSwept(t *testing.T) {
 }
 
 func TestRegionsFollowTheObjective(t *testing.T) {
+	t.Parallel()
 	f := noisySteps(19, 14)
 	for _, model := range []denoise.Model{denoise.TV, denoise.Anisotropic} {
 		v, err := model.Objective(t.Context(), f, 0.1, 1e-9)
@@ -288,6 +292,7 @@ func TestMinimumBracketsThatOfEveryModel(t *testing.T) {
 }
 
 func TestAPenaltyIsTheObjectiveLessItsDataTerm(t *testing.T) {
+	t.Parallel()
 	eachModel(t, func(t *testing.T, o denoise.Options) {
 		f := noisySteps(8, 7)
 		v, err := o.Model.Objective(t.Context(), f, o.Lambda[0], 1e-3)

@@ -86,6 +86,7 @@ func (c storedCase) distance(t *testing.T, text string, kernel denoise.Kernel) f
 
 // Commit e6328d8 made these recipes and their results.
 func TestFirstVersionRecipesGiveTheirPictures(t *testing.T) {
+	t.Parallel()
 	const tiersRoundApart = 0.4
 	for _, c := range storedCases(t, "v1") {
 		for _, kernel := range fastKernels() {
@@ -117,6 +118,7 @@ func withLambdaTimes(t *testing.T, text string, inChroma bool, factor float64) s
 // Commit e4be39f made these. Other weights give other pixels, so the test is that no
 // clearly weaker or stronger λ comes nearer to what was stored.
 func TestSecondVersionRecipesKeepTheirStrength(t *testing.T) {
+	t.Parallel()
 	const clearly = 4.0 / 3
 	for _, c := range storedCases(t, "v2") {
 		distance := c.distance(t, c.recipe, denoise.Auto)

@@ -32,6 +32,7 @@ func estimate(t *testing.T, img image.Image) denoise.Noise {
 
 // The noise is what the picture holds of it, which is less where it is clipped.
 func TestEstimateIsNotFooled(t *testing.T) {
+	t.Parallel()
 	for _, sigma := range []float64{2, 5, 25} {
 		for name, c := range map[string]struct {
 			clean          func(x, y int) float64
@@ -69,6 +70,7 @@ func TestEstimateIsNotFooled(t *testing.T) {
 }
 
 func TestEstimateFollowsNoiseThatGrowsWithBrightness(t *testing.T) {
+	t.Parallel()
 	rng := newRand(2)
 	// σ runs from 3 to 12, and is 8.7 in the middle.
 	img := paint(400, 400, func(x, y int) float64 {
@@ -95,6 +97,7 @@ func correlatedNoise(seed uint64) func(x, y int) float64 {
 }
 
 func TestAutomaticLambdaIsNearlyTheBest(t *testing.T) {
+	t.Parallel()
 	clean, rng, blurred := sample(t, "phantom").(*image.Gray), newRand(3), correlatedNoise(4)
 	for name, noise := range map[string]func(x, y int) float64{
 		"σ = 5":      func(x, y int) float64 { return 5 * rng.NormFloat64() },
@@ -127,6 +130,7 @@ func sparseCounts(gain float64) *image.Gray {
 }
 
 func TestAutomaticLambdaSuitsSparseCounts(t *testing.T) {
+	t.Parallel()
 	const gain = 25
 	clean, noisy := paint(256, 256, func(x, y int) float64 { return gain * sparseRate(x, y) }), sparseCounts(gain)
 	out, res := run(t, noisy, nil)
@@ -139,6 +143,7 @@ func TestAutomaticLambdaSuitsSparseCounts(t *testing.T) {
 }
 
 func TestRoundingKeepsTheTotalOfADimPicture(t *testing.T) {
+	t.Parallel()
 	for _, gain := range []float64{14, 25} { // The ground would round down, and then up.
 		noisy := sparseCounts(gain)
 		out, _ := run(t, noisy, denoise.Recommended())
@@ -149,6 +154,7 @@ func TestRoundingKeepsTheTotalOfADimPicture(t *testing.T) {
 }
 
 func TestLumaChromaBeatsSeparateChannels(t *testing.T) {
+	t.Parallel()
 	clean, noisy := sample(t, "scene"), sample(t, "scene-noisy")
 	joint, _ := run(t, noisy, nil)
 	separate, _ := run(t, noisy, &denoise.Options{Color: denoise.Separate})
@@ -158,6 +164,7 @@ func TestLumaChromaBeatsSeparateChannels(t *testing.T) {
 }
 
 func TestColourBlotchesFromJPEGAreSmoothed(t *testing.T) {
+	t.Parallel()
 	var file bytes.Buffer
 	if err := jpeg.Encode(&file, sample(t, "scene-noisy"), nil); err != nil {
 		t.Fatal(err)
@@ -174,6 +181,7 @@ func TestColourBlotchesFromJPEGAreSmoothed(t *testing.T) {
 }
 
 func TestChoiceCanBePassedBackOrScaled(t *testing.T) {
+	t.Parallel()
 	img := sample(t, "scene-noisy")
 	want, res := run(t, img, nil)
 	if got, _ := run(t, img, &denoise.Options{Lambda: res.Lambda()}); !reflect.DeepEqual(got, want) {
@@ -189,6 +197,7 @@ func TestChoiceCanBePassedBackOrScaled(t *testing.T) {
 }
 
 func TestDimDataIsTreatedAlike(t *testing.T) {
+	t.Parallel()
 	noisy := sample(t, "phantom-noisy").(*image.Gray)
 	want, _ := run(t, noisy, nil)
 	for _, c := range []struct{ gain, offset uint16 }{{257, 0}, {16, 0}, {16, 50000}, {1, 30000}} {
@@ -207,6 +216,7 @@ func TestDimDataIsTreatedAlike(t *testing.T) {
 }
 
 func TestNoiseFreeGraphicsAreUnchanged(t *testing.T) {
+	t.Parallel()
 	typeface, err := opentype.Parse(goregular.TTF)
 	if err != nil {
 		t.Fatal(err)

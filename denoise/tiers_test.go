@@ -9,6 +9,7 @@ import (
 
 // This is small enough to run under an emulator, and reaches every stencil.
 func TestEveryStencilOnEveryTierAgreesWithFloat64(t *testing.T) {
+	t.Parallel()
 	check := func(t *testing.T, o denoise.Options, run func(denoise.Options) ([]float64, denoise.Result)) {
 		o.Tolerance, o.Kernel, o.NoData = new(2e-3), denoise.Float64, []float64{-1}
 		want, exact := run(o)

@@ -47,6 +47,7 @@ func gain(clean, noisy, denoised []float64, inside func(x, y int) bool) float64 
 func everywhere(_, _ int) bool { return true }
 
 func TestEachKindOfUnevenNoise(t *testing.T) {
+	t.Parallel()
 	rng := newRand(1)
 	counts := func(mean float64) float64 { return distuv.Poisson{Lambda: mean, Src: rng}.Rand() }
 	inset := func(x, y int) bool { return y >= 64 && y < 192 }
@@ -76,6 +77,7 @@ func TestEachKindOfUnevenNoise(t *testing.T) {
 }
 
 func TestPartsWithoutNoiseStay(t *testing.T) {
+	t.Parallel()
 	rng := newRand(2)
 	inset := image.Rect(64, 64, 224, 192)
 	picture := func(sigma float64) *image.Gray {
@@ -101,6 +103,7 @@ func TestPartsWithoutNoiseStay(t *testing.T) {
 }
 
 func TestClippedPaperIsNoisyToo(t *testing.T) {
+	t.Parallel()
 	rng := newRand(3)
 	page := func(sigma float64) *image.Gray {
 		return paint(sceneSide, sceneSide, func(x, y int) float64 { return 255 - 200*float64(min(x%24/20, y%32/16)) + sigma*rng.NormFloat64() })
@@ -112,6 +115,7 @@ func TestClippedPaperIsNoisyToo(t *testing.T) {
 }
 
 func TestNoiseCanBeToldByARegionOrAMap(t *testing.T) {
+	t.Parallel()
 	rng := newRand(4)
 	left := func(x, _ int) bool { return x < sceneSide/2 }
 	sigmas := denoise.Plane[float32]{Width: sceneSide, Height: sceneSide}
@@ -139,6 +143,7 @@ func TestNoiseCanBeToldByARegionOrAMap(t *testing.T) {
 }
 
 func TestStainsDoNotLeak(t *testing.T) {
+	t.Parallel()
 	rng, img := newRand(5), image.NewNRGBA(image.Rect(0, 0, sceneSide, sceneSide))
 	for i := range sceneSide * sceneSide {
 		x, y := i%sceneSide, i/sceneSide
@@ -154,6 +159,7 @@ func TestStainsDoNotLeak(t *testing.T) {
 }
 
 func TestImpulsesAreReplacedAndCounted(t *testing.T) {
+	t.Parallel()
 	for _, share := range []float64{0.002, 0.08} {
 		rng, count := newRand(6), 0
 		clean := paint(sceneSide, sceneSide, func(x, y int) float64 { return 50 + 150*scene(x, y) })
@@ -172,6 +178,7 @@ func TestImpulsesAreReplacedAndCounted(t *testing.T) {
 }
 
 func TestAMapThatSilencesEveryPixelChangesNothing(t *testing.T) {
+	t.Parallel()
 	recipe := new(denoise.Recipe)
 	if err := recipe.UnmarshalText([]byte("v1,planes=gray,lambda=0.1:shape=1/4/2,blur=1,scale=0.1,roughness=0.3,columns=1,grid=0")); err != nil {
 		t.Fatal(err)

@@ -63,6 +63,7 @@ func volumeTerms(f volume, lambda float64) (terms []term) {
 }
 
 func TestVolumeReachesAnIndependentMinimum(t *testing.T) {
+	t.Parallel()
 	for i, size := range [][3]int{{11, 9, 7}, {9, 8, 6}, {1, 1, 5}, {1, 4, 2}, {3, 1, 3}, {2, 2, 2}, {259, 2, 3}} {
 		f := ball(size[0], size[1], size[2], even(0.1))
 		if f.Spacing = [3]float64{1, 1, 1}; i == 1 {
@@ -88,6 +89,7 @@ func TestVolumeReachesAnIndependentMinimum(t *testing.T) {
 }
 
 func TestVolumeSweepDissipates(t *testing.T) {
+	t.Parallel()
 	f := ball(9, 8, 7, even(0.1))
 	f.Spacing = [3]float64{1, 1, 2}
 	terms := volumeTerms(f, 0.06)
@@ -103,6 +105,7 @@ func TestVolumeSweepDissipates(t *testing.T) {
 }
 
 func TestOneSliceOrEqualSlicesAreTheFlatResult(t *testing.T) {
+	t.Parallel()
 	flat := noisySteps(40, 30)
 	want, res := solve(t, flat, denoise.Options{})
 	if u, _ := solveVolume(t, volume{Pix: flat.Pix, Width: 40, Height: 30, Depth: 1}, denoise.Options{}); !slices.Equal(u, want) {
@@ -115,6 +118,7 @@ func TestOneSliceOrEqualSlicesAreTheFlatResult(t *testing.T) {
 }
 
 func TestVolumeIgnoresThreadsAndStrides(t *testing.T) {
+	t.Parallel()
 	f := ball(40, 36, 9, even(0.1))
 	want, wantResult := solveVolume(t, f, denoise.Options{Threads: 1})
 	padded := volume{Pix: make([]float64, 9*1700), Width: 40, Height: 36, Depth: 9, Stride: 43, SliceStride: 1700}
@@ -129,6 +133,7 @@ func TestVolumeIgnoresThreadsAndStrides(t *testing.T) {
 }
 
 func TestVolumeStrengthFollowsDepthAndBeatsFlatTV(t *testing.T) {
+	t.Parallel()
 	const side, depth = 64, 40
 	clean, f := ball(side, side, depth, even(0)), ball(side, side, depth, func(z int) float64 { return 0.05 + 0.005*float64(z) })
 	u, res := solveVolume(t, f, denoise.Options{})
@@ -175,6 +180,7 @@ func streamed(t *testing.T, f volume, s denoise.Slices, o denoise.Options) (u []
 }
 
 func TestSlabsAndRangesLeaveNoSeam(t *testing.T) {
+	t.Parallel()
 	const side, depth, lambda = 24, 100, 0.07
 	f, o := ball(side, side, depth, even(0.1)), denoise.Options{Lambda: []float64{lambda}}
 	f.Spacing = [3]float64{1, 1, 1}
@@ -227,6 +233,7 @@ func gradientOf(terms []term, f, u []float64) float64 {
 }
 
 func TestBadVolumesNameTheirCause(t *testing.T) {
+	t.Parallel()
 	for cause, change := range map[string]func(v *volume, o *denoise.Options){
 		"no 3-D form":     func(_ *volume, o *denoise.Options) { o.Model = denoise.L1 },
 		"spacing in z":    func(v *volume, _ *denoise.Options) { v.Spacing = [3]float64{1, 1, -1} },
@@ -244,6 +251,7 @@ func TestBadVolumesNameTheirCause(t *testing.T) {
 }
 
 func TestVolumeOfCountsKeepsItsTotalAndItsHoles(t *testing.T) {
+	t.Parallel()
 	const hole = -1
 	f, rng := ball(32, 32, 8, even(0)), newRand(3)
 	for i, rate := range f.Pix {

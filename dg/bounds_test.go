@@ -141,6 +141,7 @@ func TestEveryMethodKeepsToTheBoundsOrSaysThatItCannot(t *testing.T) {
 }
 
 func TestABoundedSweepDissipatesAtLeastWhatItPromises(t *testing.T) {
+	t.Parallel()
 	for _, tau := range []float64{0.01, 1, 100} {
 		for seed := range uint64(10) {
 			fit := drawBoundedFit(chainLength, newRand(seed))
@@ -170,6 +171,7 @@ func TestABoundedSweepDissipatesAtLeastWhatItPromises(t *testing.T) {
 
 // On the face x₀ = ½ the valley's floor is at x₁ = ¼.
 func TestACurvedValleyEndsOnItsFace(t *testing.T) {
+	t.Parallel()
 	s := dg.Settings{Lower: []float64{-2, -2}, Upper: []float64{0.5, 2}}
 	fit := boundedFit{f: functions.ExtendedRosenbrock{}, settings: s, start: []float64{-1.2, 1}, minimiser: []float64{0.5, 0.25}}
 	fit.solve(t, false, nil, 2000)
@@ -177,6 +179,7 @@ func TestACurvedValleyEndsOnItsFace(t *testing.T) {
 }
 
 func TestASaddleInACornerIsLeft(t *testing.T) {
+	t.Parallel()
 	f := withGradient(
 		func(x []float64) float64 { return math.Pow(x[0]*x[1]-1, 2) },
 		func(grad, x []float64) { grad[0], grad[1] = 2*(x[0]*x[1]-1)*x[1], 2*(x[0]*x[1]-1)*x[0] })
@@ -187,6 +190,7 @@ func TestASaddleInACornerIsLeft(t *testing.T) {
 }
 
 func TestBadBoundsNameTheirCause(t *testing.T) {
+	t.Parallel()
 	for cause, s := range map[string]dg.Settings{
 		"Lower has 1 bounds":          {Lower: []float64{0}},
 		"Upper has 3 bounds":          {Upper: []float64{0, 0, 0}},

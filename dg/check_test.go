@@ -91,6 +91,7 @@ func (c *chainCursor) Quotient(delta float64) float64 {
 func (c *chainCursor) Move(delta float64) { c.x[c.i] += delta * c.factor("move", c.i) }
 
 func TestCheckNamesTheCoordinateOfEachSlip(t *testing.T) {
+	t.Parallel()
 	const at = 5
 	x := normals(chainLength, newRand(1))
 	for slip, part := range map[string]string{
@@ -105,6 +106,7 @@ func TestCheckNamesTheCoordinateOfEachSlip(t *testing.T) {
 }
 
 func TestCheckPassesWhatIsRight(t *testing.T) {
+	t.Parallel()
 	for seed := range uint64(20) {
 		rng := newRand(seed)
 		if err := dg.Check(t.Context(), chain{}, normals(chainLength, rng), nil); err != nil {
@@ -123,6 +125,7 @@ func TestCheckPassesWhatIsRight(t *testing.T) {
 }
 
 func TestCheckKeepsToTheBounds(t *testing.T) {
+	t.Parallel()
 	bounds := dg.Settings{Lower: []float64{0, 0, 1}, Upper: []float64{1, 1, 1}}
 	if err := dg.Check(t.Context(), guarded(t, chain{}, bounds), []float64{0, 1, 1}, &bounds); err != nil {
 		t.Error(err)

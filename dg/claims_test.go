@@ -113,6 +113,7 @@ func factorisation(rng *rand.Rand) trap {
 }
 
 func TestAClaimIsNeverFalseWhereTheWayDownIsBetweenTheAxes(t *testing.T) {
+	t.Parallel()
 	// The minimum is reached if less than this is left of the fall, and of 1 + |V|.
 	const solved = 1e-5
 	const runs = 170 // Over a thousand in all.
@@ -152,6 +153,7 @@ func TestAClaimIsNeverFalseWhereTheWayDownIsBetweenTheAxes(t *testing.T) {
 }
 
 func TestWhatHasNoMinimumOrHidesItIsNotClaimed(t *testing.T) {
+	t.Parallel()
 	for name, p := range map[string]trap{
 		"a valley with no bottom": {start: []float64{1, 1, 1}, evaluate: func(grad, x []float64) float64 {
 			a, b := x[0]-x[1], x[1]-2*x[2]
@@ -191,6 +193,7 @@ func TestWhatHasNoMinimumOrHidesItIsNotClaimed(t *testing.T) {
 }
 
 func TestEveryMethodLeavesASaddle(t *testing.T) {
+	t.Parallel()
 	f := withGradient(
 		func(x []float64) float64 { return math.Pow(x[0]*x[1]-1, 2) + math.Pow(x[0]-x[1], 2) },
 		func(grad, x []float64) {

@@ -104,6 +104,7 @@ func (c contender) score(tb testing.TB) (solved, tried, medianCalls int) {
 }
 
 func TestDefaultsSolveTheCollectionCheaply(t *testing.T) {
+	t.Parallel()
 	for withGradient, most := range map[bool]int{false: 426 * 5 / 4, true: 176 * 5 / 4} {
 		if solved, tried, calls := (contender{"", withGradient, ours(nil)}).score(silent{t}); solved < tried-1 || calls > most {
 			t.Errorf("with a gradient %v: %d of %d solved, in a median of %d calls", withGradient, solved, tried, calls)
@@ -112,6 +113,7 @@ func TestDefaultsSolveTheCollectionCheaply(t *testing.T) {
 }
 
 func TestEachProblemConvergesWithinItsCalls(t *testing.T) {
+	t.Parallel()
 	for _, s := range collection {
 		for i, f := range []dg.Objective{dg.Func(s.f.Func), s.f} {
 			res, err := dg.Minimize(t.Context(), f, s.start, &dg.Settings{MaxEvaluations: s.calls[i]}, nil)

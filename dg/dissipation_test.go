@@ -27,6 +27,7 @@ func (w watched) Start(r *Run) (func() error, error) {
 }
 
 func TestEveryTurningStepDissipates(t *testing.T) {
+	t.Parallel()
 	for tolerance, within := range tolerances {
 		var r *Run
 		var value, promised float64
@@ -48,6 +49,7 @@ func TestEveryTurningStepDissipates(t *testing.T) {
 }
 
 func TestEveryQuasiNewtonStepSolvesItsEquation(t *testing.T) {
+	t.Parallel()
 	const n = 4
 	f := functions.Wood{}
 	for tolerance, within := range tolerances {

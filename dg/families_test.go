@@ -124,6 +124,7 @@ func (f family) draw(rng *rand.Rand) (p optimize.Problem, start []float64, exces
 }
 
 func TestAClaimIsNeverFalseOnFamiliesWithKnownMinima(t *testing.T) {
+	t.Parallel()
 	const solved = 1e-7
 	for name, f := range families {
 		for _, withGradient := range []bool{false, true} {
@@ -158,6 +159,7 @@ func TestAClaimIsNeverFalseOnFamiliesWithKnownMinima(t *testing.T) {
 }
 
 func TestTheLargerOfTwoEqualSquaresIsNoMinimum(t *testing.T) {
+	t.Parallel()
 	f := dg.Func(func(x []float64) float64 { return max(x[0]*x[0], x[1]*x[1]) })
 	if res, err := dg.Minimize(t.Context(), f, []float64{1, 1}, nil, nil); err != nil || res.F > 1e-12 {
 		t.Errorf("%v with V(%v) = %g (%v)", res.Status, res.X, res.F, err)
@@ -165,6 +167,7 @@ func TestTheLargerOfTwoEqualSquaresIsNoMinimum(t *testing.T) {
 }
 
 func TestALineFitConvergesInAnyUnits(t *testing.T) {
+	t.Parallel()
 	for _, scale := range []float64{1e-9, 1, 1e3, 1e6} {
 		for seed := range uint64(20) {
 			y := normals(1000, newRand(seed))
@@ -205,6 +208,7 @@ func counted(f dg.Differentiable) (optimize.Problem, *int) {
 }
 
 func TestCallsWithAGradientDoNotGrowWithTheVariables(t *testing.T) {
+	t.Parallel()
 	for _, f := range []dg.Differentiable{functions.ExtendedRosenbrock{}, functions.Sphere{}} {
 		for _, n := range []int{2, 400, 1000} {
 			p, calls := counted(f)
@@ -224,6 +228,7 @@ func TestCallsWithAGradientDoNotGrowWithTheVariables(t *testing.T) {
 }
 
 func TestAMildQuadraticInManyVariablesCostsNoMoreThanTheAxesDo(t *testing.T) {
+	t.Parallel()
 	f := dg.Func(func(x []float64) (sum float64) {
 		for i, v := range x {
 			misfit, step := v-float64(i%17)/8, v-x[max(i-1, 0)]

@@ -47,6 +47,7 @@ func checkHonest(t *testing.T, f dg.Differentiable, start []float64, within floa
 }
 
 func TestMixedScales(t *testing.T) {
+	t.Parallel()
 	valley := functions.ExtendedRosenbrock{}
 	f := withGradient(func(x []float64) float64 { return math.Pow(x[0]/1e9-1, 2) + valley.Func(x[1:]) }, func(grad, x []float64) {
 		valley.Grad(grad[1:], x[1:])
@@ -56,6 +57,7 @@ func TestMixedScales(t *testing.T) {
 }
 
 func TestTinyAndDistantScales(t *testing.T) {
+	t.Parallel()
 	for _, c := range [][2]float64{{3, 1e-19}, {1e20, 0}, {-1e-30, 0}, {1e40, 1}} {
 		f := scalar{func(x float64) float64 { return (x - c[0]) * (x - c[0]) }, func(x float64) float64 { return 2 * (x - c[0]) }}
 		checkHonest(t, f, c[1:], 1e-14*c[0]*c[0])
@@ -63,6 +65,7 @@ func TestTinyAndDistantScales(t *testing.T) {
 }
 
 func TestConvergedMeansAMinimumInAnyUnits(t *testing.T) {
+	t.Parallel()
 	rng := newRand(1)
 	for trial := range 60 {
 		c := []struct {
@@ -86,6 +89,7 @@ func TestConvergedMeansAMinimumInAnyUnits(t *testing.T) {
 }
 
 func TestKinksAreFollowedOrAdmitted(t *testing.T) {
+	t.Parallel()
 	for _, slant := range []float64{0.1, 1e-3} {
 		f := dg.Func(func(x []float64) float64 { return math.Abs(x[0]-x[1]) + slant*math.Abs(x[0]+x[1]-2) })
 		methods := []dg.Method{nil, dg.ItohAbe{}}
@@ -108,6 +112,7 @@ func isCyclic(m dg.Method) bool {
 }
 
 func TestASummitIsNotAMinimum(t *testing.T) {
+	t.Parallel()
 	checkHonest(t, scalar{func(x float64) float64 { return math.Pow(x*x-1, 2) }, func(x float64) float64 { return 4 * x * (x*x - 1) }}, []float64{0}, 1e-12)
 }
 
@@ -120,6 +125,7 @@ var barrier = withGradient(func(x []float64) float64 {
 }, func(grad, x []float64) { grad[0], grad[1] = 1-1/x[0], 100-1/x[1] })
 
 func TestADomainCostsLittle(t *testing.T) {
+	t.Parallel()
 	eachMethod(t, barrier, []float64{10, 10}, nil, func(name string, res dg.Result) {
 		most := 500000
 		if strings.Contains(name, "<nil>") {
@@ -132,6 +138,7 @@ func TestADomainCostsLittle(t *testing.T) {
 }
 
 func TestLimitsHoldWithinOneSolveOrPanel(t *testing.T) {
+	t.Parallel()
 	const slack = 70
 	wide := make([]float64, 200)
 	for _, limit := range []int{1, 30, 100, 1000} {
@@ -159,6 +166,7 @@ func TestLimitsHoldWithinOneSolveOrPanel(t *testing.T) {
 }
 
 func TestInvalidValueNeedsANaN(t *testing.T) {
+	t.Parallel()
 	wall := scalar{func(x float64) float64 {
 		if x < 0 {
 			return math.Inf(1)
@@ -182,6 +190,7 @@ func TestInvalidValueNeedsANaN(t *testing.T) {
 }
 
 func TestZeroMethodsWorkOnAnOrdinaryObjective(t *testing.T) {
+	t.Parallel()
 	for _, m := range []dg.Method{cd.Cyclic{}, cd.Random{}, linesearch.Coordinate{}, dg.InertialItohAbe{}, dg.TurningItohAbe{}} {
 		for _, f := range []dg.Differentiable{functions.Beale{}, barrier} {
 			if res, err := dg.Minimize(t.Context(), f, []float64{1, 1}, nil, m); err != nil || !res.Status.Converged() || res.GradientNorm > 1e-8 {
@@ -194,12 +203,14 @@ func TestZeroMethodsWorkOnAnOrdinaryObjective(t *testing.T) {
 func explode([]float64) float64 { panic("boom") }
 
 func TestAPanicKeepsItsStack(t *testing.T) {
+	t.Parallel()
 	if _, err := dg.Minimize(t.Context(), dg.Func(explode), []float64{1}, nil, nil); err == nil || !strings.Contains(err.Error(), "dg_test.explode") {
 		t.Error(err)
 	}
 }
 
 func TestMomentumNeverRaisesVAndSavesSweeps(t *testing.T) {
+	t.Parallel()
 	p, sweeps := leastSquares(t, 1e4), map[bool]int{}
 	for inertial, m := range map[bool]dg.Method{false: dg.ItohAbe{}, true: dg.InertialItohAbe{}} {
 		res, err := dg.Minimize(t.Context(), p, make([]float64, testDim), &dg.Settings{Trace: true, GradientTolerance: 1e-4}, m)

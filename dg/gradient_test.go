@@ -13,6 +13,7 @@ import (
 var gradients = []dg.Gradient{dg.MeanValue, dg.Gonzalez, dg.ItohAbeGradient}
 
 func TestMeanValueAndConsistencyProperties(t *testing.T) {
+	t.Parallel()
 	rng := newRand(1)
 	got, exact, step := make([]float64, testDim), make([]float64, testDim), make([]float64, testDim)
 	for _, p := range testProblems(t) {
@@ -41,6 +42,7 @@ func TestMeanValueAndConsistencyProperties(t *testing.T) {
 }
 
 func TestItohAbeGradientFromValuesAlone(t *testing.T) {
+	t.Parallel()
 	p, x := testProblems(t)[1], randomPoint(newRand(2))
 	got, want := make([]float64, testDim), make([]float64, testDim)
 	for _, distance := range []float64{1, 1e-5, 1e-9, 1e-15, 0} {
@@ -61,6 +63,7 @@ func (sharp) Func(x []float64) float64 { return math.Hypot(x[0], 1e-5) }
 func (s sharp) Grad(grad, x []float64) { grad[0] = x[0] / s.Func(x) }
 
 func TestQuadratureResolvesASharpGradient(t *testing.T) {
+	t.Parallel()
 	x, y, got := []float64{-0.7}, []float64{1.9}, []float64{0}
 	if err := dg.MeanValue.Eval(got, sharp{}, x, y); err != nil {
 		t.Fatal(err)
@@ -71,6 +74,7 @@ func TestQuadratureResolvesASharpGradient(t *testing.T) {
 }
 
 func TestEvalRejectsBadArguments(t *testing.T) {
+	t.Parallel()
 	one, square := []float64{1}, dg.Func(func(x []float64) float64 { return x[0] * x[0] })
 	if err := dg.Gonzalez.Eval(one, square, one, one); !errors.Is(err, dg.ErrNoGradient) {
 		t.Errorf("no gradient: %v", err)

@@ -27,6 +27,7 @@ func (c tied) Func(x []float64) (sum float64) {
 func (c tied) Groups([]float64, int) dg.Groups { return dg.Groups{Members: c.groups} }
 
 func TestAGroupMovesWhereItsMembersCannot(t *testing.T) {
+	t.Parallel()
 	f := tied{targets: []float64{1, 2, 3, 6}, groups: [][]int{{0, 1, 2, 3}}}
 	const tau = 0.7
 	method := dg.GroupedItohAbe{Step: dg.Constant(tau), GroupStep: dg.Constant(tau)}
@@ -45,6 +46,7 @@ func TestAGroupMovesWhereItsMembersCannot(t *testing.T) {
 }
 
 func TestBadGroupsAreNamed(t *testing.T) {
+	t.Parallel()
 	for cause, f := range map[string]dg.Objective{
 		"group 1 is empty":        tied{targets: []float64{1}, groups: [][]int{{0}, {}}},
 		"coordinate 4 of group 0": tied{targets: []float64{1}, groups: [][]int{{4}}},

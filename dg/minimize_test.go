@@ -42,6 +42,7 @@ func eachMethod(t *testing.T, f dg.Differentiable, x0 []float64, s *dg.Settings,
 }
 
 func TestDefaultsSolveStandardProblems(t *testing.T) {
+	t.Parallel()
 	ones := func(n int) []float64 { return slices.Repeat([]float64{1}, n) }
 	for _, c := range []struct {
 		f           dg.Differentiable
@@ -68,6 +69,7 @@ func (s scalar) Func(x []float64) float64 { return s.value(x[0]) }
 func (s scalar) Grad(grad, x []float64)   { grad[0] = s.slope(x[0]) }
 
 func TestScaleAndOffsetDoNotMatter(t *testing.T) {
+	t.Parallel()
 	for _, c := range []struct{ centre, start, scale, offset float64 }{{1e6, 0, 1, 0}, {1e-6, 0, 1e12, 0}, {3, 1e5, 1e-4, 0}, {3, 0, 1, 1e4}, {0, 5, 1, 0}} {
 		f := scalar{
 			func(x float64) float64 { return c.scale*(x-c.centre)*(x-c.centre) + c.offset },
@@ -82,6 +84,7 @@ func TestScaleAndOffsetDoNotMatter(t *testing.T) {
 }
 
 func TestNonsmoothAndStationaryDirections(t *testing.T) {
+	t.Parallel()
 	for name, c := range map[string]struct {
 		f      dg.Func
 		method dg.Method
@@ -100,6 +103,7 @@ func TestNonsmoothAndStationaryDirections(t *testing.T) {
 }
 
 func TestBadObjectivesEndWithAStatus(t *testing.T) {
+	t.Parallel()
 	wall := func(v func(float64) float64) func(float64) float64 {
 		return func(x float64) float64 {
 			if x > 2 {
@@ -134,6 +138,7 @@ func TestBadObjectivesEndWithAStatus(t *testing.T) {
 }
 
 func TestBadArgumentsGetErrors(t *testing.T) {
+	t.Parallel()
 	p, x0 := leastSquares(t, 10), make([]float64, testDim)
 	indefinite := mat.NewDiagDense(testDim, slices.Repeat([]float64{1, -1}, testDim/2))
 	for _, c := range []struct {
@@ -171,6 +176,7 @@ func TestBadArgumentsGetErrors(t *testing.T) {
 }
 
 func TestLimitsAndCancellation(t *testing.T) {
+	t.Parallel()
 	f, x0 := functions.ExtendedRosenbrock{}, []float64{-1.2, 1}
 	for want, s := range map[dg.Status]*dg.Settings{
 		dg.IterationLimit: {MaxIterations: 2}, dg.EvaluationLimit: {MaxEvaluations: 5},
@@ -193,6 +199,7 @@ func TestLimitsAndCancellation(t *testing.T) {
 }
 
 func TestEvaluationCounts(t *testing.T) {
+	t.Parallel()
 	var values, gradients int
 	f := dg.FromGonum(optimize.Problem{
 		Func: func(x []float64) float64 { values++; return functions.Beale{}.Func(x) },
@@ -208,6 +215,7 @@ func TestEvaluationCounts(t *testing.T) {
 }
 
 func TestInsideGonum(t *testing.T) {
+	t.Parallel()
 	f, x0 := functions.Beale{}, []float64{1, 1}
 	smooth, valuesOnly := optimize.Problem{Func: f.Func, Grad: f.Grad}, optimize.Problem{Func: f.Func}
 	for _, c := range []struct {

@@ -53,6 +53,7 @@ func (s *spy) Move(delta float64) {
 }
 
 func TestDissipationIdentity(t *testing.T) {
+	t.Parallel()
 	for _, p := range testProblems(t)[:2] {
 		for exponent := -3; exponent <= 3; exponent++ {
 			tau, x0 := math.Pow10(exponent)/p.L, randomPoint(newRand(uint64(10+exponent)))
@@ -84,6 +85,7 @@ func TestDissipationIdentity(t *testing.T) {
 }
 
 func TestItohAbeOnAQuadraticIsSOR(t *testing.T) {
+	t.Parallel()
 	p := leastSquares(t, 100)
 	h, c := quadraticForm(p)
 	for _, omega := range []float64{0.3, 1, 1.8} {
@@ -107,6 +109,7 @@ func TestItohAbeOnAQuadraticIsSOR(t *testing.T) {
 }
 
 func TestOptimalStepsMatchTheTable(t *testing.T) {
+	t.Parallel()
 	const l, zeta = 7.0, 0.125
 	for _, c := range []struct {
 		estimate  dg.Estimate
@@ -146,6 +149,7 @@ func checkRates(t *testing.T, name string, p testProblem, beta float64, gaps []f
 }
 
 func TestBetaAndRateBounds(t *testing.T) {
+	t.Parallel()
 	for _, p := range testProblems(t) {
 		minimum, lSum := minimumOf(t, p), math.Sqrt(testDim)*p.L
 		if quadratic, ok := p.full.(*problems.LeastSquares); ok {
@@ -172,6 +176,7 @@ func TestBetaAndRateBounds(t *testing.T) {
 }
 
 func TestRandomisedBoundsHoldInExpectation(t *testing.T) {
+	t.Parallel()
 	const runs, iterations = 200, 5
 	for _, p := range testProblems(t) {
 		tau, beta := dg.RandomItohAbeEstimate(slices.Max(p.Curvatures), 1.0/testDim).Optimal()
@@ -210,6 +215,7 @@ func (s *innerSpy) MeanValue(dst, x, y []float64) {
 }
 
 func TestRelaxedContractsWhereFixedPointDiverges(t *testing.T) {
+	t.Parallel()
 	p, x0 := leastSquares(t, 10), randomPoint(newRand(6))
 	tau := 10 / p.L
 	method := dg.Implicit{Step: dg.Constant(tau), Solver: dg.FixedPoint, L: p.L, Mu: p.Mu, NoRetry: true}
@@ -237,6 +243,7 @@ func TestRelaxedContractsWhereFixedPointDiverges(t *testing.T) {
 }
 
 func TestInnerSolversAgreeWithTheLinearSolve(t *testing.T) {
+	t.Parallel()
 	p, x0 := leastSquares(t, 10), randomPoint(newRand(7))
 	h, _ := quadraticForm(p)
 	a := mat.NewSymDense(testDim, nil)

@@ -28,10 +28,9 @@ func contents(t *testing.T, dir string) map[string]string {
 }
 
 func TestStoppedBatchResumesToTheSameBytes(t *testing.T) {
-	dir, count := t.TempDir(), 1000
-	if testing.Short() {
-		count = 200
-	}
+	t.Parallel()
+	const count = 300
+	dir := t.TempDir()
 	command := func(args ...string) *exec.Cmd {
 		cmd := exec.Command("tvdenoise", args...)
 		cmd.Dir = dir

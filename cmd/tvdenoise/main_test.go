@@ -25,6 +25,7 @@ func TestMain(m *testing.M) {
 // TestScripts runs the command as a user does. Every script starts with
 // gray.png and colour.png, which are noisy, clean.png, and animated.gif.
 func TestScripts(t *testing.T) {
+	t.Parallel()
 	testscript.Run(t, testscript.Params{
 		Dir: "testdata",
 		Setup: func(env *testscript.Env) error {

@@ -19,6 +19,7 @@ type problem interface {
 }
 
 func TestDerivativesAndConstants(t *testing.T) {
+	t.Parallel()
 	const n = 6
 	tall, err1 := NewLeastSquares(LeastSquaresOptions{Rows: 9, Cols: n, Condition: 50})
 	wide, err2 := NewLeastSquares(LeastSquaresOptions{Rows: 3, Cols: n, Uniform: true})
@@ -67,6 +68,7 @@ func TestDerivativesAndConstants(t *testing.T) {
 }
 
 func TestLogisticDoesNotOverflow(t *testing.T) {
+	t.Parallel()
 	p, err := NewLogistic(LogisticOptions{Samples: 10, Features: 2})
 	if err != nil {
 		t.Fatal(err)
@@ -81,6 +83,7 @@ func TestLogisticDoesNotOverflow(t *testing.T) {
 }
 
 func TestBadOptions(t *testing.T) {
+	t.Parallel()
 	_, err1 := NewLeastSquares(LeastSquaresOptions{Rows: 2, Cols: 2, Condition: 0.5})
 	_, err2 := NewLogistic(LogisticOptions{Samples: 2, Features: 2, C: -1})
 	_, err3 := NewNonconvex(NonconvexOptions{})

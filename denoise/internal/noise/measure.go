@@ -76,6 +76,8 @@ type measuredSquare [quarters]measurement
 // meter is one worker's memory for measuring.
 type meter struct {
 	network.Graph
+	// used counts the lanes that have a square. The others are undefined.
+	used int
 	// blocks have each plane's quarters, less their first pixels, which are in origins. A flat
 	// block is then exactly 0, and float32 is enough on any pedestal.
 	blocks  [MaxPlanes][quarters]patch
@@ -111,6 +113,7 @@ func newMeter() *meter {
 func (m *meter) measure(dst []measuredSquare, planes []planar.Plane, squares []image.Point) {
 	dst = dst[:len(squares)]
 	clear(dst)
+	m.used = len(squares)
 	m.load(planes, squares)
 	for quarter := range quarters {
 		blocks := blockBatch{squares: dst, quarter: quarter}
@@ -235,7 +238,7 @@ func (m *meter) halve(block patch) {
 		for x := range half {
 			m.inFour(block, x, y)
 			m.Out(m.halved.from(x, y))
-			m.Apply(kernel.Combine, batch, 0.5, 0.5, 0.5, 0.5)
+			m.Apply(kernel.Combine, m.used, 0.5, 0.5, 0.5, 0.5)
 		}
 	}
 }
@@ -248,7 +251,7 @@ func (m *meter) inFour(p patch, x, y int) {
 // reduce applies an operation to the inputs that have been added, and returns its one output.
 func (m *meter) reduce(op kernel.RowOperation, numbers ...float32) lanes {
 	m.Out(m.result[:])
-	m.Apply(op, batch, numbers...)
+	m.Apply(op, m.used, numbers...)
 	return m.result
 }
 

@@ -110,7 +110,7 @@ func (m *meter) transformPart(k, part int, src patch, left, top int) {
 			m.In(between.from(y%2*half+x, y))
 			m.Out(m.spectra.planes[k][y*half+x][part*batch:])
 		}
-		m.ApplyLayer(dct(), batch)
+		m.ApplyLayer(dct(), m.used)
 	}
 }
 

@@ -26,7 +26,7 @@ func (m *meter) shrink(k, quarter int, unit float64) {
 			m.inFour(m.halved, x, y)
 			m.In(m.limit[:])
 			m.Out(m.small[k].from(corner.X+x, corner.Y+y))
-			m.Apply(kernel.Combine, batch, 0.5, 0.5, 0.5, 0.5, gain)
+			m.Apply(kernel.Combine, m.used, 0.5, 0.5, 0.5, 0.5, gain)
 		}
 	}
 }
@@ -149,14 +149,14 @@ func (m *meter) takePowers(dst []measuredSquare) {
 		for x := range frequencies {
 			m.Out(r.rows[x][2*y][:], r.rows[x][2*y+1][:])
 		}
-		m.ApplyLayer(alongRows(), batch)
+		m.ApplyLayer(alongRows(), m.used)
 	}
 	for x := range frequencies {
 		for i := range 2 * squareSide {
 			m.In(r.rows[x][i][:])
 			m.Out(r.column[i%2][i/2*batch:])
 		}
-		m.ApplyLayer(downColumns(), batch)
+		m.ApplyLayer(downColumns(), m.used)
 		re, im := r.column[0][:], r.column[1][:]
 		m.In(re, re, im, im)
 		m.Out(r.powers[x][:])

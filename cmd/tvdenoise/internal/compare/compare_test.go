@@ -21,6 +21,7 @@ func traceOf(energies ...float64) (trace []point) {
 }
 
 func TestRowsAreMeasuredAgainstTheBracket(t *testing.T) {
+	t.Parallel()
 	g := &Group{Start: 110, Lower: 10, Upper: 10.001}
 	row := &Row{trace: traceOf(110, 10.5, 12, 10.005, 10.00001), contender: contender{precision: float64Precision}}
 	g.add(row)
@@ -36,6 +37,7 @@ func TestRowsAreMeasuredAgainstTheBracket(t *testing.T) {
 }
 
 func TestShortOfTheLowestTargetTheBestRowIsTheOneThatEndsLowest(t *testing.T) {
+	t.Parallel()
 	sooner, lower := traceOf(1, 9e-4, 8e-4), traceOf(1, 0.5, 2e-4)
 	for _, traces := range [][2][]point{{sooner, lower}, {lower, sooner}} {
 		g := &Group{Start: 1}
@@ -66,6 +68,7 @@ func runOn(t *testing.T, s Study) *Results {
 }
 
 func TestEveryRunGetsTheSameBudgetAndTracesItsPSNR(t *testing.T) {
+	t.Parallel()
 	s := Default()
 	s.Epsilons = []float64{1e-8}
 	s.Budget = Budget{MaxEvaluations: 150}
@@ -83,6 +86,7 @@ func TestEveryRunGetsTheSameBudgetAndTracesItsPSNR(t *testing.T) {
 }
 
 func TestASolverKeepsItsStyleAndOneLabelInEveryPanel(t *testing.T) {
+	t.Parallel()
 	cost := Preset("cost")
 	cost.Epsilons = Default().Epsilons
 	cost.Budget = Budget{MaxEvaluations: 50}
@@ -105,6 +109,7 @@ func TestASolverKeepsItsStyleAndOneLabelInEveryPanel(t *testing.T) {
 }
 
 func TestAMultipleOfItohAbesRuleIsThatRuleAtTwo(t *testing.T) {
+	t.Parallel()
 	s := Default()
 	s.Epsilons = []float64{1e-6}
 	s.Solvers = []string{itohAbeName}
@@ -117,6 +122,7 @@ func TestAMultipleOfItohAbesRuleIsThatRuleAtTwo(t *testing.T) {
 }
 
 func TestTheBestRowIsTheCheapestOfItsLadder(t *testing.T) {
+	t.Parallel()
 	for solver, ladder := range ladders {
 		s := Default()
 		s.Epsilons = []float64{1e-3}
@@ -136,6 +142,7 @@ func TestTheBestRowIsTheCheapestOfItsLadder(t *testing.T) {
 }
 
 func TestReferenceImage(t *testing.T) {
+	t.Parallel()
 	const dir = "../../../../../shared/data/reference/"
 	data, err := os.ReadFile(dir + "minima.json")
 	if err != nil || testing.Short() {
