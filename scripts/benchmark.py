@@ -23,12 +23,17 @@ from common import (Floats, PEER_ENVIRONMENT, ROOT, build, print_header,
 
 import exact
 import numpy as np
+from PIL import Image
 from skimage import io
 
 LAMBDA = 0.08
 # It weighs the data term, which has no factor of a half.
 BREGMAN_WEIGHT = 1 / (2 * LAMBDA)
 TARGET = 0.5 / 255
+# The baseline gets whichever of these brings it there in the fewest sweeps.
+BASELINE_EPSILONS = (1e-7, 1e-6, 3e-6)
+STIFF_EPSILONS = (1e-8, 1e-12, 1e-20, 0)
+JPEG_QUALITY = 95
 
 
 class Timing(NamedTuple):
@@ -43,8 +48,10 @@ Runner = Callable[[], Timing]
 class Bench:
     """Runs every solver as a process of its own, from file to file."""
 
-    def __init__(self, folder: Path, repeats: int, kernel: str) -> None:
+    def __init__(self, folder: Path, repeats: int, kernel: str,
+                 baseline: Optional[Path]) -> None:
         self.folder, self.repeats = folder, repeats
+        self.baseline = str(baseline or "")
         self.kernel = f"--kernel={kernel}"
         self.binary = str(build(folder))
         self.clean, self.noisy = folder / "clean.tif", folder / "noisy.png"
@@ -77,8 +84,11 @@ class Bench:
                       int(memory.read_text()) * 1024 / 1e6)
 
     def ours(self, *flags: str) -> Timing:
+        return self.run_build(self.binary, *flags)
+
+    def run_build(self, binary: str, *flags: str) -> Timing:
         return self.timed(
-            [self.binary, "--json", self.kernel, *flags, "-o",
+            [binary, "--json", self.kernel, *flags, "-o",
              str(self.output), str(self.noisy)], {},
             lambda printed: float(json.loads(printed)["solve_seconds"]))
 
@@ -147,8 +157,12 @@ def equal_accuracy(bench: Bench, tiles: list[Path]) -> None:
         values: Floats = np.load(bench.array)
         return values
 
-    def our_flags(sweeps: int) -> list[str]:
-        return ["--epsilon=1e-6", "--tol=0", f"--max-sweeps={sweeps}"]
+    def flags(epsilon: float, sweeps: int) -> list[str]:
+        return [f"--epsilon={epsilon}", "--tol=0", f"--max-sweeps={sweeps}"]
+
+    def sweep(binary: str, epsilon: float, sweeps: int) -> Timing:
+        return bench.run_build(binary, f"--lambda={LAMBDA}",
+                               *flags(epsilon, sweeps))
 
     def needed(name: str, run: Callable[[int], Timing], limit: int) -> int:
         def error(iterations: int) -> float:
@@ -156,10 +170,16 @@ def equal_accuracy(bench: Bench, tiles: list[Path]) -> None:
             return rms(result(name) - truth)
         return fewest(error, limit) or limit
 
-    sweeps = needed("tvdenoise", lambda n: bench.ours(
-        f"--lambda={LAMBDA}", *our_flags(n)), 64)
-    runners = bench.variants(*our_flags(sweeps))
+    sweeps = needed("tvdenoise", partial(sweep, bench.binary, 0), 64)
+    runners = bench.variants(*flags(0, sweeps))
     counts = dict.fromkeys(runners, sweeps)
+    if bench.baseline:
+        sweeps, epsilon = min(
+            (needed("tvdenoise", partial(sweep, bench.baseline, e), 64), e)
+            for e in BASELINE_EPSILONS)
+        label = f"tvdenoise baseline, ε = {epsilon}"
+        counts[label] = sweeps
+        runners[label] = partial(sweep, bench.baseline, epsilon, sweeps)
     for name, weight in (("chambolle", LAMBDA), ("bregman", BREGMAN_WEIGHT)):
         label = f"scikit-image {name}"
         counts[label] = needed(label, partial(bench.peer, name, weight), 256)
@@ -179,10 +199,23 @@ def equal_accuracy(bench: Bench, tiles: list[Path]) -> None:
                   speedup if errors[name] <= TARGET else "not reached")
 
 
-def sizes(bench: Bench, tiles: list[Path], megapixels: list[float],
-          baseline: Optional[Path]) -> None:
+def stiffness(bench: Bench, tiles: list[Path]) -> None:
+    bench.make_input(tiles, True, 1024, 1024)
+    timings = bench.best({
+        f"{epsilon:g}": partial(bench.ours, f"--lambda={LAMBDA}",
+                                f"--epsilon={epsilon}")
+        for epsilon in STIFF_EPSILONS}, bench.repeats, lambda _: None)
+    mildest = next(iter(timings.values()))
+
+    print("\n## Stiff ε: 1024×1024 gray, to the default tolerance")
+    print_header("ε", "Solve, s", "Times the first")
+    for name, t in timings.items():
+        print_row(name, f"{t.solve:.3f}", f"{t.solve / mildest.solve:.2f}")
+
+
+def sizes(bench: Bench, tiles: list[Path], megapixels: list[float]) -> None:
     """Time whole runs with no flags, beside another build if one is given."""
-    binaries = [bench.binary] + ([str(baseline)] if baseline else [])
+    binaries = [bench.binary] + ([bench.baseline] if bench.baseline else [])
 
     def row(label: str, repeats: int, *arguments: str) -> None:
         timings = bench.best({binary: partial(
@@ -208,6 +241,10 @@ def sizes(bench: Bench, tiles: list[Path], megapixels: list[float],
         row(f"{size:g} megapixels", bench.repeats if size < 50 else 1, *files)
         if size < 50:
             row("the same, plain TV", bench.repeats, "--lambda=0.05", *files)
+            photograph = bench.noisy.with_suffix(".jpg")
+            Image.open(bench.noisy).save(photograph, quality=JPEG_QUALITY)
+            row("the same, from a JPEG", bench.repeats, str(photograph),
+                *files[1:])
 
 
 def file_to_file(bench: Bench, tiles: list[Path]) -> None:
@@ -237,7 +274,7 @@ def file_to_file(bench: Bench, tiles: list[Path]) -> None:
 
 def main() -> None:
     samples = ROOT / "images" / "samples"
-    sections = ["accuracy", "sizes", "file"]
+    sections = ["accuracy", "stiff", "sizes", "file"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--gray", nargs="+", type=Path, metavar="IMAGE",
                         default=[samples / "scene.png"],
@@ -258,13 +295,15 @@ def main() -> None:
         sys.exit("GNU time is missing. On Debian: apt-get install time")
 
     with tempfile.TemporaryDirectory() as folder:
-        bench = Bench(Path(folder), args.repeats, args.kernel)
+        bench = Bench(Path(folder), args.repeats, args.kernel, args.baseline)
         if "accuracy" in args.only:
             equal_accuracy(bench, args.gray)
+        if "stiff" in args.only:
+            stiffness(bench, args.gray)
         if "file" in args.only:
             file_to_file(bench, args.colour)
         if "sizes" in args.only:
-            sizes(bench, args.colour, args.megapixels, args.baseline)
+            sizes(bench, args.colour, args.megapixels)
 
 
 if __name__ == "__main__":

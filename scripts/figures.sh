@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # Remakes the pictures in docs/figures, and prints the tables that go with them.
+# It needs what camera.py and browser.py need.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 work=$(mktemp -d)
@@ -8,6 +9,12 @@ go build -o "$work/" ./cmd/...
 
 "$work/tvdenoise" images/samples/scene-noisy.png -o docs/figures/scene-denoised.png
 "$work/tvdenoise" metrics images/samples/scene.png docs/figures/scene-denoised.png
+
+python=/usr/bin/python3
+$python -B scripts/camera.py docs/figures/camera-noisy.jpg
+"$work/tvdenoise" docs/figures/camera-noisy.jpg -o docs/figures/camera-denoised.jpg
+$python -B scripts/browser.py shots docs/figures/camera-noisy.jpg "$work"
+cp "$work/view.png" docs/figures/view.png
 
 "$work/dgpaper" "$work/paper" >/dev/null
 for plot in "$work"/paper/*.png; do
@@ -20,5 +27,7 @@ for study in itoh-abe-steps:sweeps epsilon:sweeps cd-steps:sweeps line-search:ev
   "$work/tvdenoise" compare --preset "${study%:*}" --sigma 0.1 --out-dir "$work/study" images/samples/phantom.png
   cp "$work/study/${study#*:}.png" "docs/figures/study-${study%:*}.png"
 done
-"$work/tvdenoise" compare --sigma 0.1 --out-dir "$work/study" images/samples/phantom.png
+"$work/tvdenoise" compare --max-evaluations 1500 --sigma 0.1 --out-dir "$work/study" images/samples/phantom.png
 cp "$work/study/seconds.png" docs/figures/study-default.png
+"$work/tvdenoise" compare --preset cost --sigma 0.1 --out-dir "$work/study" images/samples/phantom.png
+cp "$work/study/cost.png" docs/figures/study-cost.png
