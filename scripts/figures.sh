@@ -27,7 +27,7 @@ for study in itoh-abe-steps:sweeps epsilon:sweeps cd-steps:sweeps line-search:ev
   "$work/tvdenoise" compare --preset "${study%:*}" --sigma 0.1 --out-dir "$work/study" images/samples/phantom.png
   cp "$work/study/${study#*:}.png" "docs/figures/study-${study%:*}.png"
 done
-"$work/tvdenoise" compare --max-evaluations 1500 --sigma 0.1 --out-dir "$work/study" images/samples/phantom.png
+"$work/tvdenoise" compare --max-evaluations 600 --sigma 0.1 --out-dir "$work/study" images/samples/phantom.png
 cp "$work/study/seconds.png" docs/figures/study-default.png
 "$work/tvdenoise" compare --preset cost --sigma 0.1 --out-dir "$work/study" images/samples/phantom.png
 cp "$work/study/cost.png" docs/figures/study-cost.png
