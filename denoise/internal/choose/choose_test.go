@@ -10,6 +10,7 @@ import (
 	"github.com/tvdenoise/tvdenoise/denoise/internal/model"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/noise"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/recipe"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/sketch"
 	"github.com/tvdenoise/tvdenoise/images/raster"
 )
 
@@ -76,33 +77,14 @@ func mapOf(t *testing.T, sample *Sample, choice Choice, o *Options) *noise.Map {
 	return m
 }
 
-// blobs is smooth chance at a scale of so many pixels, which may be a texture or enlarged noise.
-func blobs(scale int, seed uint64) func(x, y int) float64 {
-	rng := rand.New(rand.NewPCG(seed, 2))
-	knots := make([]float64, (side+2)*(side+2))
-	for i := range knots {
-		knots[i] = rng.NormFloat64()
-	}
-	return func(x, y int) float64 {
-		across, down := float64(x%scale)/float64(scale), float64(y%scale)/float64(scale)
-		at := knots[y/scale*(side+2)+x/scale:]
-		return (1-down)*((1-across)*at[0]+across*at[1]) + down*((1-across)*at[side+2]+across*at[side+3])
-	}
-}
-
 func TestItIsUnsureOfSomeGrainAndNeverOfPlainNoise(t *testing.T) {
 	o := steered()
 	unsure := 0
-	for seed := range uint64(24) {
+	for seed := range uint64(sketch.Grains) {
 		if choice := chooseFor(t, PictureOf(sampleOf(t, seed, shading(0.01*float64(1+seed%8)), o)), o); choice.IsUnsure {
 			t.Errorf("seed %d: unsure of white noise", seed)
 		}
-		// These run from what is surely noise to what is surely texture.
-		fine, coarse, patches := blobs(2+int(seed%3), seed), blobs(6, seed+100), blobs(12, seed+200)
-		mixture := float64(seed/3) / 4
-		grain := func(x, y int, _ *rand.Rand) float64 {
-			return 0.5 + 0.03*(fine(x, y)*math.Exp(0.3*mixture*patches(x, y))+mixture*coarse(x, y))
-		}
+		grain := sketch.Grain(side, seed)
 		if chooseFor(t, PictureOf(sampleOf(t, seed, grain, o)), o).IsUnsure {
 			unsure++
 		}

@@ -108,6 +108,9 @@ func (c *Chooser) survey(ctx context.Context, s *Sample, family int, o *Options)
 	if err := c.surveyor.Take(ctx, &entry.Survey, s.family(family)); err != nil {
 		return nil, err
 	}
+	if err := entry.Reconsider(ctx); err != nil {
+		return nil, err
+	}
 	entry.isTaken = true
 	return &entry.Survey, nil
 }

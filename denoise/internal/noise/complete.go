@@ -17,13 +17,17 @@ func (s *Survey) Complete(ctx context.Context, dst *Map, typical Levels) error {
 		return nil
 	}
 	s.reshape(dst, s.grid.count())
+	usual := s.usual
 	if s.mosaic.isWhole() {
 		copy(dst.Blocks, s.Sample.Blocks)
-	} else if err := s.stream(ctx, dst); err != nil {
-		return err
+	} else {
+		usual = s.streamed
+		if err := s.stream(ctx, dst); err != nil {
+			return err
+		}
 	}
-	dst.mend(s.usual)
-	dst.rescale(s.usual, typical)
+	dst.mend(usual)
+	dst.rescale(usual, typical)
 	return nil
 }
 

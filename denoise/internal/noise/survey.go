@@ -35,6 +35,8 @@ type Survey struct {
 	measured []measurement
 	// usual is like Typical in the sample's unit, but never zero.
 	usual Levels
+	// streamed is what that was before the survey was reconsidered, and so is in a map that is streamed.
+	streamed Levels
 }
 
 // Surveyor takes surveys, and keeps its memory from one to the next. It and its surveys
@@ -48,6 +50,8 @@ type Surveyor struct {
 	layers layers
 	ranks  ranking
 	shares []float32
+	// otherPlacing is the memory for reconsidering.
+	otherPlacing Survey
 }
 
 type worker struct {
@@ -99,6 +103,7 @@ func (by *Surveyor) Take(ctx context.Context, s *Survey, planes []planar.Plane) 
 		s.Sample.Centres[k] = means.at(0.5)
 	}
 	s.summarise()
+	s.streamed = s.usual
 	return nil
 }
 

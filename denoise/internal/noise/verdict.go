@@ -104,10 +104,23 @@ type Verdict struct {
 	IsUnsure bool
 }
 
+// doubt is the mean of luma's over the sample.
+func (s *Survey) doubt() float64 {
+	var sum, count float64
+	for _, b := range s.Sample.Blocks {
+		if !b.hidden {
+			sum += float64(b.Doubts[0])
+			count++
+		}
+	}
+	return sum / max(count, 1)
+}
+
 // Verdict describes the sample.
 func (s *Survey) Verdict() Verdict {
 	const muchOfIt, clearTrend = 0.1, 0.7
-	var amounts, means, doubts []float64
+	var amounts, means []float64
+	visible := 0
 	for i := range s.measured {
 		b := &s.Sample.Blocks[i]
 		if s.noisiness(i) > 0.5 {
@@ -116,7 +129,7 @@ func (s *Survey) Verdict() Verdict {
 			means = append(means, s.measured[i].means[0])
 		}
 		if !b.hidden {
-			doubts = append(doubts, float64(b.Doubts[0]))
+			visible++
 		}
 	}
 	var words []string
@@ -129,12 +142,12 @@ func (s *Survey) Verdict() Verdict {
 		}
 		words = append(words, fmt.Sprintf("%s (%.2g-fold)", how, fold))
 	}
-	if float64(len(amounts)) < (1-muchOfIt)*float64(len(doubts)) {
+	if float64(len(amounts)) < (1-muchOfIt)*float64(visible) {
 		words = append(words, "in part of the picture")
 	}
 	return Verdict{
 		Words:     cmp.Or(strings.Join(words, ", "), "even"),
 		LooksEven: len(words) == 0,
-		IsUnsure:  stat.Mean(doubts, nil) > trained().mostDoubt,
+		IsUnsure:  s.doubt() > trained().mostDoubt,
 	}
 }

@@ -50,10 +50,14 @@ type Plane struct {
 type Packed struct {
 	Pixels  *raster.Raster
 	Weights [4]float32
+	// corner is that of the plane among the pixels.
+	corner image.Point
 }
 
 // From returns the pixels of row y from column x on.
-func (p *Packed) From(x, y int) []byte { return p.Pixels.Row(y)[kernel.PixelBytes*x:] }
+func (p *Packed) From(x, y int) []byte {
+	return p.Pixels.Row(p.corner.Y + y)[kernel.PixelBytes*(p.corner.X+x):]
+}
 
 // Raw returns a plane whose working values are the given ones.
 func Raw(values []float64, width int) *Plane {
@@ -65,6 +69,22 @@ func (p *Plane) IsHollow() bool { return p.Holes != nil && !slices.Contains(p.Ho
 
 // Row reads a whole row.
 func (p *Plane) Row(dst []float64, y int) { p.Read(dst, 0, y) }
+
+// From returns the part below and to the right of a corner.
+func (p *Plane) From(corner image.Point) Plane {
+	part := *p
+	part.Width -= corner.X
+	part.Height -= corner.Y
+	part.Read = func(dst []float64, x, y int) { p.Read(dst, corner.X+x, corner.Y+y) }
+	if p.ReadFlags != nil {
+		part.ReadFlags = func(dst []Flag, x, y int) { p.ReadFlags(dst, corner.X+x, corner.Y+y) }
+	}
+	if p.Packed != nil {
+		part.Packed = &Packed{Pixels: p.Packed.Pixels, Weights: p.Packed.Weights, corner: p.Packed.corner.Add(corner)}
+	}
+	part.Holes = cropHoles(p.Holes, p.Width, image.Rectangle{Min: corner, Max: image.Pt(p.Width, p.Height)})
+	return part
+}
 
 func cropHoles(all []bool, width int, r image.Rectangle) (holes []bool) {
 	if all != nil && r.Dx() == width {

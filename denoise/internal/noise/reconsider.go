@@ -1,0 +1,61 @@
+package noise
+
+import (
+	"context"
+	"image"
+
+	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
+)
+
+// Where the network is in doubt, its answer can turn on where the blocks happen to lie, as against
+// those of a JPEG. The mean over several placings turns on it much less.
+
+// otherPlacings are those of the grid. No two are alike on either axis, or alike in a JPEG's block.
+var otherPlacings = [...]image.Point{{X: 3, Y: 6}, {X: 6, Y: 1}, {X: 1, Y: 3}}
+
+// A picture is reconsidered if its doubt is above this share of that which makes it unsure.
+const someDoubt = 0.5
+
+// Reconsider surveys a doubtful picture again with its blocks in other places, and makes the
+// sample the mean of all.
+func (s *Survey) Reconsider(ctx context.Context) error {
+	isSmall := min(s.grid.size.X, s.grid.size.Y) < squareSide+Side
+	if isSmall || s.doubt() <= someDoubt*trained().mostDoubt {
+		return nil
+	}
+	for i, placing := range otherPlacings {
+		planes := make([]planar.Plane, len(s.planes))
+		for k := range planes {
+			planes[k] = s.planes[k].From(placing)
+		}
+		other := &s.by.otherPlacing
+		if err := s.by.Take(ctx, other, planes); err != nil {
+			return err
+		}
+		s.moveTowards(other, 1/float32(i+2))
+	}
+	s.summarise()
+	return nil
+}
+
+// moveTowards takes the sample a share of the way to another of nearly the same picture.
+func (s *Survey) moveTowards(other *Survey, share float32) {
+	unit := float32(other.Sample.Unit / s.Sample.Unit)
+	for y := range s.Sample.Rows {
+		for x := range s.Sample.Columns {
+			at := other.mosaic.near(s.mosaic.at(x, y))
+			from, to := s.Sample.At(x, y), other.Sample.At(at.X, at.Y)
+			if to.hidden {
+				continue
+			}
+			for plane := range MaxPlanes {
+				for scale := range scales {
+					from.Levels[plane][scale] += share * (unit*to.Levels[plane][scale] - from.Levels[plane][scale])
+				}
+			}
+			for k := range from.Doubts {
+				from.Doubts[k] += share * (to.Doubts[k] - from.Doubts[k])
+			}
+		}
+	}
+}
