@@ -82,22 +82,31 @@ func (w *worker) source(l *Learned, strip image.Rectangle) network.Tensor {
 // read stores as many values as w.values has room for, less a centre and then scaled.
 func (w *worker) read(dst []float32, plane *planar.Plane, from image.Point, centre, scale float64) {
 	const widestBytes = 4 * math.MaxUint8 // No plane of them has a greater range.
+	// Both ways round alike, so that the result does not depend on how the pixels are stored.
+	centre = single(centre)
+	scale = single(min(scale, math.MaxFloat32))
 	if plane.Packed != nil && scale*widestBytes < mostValue {
 		w.Project(dst[:len(w.values)], plane.Packed.From(from.X, from.Y), plane.Packed.Weights)
 		w.In(dst, w.ones)
 		w.Out(dst)
-		w.Apply(kernel.Combine, len(w.values), float32(scale), float32(-centre*scale))
+		w.Apply(kernel.Combine, len(w.values), 1, float32(-centre))
+		w.In(dst)
+		w.Out(dst)
+		w.Apply(kernel.Combine, len(w.values), float32(scale))
 		return
 	}
 	plane.Read(w.values, from.X, from.Y)
 	for x, v := range w.values {
-		v = (v - centre) * scale
+		v = single(v-centre) * scale
 		if math.Abs(v) > mostValue {
 			v = math.Copysign(mostValue, v)
 		}
 		dst[x] = float32(v)
 	}
 }
+
+// single rounds to the precision of float32.
+func single(v float64) float64 { return float64(float32(v)) }
 
 func (w *worker) blockMaps(m *noise.Map, strip image.Rectangle) network.Tensor {
 	log := func(v float32) float32 { return float32(math.Log(float64(v))) }

@@ -228,7 +228,7 @@ func (m *meter) loadPlane(k int, planes []planar.Plane, squares []image.Point) {
 func spread(row *[Side * batch]float32, lane int, values *[Side]float64, origin, unit float64) {
 	lane &= batch - 1 // That spares the checks of bounds.
 	for x, v := range values {
-		row[x*batch+lane] = float32(unit * (v - origin))
+		row[x*batch+lane] = float32(unit) * float32(v-origin) // As project rounds it.
 	}
 }
 
