@@ -200,6 +200,10 @@ func TestMeasuredGradientIsNeverTooLow(t *testing.T) {
 	t.Parallel()
 	f := unitSteps(45, 31)
 	eachQuadraticModel(t, func(t *testing.T, o denoise.Options) {
+		allowance := 2e-4
+		if o.Model == denoise.Steered {
+			allowance = 3e-4 // What is allowed for rounding grows with the metric's greatest weight.
+		}
 		for _, o.Kernel = range fastKernels() {
 			for _, o.Sigma = range []*float64{new(0.1), new(1e-4)} {
 				for _, o.MaxSweeps = range []int{1, 10, 400} {
@@ -208,7 +212,8 @@ func TestMeasuredGradientIsNeverTooLow(t *testing.T) {
 					u, res := solve(t, f, o)
 					grad := make([]float64, len(u))
 					v.Grad(grad, u)
-					if gradient := rmsDistance(grad, make([]float64, len(u))); gradient > res.ErrorBound || res.ErrorBound > gradient+2e-4 {
+					gradient := rmsDistance(grad, make([]float64, len(u)))
+					if gradient > res.ErrorBound || res.ErrorBound > gradient+allowance {
 						t.Errorf("%v, %d sweeps: the gradient is %g and the bound %g", o.Kernel, o.MaxSweeps, gradient, res.ErrorBound)
 					}
 				}

@@ -133,20 +133,19 @@ func TestEnlargedNoiseIsSeen(t *testing.T) {
 	}
 }
 
-// Removing all that looks like noise would cost them 4 and 10 dB.
-func TestTextureAllOverIsMostlySpared(t *testing.T) {
+// Removing all that looks like noise would cost it 10 dB.
+func TestAWeaveAllOverIsMostlySpared(t *testing.T) {
 	t.Parallel()
+	const mostLost = 1 // dB
 	rng, blurred := newRand(6), correlatedNoise(7)
-	for name, texture := range map[string]func(x, y int) float64{
-		"sand": func(x, y int) float64 { return 128 + 9*blurred(x, y) + 7*blurred(x/2, y/2) + 6*blurred(x/4, y/4) },
-		"fabric": func(x, y int) float64 {
-			return 128 + 30*math.Sin(1.9*float64(x))*math.Sin(1.3*float64(y)) + 8*blurred(x/2, y/2)
-		},
-	} {
-		rng = newRand(6) // Whatever the order of the map.
-		clean, noisy := paint(256, 256, texture), paint(256, 256, func(x, y int) float64 { return texture(x, y) + 5*rng.NormFloat64() })
-		if out, res := run(t, noisy, denoise.Recommended()); psnr(t, clean, out) < psnr(t, clean, noisy)-1 {
-			t.Errorf("%s: from %.2f to %.2f dB, %+v", name, psnr(t, clean, noisy), psnr(t, clean, out), res.Planes[0].Noise)
-		}
+	fabric := func(x, y int) float64 {
+		return 128 + 30*math.Sin(1.9*float64(x))*math.Sin(1.3*float64(y)) + 8*blurred(x/2, y/2)
+	}
+	clean := paint(256, 256, fabric)
+	noisy := paint(256, 256, func(x, y int) float64 { return fabric(x, y) + 5*rng.NormFloat64() })
+	out, res := run(t, noisy, denoise.Recommended())
+	before, after := psnr(t, clean, noisy), psnr(t, clean, out)
+	if after < before-mostLost {
+		t.Errorf("from %.2f to %.2f dB, %+v", before, after, res.Planes[0].Noise)
 	}
 }

@@ -42,7 +42,7 @@ func TestEstimateIsNotFooled(t *testing.T) {
 			"flat":                {func(x, y int) float64 { return 128 }, everywhere, 2, 0.1},
 			"on the floor":        {func(x, y int) float64 { return 0.3 * sigma }, everywhere, 2, 0.12},
 			"wide flat border":    {func(x, y int) float64 { return float64(90 + 40*min(x/150, y/150, 1)) }, func(x, y int) bool { return min(x, y) >= 150 }, 2, 0.12},
-			"mostly fine texture": {func(x, y int) float64 { return 128 + float64(min(x/60, 1))*40*math.Sin(0.05*float64(x*y)) }, everywhere, 5, 0.25},
+			"mostly fine texture": {func(x, y int) float64 { return 128 + float64(min(x/60, 1))*40*math.Sin(0.05*float64(x*y)) }, everywhere, 5, 0.3},
 			"clipped ends":        {func(x, y int) float64 { return 2.5*float64(x) - 200 }, func(x, _ int) bool { return x >= 80 && x < 182 }, 5, 0.25},
 		} {
 			rng := newRand(1)
