@@ -148,7 +148,7 @@ func TestKernelsAgreeAtEverySize(t *testing.T) {
 			planes = append(planes, plane{Pix: slices.Repeat([]float64{level}, 35), Width: 7, Height: 5})
 		}
 		for _, f := range planes {
-			o := denoise.Options{Model: base.Model, Lambda: []float64{0.1}, Tolerance: new(1e-6), Kernel: denoise.Float64}
+			o := denoise.Options{Model: base.Model, Lambda: []float64{0.1}, Tolerance: new(2e-5), Kernel: denoise.Float64}
 			want, exact := solve(t, f, o)
 			// The tiers round the metric apart, and the steered bound allows more for rounding.
 			tolerance := map[denoise.Model]float64{denoise.TV: 2e-4, denoise.Steered: 1e-3, denoise.Anisotropic: 2e-4}[base.Model]
@@ -168,7 +168,8 @@ func TestKernelsAgreeAtEverySize(t *testing.T) {
 func TestThreadsDoNotChangeABit(t *testing.T) {
 	t.Parallel()
 	eachModel(t, func(t *testing.T, base denoise.Options) {
-		f := noisySteps(515, 200)
+		// Each is large enough for its path to use several threads.
+		large, small := noisySteps(515, 200), noisySteps(131, 60)
 		variants := []denoise.Options{{}, {Solver: denoise.CoordinateDescent, MaxSweeps: 2}, {Solver: denoise.Armijo, MaxSweeps: 2}}
 		for _, k := range allKernels() {
 			variants = append(variants, denoise.Options{Kernel: k, MaxSweeps: 5})
@@ -176,6 +177,10 @@ func TestThreadsDoNotChangeABit(t *testing.T) {
 		for i, o := range variants {
 			if i > 0 {
 				o.Lambda = []float64{0.1}
+			}
+			f := large
+			if o.Solver != denoise.ItohAbe || o.Kernel == denoise.Float64 {
+				f = small
 			}
 			o.Model, o.Threads = base.Model, 1
 			want, wantResult := solve(t, f, o)

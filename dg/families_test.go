@@ -38,7 +38,8 @@ func balanced(count, n int, rng *rand.Rand) (rows [][]float64) {
 var families = map[string]family{
 	"largest square": func(int, *rand.Rand) func(grad, z []float64) float64 {
 		return func(grad, z []float64) float64 {
-			i := slices.IndexFunc(z, func(v float64) bool { return !(math.Abs(v) < floats.Norm(z, math.Inf(1))) })
+			largest := floats.Norm(z, math.Inf(1))
+			i := slices.IndexFunc(z, func(v float64) bool { return !(math.Abs(v) < largest) })
 			grad[i] = 2 * z[i]
 			return z[i] * z[i]
 		}
@@ -108,18 +109,27 @@ func (f family) draw(rng *rand.Rand) (p optimize.Problem, start []float64, exces
 		shifts[i] = scales[i] * offset * rng.NormFloat64()
 		start = append(start, shifts[i]+3*scales[i]*rng.NormFloat64())
 	}
-	evaluate := func(grad, x []float64) float64 {
-		plain, inner := floats.SubTo(make([]float64, n), x, shifts), make([]float64, n)
+	plain, z, inner := make([]float64, n), make([]float64, n), make([]float64, n)
+	// It leaves the member's own gradient in inner.
+	value := func(x []float64) float64 {
+		floats.SubTo(plain, x, shifts)
 		floats.Div(plain, scales)
-		var z mat.VecDense
-		z.MulVec(&rotation, mat.NewVecDense(n, plain))
-		value := member(inner, z.RawVector().Data)
-		mat.NewVecDense(n, grad).MulVec(rotation.T(), mat.NewVecDense(n, inner))
+		for i := range z {
+			z[i] = floats.Dot(rotation.RawRowView(i), plain)
+		}
+		clear(inner)
+		return gain * member(inner, z)
+	}
+	gradient := func(grad, x []float64) {
+		value(x)
+		clear(grad)
+		for i, slope := range inner {
+			floats.AddScaled(grad, slope, rotation.RawRowView(i))
+		}
 		floats.Div(grad, scales)
 		floats.Scale(gain, grad)
-		return gain * value
 	}
-	p = optimize.Problem{Func: func(x []float64) float64 { return evaluate(make([]float64, n), x) }, Grad: func(grad, x []float64) { evaluate(grad, x) }}
+	p = optimize.Problem{Func: value, Grad: gradient}
 	return p, start, func(value float64) float64 { return (value - p.Func(shifts)) / (p.Func(start) - p.Func(shifts)) }
 }
 

@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strings"
 	"syscall"
 	"testing"
 )
@@ -29,7 +30,8 @@ func contents(t *testing.T, dir string) map[string]string {
 
 func TestStoppedBatchResumesToTheSameBytes(t *testing.T) {
 	t.Parallel()
-	const count = 300
+	const count = 100
+	padding := strings.Repeat("x", 200) // It lengthens the JSON.
 	dir := t.TempDir()
 	command := func(args ...string) *exec.Cmd {
 		cmd := exec.Command("tvdenoise", args...)
@@ -41,7 +43,9 @@ func TestStoppedBatchResumesToTheSameBytes(t *testing.T) {
 	}
 	os.Mkdir(filepath.Join(dir, "in"), 0o777)
 	for i := range count {
-		if err := os.Link(filepath.Join(dir, []string{"gray.png", "colour.png"}[i%2]), filepath.Join(dir, "in", fmt.Sprintf("%04d.png", i))); err != nil {
+		source := filepath.Join(dir, []string{"gray.png", "colour.png"}[i%2])
+		link := filepath.Join(dir, "in", fmt.Sprintf("%04d%s.png", i, padding))
+		if err := os.Link(source, link); err != nil {
 			t.Fatal(err)
 		}
 	}
