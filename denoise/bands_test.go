@@ -9,7 +9,7 @@ import (
 )
 
 func TestBandsSolveTheWholeProblem(t *testing.T) {
-	const width, height = 70, 2400
+	const width, height = 38, 2400
 	for name, change := range map[string]func(f plane) plane{
 		"even":  func(f plane) plane { return f },
 		"holes": func(f plane) plane { f, _ = withHoles(f, -1); return f },

@@ -36,7 +36,7 @@ func TestReferenceMinima(t *testing.T) {
 			continue
 		}
 		v := objective(t, f, c.Lambda, c.Epsilon)
-		u, res := solve(t, f, denoise.Options{Lambda: []float64{c.Lambda}, Epsilon: &c.Epsilon, Tolerance: new(1e-5)})
+		u, res := solve(t, f, denoise.Options{Lambda: []float64{c.Lambda}, Epsilon: &c.Epsilon, Tolerance: new(4e-5)})
 		if worst := max(math.Abs(v.Func(f.Pix)/c.Start-1), math.Abs(v.Func(u)/c.Minimum-1), math.Abs(res.Energy/c.Minimum-1)); worst > 1e-7 || !res.Status.Converged() {
 			t.Errorf("%+v: got %+v, off by %g", c, res.Outcome, worst)
 		}

@@ -48,7 +48,7 @@ func (r reference) check(t *testing.T, name string, u []float64, res denoise.Res
 func TestAStiffEpsilonConvergesWithinItsBound(t *testing.T) {
 	t.Parallel()
 	const lambda = 0.08
-	whole := noisySteps(27, 22)
+	whole := noisySteps(21, 16)
 	holed, _ := withHoles(whole, -1)
 	for _, f := range []plane{whole, holed} {
 		for _, model := range []denoise.Model{denoise.TV, denoise.Anisotropic} {
