@@ -12,6 +12,7 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+	"time"
 )
 
 func contents(t *testing.T, dir string) map[string]string {
@@ -30,7 +31,8 @@ func contents(t *testing.T, dir string) map[string]string {
 
 func TestStoppedBatchResumesToTheSameBytes(t *testing.T) {
 	t.Parallel()
-	const count = 100
+	const count = 150
+	const signalDelay = 300 * time.Millisecond
 	padding := strings.Repeat("x", 200) // It lengthens the JSON.
 	dir := t.TempDir()
 	command := func(args ...string) *exec.Cmd {
@@ -69,6 +71,7 @@ func TestStoppedBatchResumesToTheSameBytes(t *testing.T) {
 		for n := 1; lines.Scan(); n++ {
 			if n == count/10 {
 				cmd.Process.Signal(signal)
+				time.Sleep(signalDelay) // The full pipe holds the batch back meanwhile.
 			}
 		}
 		cmd.Wait()
