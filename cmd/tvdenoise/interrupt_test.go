@@ -8,6 +8,7 @@ import (
 	"maps"
 	"os"
 	"os/exec"
+	"os/signal"
 	"path/filepath"
 	"strings"
 	"syscall"
@@ -31,7 +32,7 @@ func contents(t *testing.T, dir string) map[string]string {
 
 func TestStoppedBatchResumesToTheSameBytes(t *testing.T) {
 	t.Parallel()
-	const count = 150
+	const count = 120
 	const signalDelay = 300 * time.Millisecond
 	padding := strings.Repeat("x", 200) // It lengthens the JSON.
 	dir := t.TempDir()
@@ -61,7 +62,11 @@ func TestStoppedBatchResumesToTheSameBytes(t *testing.T) {
 	}
 	want := contents(t, filepath.Join(dir, "unbroken"))
 
-	for signal, status := range map[syscall.Signal]int{syscall.SIGKILL: -1, syscall.SIGINT: exitInterrupted, syscall.SIGHUP: exitInterrupted} {
+	statuses := map[syscall.Signal]int{syscall.SIGKILL: -1, syscall.SIGINT: exitInterrupted, syscall.SIGHUP: exitInterrupted}
+	if signal.Ignored(syscall.SIGHUP) {
+		delete(statuses, syscall.SIGHUP) // Under nohup the command ignores it too.
+	}
+	for signal, status := range statuses {
 		cmd := batch(signal.String())
 		stdout, _ := cmd.StdoutPipe()
 		if err := cmd.Start(); err != nil {

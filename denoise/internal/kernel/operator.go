@@ -10,13 +10,15 @@ type Operator struct {
 
 // In adds inputs for the next operation.
 func (o *Operator) In(rows ...[]float32) {
-	for _, row := range rows { // For so few, that is quicker than one append.
+	//lint:ignore S1011 For so few rows a loop is quicker than one append, which calls memmove.
+	for _, row := range rows {
 		o.args.In = append(o.args.In, row)
 	}
 }
 
 // Out adds outputs for the next operation.
 func (o *Operator) Out(rows ...[]float32) {
+	//lint:ignore S1011 As in In.
 	for _, row := range rows {
 		o.args.Out = append(o.args.Out, row)
 	}
