@@ -9,9 +9,10 @@ import (
 const (
 	// The blocks are split into up to so many bands of brightness, of at least so many each.
 	mostBands, leastInBand = 5, 16
-	// The calmest blocks of a band, one in so many, stand for its noise. They understate it by a factor.
+	// The calmest blocks of a band, one in so many, stand for its noise. They understate it by a factor,
+	// which is chosen on real pairs by scripts/quality.py --flags='--noise-from auto'.
 	calmOneIn     = 8
-	calmShortfall = 1.1
+	calmShortfall = 1.18
 	// A band that is all texture must not count for more than so many times the calmest.
 	mostOverCalmest = 2.5
 	// A block with more than this share of its pixels at an end of the range is clipped.
