@@ -22,7 +22,7 @@ const (
 	// A tolerance below this share of λ is met in stages, each of which halves it.
 	firstStage = 1.0 / 40
 	// Without a tolerance, √ε ends at λ over this many times the number of sweeps.
-	stiffnessPerSweep = 9
+	stiffnessPerSweep = 10
 	// leastMeasured is an ε that is as good as 0, and whose roots float32 can still invert.
 	leastMeasured = 1e-30
 )
@@ -108,7 +108,7 @@ func (j *job) provenBound(bound float64) float64 {
 	return j.softener.Bound(max(bound-loadError, 0)) + loadError
 }
 
-// warmUp makes the first sweeps of a softened problem, which are cheap ones with long steps. Their
+// warmUp makes the first sweeps of a softened problem, which are cheap ones with growing steps. Their
 // √ε falls geometrically, to just above the one that is posed. The layers before free are fixed.
 func (j *job) warmUp(ctx context.Context, free int) error {
 	const (
@@ -116,9 +116,10 @@ func (j *job) warmUp(ctx context.Context, free int) error {
 		usualSweeps = 16
 		// Each pass over memory has so many sweeps, at one ε.
 		sweepsPerPass = 2
-		firstShare    = 0.1
+		firstShare    = 0.16
 		lastFactor    = 1.7
-		brake         = 0.25
+		// The stiffer the problem grows, the more it gains from long steps.
+		firstBrake, lastBrake = 0.8, 0.02
 	)
 	if j.softener == nil || j.outcome.Sweeps > 0 {
 		return nil
@@ -133,14 +134,18 @@ func (j *job) warmUp(ctx context.Context, free int) error {
 	for done := 0; done < count; done += sweepsPerPass {
 		sweeps := min(sweepsPerPass, count-done)
 		progress := (float64(done) + float64(sweeps+1)/2) / float64(count)
-		j.softener.Set(first * math.Pow(lastFactor*posed/first, progress))
+		j.softener.Set(between(first, lastFactor*posed, progress))
 		j.pose(free)
-		if err := j.sweepUnchecked(ctx, slices.Repeat([]fast.Pace{{Brake: brake, Cheap: true}}, sweeps)); err != nil {
+		pace := fast.Pace{Brake: float32(between(firstBrake, lastBrake, progress)), Cheap: true}
+		if err := j.sweepUnchecked(ctx, slices.Repeat([]fast.Pace{pace}, sweeps)); err != nil {
 			return err
 		}
 	}
 	return nil
 }
+
+// between goes geometrically from first to last, as progress goes from 0 to 1.
+func between(first, last, progress float64) float64 { return first * math.Pow(last/first, progress) }
 
 // sweepUnchecked measures only for someone who watches each sweep.
 func (j *job) sweepUnchecked(ctx context.Context, paces []fast.Pace) error {
