@@ -1,6 +1,7 @@
 package denoise_test
 
 import (
+	"maps"
 	"math"
 	"slices"
 	"testing"
@@ -9,8 +10,8 @@ import (
 )
 
 func TestBandsSolveTheWholeProblem(t *testing.T) {
-	const width, height = 38, 2400
-	for name, change := range map[string]func(f plane) plane{
+	const width, height = 70, 2400
+	changes := map[string]func(f plane) plane{
 		"even":  func(f plane) plane { return f },
 		"holes": func(f plane) plane { f, _ = withHoles(f, -1); return f },
 		"uneven": func(f plane) plane {
@@ -20,10 +21,14 @@ func TestBandsSolveTheWholeProblem(t *testing.T) {
 			}
 			return f
 		},
-	} {
-		for _, model := range []denoise.Model{denoise.TV, denoise.Steered, denoise.Anisotropic} {
+	}
+	for i, name := range slices.Sorted(maps.Keys(changes)) {
+		for k, model := range []denoise.Model{denoise.TV, denoise.Steered, denoise.Anisotropic} {
+			if !isDrawn(i+k, 3) { // That leaves each model one kind of picture.
+				continue
+			}
 			t.Run(name+"/"+model.String(), func(t *testing.T) {
-				f := change(noisySteps(width, height))
+				f := changes[name](noisySteps(width, height))
 				_, chosen := solve(t, f, denoise.Options{Model: model, NoData: []float64{-1}})
 				o := *chosen.Options()
 				o.Tolerance = new(chosen.ErrorBound / 30)

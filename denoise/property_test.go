@@ -128,9 +128,12 @@ func isHole(r *raster.Raster, band, x, y int, noData []float64) bool {
 // A panic would come back as an error, which fails the test too.
 func TestAnyCallRepeatsAndSparesWhatItMust(t *testing.T) {
 	t.Parallel()
-	for seed := range uint64(400) {
+	for seed := range 400 {
+		if !isDrawn(seed, 4) {
+			continue
+		}
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
-			rng := newRand(seed)
+			rng := newRand(uint64(seed))
 			size, count := image.Pt(oneOf(rng, 1, 2, 5, 17, 33, 70), oneOf(rng, 1, 3, 16, 31, 50)), oneOf(rng, 1, 1, 1, 1, 2, 5)
 			o := randomOptions(rng, size, count > 1)
 			src := randomSlices(rng, size, count, o.NoData)

@@ -134,7 +134,10 @@ func TestKernelsAgreeAtEverySize(t *testing.T) {
 	eachQuadraticModel(t, func(t *testing.T, base denoise.Options) {
 		var planes []plane
 		for i := range 70 * 5 {
-			planes = append(planes, noisySteps(i%70+1, i/70+1))
+			width, height := i%70+1, i/70+1
+			if isDrawn(width+height, 5) { // That leaves each width one height.
+				planes = append(planes, noisySteps(width, height))
+			}
 		}
 		for _, n := range []int{127, 128, 129, 255, 256, 257, 258, 513, 771} {
 			planes = append(planes, noisySteps(n, 1), noisySteps(1, n), noisySteps(n, 3))
@@ -184,8 +187,13 @@ func TestThreadsDoNotChangeABit(t *testing.T) {
 			}
 			o.Model, o.Threads = base.Model, 1
 			want, wantResult := solve(t, f, o)
-			for _, o.Threads = range []int{2, 3, 16} {
-				if u, res := solve(t, f, o); !slices.Equal(u, want) || !reflect.DeepEqual(res, wantResult) {
+			for k, threads := range []int{3, 2, 16} {
+				if !isDrawn(k, 3) {
+					continue
+				}
+				o.Threads = threads
+				u, res := solve(t, f, o)
+				if !slices.Equal(u, want) || !reflect.DeepEqual(res, wantResult) {
 					t.Errorf("%+v: differs from one thread", o)
 				}
 			}

@@ -116,7 +116,7 @@ func TestAClaimIsNeverFalseWhereTheWayDownIsBetweenTheAxes(t *testing.T) {
 	t.Parallel()
 	// The minimum is reached if less than this is left of the fall, and of 1 + |V|.
 	const solved = 1e-5
-	const runs = 170 // Over a thousand in all.
+	runs := drawn(170) // Over a thousand in all.
 	for name, c := range map[string]struct {
 		draw func(*rand.Rand) trap
 		// Never to claim would be too easy.

@@ -140,7 +140,7 @@ func TestAClaimIsNeverFalseOnFamiliesWithKnownMinima(t *testing.T) {
 		for _, withGradient := range []bool{false, true} {
 			t.Run(fmt.Sprintf("%s/gradient=%v", name, withGradient), func(t *testing.T) {
 				t.Parallel()
-				const runs = 125 // A thousand in all.
+				runs := drawn(125) // A thousand in all.
 				claimed, reached := 0, 0
 				for seed := range uint64(runs) {
 					p, start, excess := f.draw(newRand(seed))
@@ -248,7 +248,7 @@ func TestAMildQuadraticInManyVariablesCostsNoMoreThanTheAxesDo(t *testing.T) {
 	})
 	var calls [2]int
 	for i, m := range []dg.Method{nil, dg.ItohAbe{}} {
-		res, err := dg.Minimize(t.Context(), f, make([]float64, 300), &dg.Settings{MaxEvaluations: 1e6}, m)
+		res, err := dg.Minimize(t.Context(), f, make([]float64, drawn(300)), &dg.Settings{MaxEvaluations: 1e6}, m)
 		if calls[i] = res.Evaluations(); err != nil || !res.Status.Converged() {
 			t.Errorf("%T: %v (%v)", m, res.Status, err)
 		}

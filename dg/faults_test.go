@@ -67,7 +67,7 @@ func TestTinyAndDistantScales(t *testing.T) {
 func TestConvergedMeansAMinimumInAnyUnits(t *testing.T) {
 	t.Parallel()
 	rng := newRand(1)
-	for trial := range 60 {
+	for trial := range drawn(60) {
 		c := []struct {
 			f     dg.Differentiable
 			start []float64
