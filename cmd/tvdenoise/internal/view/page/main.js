@@ -13,6 +13,8 @@ let layer = 'after';
 let state = null;
 let asking = new AbortController();
 let fills = 0;
+// The wipe is free to move once the result under it has come too.
+let isWipeFree = false;
 
 function say(text, isAlert) {
   element('message').textContent = text;
@@ -32,7 +34,7 @@ function setBusy(isBusy) {
   element('stage').setAttribute('aria-busy', isBusy);
 }
 
-// Fetches what can be seen of both layers.
+// Fetches what can be seen of both layers, and then the result that the wipe still covers.
 async function fill() {
   element('zoom-actual').textContent = `${Math.round(100 * stage.zoom)}%`;
   if (!state || !stage.visible) {
@@ -40,15 +42,22 @@ async function fill() {
   }
   const own = ++fills;
   setBusy(true);
+  isWipeFree = false;
   const { page, luma, colour, from } = settings;
   const untouched = { page, from, luma: 1, colour: 1, shrink: stage.shrink };
   const chosen = layer === 'noise' ? untouched : { ...untouched, luma, colour };
   const draw = () => stage.draw();
+  const fillRight = area => stage.right.fill({ ...chosen, layer }, area, stage.focus, draw);
   await Promise.all([
     stage.left.fill({ ...untouched, layer: 'before' }, stage.visible, stage.focus, draw),
-    stage.right.fill({ ...chosen, layer }, stage.visible, stage.focus, draw),
+    fillRight(stage.uncovered ?? stage.visible),
   ]);
-  setBusy(own !== fills);
+  if (own !== fills) {
+    return;
+  }
+  setBusy(false);
+  await fillRight(stage.visible);
+  isWipeFree = own === fills;
 }
 
 // Follows a change of the settings. What was asked for under the old ones is given up.
@@ -170,12 +179,19 @@ function listenToStage() {
   // A drag sends many moves, and only the last one's pixels are wanted.
   const pause = 40;
   let timer;
-  stage.addEventListener('move', () => {
+  const fillSoon = () => {
     clearTimeout(timer);
+    fills++;
     setBusy(true);
     timer = setTimeout(() => fill().catch(report), pause);
+  };
+  stage.addEventListener('move', fillSoon);
+  stage.addEventListener('wipe', () => {
+    element('wipe').value = 100 * stage.wipe;
+    if (!isWipeFree) {
+      fillSoon();
+    }
   });
-  stage.addEventListener('wipe', () => { element('wipe').value = 100 * stage.wipe; });
   stage.addEventListener('mark', ({ detail }) => {
     if (detail) {
       measureFrom(rectangleText(detail));

@@ -82,6 +82,12 @@ export class Stage extends EventTarget {
     return this.#between(this.toPicture(0, 0), this.toPicture(this.#screen.width, this.#screen.height), this.shrink);
   }
 
+  // What is visible on the wipe's right side, or null.
+  get uncovered() {
+    const { width, height } = this.#screen;
+    return this.#between(this.toPicture(this.wipe * width, 0), this.toPicture(width, height), this.shrink);
+  }
+
   // The point of the picture in the middle of the wipe's right side.
   get focus() {
     return this.toPicture((1 + this.wipe) / 2 * this.#screen.width, this.#screen.height / 2);
