@@ -12,10 +12,10 @@ var BandPixels = 2 << 20
 const (
 	// A band takes so many rows before its seam, and after its own. The first sweeps feel
 	// next to nothing from farther away.
-	bandLead    = 20
-	bandOverlap = 24
+	bandLead    = 14
+	bandOverlap = 16
 	// A band has at least so many times the rows around it, which are work done twice.
-	leastBandShare = 8
+	leastBandShare = 9
 	// A band reads no data from farther before its seam, even for the widest blurs that a stored
 	// recipe may have.
 	lookBack = 192

@@ -26,7 +26,7 @@ var (
 	l1Schedule      = Schedule{Brakes: []float32{4}, LeastBlock: 1}
 	steeredSchedule = Schedule{
 		// The coarse scales need about so many sweeps, whatever the bound says.
-		Opening: endSolved(1, cheap(1, 1, 1, 1, 1, 1, 1, 1.5, 2.5, 5, 10)),
+		Opening: endSolved(1, cheap(1, 1, 1, 1, 1, 1, 1, 1.5, 3, 8)),
 		Coarse:  cheap(0.5, 0.5, 0.5, 0.5, 1, 3),
 		// Long steps bring back the thin coloured lines that halving blurred.
 		AfterCoarse: endSolved(1, cheap(0.3, 0.3, 0.3, 0.5, 2, 8)),

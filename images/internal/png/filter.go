@@ -12,7 +12,7 @@ const (
 
 // filterSampling is the distance between the bytes on which filters are
 // tried. It is prime, so it visits every channel.
-const filterSampling = 13
+const filterSampling = 29
 
 // filterRow stores a filter type and the filtered row in dst. row and above
 // start with step zeros.
