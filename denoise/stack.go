@@ -109,7 +109,8 @@ func (s *Stack) wanted(axis byte) ([]int, error) {
 	}
 	var pages []int
 	for index := range s.Count {
-		if z := index / step % depth; z >= s.First && z < end {
+		z := index / step % depth
+		if z >= s.First && z < end {
 			pages = append(pages, index)
 		}
 	}
@@ -175,7 +176,8 @@ func (s *Stack) cohortOf(index int, axis byte) cohort {
 	}
 	var along string
 	for i, length := range s.Layout.Shape {
-		if name := s.Layout.Axes[i]; length > 1 && name != 'C' && name != axis {
+		name := s.Layout.Axes[i]
+		if length > 1 && name != 'C' && name != axis {
 			along += string(name)
 		}
 	}

@@ -187,7 +187,8 @@ func (c *checker) checkLine(cursor Cursor, i int) error {
 			continue
 		}
 		change := c.change(c.x, c.value, i, move)
-		if quotient := cursor.Quotient(move); !change.allows(quotient * move) {
+		quotient := cursor.Quotient(move)
+		if !change.allows(quotient * move) {
 			return mismatch("Quotient", i, fmt.Sprintf("at δ = %.3g it", move), quotient, change.value/move)
 		}
 		bend := change.value - partial*move
@@ -207,7 +208,8 @@ func (c *checker) checkMoves(cursor Cursor, shared []float64) error {
 			continue
 		}
 		cursor.Select(i)
-		if quotient := cursor.Quotient(move); !change.allows(quotient * move) {
+		quotient := cursor.Quotient(move)
+		if !change.allows(quotient * move) {
 			return mismatch("Move", i, "after the earlier coordinates have moved, its quotient", quotient, change.value/move)
 		}
 		cursor.Move(move)
@@ -270,7 +272,8 @@ func checkPartition(sets [][]int, dim int) error {
 		seen[i] = true
 		count++
 	}
-	if missing := slices.Index(seen, false); missing >= 0 {
+	missing := slices.Index(seen, false)
+	if missing >= 0 {
 		detail := fmt.Sprintf("it is in none, as the independent sets hold %d of %d coordinates", count, dim)
 		return &Mismatch{Part: "IndependentSets", Coordinate: missing, detail: detail}
 	}

@@ -113,9 +113,12 @@ func (s *settling) isMinimum(rec Record, grad []float64, startF float64) (bool, 
 	}
 	if grad != nil {
 		claim.Grad = r.eval.gradient
-	} else if partials := r.partialsAt(claim.X); partials != nil {
-		claim.Gradient = partials
-		claim.Grad = func(dst, x []float64) { copy(dst, r.partialsAt(x)) }
+	} else {
+		partials := r.partialsAt(claim.X)
+		if partials != nil {
+			claim.Gradient = partials
+			claim.Grad = func(dst, x []float64) { copy(dst, r.partialsAt(x)) }
+		}
 	}
 	verdict, err := verify.Test(&claim)
 	if verdict.Lower != nil {

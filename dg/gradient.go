@@ -91,7 +91,8 @@ func (d *discrete) gonzalez(dst, y []float64) {
 	floats.SubTo(d.step, y, d.x)
 	copy(dst, d.eval.gradientAt(d.x, 0.5, d.step))
 	// For a tiny step the correction, which is of second order, is below rounding.
-	if length := floats.Norm(d.step, 2); length > 1/huge && !isTinyStep(d.x, d.step, 1) {
+	length := floats.Norm(d.step, 2)
+	if length > 1/huge && !isTinyStep(d.x, d.step, 1) {
 		floats.AddScaled(dst, (d.change(y)-floats.Dot(dst, d.step))/length/length, d.step)
 	}
 }

@@ -94,7 +94,8 @@ func (m RandomItohAbe) draw(c *fullCursor, rng *rand.Rand) error {
 	if !positive(floats.Norm(c.d, 2)) {
 		return errors.New("dg: Direction gave a vector that is zero or not finite")
 	}
-	if box := &c.eval.box; box.exists() {
+	box := &c.eval.box
+	if box.exists() {
 		leaving := rng.IntN(len(c.d))
 		for i := range c.d {
 			if i != leaving && box.isOn(c.x, i) {

@@ -129,7 +129,8 @@ func checkPoint(f Objective, x []float64) error {
 	if s, ok := f.(Sized); ok && s.Dim() != len(x) {
 		return fmt.Errorf("dg: the point has %d coordinates but the objective has %d", len(x), s.Dim())
 	}
-	if i := slices.IndexFunc(x, notFinite); i >= 0 {
+	i := slices.IndexFunc(x, notFinite)
+	if i >= 0 {
 		return fmt.Errorf("dg: coordinate %d of the point is %v", i, x[i])
 	}
 	return nil

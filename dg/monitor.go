@@ -55,7 +55,8 @@ func newMonitor(r *Run, res *Result) *monitor {
 
 // evaluate returns V, and stores its gradient if it has one.
 func (m *monitor) evaluate(x []float64) float64 {
-	if known := m.run.known; known != nil {
+	known := m.run.known
+	if known != nil {
 		m.run.known = nil
 		copy(m.grad, known.grad)
 		return known.value
@@ -113,7 +114,8 @@ func (m *monitor) inspect() error {
 	if m.s.Observe != nil {
 		m.s.Observe(rec, x)
 	}
-	if status := m.failure(x, rec); status != NotTerminated {
+	status := m.failure(x, rec)
+	if status != NotTerminated {
 		return status
 	}
 	if m.s.GradientTolerance >= 0 {

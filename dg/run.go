@@ -116,7 +116,8 @@ func (r *Run) CheckSlope(l *Line) error {
 
 // interrupted returns the reason to stop within an iteration, if there is one.
 func (r *Run) interrupted(readClock bool) error {
-	switch limit := r.settings.MaxEvaluations; {
+	limit := r.settings.MaxEvaluations
+	switch {
 	case r.ctx.Err() != nil:
 		return r.ctx.Err()
 	case limit > 0 && r.stats.Evaluations() >= limit:

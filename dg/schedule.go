@@ -71,7 +71,8 @@ func (r *Run) sweepSerial(coordinate func(k int) int, update Update) error {
 func (r *Run) sweepSets(update Update) error {
 	before := r.stats.Evaluations()
 	defer func() { r.lastSweep = r.stats.Evaluations() - before }()
-	if limit := r.settings.MaxEvaluations; limit > 0 && (r.lastSweep == 0 || limit-before < budgetMargin*r.lastSweep) {
+	limit := r.settings.MaxEvaluations
+	if limit > 0 && (r.lastSweep == 0 || limit-before < budgetMargin*r.lastSweep) {
 		order := slices.Concat(r.sets...)
 		return r.sweepSerial(func(k int) int { return order[k] }, update)
 	}

@@ -27,7 +27,8 @@ func SSIM(reference, img image.Image) (ssim float64, err error) {
 	if err := m.addImages(reference, img); err != nil {
 		return 0, err
 	}
-	if size := img.Bounds().Size(); m.windows == 0 {
+	size := img.Bounds().Size()
+	if m.windows == 0 {
 		return 0, fmt.Errorf("SSIM needs at least 7×7 pixels, not %d×%d", size.X, size.Y)
 	}
 	return m.quality().SSIM, nil
@@ -120,7 +121,8 @@ func (m *meter) addImages(reference, img image.Image) (err error) {
 func (m *meter) add(a, b *Page) error {
 	ra, rb := a.Raster, b.Raster
 	bands := max(ra.Colors(), rb.Colors())
-	switch grayAndRGB := min(ra.Colors(), rb.Colors()) == 1 && (ra.RGB || rb.RGB); {
+	grayAndRGB := min(ra.Colors(), rb.Colors()) == 1 && (ra.RGB || rb.RGB)
+	switch {
 	case ra.Size() != rb.Size():
 		return fmt.Errorf("the sizes differ: %d×%d and %d×%d", ra.Width, ra.Height, rb.Width, rb.Height)
 	case ra.Colors() != rb.Colors() && !grayAndRGB:
@@ -209,7 +211,8 @@ func (w *window) slide(m *meter) {
 		if x >= ssimWindow {
 			sum.add(&w.columns[x-ssimWindow], -1)
 		}
-		if count := sum[len(sum)-1]; count == ssimWindow*ssimWindow {
+		count := sum[len(sum)-1]
+		if count == ssimWindow*ssimWindow {
 			m.similarity = m.similarity + sum.similarity()
 			m.windows = m.windows + 1
 		}

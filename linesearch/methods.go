@@ -64,7 +64,8 @@ func descend(r *dg.Run, search Armijo) (dg.Update, error) {
 			return 0, err
 		}
 		search := search
-		if first := -search.Initial * g; l.Clamp(first) != first {
+		first := -search.Initial * g
+		if l.Clamp(first) != first {
 			search.Initial = -l.Clamp(first) / g
 		}
 		var change float64

@@ -91,7 +91,8 @@ func (s *stack) numberOf(index int) (number int, isWanted bool) {
 
 // peek reads a page, unless it is held.
 func (s *stack) peek(index int) (*images.Page, error) {
-	if page := s.held[index]; page != nil {
+	page := s.held[index]
+	if page != nil {
 		return page, nil
 	}
 	return s.load(index)

@@ -98,7 +98,8 @@ func (c *logisticCursor) Select(i int) (partial, curvature float64) {
 func (c *logisticCursor) Quotient(delta float64) float64 {
 	var change float64
 	for j, a := range c.a.column(c.i) {
-		if d := a * delta; math.Abs(d) < 1 {
+		d := a * delta
+		if math.Abs(d) < 1 {
 			change += math.Log1p(c.sigmoids[j] * math.Expm1(d)) // The same difference, with no cancellation.
 		} else {
 			change += softplus(c.image[j]+d) - softplus(c.image[j])

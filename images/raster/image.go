@@ -15,7 +15,8 @@ const maxImagePixels = 1 << 40
 
 // CheckImage returns an error unless img has pixels that can be read.
 func CheckImage(img image.Image) error {
-	if v := reflect.ValueOf(img); img == nil || v.Kind() == reflect.Pointer && v.IsNil() {
+	v := reflect.ValueOf(img)
+	if img == nil || v.Kind() == reflect.Pointer && v.IsNil() {
 		return errors.New("the image is nil")
 	}
 	b := img.Bounds()
@@ -73,13 +74,15 @@ func (r *Raster) Load(img image.Image) (samples *Raster, shared bool, err error)
 	if err := CheckImage(img); err != nil {
 		return nil, false, err
 	}
-	if view := View(img); view != nil {
+	view := View(img)
+	if view != nil {
 		if err := view.Validate(); err != nil || isStraight(img) {
 			return view, true, err
 		}
 	}
 	f, size := formatFor(img), img.Bounds().Size()
-	if n := size.X * size.Y * f.PixelSize(); cap(r.Pix) < n {
+	n := size.X * size.Y * f.PixelSize()
+	if cap(r.Pix) < n {
 		*r = *New(size.X, size.Y, f)
 	} else {
 		*r = Raster{Pix: r.Pix[:n], Stride: n / size.Y, Width: size.X, Height: size.Y, Format: f}
@@ -131,7 +134,8 @@ func (r *Raster) convert(img image.Image) (err error) {
 		for x := range r.Width {
 			c := straighten(img.At(b.Min.X+x, b.Min.Y+y))
 			for band, v := range c[:r.Bands] {
-				if at := (x*r.Bands + band) * size; size == 1 {
+				at := (x*r.Bands + band) * size
+				if size == 1 {
 					row[at] = byte((v + 128) / 257)
 				} else {
 					row[at], row[at+1] = byte(v>>8), byte(v)
@@ -174,7 +178,8 @@ func (r *Raster) Image() (image.Image, error) {
 		r = r.spread()
 	}
 	rect := image.Rectangle{Max: r.Size()}
-	switch deep := r.Type == Uint16; {
+	deep := r.Type == Uint16
+	switch {
 	case r.Bands == 1 && deep:
 		return &image.Gray16{Pix: r.Pix, Stride: r.Stride, Rect: rect}, nil
 	case r.Bands == 1:

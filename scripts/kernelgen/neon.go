@@ -63,7 +63,8 @@ func (t *translator) address(m operand.Mem) (string, register) {
 	if m.Index == nil {
 		return offset, base
 	}
-	if sum := (operand.Mem{Base: m.Base, Index: m.Index, Scale: m.Scale}); sum != t.summed {
+	sum := (operand.Mem{Base: m.Base, Index: m.Index, Scale: m.Scale})
+	if sum != t.summed {
 		t.summed, t.summedTo = sum, t.fresh(false)
 		t.text(scaledAdd(m.Scale), t.register(m.Index), base, t.summedTo)
 	}
@@ -127,7 +128,8 @@ func (t *translator) vectorInstruction(opcode string, ops []operand.Op) bool {
 		t.word(e, t.register(ops[2]), first, second)
 		return true
 	}
-	switch last := ops[len(ops)-1]; opcode {
+	last := ops[len(ops)-1]
+	switch opcode {
 	case "VMOVUPS", "VMOVUPD":
 		if m, inMemory := last.(operand.Mem); inMemory {
 			t.store(t.register(ops[0]), m)

@@ -33,7 +33,8 @@ func phantom(x, y float64) rgb {
 	if math.Hypot((x-0.5)/0.46, (y-0.5)/0.47) < 1 {
 		v = 0.45
 	}
-	switch dome := math.Hypot(x-0.68, y-0.32) / 0.15; {
+	dome := math.Hypot(x-0.68, y-0.32) / 0.15
+	switch {
 	case dome < 1:
 		v = 0.55 + 0.3*math.Sqrt(1-dome*dome)
 	case math.Abs(x-0.32)+math.Abs(y-0.32) < 0.15:
@@ -55,14 +56,16 @@ func phantom(x, y float64) rgb {
 func scene(x, y float64) rgb {
 	c := mix(rgb{0.25, 0.45, 0.8}, rgb{0.88, 0.82, 0.72}, min(y/0.6, 1))
 	c = mix(c, rgb{0.95, 0.88, 0.5}, min(1, math.Exp(-25*(math.Hypot(x-1.08, y-0.2)-0.07))))
-	if ridge := 0.5 + 0.06*math.Sin(5*x+1) + 0.025*math.Sin(13*x); y > ridge {
+	ridge := 0.5 + 0.06*math.Sin(5*x+1) + 0.025*math.Sin(13*x)
+	if y > ridge {
 		c = mix(rgb{0.3, 0.36, 0.5}, rgb{0.5, 0.58, 0.62}, min(4*(y-ridge), 1))
 	}
 	if y > 0.68+0.03*math.Sin(3*x+2) {
 		furrows := math.Sin(22*(x-0.7)/(y-0.45)) + 0.4*math.Sin(97*x+5*math.Sin(83*y))
 		c = rgb{0.33, 0.52, 0.22}.times(0.7 + 0.4*y + 0.1*furrows)
 	}
-	switch ball := math.Hypot(x-0.98, y-0.78) / 0.12; {
+	ball := math.Hypot(x-0.98, y-0.78) / 0.12
+	switch {
 	case ball < 1:
 		light := (-(x-0.98)*0.4-(y-0.78)*0.5)/0.12 + 0.77*math.Sqrt(1-ball*ball)
 		c = rgb{0.9, 0.5, 0.15}.times(0.3 + 0.7*max(light, 0))
@@ -75,7 +78,8 @@ func scene(x, y float64) rgb {
 }
 
 func wall(x, y float64) rgb {
-	switch course := math.Floor(y / 0.04); {
+	course := math.Floor(y / 0.04)
+	switch {
 	case x > 0.23 && x < 0.33 && y > 0.61:
 		return rgb{0.15, 0.28, 0.42}
 	case math.Abs(x-0.46) < 0.065 && math.Abs(y-0.63) < 0.065:

@@ -42,7 +42,8 @@ type Grid struct {
 
 // Reshape makes g a grid for a tier's group. Only its padding is sure to be zero.
 func (g *Grid) Reshape(width, height, group int) {
-	if l := newLayout(width, height, group); g.layout != l {
+	l := newLayout(width, height, group)
+	if g.layout != l {
 		g.layout = l
 		g.values = zeros(g.values, l.size())
 	}

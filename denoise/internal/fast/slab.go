@@ -198,7 +198,8 @@ func (s *Slab) sweep(w, z int, pace Pace) {
 	evaluations := 0
 	for front := 0; front < s.height+stagesPerSweep && !state.resting; front += 2 {
 		for stage, column := range stageColumnParity {
-			if y := front - stage; y >= 0 && y < s.height {
+			y := front - stage
+			if y >= 0 && y < s.height {
 				evaluations += s.step(aim(y, column), column, pace)
 			}
 		}

@@ -53,13 +53,14 @@ func (s *Solver) Advance(ctx context.Context, paces []Pace, measure bool) error 
 	}
 	return parallel.For(ctx, len(s.runs), 2*bands-1, func(w, task int) {
 		var r region
-		if seam := task - bands; seam >= 0 {
+		seam := task - bands
+		if seam >= 0 {
 			finished[seam].Wait()
 			finished[seam+1].Wait()
-			r = region{edge(seam + 1), edge(seam + 1), -1, 1}
+			r = region{lo: edge(seam + 1), hi: edge(seam + 1), loSlope: -1, hiSlope: 1}
 		} else {
 			defer finished[task].Done()
-			r = (region{edge(task), edge(task + 1), min(task, 1), -1})
+			r = region{lo: edge(task), hi: edge(task + 1), loSlope: min(task, 1), hiSlope: -1}
 			if task == bands-1 {
 				r.hi, r.hiSlope = height, 0
 			}
@@ -82,7 +83,8 @@ func (s *Solver) wavefront(ctx context.Context, run *kernel.Run, r region, paces
 	stages := stagesPerSweep * len(paces)
 	for front := r.lo; front < r.hi+2*stages && ctx.Err() == nil; front += 2 {
 		for stage := range stages {
-			if y := front - stage; r.holds(y, stage) && !s.states[y].resting {
+			y := front - stage
+			if r.holds(y, stage) && !s.states[y].resting {
 				parity := stageColumnParity[stage%stagesPerSweep]
 				s.states[y].evaluations += s.step(s.aim(run, y, parity), parity, paces[stage/stagesPerSweep])
 			}

@@ -76,7 +76,8 @@ func (w *window) shoulders() float64 {
 func (w *window) interpolate(step float64, isBad func(float64) bool) float64 {
 	var sum, weights float64
 	for i := 0; i < len(w.inner); i += 2 {
-		if a, b := w.inner[i], w.inner[i+1]; !isBad(a) && !isBad(b) {
+		a, b := w.inner[i], w.inner[i+1]
+		if !isBad(a) && !isBad(b) {
 			distance := float64(1 + i/4) // Squared.
 			weight := 1 / (distance * distance * (math.Abs(a-b) + step + math.Abs(w.centre-w.level)/1e3))
 			sum = sum + weight*(a+b)/2
@@ -86,7 +87,8 @@ func (w *window) interpolate(step float64, isBad func(float64) bool) float64 {
 	if weights > 0 {
 		return sum / weights
 	}
-	if good := slices.DeleteFunc(slices.Concat(w.inner[:], w.outer[:]), isBad); len(good) > 0 {
+	good := slices.DeleteFunc(slices.Concat(w.inner[:], w.outer[:]), isBad)
+	if len(good) > 0 {
 		return median(good)
 	}
 	return w.level

@@ -16,7 +16,8 @@ type voxels struct{ values, levels *[portableGroup]float32 }
 // voxels takes an offset in x, y and z.
 func (r *Run) voxels(group int, offset [3]int) voxels {
 	at, own := r.Start, r.FieldStart
-	if dx := offset[0]; dx != 0 {
+	dx := offset[0]
+	if dx != 0 {
 		at = r.Left + max(dx, 0)
 		own = r.FieldLeft + max(dx, 0)
 	}

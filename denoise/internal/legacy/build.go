@@ -57,7 +57,8 @@ func (s *Steering) tensor(g *network.Graph) network.Tensor {
 	var smooth []network.Tensor
 	var gains []float32
 	for k, scale := range s.Scales {
-		if plane := &s.Planes[k]; scale > 0 && plane.Magnitude > 0 {
+		plane := &s.Planes[k]
+		if scale > 0 && plane.Magnitude > 0 {
 			gain := min(plane.Unit/scale, mostGradient/plane.Magnitude)
 			smooth = append(smooth, g.Blur(read(g, plane), network.Taps(s.Blurs[k])).Keep(2))
 			gains = append(gains, float32(gain*gain/2)) // Diagonal differences are √2 times as long as the gradient.

@@ -33,11 +33,13 @@ func Confine(weights []float32, plane *planar.Plane, from image.Point, step int)
 	// A cell on the border also stands for its mirror image in the half cell beyond.
 	const borderWeight = 1.5
 	for i := 0; i < len(weights) && plane.Holes != nil; i++ {
-		if holes := plane.Holes[from.Y*plane.Width+from.X+step*i:]; holes[0] || holes[1] || holes[plane.Width] || holes[plane.Width+1] {
+		holes := plane.Holes[from.Y*plane.Width+from.X+step*i:]
+		if holes[0] || holes[1] || holes[plane.Width] || holes[plane.Width+1] {
 			weights[i] = 0
 		}
 	}
-	if last := len(weights) - 1; last >= 0 && from.X+step*last == plane.Width-2 && plane.Width > 2 {
+	last := len(weights) - 1
+	if last >= 0 && from.X+step*last == plane.Width-2 && plane.Width > 2 {
 		weights[last] *= borderWeight
 	}
 	if from.X == 0 {

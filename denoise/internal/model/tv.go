@@ -48,7 +48,8 @@ func (m *TV) Load(p *Pixel, u []float64, x, y int) {
 		return
 	}
 	right, down := m.links(i, x, y)
-	switch dx, dy := m.differences(u, i, x, y); {
+	dx, dy := m.differences(u, i, x, y)
+	switch {
 	case right && down:
 		p.add(m.Lambda, 2, -(dx+dy)/2, (dx-dy)*(dx-dy)/2+m.Epsilon)
 	case right || down:
@@ -82,7 +83,8 @@ func (m *TV) Bind(terms *kernel.Terms, group int) {
 			for place, index := range [3]int{0, 1, lastGroup} {
 				for lane := range group {
 					var n kernel.Neighbours
-					if x := 2*(index*group+lane) + parity; x < m.Width {
+					x := 2*(index*group+lane) + parity
+					if x < m.Width {
 						n = kernel.Neighbours{Left: x > 0, Right: x < m.Width-1, Up: kind&hasUp != 0, Down: kind&hasDown != 0}
 					}
 					m.weights[kind][parity][place].Set(lane, n, m.Lambda, m.Epsilon)

@@ -100,7 +100,8 @@ func (m *Volume) Penalty(grad, u []float64, y int) (sum float64) {
 func (m *Volume) Load(p *Pixel, u []float64, x, y int) {
 	i := y*m.Width + x
 	own := m.root(u, i)
-	if total := own.squares[0] + own.squares[1] + own.squares[2]; total > 0 {
+	total := own.squares[0] + own.squares[1] + own.squares[2]
+	if total > 0 {
 		mean := (own.squares[0]*own.steps[0] + own.squares[1]*own.steps[1] + own.squares[2]*own.steps[2]) / total
 		p.add(own.weight, total, -mean, own.square(mean))
 	}

@@ -45,7 +45,8 @@ func (g *Graph) inSurroundings(t Tensor, y int) {
 
 func (g *Graph) rowsAround(t Tensor, y int) (rows [3]Row) {
 	for i := range rows {
-		if near := y + i - 1; near >= 0 && near < t.Height {
+		near := y + i - 1
+		if near >= 0 && near < t.Height {
 			rows[i] = t.Row(near)
 		} else {
 			rows[i] = Row{values: g.zeros}

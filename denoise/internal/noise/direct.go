@@ -58,7 +58,8 @@ func usualOf(all []Spectrum, ranks *ranking) (s Spectrum) {
 	const outlying = 1.8
 	for scale := range s {
 		levels := ranks.of(len(all), func(i int) (float64, bool) { return all[i][scale], all[i][0] > 0 })
-		if count := sort.SearchFloat64s(levels, outlying*levels.at(0.5)); count > 0 {
+		count := sort.SearchFloat64s(levels, outlying*levels.at(0.5))
+		if count > 0 {
 			s[scale] = floats.Norm(levels[:count], 2) / math.Sqrt(float64(count))
 		}
 	}

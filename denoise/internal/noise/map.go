@@ -55,7 +55,8 @@ func (m *Map) Amounts(b *Block) (luma, chroma float32) {
 
 // Sigma is the deviation of a pixel of the first plane, in intensities. It is 0 near the floor.
 func (m *Map) Sigma(b *Block) float64 {
-	if luma, _ := m.Amounts(b); luma == 0 {
+	luma, _ := m.Amounts(b)
+	if luma == 0 {
 		return 0
 	}
 	return m.Unit * Spectrum{float64(b.Levels[0][0]), float64(b.Levels[0][1]), float64(b.Levels[0][2])}.Sigma()
@@ -88,7 +89,8 @@ func (m *Map) mend(usual Levels) {
 		for k := range MaxPlanes * scales {
 			var sum, count float32
 			for n := range 9 {
-				if b := m.At(i%m.Columns+n%3-1, i/m.Columns+n/3-1); !b.hidden {
+				b := m.At(i%m.Columns+n%3-1, i/m.Columns+n/3-1)
+				if !b.hidden {
 					sum = sum + b.Levels[k/scales][k%scales]
 					count = count + 1
 				}

@@ -32,7 +32,8 @@ func (s *Survey) Told(sigma float64) (levels Levels) {
 	const independent = 0.7
 	shares, total := [MaxPlanes]float64{1, 1, 1}, 0.0
 	for k := range s.planes {
-		if full := independent * s.Typical[0].Amount(); k > 0 && !s.scale.isColour {
+		full := independent * s.Typical[0].Amount()
+		if k > 0 && !s.scale.isColour {
 			shares[k] = 0
 		} else if s.Typical[k].Amount() < full {
 			shares[k] = s.Typical[k].Amount() / full

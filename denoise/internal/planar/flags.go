@@ -33,7 +33,8 @@ func (p *Picture) flags(dst []Flag, a axis, first int, bands []Spread, x, y int)
 			}
 		}
 	}
-	if holes := p.Holes[first]; holes != nil {
+	holes := p.Holes[first]
+	if holes != nil {
 		for i, hole := range holes[y*p.Clean.Width+x:][:len(dst)] {
 			if hole {
 				dst[i] |= Hidden

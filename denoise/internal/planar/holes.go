@@ -23,7 +23,8 @@ func NewPicture(ctx context.Context, src *raster.Raster, noData []float64) (*Pic
 	if err != nil {
 		return nil, err
 	}
-	if fills := p.fillValues(); len(fills) > 0 {
+	fills := p.fillValues()
+	if len(fills) > 0 {
 		return NewPicture(ctx, src, slices.Concat(noData, fills))
 	}
 	return p, nil

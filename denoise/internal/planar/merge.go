@@ -137,7 +137,8 @@ func (m *merger) storeRGBA(row, from []byte, r, g, b []float64) {
 	g, b = g[:len(r)], b[:len(r)]
 	for i := range r {
 		pixel := binary.BigEndian.Uint32(from[4*i:])
-		if alpha := pixel & 0xff; alpha != 0 {
+		alpha := pixel & 0xff
+		if alpha != 0 {
 			pixel = uint32(quantize(r[i]+or)<<24|quantize(g[i]+og)<<16|quantize(b[i]+ob)<<8) | alpha
 		}
 		binary.BigEndian.PutUint32(row[4*i:], pixel)
@@ -215,7 +216,8 @@ func (m *merger) restore(band, y int, values, shares []float64) {
 			src.Read(alpha[:n], src.Colors(), x, y)
 		}
 		for i, f := range original[:n] {
-			switch v := &values[x+i]; {
+			v := &values[x+i]
+			switch {
 			case src.Alpha && alpha[i] == 0, holes != nil && holes[y*src.Width+x+i], m.Mask != nil && shares[x+i] == 0:
 				*v = f
 			case m.Mask != nil && shares[x+i] < 1:

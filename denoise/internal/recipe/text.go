@@ -76,7 +76,8 @@ func Parse(text string) (r Recipe, err error) {
 	if err := head.finish(); err != nil {
 		return Recipe{}, err
 	}
-	if n, want := len(sections)-1, planes/r.Basis.FamilySize(); n != 0 && n != want {
+	n, want := len(sections)-1, planes/r.Basis.FamilySize()
+	if n != 0 && n != want {
 		return Recipe{}, fmt.Errorf("it has %d metrics, but %v needs %d", n, r.Basis, want)
 	}
 	for _, section := range sections[1:] {

@@ -65,7 +65,8 @@ func Agree(t testing.TB, name string, want network.Array, tolerance float64, at 
 	height, width := want.Shape[1], want.Shape[2]
 	for i, v := range want.Values[:want.Shape[0]*height*width] {
 		c, x, y := i/(width*height), i%width, i/width%height
-		if got := at(c, x, y); !(math.Abs(float64(got-v)) <= tolerance*(1+math.Abs(float64(v)))) {
+		got := at(c, x, y)
+		if !(math.Abs(float64(got-v)) <= tolerance*(1+math.Abs(float64(v)))) {
 			t.Errorf("%s: channel %d at (%d, %d) is %g, but the trainer has %g", name, c, x, y, got, v)
 			return
 		}

@@ -14,7 +14,8 @@ func (s *Sample) jump() float64 {
 	var squares, cubes, expected float64
 	v, down := s.values, s.width
 	for i := range v {
-		if x, y := i%s.width, i/s.width%s.height; !s.counts[i] || min(x, y, s.width-1-x, s.height-1-y) == 0 {
+		x, y := i%s.width, i/s.width%s.height
+		if !s.counts[i] || min(x, y, s.width-1-x, s.height-1-y) == 0 {
 			continue
 		}
 		across := func(i int) float64 { return float64(v[i-1] - 2*v[i] + v[i+1]) }

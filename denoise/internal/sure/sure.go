@@ -120,7 +120,8 @@ func descend(f func(k int) float64) float64 {
 	for ; k*direction < maxMoves; k += direction {
 		ahead := f(k + direction)
 		if !(ahead < here) {
-			if curvature := behind - 2*here + ahead; curvature > 0 {
+			curvature := behind - 2*here + ahead
+			if curvature > 0 {
 				return float64(k) + float64(direction)*(behind-ahead)/(2*curvature)
 			}
 			break
@@ -137,7 +138,8 @@ func (s *Sample) risk() (risk float64) {
 		s.slabs[0].Row(plain, row)
 		s.slabs[1].Row(probed, row)
 		for x, u := range plain {
-			if i := row*s.width + x; s.counts[i] {
+			i := row*s.width + x
+			if s.counts[i] {
 				change := probed[x] - float64(s.values[i]+s.probe[i])
 				risk += change*change + 2*(1+probeShare)/probeShare*float64(s.probe[i])*(probed[x]-u)
 			}

@@ -49,7 +49,8 @@ func (t *tester) soundAxes() (a axes, err error) {
 			continue
 		}
 		first[i] = s
-		if rise := s.rise(); rise > 0 && isFinite(rise) {
+		rise := s.rise()
+		if rise > 0 && isFinite(rise) {
 			share := variableUlps * machineEps * t.scale[i] / length
 			byVariables += rise * share * share
 			highest = max(highest, rise)

@@ -70,7 +70,8 @@ func (c *cards) set(name, value string) {
 	}
 	_, comment := c.split(name)
 	card := (fmt.Sprintf(layout, name, value, comment) + strings.Repeat(" ", cardSize))[:cardSize]
-	if at := c.find(name); at >= 0 {
+	at := c.find(name)
+	if at >= 0 {
 		copy((*c)[at:], card)
 	} else {
 		*c = append(*c, card...)
@@ -86,7 +87,8 @@ func (c *cards) update(name string, v, fallback float64) {
 
 func (c cards) erase(names ...string) {
 	for _, name := range names {
-		if at := c.find(name); at >= 0 {
+		at := c.find(name)
+		if at >= 0 {
 			copy(c[at:], strings.Repeat(" ", cardSize))
 		}
 	}

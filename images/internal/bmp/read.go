@@ -119,7 +119,8 @@ func Read(d *codec.Decoder, r io.Reader) (err error) {
 func (f *file) keepMetadata(m *meta.Metadata) {
 	m.Density = meta.Density{X: float64(f.word(atDensity)) * meta.MetresPerInch, Y: float64(f.word(atDensity+4)) * meta.MetresPerInch, Physical: true}
 	if f.infoSize >= profileSize && codec.Matches(f.data[atColourSpace:], "DEBM") {
-		if at, n := atInfo+f.word(atProfile), f.word(atProfile+4); at > 0 && n > 0 && at+n <= len(f.data) {
+		at, n := atInfo+f.word(atProfile), f.word(atProfile+4)
+		if at > 0 && n > 0 && at+n <= len(f.data) {
 			m.ICC = m.Keep("the colour profile", f.data[at:at+n])
 		}
 	}

@@ -38,7 +38,8 @@ func (d *Deflater) Deflate(out *bytes.Buffer, data []byte, last bool) {
 		const mostShare = 10
 		sample := data[len(data)/2:][:min(trialBytes, len(data)/mostShare)]
 		start := out.Len()
-		if size := d.trialSize(d.huffman, sample); size <= matchingGain*d.trialSize(d.matching, sample) {
+		size := d.trialSize(d.huffman, sample)
+		if size <= matchingGain*d.trialSize(d.matching, sample) {
 			compress(out, d.huffman, data, last)
 			// A band that shrank much more than its sample has flat parts elsewhere.
 			if float64(out.Len()-start) > 0.8*size*float64(len(data))/float64(len(sample)) {

@@ -112,7 +112,8 @@ func SwapBytes(samples []byte, size int) {
 	le, be := binary.LittleEndian, binary.BigEndian
 	const lowBytes = 0x00ff00ff00ff00ff
 	for ; len(samples) >= 8 && (size == 2 || size == 4 || size == 8); samples = samples[8:] {
-		switch word := le.Uint64(samples); size {
+		word := le.Uint64(samples)
+		switch size {
 		case 2:
 			le.PutUint64(samples, word&lowBytes<<8|word>>8&lowBytes)
 		case 4:

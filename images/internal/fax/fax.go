@@ -151,7 +151,8 @@ func (r *reader) relativeRow(row, above []int, width int) []int {
 		}
 		// The first change above, beyond x, that is away from the present colour.
 		next := passed + (passed+len(row))%2
-		switch mode := r.code(tables()[2]); mode {
+		mode := r.code(tables()[2])
+		switch mode {
 		case pass:
 			x = change(next + 1)
 		case runs:

@@ -97,7 +97,8 @@ type Fields []Field
 
 // Get returns a field, whose Kind is 0 if there is none.
 func (fields Fields) Get(tag Tag) Field {
-	if i := slices.IndexFunc(fields, func(f Field) bool { return f.Tag == tag }); i >= 0 {
+	i := slices.IndexFunc(fields, func(f Field) bool { return f.Tag == tag })
+	if i >= 0 {
 		return fields[i]
 	}
 	return Field{}
@@ -132,7 +133,8 @@ func (fields Fields) Numbers(tag Tag) []int64 {
 
 // Number returns the first of Numbers.
 func (fields Fields) Number(tag Tag, fallback int64) int64 {
-	if values := fields.Numbers(tag); len(values) > 0 {
+	values := fields.Numbers(tag)
+	if len(values) > 0 {
 		return values[0]
 	}
 	return fallback

@@ -33,7 +33,8 @@ func keepMetadata(m *meta.Metadata, f *file) {
 	for _, s := range f.segments {
 		switch {
 		case s.marker == markerApp2 && codec.Matches(s.data, iccHeader+"??"):
-			if part := s.data[len(iccHeader)+2:]; m.Admit("the colour profile", int64(len(part))) {
+			part := s.data[len(iccHeader)+2:]
+			if m.Admit("the colour profile", int64(len(part))) {
 				profile = append(profile, segment{marker: s.data[len(iccHeader)], data: part})
 			}
 		case s.marker >= markerApp0 && s.marker <= markerApp15, s.marker == markerComment:
@@ -62,7 +63,8 @@ func keepSegment(m *meta.Metadata, s segment) {
 		}
 		x := binary.BigEndian.Uint16(s.data[8:])
 		y := binary.BigEndian.Uint16(s.data[10:])
-		if found := (meta.Density{X: scale * float64(x), Y: scale * float64(y), Physical: unit != 0}); found.Known() && !m.Density.Physical {
+		found := (meta.Density{X: scale * float64(x), Y: scale * float64(y), Physical: unit != 0})
+		if found.Known() && !m.Density.Physical {
 			m.Density = found
 		}
 	case s.marker == markerApp0, s.marker == markerAdobe:

@@ -73,7 +73,8 @@ func (s *state) defineSteps(data []byte) error {
 
 func (s *state) readScan(header scan, coded []byte) error {
 	for _, member := range header.members {
-		if p := &s.planes[member]; p.steps == nil {
+		p := &s.planes[member]
+		if p.steps == nil {
 			p.steps = s.steps[s.components[member].table]
 			if p.steps == nil {
 				return errors.New("a quantisation table is missing")

@@ -147,7 +147,8 @@ func segmentsFor(e *codec.Encoder) []meta.Segment {
 	m.LoseChunks()
 	m.LoseTIFF()
 	jfif := []byte(jfifHeader + "\x01\x02\x00\x00\x01\x00\x01\x00\x00")
-	if x, y := math.Round(m.Density.X), math.Round(m.Density.Y); m.Density.Known() && meta.Whole(m.Density.X, 0xffff) && meta.Whole(m.Density.Y, 0xffff) {
+	x, y := math.Round(m.Density.X), math.Round(m.Density.Y)
+	if m.Density.Known() && meta.Whole(m.Density.X, 0xffff) && meta.Whole(m.Density.Y, 0xffff) {
 		if m.Density.Physical {
 			jfif[7] = 1
 		}

@@ -109,7 +109,8 @@ func (m *Metadata) SetEXIF(data []byte) {
 // Orientation is the EXIF value, 1 to 8.
 func (m *Metadata) Orientation() int {
 	if dir, err := ifd.ParseEXIF(m.EXIF); err == nil {
-		if v := dir.Number(ifd.Orientation, 1); v >= 1 && v <= 8 {
+		v := dir.Number(ifd.Orientation, 1)
+		if v >= 1 && v <= 8 {
 			return int(v)
 		}
 	}

@@ -45,7 +45,8 @@ func (d decoder) keepChunk(f *file, c meta.Chunk) {
 	switch {
 	case c.Name == "iCCP" && m.ICC == nil:
 		m.ICC, f.hasProfile = []byte{}, true // One try, however many chunks there are.
-		if _, rest, _ := bytes.Cut(c.Data, []byte{0}); len(rest) > 0 {
+		_, rest, _ := bytes.Cut(c.Data, []byte{0})
+		if len(rest) > 0 {
 			m.ICC = d.inflate(rest[1:])
 		}
 	case c.Name == "eXIf":
@@ -61,7 +62,8 @@ func (d decoder) keepChunk(f *file, c meta.Chunk) {
 	case isXMP(c) && m.XMP == nil:
 		// A compression flag and method, then a language, a translated keyword and the text.
 		rest := c.Data[len(xmpKeyword):]
-		if parts := bytes.SplitN(rest[2:], []byte{0}, 3); len(parts) == 3 {
+		parts := bytes.SplitN(rest[2:], []byte{0}, 3)
+		if len(parts) == 3 {
 			m.XMP = parts[2]
 			if rest[0] == 1 {
 				m.XMP = d.inflate(parts[2])
@@ -85,7 +87,8 @@ func (d decoder) inflate(data []byte) []byte {
 
 // widenBackground restates a bKGD chunk for pixels widened to 8 bits, or returns nil.
 func (f *file) widenBackground(data []byte) []byte {
-	switch t, depth := f.colourType(), f.bitDepth(); {
+	t, depth := f.colourType(), f.bitDepth()
+	switch {
 	case t&paletteBit != 0:
 		if len(data) != 1 || 3*int(data[0])+3 > len(f.palette) {
 			return nil
@@ -145,7 +148,8 @@ func (e encoder) chunks() []meta.Chunk {
 		add("iTXt", []byte(xmpKeyword+"\x00\x00\x00\x00"), bytes.TrimRight(m.XMP, "\x00"))
 	}
 	for _, s := range m.Segments {
-		switch text := bytes.ReplaceAll(s.Data, []byte{0}, nil); {
+		text := bytes.ReplaceAll(s.Data, []byte{0}, nil)
+		switch {
 		case s.Marker != meta.CommentMarker:
 			e.Meta.Lose(s.Name)
 		case utf8.Valid(text):
@@ -165,7 +169,8 @@ func (d decoder) nameChunks() {
 	}
 	sRGB := slices.ContainsFunc(m.Chunks, isSRGB)
 	for i, c := range m.Chunks {
-		switch only := &m.Chunks[i].Only; {
+		only := &m.Chunks[i].Only
+		switch {
 		case c.Name == "iCCP" && len(m.ICC) == 0:
 			*only = "the colour profile"
 		case c.Name == "iCCP", c.Name == "eXIf", c.Name == "pHYs", isXMP(c) && len(m.XMP) > 0:

@@ -39,7 +39,8 @@ func (f *file) rawSize() int64 {
 	width, height := f.size()
 	var size int64
 	for _, p := range passes {
-		if w, h := (width-p[0]+p[2]-1)/p[2], (height-p[1]+p[3]-1)/p[3]; w > 0 {
+		w, h := (width-p[0]+p[2]-1)/p[2], (height-p[1]+p[3]-1)/p[3]
+		if w > 0 {
 			size += h * (1 + (w*bits+7)/8)
 		}
 	}

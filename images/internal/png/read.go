@@ -115,7 +115,8 @@ func (f *file) end() bool {
 // Read reads the current chunk, and goes on from one IDAT chunk into the next.
 func (f *file) Read(p []byte) (int, error) {
 	for f.left == 0 && f.name == "IDAT" && f.end() {
-		if next, _ := f.in.Peek(8); !codec.Matches(next, "????IDAT") {
+		next, _ := f.in.Peek(8)
+		if !codec.Matches(next, "????IDAT") {
 			f.name = ""
 			break
 		}
@@ -208,7 +209,8 @@ func (d decoder) readChunk(f *file, late bool) error {
 }
 
 func (d decoder) takeTransparency(f *file, data []byte) {
-	switch t := f.colourType(); {
+	t := f.colourType()
+	switch {
 	case t == colourBit|paletteBit && len(data) <= 256, t == colourBit && len(data) == 6, t == 0 && len(data) == 2:
 		f.transparency = data
 	default:

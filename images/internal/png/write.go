@@ -64,7 +64,8 @@ func (e encoder) newPacker() codec.Packer {
 		if b.From > 0 {
 			e.Pack(above[step:], b.From-1, false)
 		}
-		if size := (b.To - b.From) * (1 + n); len(filtered) != size {
+		size := (b.To - b.From) * (1 + n)
+		if len(filtered) != size {
 			filtered = make([]byte, size)
 		}
 		for y := b.From; y < b.To; y++ {

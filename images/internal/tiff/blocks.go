@@ -83,7 +83,8 @@ func (l *layout) read(file *ifd.Reader, fields ifd.Fields, shift int64) (*raster
 		return nil, err
 	}
 	out := raster.New(l.width, l.height, raster.Format{Type: l.sampleType, Bands: l.count})
-	if noData := noDataOf(fields); len(noData) > 0 && slices.ContainsFunc(blocks, func(b block) bool { return b.isSparse() }) {
+	noData := noDataOf(fields)
+	if len(noData) > 0 && slices.ContainsFunc(blocks, func(b block) bool { return b.isSparse() }) {
 		values := slices.Repeat(noData, l.width)
 		for i := range l.height * l.count {
 			out.Write(values, i%l.count, 0, i/l.count)
@@ -206,7 +207,8 @@ func (l *layout) settleByteOrder(r *raster.Raster) {
 		}
 		return sum
 	}
-	switch asRead, other := variation(r), variation(reversed); {
+	asRead, other := variation(r), variation(reversed)
+	switch {
 	case clearly*other < asRead:
 		r.Pix = reversed.Pix
 	case clearly*asRead >= other && !slices.Equal(r.Pix, reversed.Pix):

@@ -124,7 +124,8 @@ func unpackBits(dst, data []byte) error {
 		if len(data) < 2 {
 			return io.ErrUnexpectedEOF
 		}
-		switch n := int(int8(data[0])); {
+		n := int(int8(data[0]))
+		switch {
 		case n == math.MinInt8:
 			data = data[1:]
 		case n < 0:
@@ -143,7 +144,8 @@ func unpackBits(dst, data []byte) error {
 
 func (d *decompressor) expandJPEG(dst, data []byte, rows int) error {
 	// The tables are a stream of their own, whose end marker must go.
-	if tables := d.fields.Get(ifd.JPEGTables).Data; len(tables) > 2 {
+	tables := d.fields.Get(ifd.JPEGTables).Data
+	if len(tables) > 2 {
 		data = slices.Concat(tables[:len(tables)-2], data)
 	}
 	const padding = 32 // Some writers round a block up to whole units.

@@ -30,7 +30,8 @@ type description interface {
 }
 
 func parseDescription(fields ifd.Fields, l *layout) description {
-	switch text := fields.Text(ifd.Description); {
+	text := fields.Text(ifd.Description)
+	switch {
 	case len(fields.Reals(metaMorphPlanes)) > 1 && l.count == 1:
 		return metaMorphStack(fields, l)
 	case strings.HasPrefix(text, "ImageJ="):
@@ -38,7 +39,8 @@ func parseDescription(fields ifd.Fields, l *layout) description {
 	case strings.Contains(text, "<OME") && strings.HasSuffix(strings.TrimSpace(text), "OME>"):
 		return newOME(text)
 	case strings.HasPrefix(text, "{"):
-		if s := newShaped(text, l); s != nil {
+		s := newShaped(text, l)
+		if s != nil {
 			return s
 		}
 	}
@@ -73,7 +75,8 @@ func isOneDirectory(d description) bool {
 // stackOf returns the description's axes if they fit the pages.
 func stackOf(d description, pages int) raster.Stack {
 	s := d.axes(pages)
-	if size := s.Spacing; !(min(size[0], size[1], size[2]) > 0 && size[0]+size[1]+size[2] <= math.MaxFloat64) {
+	size := s.Spacing
+	if !(min(size[0], size[1], size[2]) > 0 && size[0]+size[1]+size[2] <= math.MaxFloat64) {
 		s.Spacing = [3]float64{}
 		s.Metres = 0
 	}

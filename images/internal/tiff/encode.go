@@ -31,7 +31,8 @@ func newPageWriter(e *codec.Encoder, l ifd.Layout) *pageWriter {
 	if !e.Stored.Alpha || p.own.AfterAlpha >= e.Stored.Colors() {
 		p.own.AfterAlpha = 0
 	}
-	if inverts := p.own.WhiteIsZero && e.Stored.Type.IsUnsigned(); inverts || p.own.Premultiplied || p.own.AfterAlpha > 0 {
+	inverts := p.own.WhiteIsZero && e.Stored.Type.IsUnsigned()
+	if inverts || p.own.Premultiplied || p.own.AfterAlpha > 0 {
 		e.Raster = e.Raster.Clone()
 		if inverts {
 			invert(e.Raster)
@@ -119,7 +120,8 @@ func (p *pageWriter) fields() ifd.Fields {
 		}
 		fields = append(fields, short(ifd.SampleFormat, slices.Repeat([]int{format}, f.Bands)...))
 	}
-	if extras := make([]int, f.Bands-colours); len(extras) > 0 {
+	extras := make([]int, f.Bands-colours)
+	if len(extras) > 0 {
 		if p.own.Premultiplied {
 			extras[len(extras)-1-p.own.AfterAlpha] = extraPremultiplied
 		} else if f.Alpha {
@@ -138,7 +140,8 @@ func (p *pageWriter) metadata() ifd.Fields {
 	if len(p.NoData) > 0 && m.TIFF == nil {
 		fields = append(fields, ifd.Text(ifd.GDALNoData, strconv.FormatFloat(p.NoData[0], 'f', -1, 64)))
 	}
-	if icc := m.Profile(!p.Stored.RGB); len(icc) > 0 {
+	icc := m.Profile(!p.Stored.RGB)
+	if len(icc) > 0 {
 		fields = append(fields, ifd.Field{Tag: ifd.ICC, Kind: ifd.Undefined, Data: icc})
 	}
 	if len(m.XMP) > 0 {

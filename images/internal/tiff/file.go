@@ -65,7 +65,8 @@ func Open(file *io.SectionReader, maxPixels int64, keepsValues bool) (*File, err
 		}
 		kind := dir.Number(ifd.SubfileType, 0)
 		f.pageOf = append(f.pageOf, len(f.pages))
-		switch hasOnlyPreview := kind&reducedBit != 0 && (dir.Next == 0 || slices.Contains(dir.Skipped, ifd.SubIFDs)); {
+		hasOnlyPreview := kind&reducedBit != 0 && (dir.Next == 0 || slices.Contains(dir.Skipped, ifd.SubIFDs))
+		switch {
 		case len(f.pages) == 0 && (isRaw(reader, dir) || hasOnlyPreview):
 			return nil, codec.Unsupported("camera raw (or a TIFF that starts with a preview)", "export the full picture as PNG or TIFF first")
 		case len(f.pages) > 0 && kind&maskBit != 0:
@@ -122,7 +123,8 @@ func (f *File) describe(first *layout) error {
 	}
 	f.description = f.parse(dir.Fields, first)
 	// A large stack may have one directory, and the count in its description.
-	if claimed := f.description.pages(); f.Len == 1 && claimed > 1 && first.compression == compressionNone {
+	claimed := f.description.pages()
+	if f.Len == 1 && claimed > 1 && first.compression == compressionNone {
 		held := f.pagesAfter(dir.Fields, first)
 		if held >= int64(claimed) {
 			f.Len = claimed
@@ -131,7 +133,7 @@ func (f *File) describe(first *layout) error {
 			return io.ErrUnexpectedEOF
 		}
 	}
-	if claimed := f.description.pages(); claimed > f.Len {
+	if claimed > f.Len {
 		f.shortfall = fmt.Sprintf("its description announces %d pages, but it holds %d: it is cut short, or a part of a stack", claimed, f.Len)
 	}
 	f.Stack = stackOf(f.description, f.Len)

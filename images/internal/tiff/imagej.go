@@ -61,7 +61,8 @@ func (d *imageJText) axes(pages int) (s raster.Stack) {
 		s.Shape = slices.Insert(s.Shape, 0, lengths[axis])
 		delete(lengths, axis)
 	}
-	if hasChannels := d.count("channels") > d.inPage; product(s.Shape) != pages && hasChannels {
+	hasChannels := d.count("channels") > d.inPage
+	if product(s.Shape) != pages && hasChannels {
 		s.Axes, s.Shape = "C", []int{pages} // Any page may be of any channel.
 	} else if product(s.Shape) == 0 {
 		s.Axes, s.Shape = "I", []int{pages}
@@ -80,7 +81,8 @@ func (d *imageJText) axes(pages int) (s raster.Stack) {
 
 // inXUnits is the length of another axis's unit.
 func (d *imageJText) inXUnits(key string) float64 {
-	if own, x := metres(d.value(key)), metres(d.value("unit")); own > 0 && x > 0 {
+	own, x := metres(d.value(key)), metres(d.value("unit"))
+	if own > 0 && x > 0 {
 		return own / x
 	}
 	return 1

@@ -152,7 +152,8 @@ func (l *layout) lookUp(indices *raster.Raster, table []int64) *raster.Raster {
 
 func ycbcrOf(fields ifd.Fields) codec.YCbCr {
 	c := codec.StandardYCbCr
-	if shares := fields.Reals(ifd.YCbCrCoefficients); len(shares) == 3 && shares[1] > 0 {
+	shares := fields.Reals(ifd.YCbCrCoefficients)
+	if len(shares) == 3 && shares[1] > 0 {
 		c.Red = float32(shares[0])
 		c.Blue = float32(shares[2])
 	}

@@ -104,7 +104,8 @@ func newLayout(dir ifd.Directory, limits *codec.Decoder) (*layout, error) {
 		}
 	}
 	// The limit is for pixels of up to four 16-bit samples.
-	if size := max(l.format.PixelSize(), l.count*l.sampleType.Size()); float64(width*height)*float64(size) > 8*float64(limits.MaxPixels) {
+	size := max(l.format.PixelSize(), l.count*l.sampleType.Size())
+	if float64(width*height)*float64(size) > 8*float64(limits.MaxPixels) {
 		return nil, fmt.Errorf("%w: %d×%d pixels of %d bytes take more than the limit of %d pixels allows", codec.ErrTooLarge, width, height, size, limits.MaxPixels)
 	}
 	return l, nil
@@ -175,7 +176,8 @@ func (l *layout) setBands(fields ifd.Fields) error {
 
 	extras := fields.Numbers(ifd.ExtraSamples)
 	extras = extras[:min(len(extras), l.count-colours)]
-	if alpha := slices.IndexFunc(extras, func(v int64) bool { return v != extraUnspecified }); alpha >= 0 {
+	alpha := slices.IndexFunc(extras, func(v int64) bool { return v != extraUnspecified })
+	if alpha >= 0 {
 		l.afterAlpha = l.count - colours - 1 - alpha
 		l.format.Alpha = true
 		l.premultiplied = extras[alpha] == extraPremultiplied
@@ -191,7 +193,8 @@ func (l *layout) setBands(fields ifd.Fields) error {
 		if len(fields.Numbers(ifd.ColorMap)) != 3<<l.bits {
 			return errors.New("the palette is missing or has the wrong length")
 		}
-		if table, size := fields.Numbers(ifd.ColorMap), 1<<l.bits; !slices.Equal(table[size:], table[:2*size]) {
+		table, size := fields.Numbers(ifd.ColorMap), 1<<l.bits
+		if !slices.Equal(table[size:], table[:2*size]) {
 			l.format.RGB = true
 			l.format.Bands = l.count + 2
 		}
@@ -286,7 +289,8 @@ func (l *layout) perBlock() int {
 
 // blockSize is that of so many rows of a block, decompressed.
 func (l *layout) blockSize(rows int) int {
-	if units := l.unitWidth * l.unitHeight; units > 1 {
+	units := l.unitWidth * l.unitHeight
+	if units > 1 {
 		return ceilDiv(l.blockWidth, l.unitWidth) * ceilDiv(rows, l.unitHeight) * (units + 2)
 	}
 	return rows * ceilDiv(l.blockWidth*l.perBlock()*l.bits, 8)

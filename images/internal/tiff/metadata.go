@@ -88,10 +88,12 @@ func isCarried(tag ifd.Tag) bool {
 }
 
 func nameOf(tag ifd.Tag) string {
-	if name := ownTags[tag] + otherNames[tag]; name != "" {
+	name := ownTags[tag] + otherNames[tag]
+	if name != "" {
 		return name
 	}
-	if name := makersNames[tag]; name != "" {
+	name = makersNames[tag]
+	if name != "" {
 		return fmt.Sprintf("%s (TIFF tag %d)", name, tag)
 	}
 	return fmt.Sprintf("TIFF tag %d", tag)
@@ -110,7 +112,8 @@ func noDataOf(fields ifd.Fields) []float64 {
 
 // withNoData restates the no-data value for pixels that have been changed.
 func withNoData(fields ifd.Fields, change func(float64) float64) ifd.Fields {
-	if v := noDataOf(fields); v != nil && !math.IsNaN(v[0]) && change(v[0]) != v[0] {
+	v := noDataOf(fields)
+	if v != nil && !math.IsNaN(v[0]) && change(v[0]) != v[0] {
 		return fields.With(ifd.Text(ifd.GDALNoData, strconv.FormatFloat(change(v[0]), 'f', -1, 64)))
 	}
 	return fields
@@ -135,7 +138,8 @@ func (f *File) keepMetadata(d *codec.Decoder, dir ifd.Directory, l *layout, inde
 		if field.Tag == ifd.GDALMetadata {
 			field.Data = statistics().ReplaceAll(field.Data, nil)
 		}
-		switch tag := field.Tag; {
+		tag := field.Tag
+		switch {
 		case isPrivate(tag) && !holdsNoOffset(field), slices.Contains(dependentTags, tag):
 			m.Lose(nameOf(tag))
 		case isPrivate(tag):
@@ -147,7 +151,8 @@ func (f *File) keepMetadata(d *codec.Decoder, dir ifd.Directory, l *layout, inde
 		case isCarried(tag) && tag != ifd.ICC && tag != ifd.XMP && field.Kind < ifd.Long8:
 			own.Fields = append(own.Fields, field)
 		}
-		if name := ownTags[field.Tag]; name != "" {
+		name := ownTags[field.Tag]
+		if name != "" {
 			own.Only = append(own.Only, name)
 		}
 	}
@@ -157,7 +162,8 @@ func (f *File) keepMetadata(d *codec.Decoder, dir ifd.Directory, l *layout, inde
 	}
 
 	shared := slices.DeleteFunc(slices.Clone(own.Fields), func(f ifd.Field) bool { return !slices.Contains(sharedTags, f.Tag) })
-	if described := f.parse(dir.Fields, l); described != (plainText{}) {
+	described := f.parse(dir.Fields, l)
+	if described != (plainText{}) {
 		// A later page may start a series of its own.
 		pages := described.pages()
 		if index == 0 && (pages > f.Len || described.isScientific()) {
@@ -175,7 +181,8 @@ func (f *File) keepMetadata(d *codec.Decoder, dir ifd.Directory, l *layout, inde
 		if described.isScientific() {
 			own.Only = append(own.Only, "the ImageJ or OME description")
 		}
-		if x, y := described.pixelSize(); x > 0 && y > 0 {
+		x, y := described.pixelSize()
+		if x > 0 && y > 0 {
 			m.Density = meta.Density{X: meta.MetresPerInch / x, Y: meta.MetresPerInch / y, Physical: true}
 			shared = append(shared.Without(ifd.XResolution, ifd.YResolution, ifd.ResolutionUnit), m.Density.Fields()...)
 		}

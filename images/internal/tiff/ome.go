@@ -28,7 +28,8 @@ func newOME(text string) *ome {
 	}
 	root := element{document.SelectElement("OME")}
 	o := &ome{document, root, root.find("Image", "Pixels"), root.get("UUID")}
-	if names := root.find("Image", "Pixels", "TiffData", "UUID"); o.uuid == "" && len(names) > 0 {
+	names := root.find("Image", "Pixels", "TiffData", "UUID")
+	if o.uuid == "" && len(names) > 0 {
 		o.uuid = names[0].text() // A file that does not name itself is taken to be the first.
 	}
 	return o
@@ -44,7 +45,8 @@ func (o *ome) String() string {
 func (o *ome) countPages(pageOf []int) {
 	for _, pixels := range o.images {
 		for _, data := range pixels.find("TiffData") {
-			if i := data.number("IFD", -1); i >= 0 && i < len(pageOf) && o.isHere(data) {
+			i := data.number("IFD", -1)
+			if i >= 0 && i < len(pageOf) && o.isHere(data) {
 				data.CreateAttr("IFD", strconv.Itoa(pageOf[i]))
 			}
 		}
@@ -79,7 +81,8 @@ func newOMEImage(pixels element) omeImage {
 
 // samplesPerPage is 3 for RGB, whose channels count as one.
 func (m omeImage) samplesPerPage() int {
-	if channels := m.find("Channel"); len(channels) > 0 {
+	channels := m.find("Channel")
+	if len(channels) > 0 {
 		return max(channels[0].number("SamplesPerPixel", 1), 1)
 	}
 	return 1

@@ -68,7 +68,8 @@ func (m omeImage) axesOf(points map[int]point, first, count int) (s raster.Stack
 func (o *ome) modulos(pixels element) (found []element) {
 	annotations := o.root.find("StructuredAnnotations", "XMLAnnotation")
 	for _, ref := range (element{pixels.Parent()}).find("AnnotationRef") {
-		if i := slices.IndexFunc(annotations, func(a element) bool { return a.get("ID") == ref.get("ID") }); i >= 0 {
+		i := slices.IndexFunc(annotations, func(a element) bool { return a.get("ID") == ref.get("ID") })
+		if i >= 0 {
 			found = slices.Concat(found, annotations[i].find("Value", "Modulo", "ModuloAlongZ"), annotations[i].find("Value", "Modulo", "ModuloAlongT"))
 		}
 	}

@@ -58,14 +58,16 @@ func (d *imageJText) narrow(pages []int, total int, stack raster.Stack) string {
 	text := strings.TrimSpace(d.without("images", "slices", "frames", "zorigin")) + fmt.Sprintf("\nimages=%d\n", len(pages)*d.inPage)
 	// The origin is counted in slices from the first, and the slices must stay where they are.
 	origin, _ := strconv.ParseFloat(d.value("zorigin"), 64)
-	if step, depth := d.axes(total).Step('Z'); step > 0 {
+	step, depth := d.axes(total).Step('Z')
+	if step > 0 {
 		origin -= float64(pages[0] / step % depth)
 	}
 	if origin != 0 {
 		text += fmt.Sprintf("zorigin=%g\n", origin)
 	}
 	for i, key := range []string{"slices", "frames"} {
-		if _, length := stack.Step("ZT"[i]); length > 1 {
+		_, length := stack.Step("ZT"[i])
+		if length > 1 {
 			text += fmt.Sprintf("%s=%d\n", key, length)
 		}
 	}
@@ -96,7 +98,8 @@ func (o *ome) narrow(pages []int, total int, _ raster.Stack) string {
 
 // describePart makes a page's directory that of the first page of the part.
 func (f *File) describePart(dir *ifd.Directory, m *meta.Metadata) error {
-	if own := min(f.part[0], len(f.pages)-1); own > 0 { // Most writers describe a stack once.
+	own := min(f.part[0], len(f.pages)-1)
+	if own > 0 { // Most writers describe a stack once.
 		first, err := f.reader.Read(f.pages[0], func(tag ifd.Tag, size int64) bool {
 			return isCarried(tag) && !dir.Has(tag) && m.Admit(nameOf(tag), size)
 		})

@@ -146,7 +146,8 @@ func resolveFolder(dir string) string {
 	if real, err := filepath.EvalSymlinks(dir); err == nil {
 		return real
 	}
-	if parent := paths.Dir(dir); parent != dir {
+	parent := paths.Dir(dir)
+	if parent != dir {
 		return filepath.Join(resolveFolder(parent), filepath.Base(dir))
 	}
 	return dir

@@ -127,7 +127,8 @@ func (r *Results) report(files map[string][]byte, command string) ([]byte, error
 func machine() string {
 	cpu := runtime.GOARCH
 	info, _ := os.ReadFile("/proc/cpuinfo") // Elsewhere the architecture has to do.
-	if match := regexp.MustCompile(`(?m)^model name\s*: (.+)$`).FindSubmatch(info); match != nil {
+	match := regexp.MustCompile(`(?m)^model name\s*: (.+)$`).FindSubmatch(info)
+	if match != nil {
 		cpu = string(match[1])
 	}
 	kernels := []denoise.Kernel{denoise.AVX512, denoise.AVX2, denoise.NEON, denoise.PureGo}

@@ -28,7 +28,8 @@ func Dir(path string) string {
 	if dir == "" {
 		return "."
 	}
-	if trimmed := strings.TrimRightFunc(dir, isSeparator); len(trimmed) > len(filepath.VolumeName(dir)) {
+	trimmed := strings.TrimRightFunc(dir, isSeparator)
+	if len(trimmed) > len(filepath.VolumeName(dir)) {
 		return trimmed
 	}
 	return dir
