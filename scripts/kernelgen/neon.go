@@ -63,7 +63,7 @@ func (t *translator) address(m operand.Mem) (string, register) {
 	if m.Index == nil {
 		return offset, base
 	}
-	sum := (operand.Mem{Base: m.Base, Index: m.Index, Scale: m.Scale})
+	sum := operand.Mem{Base: m.Base, Index: m.Index, Scale: m.Scale}
 	if sum != t.summed {
 		t.summed, t.summedTo = sum, t.fresh(false)
 		t.text(scaledAdd(m.Scale), t.register(m.Index), base, t.summedTo)

@@ -31,8 +31,8 @@ func (s *Survey) Told(sigma float64) (levels Levels) {
 	// Chroma that measures this much of luma is taken to have as much.
 	const independent = 0.7
 	shares, total := [MaxPlanes]float64{1, 1, 1}, 0.0
+	full := independent * s.Typical[0].Amount()
 	for k := range s.planes {
-		full := independent * s.Typical[0].Amount()
 		if k > 0 && !s.scale.isColour {
 			shares[k] = 0
 		} else if s.Typical[k].Amount() < full {

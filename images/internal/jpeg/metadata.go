@@ -63,7 +63,7 @@ func keepSegment(m *meta.Metadata, s segment) {
 		}
 		x := binary.BigEndian.Uint16(s.data[8:])
 		y := binary.BigEndian.Uint16(s.data[10:])
-		found := (meta.Density{X: scale * float64(x), Y: scale * float64(y), Physical: unit != 0})
+		found := meta.Density{X: scale * float64(x), Y: scale * float64(y), Physical: unit != 0}
 		if found.Known() && !m.Density.Physical {
 			m.Density = found
 		}
