@@ -134,18 +134,15 @@ func (j *job) warmUp(ctx context.Context, free int) error {
 	for done := 0; done < count; done += sweepsPerPass {
 		sweeps := min(sweepsPerPass, count-done)
 		progress := (float64(done) + float64(sweeps+1)/2) / float64(count)
-		j.softener.Set(between(first, lastFactor*posed, progress))
+		j.softener.Set(model.Between(first, lastFactor*posed, progress))
 		j.pose(free)
-		pace := fast.Pace{Brake: float32(between(firstBrake, lastBrake, progress)), Cheap: true}
+		pace := fast.Pace{Brake: float32(model.Between(firstBrake, lastBrake, progress)), Cheap: true}
 		if err := j.sweepUnchecked(ctx, slices.Repeat([]fast.Pace{pace}, sweeps)); err != nil {
 			return err
 		}
 	}
 	return nil
 }
-
-// between goes geometrically from first to last, as progress goes from 0 to 1.
-func between(first, last, progress float64) float64 { return first * math.Pow(last/first, progress) }
 
 // sweepUnchecked measures only for someone who watches each sweep.
 func (j *job) sweepUnchecked(ctx context.Context, paces []fast.Pace) error {

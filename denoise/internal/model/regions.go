@@ -48,7 +48,7 @@ func (l *lattice) threshold(sweeps int) float64 {
 	highest = max(highest, lowest)
 	lowest = max(lowest, highest/widestSpan)
 	turn := float64(sweeps%thresholds) / float64(thresholds-1)
-	return highest * math.Pow(lowest/highest, turn)
+	return Between(highest, lowest, turn)
 }
 
 // Groups implements dg.Grouped.

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"math"
 	"slices"
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/fast"
@@ -68,3 +69,6 @@ func endSolved(count int, paces []fast.Pace) []fast.Pace {
 	}
 	return paces
 }
+
+// Between goes geometrically from first to last, as progress goes from 0 to 1.
+func Between(first, last, progress float64) float64 { return first * math.Pow(last/first, progress) }
