@@ -36,6 +36,8 @@ type Page struct {
 	// NoData has the stored values that its file says mean "no data". Options.NoData takes
 	// their place. In floats, so does every sample that is not finite.
 	NoData []float64
+	// Zero is the stored value of an empty background, which in a scaled array may not be 0.
+	Zero float64
 	// Mask, if not nil, takes the place of Options.Mask.
 	Mask image.Image
 }
@@ -199,5 +201,6 @@ func (c *call) forPage(page Page) *call {
 	}
 	own.options.NoData = noData
 	own.choosing.NoData = noData
+	own.choosing.Zero = page.Zero
 	return own
 }

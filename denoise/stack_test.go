@@ -2,6 +2,7 @@ package denoise_test
 
 import (
 	"cmp"
+	"errors"
 	"image"
 	"math"
 	"slices"
@@ -277,7 +278,13 @@ func TestSlabsOfLowCountsKeepTheTotalAndShowNoSeam(t *testing.T) {
 	f := volume{Pix: lowCounts(side * side * depth), Width: side, Height: side, Depth: depth}
 	o := denoise.Options{Lambda: []float64{0.3}}
 	minimiser, _ := solveVolume(t, f, denoise.Options{Lambda: o.Lambda, Tolerance: new(5e-4)})
-	for _, memory := range []int64{3e6, 6e6} {
+	_, _, err := streamed(t, f, denoise.Slices{End: depth, MaxMemory: 1}, o)
+	tooSmall, ok := errors.AsType[*denoise.MemoryError](err)
+	if !ok {
+		t.Fatal(err)
+	}
+	// What a slice takes depends on the width of the CPU's vectors.
+	for _, memory := range []int64{2 * tooSmall.Needed, 4 * tooSmall.Needed} {
 		slabs := 0
 		o.Progress = func(p denoise.Progress) { slabs = depth / p.Slices }
 		cut, res, err := streamed(t, f, denoise.Slices{End: depth, MaxMemory: memory}, o)

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"math"
 	"os"
 	"path/filepath"
@@ -34,6 +35,9 @@ type File struct {
 	IsMosaic bool
 	// Units names those of a FITS file that the pages are from, unless that is only the first.
 	Units []string
+	// Withheld has the permissions of those who may not read the file. [CreateWithholding] keeps
+	// them from what is made of it.
+	Withheld fs.FileMode
 
 	path    string
 	options ReadOptions
@@ -93,7 +97,7 @@ func NewFile(r io.Reader, opts *ReadOptions) (*File, error) {
 }
 
 func newFile(r io.Reader, path string, opts *ReadOptions) (*File, error) {
-	f := &File{path: path, options: *cmp.Or(opts, new(ReadOptions))}
+	f := &File{Withheld: withheldBy(r), path: path, options: *cmp.Or(opts, new(ReadOptions))}
 	f.options.MaxPixels = cmp.Or(f.options.MaxPixels, DefaultMaxPixels)
 	if err := f.open(r); err != nil {
 		f.Close()
@@ -225,9 +229,11 @@ func (f *File) openArray(from array.Source) error {
 
 // Original returns the file's own bytes, for an output in which nothing has changed, and warnings
 // of what a copy lacks. The reader is nil if they would not do: for a part, for an OME-TIFF that
-// names its files, and for a lossless format that came through a pipe.
+// names its files, for a file whose damaged parts were left out when it was read, and for a lossless
+// format that came through a pipe.
 func (f *File) Original() (r io.Reader, warnings []string, err error) {
-	if f.original == nil || f.tiff != nil && f.tiff.NamesFiles() {
+	isMended := f.Format == PNG && f.page != nil && len(f.page.Warnings) > 0
+	if f.original == nil || isMended || f.tiff != nil && f.tiff.NamesFiles() {
 		return nil, nil, nil
 	}
 	if f.worldFile != "" {
@@ -313,7 +319,7 @@ func (f *File) Page(index int) (*Page, error) {
 	case f.tiff != nil:
 		return f.read(func(d *codec.Decoder) error { return f.tiff.Page(d, index) })
 	case f.array != nil:
-		return f.read(func(d *codec.Decoder) error { return f.array.Page(d, index, f.options.StoredValues) })
+		return f.arrayPage(index)
 	case f.page == nil && f.err == nil:
 		f.page, f.err = f.read(func(d *codec.Decoder) error { return readers[f.Format](d, f.stream) })
 	}
@@ -329,20 +335,44 @@ func (f *File) read(decode func(*codec.Decoder) error) (*Page, error) {
 		d.Meta.Lose(f.placeOnTheMap())
 	}
 	d.Meta.Gray = d.Gray || !d.Raster.RGB
-	p := &Page{
-		Raster:   d.Raster,
-		NoData:   d.NoData,
-		Warnings: d.Warnings,
-		format:   f.Format,
-		image:    d.Image,
-		meta:     d.Meta,
-		gray:     d.Meta.Gray,
-		alpha:    d.Alpha || !codec.IsOpaque(d.Raster),
-		top:      d.Top,
+	return &Page{
+		Raster:     d.Raster,
+		NoData:     d.NoData,
+		Warnings:   d.Warnings,
+		format:     f.Format,
+		image:      d.Image,
+		meta:       d.Meta,
+		gray:       d.Meta.Gray,
+		alpha:      d.Alpha || !codec.IsOpaque(d.Raster),
+		top:        d.Top,
+		isInverted: d.IsInverted,
+		withheld:   f.Withheld,
+	}, nil
+}
+
+// arrayPage adds what the header says.
+func (f *File) arrayPage(index int) (*Page, error) {
+	p, err := f.read(func(d *codec.Decoder) error { return f.array.Page(d, index, f.options.StoredValues) })
+	if err != nil {
+		return nil, err
 	}
-	if f.array != nil {
-		p.header = f.array.Lost()
-		p.isBottomUp = f.array.IsBottomUp
+	p.header = f.array.Lost()
+	p.rows = f.array.Rows
+	p.grid = f.array.Grid
+	p.slice = f.array.Slice(index)
+	slope, intercept := f.array.Scaling(index)
+	if intercept != 0 {
+		p.Zero = nearestStored(-intercept/slope, p.Raster.Type)
 	}
 	return p, nil
+}
+
+// nearestStored returns 0 for a value that is beyond the range of the type.
+func nearestStored(v float64, t raster.Type) float64 {
+	stored := raster.New(1, 1, raster.Format{Type: t, Bands: 1})
+	stored.Set(0, 0, 0, v)
+	if math.Abs(stored.At(0, 0, 0)-v) < 1 {
+		return stored.At(0, 0, 0)
+	}
+	return 0
 }

@@ -4,6 +4,7 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -17,12 +18,18 @@ type Output struct {
 	// path is the name as given, and target the file behind its links.
 	path, target string
 	direct       bool
+	// withheld are the permissions that a new file does not get.
+	withheld fs.FileMode
 }
 
 // Create starts a file at path, and fails now if it could not be written. A
 // file that is replaced keeps its permissions, and links to it stay links.
-func Create(path string) (*Output, error) {
-	o := &Output{path: path}
+func Create(path string) (*Output, error) { return CreateWithholding(path, 0) }
+
+// CreateWithholding is like [Create], but a new file does not get some permissions, such as
+// those of File.Withheld.
+func CreateWithholding(path string, withheld fs.FileMode) (*Output, error) {
+	o := &Output{path: path, withheld: withheld}
 	if err := o.open(); err != nil {
 		o.Discard()
 		return nil, named(path, fmt.Errorf("cannot write: %w", systemCause(err)))
@@ -54,7 +61,7 @@ func (o *Output) open() error {
 	dir, base := filepath.Split(o.target)
 	temporary := fmt.Sprintf("%s.%.8x.part", dir, sha256.Sum256([]byte(base)))
 	os.Remove(temporary)
-	o.file, err = os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	o.file, err = os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666&^o.withheld)
 	if err != nil {
 		return err
 	}
@@ -62,6 +69,26 @@ func (o *Output) open() error {
 		o.file.Chmod(info.Mode().Perm()) // Some file systems have no permissions to keep.
 	}
 	return nil
+}
+
+// withheldBy returns all the permissions of the group and of the others, as far as they may not
+// read a file. It is 0 for any other reader.
+func withheldBy(r io.Reader) (withheld fs.FileMode) {
+	const group, others, reading = 0o070, 0o007, 0o444
+	file, isFile := r.(fs.File)
+	if !isFile {
+		return 0
+	}
+	info, err := file.Stat()
+	if err != nil || !info.Mode().IsRegular() {
+		return 0
+	}
+	for _, class := range []fs.FileMode{group, others} {
+		if info.Mode()&class&reading == 0 {
+			withheld |= class
+		}
+	}
+	return withheld
 }
 
 // followLinks works for a link whose target does not exist yet, unlike

@@ -3,8 +3,10 @@ package images
 import (
 	"fmt"
 	"image"
+	"io/fs"
 	"math"
 
+	"github.com/tvdenoise/tvdenoise/images/internal/array"
 	"github.com/tvdenoise/tvdenoise/images/internal/codec"
 	"github.com/tvdenoise/tvdenoise/images/internal/ifd"
 	"github.com/tvdenoise/tvdenoise/images/internal/meta"
@@ -18,6 +20,8 @@ type Page struct {
 	Raster *raster.Raster
 	// NoData is the stored value that the file says means "no data", if any.
 	NoData []float64
+	// Zero is the stored value that stands for 0, which in a scaled array may be another.
+	Zero float64
 	// Warnings name faults in the file that did not prevent reading it.
 	Warnings []string
 
@@ -30,13 +34,21 @@ type Page struct {
 	header string
 	// top, if not 0, is the stored value that has been stretched to white.
 	top float64
-	// isBottomUp says that an array's first row is its lowest.
-	isBottomUp bool
+	// isInverted says that the usual reader of the file gives white less these samples.
+	isInverted bool
+	rows       array.RowOrder
+	// grid is nil unless the file says where its voxels lie. The page is then that slice of it.
+	grid  *array.Grid
+	slice int
+	// withheld is as in [File].
+	withheld fs.FileMode
 }
+
+func (p *Page) isBottomUp() bool { return p.rows == array.BottomUp || p.rows == array.UsuallyBottomUp }
 
 // Orientation says how the raster must be turned to be upright, as EXIF does, from 1 to 8.
 func (p *Page) Orientation() int {
-	if p.isBottomUp {
+	if p.isBottomUp() {
 		return meta.BottomUp
 	}
 	return p.meta.Orientation()
@@ -51,6 +63,15 @@ func (p *Page) Stretched(stored float64) float64 {
 	return math.Round(stored * p.Raster.Type.White() / p.top)
 }
 
+// Step returns how far apart the raster's values must be for a file of some format to hold them
+// apart. It is 1 unless that is a Netpbm file whose white is odd, such as 4095.
+func (p *Page) Step(written Format) float64 {
+	if p.top == 0 || p.format != PNM || written != PNM {
+		return 1
+	}
+	return p.Raster.Type.White() / p.top
+}
+
 // Convert returns a copy with samples of another type, as [raster.Raster.Convert]
 // makes them, and with metadata that is true of them.
 func (p *Page) Convert(t raster.Type) *Page {
@@ -59,6 +80,7 @@ func (p *Page) Convert(t raster.Type) *Page {
 	converted.image = nil
 	converted.NoData = nil
 	converted.top = 0
+	converted.Zero = p.Zero * p.Raster.Type.Factor(t)
 	stored := raster.New(1, 1, raster.Format{Type: t, Bands: 1})
 	for _, v := range p.NoData {
 		stored.Set(0, 0, 0, v*p.Raster.Type.Factor(t))
@@ -123,10 +145,10 @@ func (p *Page) Picture() (*Picture, error) {
 	if p.header != "" {
 		kept.Lose(p.header)
 	}
-	if p.isBottomUp {
+	if p.isBottomUp() {
 		kept.EXIF = ifd.NewEXIF(ifd.Fields{ifd.Numbers(ifd.Orientation, ifd.Short, meta.BottomUp)})
 	}
-	return &Picture{Image: img, Format: p.format, Gray: p.gray, Alpha: p.alpha, Warnings: p.Warnings, meta: kept}, nil
+	return &Picture{Image: img, Format: p.format, Gray: p.gray, Alpha: p.alpha, Warnings: p.Warnings, Withheld: p.withheld, meta: kept}, nil
 }
 
 // stored returns the bands that a file needs.

@@ -14,12 +14,14 @@ import (
 	"errors"
 	"fmt"
 	"image"
+	"io/fs"
 	"path/filepath"
 	"strings"
 
 	"github.com/tvdenoise/tvdenoise/images/internal/array"
 	"github.com/tvdenoise/tvdenoise/images/internal/codec"
 	"github.com/tvdenoise/tvdenoise/images/internal/meta"
+	"github.com/tvdenoise/tvdenoise/images/raster"
 )
 
 // Picture is an image, and what its file said about it.
@@ -35,6 +37,8 @@ type Picture struct {
 	Gray, Alpha bool
 	// Warnings name faults in the file that did not prevent reading it.
 	Warnings []string
+	// Withheld is as in [File]. [Save] obeys it.
+	Withheld fs.FileMode
 
 	meta meta.Metadata
 }
@@ -68,7 +72,7 @@ func (p *Picture) page() (*Page, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Page{Raster: samples, Warnings: p.Warnings, format: p.Format, gray: p.Gray, alpha: p.Alpha, meta: p.meta}, nil
+	return &Page{Raster: samples, Warnings: p.Warnings, format: p.Format, gray: p.Gray, alpha: p.Alpha, meta: p.meta, withheld: p.Withheld}, nil
 }
 
 // Format is a file format.
@@ -110,6 +114,21 @@ func (f Format) String() string {
 
 // Writable reports whether [Write] supports f.
 func (f Format) Writable() bool { return f >= PNG && f <= BMP || f.IsArray() }
+
+// Finest returns the type in which f holds such pixels in the finest steps. It is their own if f
+// has none finer.
+func (f Format) Finest(pixels raster.Format) raster.Type {
+	own := pixels.Type
+	switch {
+	case own.IsFloat(), f == JPEG, f == BMP, f == NIfTI && pixels.Bands > 1:
+		return own
+	case f == PNG, f == PNM:
+		return max(own, raster.Uint16)
+	case own.Size() > 2: // A float32 cannot hold every 32-bit integer.
+		return raster.Float64
+	}
+	return raster.Float32
+}
 
 var extensions = map[string]Format{
 	".png": PNG, ".apng": PNG, ".jpg": JPEG, ".jpeg": JPEG, ".jpe": JPEG, ".jfif": JPEG,

@@ -27,7 +27,8 @@ type WriteOptions struct {
 	Compression Compression
 	// Quality is for JPEG, from 1 to 100. The default is 95.
 	Quality int
-	// Strip drops all metadata, and turns the pixels upright instead.
+	// Strip drops what describes people, places and instruments, and turns a photograph upright. It
+	// keeps all data, and what says what the samples mean and how they lie.
 	Strip bool
 	// Gzip compresses a file of an array format, as for a name that ends in .gz.
 	Gzip bool
@@ -60,7 +61,7 @@ func Save(ctx context.Context, path string, p *Picture, opts *WriteOptions) (war
 	}
 	o := *cmp.Or(opts, new(WriteOptions))
 	o.Gzip = strings.EqualFold(filepath.Ext(path), gzipExtension)
-	out, err := Create(path)
+	out, err := CreateWithholding(path, cmp.Or(p, new(Picture)).Withheld)
 	if err != nil {
 		return nil, err
 	}

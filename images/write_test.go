@@ -6,6 +6,7 @@ import (
 	"image/color"
 	"image/png"
 	"math"
+	"slices"
 	"strings"
 	"testing"
 
@@ -118,8 +119,9 @@ func TestPNGChunksAreKeptOrDropped(t *testing.T) {
 	file, warnings := write(t, p, PNG, nil)
 	stripped, silence := write(t, p, PNG, &WriteOptions{Strip: true})
 	for _, c := range append(kept, pngChunk("bKGD", "\x00d\x00e\x00f")) {
-		if !bytes.Contains(file, c) || bytes.Contains(stripped, c) {
-			t.Errorf("%s is lost, or not stripped", c[4:8])
+		describesMore := slices.Contains([]string{"eXIf", "tEXt", "zTXt", "iTXt", "myOw"}, string(c[4:8]))
+		if !bytes.Contains(file, c) || bytes.Contains(stripped, c) == describesMore {
+			t.Errorf("%s is lost, or stripped wrongly", c[4:8])
 		}
 	}
 	for _, c := range dropped {

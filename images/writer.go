@@ -129,7 +129,7 @@ func (w *Writer) Write(ctx context.Context, p *Page) (err error) {
 		}
 	}
 	e := w.newEncoder(p)
-	if p.header != "" && !w.keepsHeader && !w.options.Strip {
+	if p.header != "" && !w.keepsHeader {
 		e.Meta.Lose(p.header)
 	}
 	if w.array != nil {
@@ -156,26 +156,41 @@ func (w *Writer) newEncoder(p *Page) *codec.Encoder {
 		Threads: o.Threads,
 		Raster:  p.Raster,
 		Stored:  p.stored(),
-		Meta:    p.meta,
+		Meta:    p.meta.Encoded(),
 		NoData:  p.NoData,
+		Top:     p.top,
 	}
-	if p.isBottomUp && w.array == nil {
+	if w.turnsUpright(p) {
+		e.Raster = codec.Upright(e.Raster, e.Meta.Orientation())
+		e.Meta = e.Meta.Upright()
+	}
+	if w.reversesRows(p) {
 		e.Raster = codec.Upright(e.Raster, meta.BottomUp)
 	}
-	if o.Strip || w.format == BMP || w.array != nil {
-		orientation := e.Meta.Orientation()
-		e.Raster = codec.Upright(e.Raster, orientation)
-		if orientation >= meta.FirstTransposed {
-			e.Meta.Density.X, e.Meta.Density.Y = e.Meta.Density.Y, e.Meta.Density.X
-		}
-	}
 	if o.Strip {
-		e.Meta = meta.Metadata{ChromaSampling: e.Meta.ChromaSampling}
-	}
-	if o.Strip && w.array == nil {
-		e.NoData = nil
+		e.Meta = e.Meta.Stripped()
+		tiff.Strip(&e.Meta)
 	}
 	return e
+}
+
+// turnsUpright reports whether the pixels must be, as their orientation will not be written. A
+// TIFF that is stripped keeps it if its pages or their description would no longer fit.
+func (w *Writer) turnsUpright(p *Page) bool {
+	keepsLayout := w.format == TIFF && p.meta.TIFF != nil && (w.pages > 1 || tiff.DescribesShape(&p.meta))
+	return w.format == BMP || w.array != nil || w.options.Strip && !keepsLayout
+}
+
+// reversesRows reports whether a page goes from FITS, whose first row is the lowest, to a
+// picture, or the other way. The other arrays have no top, and keep the order.
+func (w *Writer) reversesRows(p *Page) bool {
+	switch {
+	case w.format == FITS:
+		return !w.keepsHeader && p.rows == array.TopDown
+	case w.array == nil, w.format == PNM, w.format == PFM:
+		return p.isBottomUp()
+	}
+	return false
 }
 
 // Finish checks that every page was written. The warnings name what the format

@@ -143,6 +143,7 @@ func (c *compareCommand) load(s *compare.Study, input string) error {
 	}
 	s.Name = printable(displayName(input))
 	s.Input = picture.Image
+	s.Withheld = picture.Withheld
 	switch {
 	case c.sigma != nil:
 		noisy, err := images.AddNoise(picture, *c.sigma, c.seed)
@@ -160,6 +161,7 @@ func (c *compareCommand) load(s *compare.Study, input string) error {
 		}
 		s.Reference = printable(displayName(c.reference))
 		s.Clean = clean.Image
+		s.Withheld |= clean.Withheld
 	}
 	return nil
 }

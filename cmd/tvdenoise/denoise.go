@@ -112,7 +112,7 @@ func (c *denoiseCommand) addFileFlags(cmd *cobra.Command) {
 	choiceFlag(cmd, "compression", []string{"default", "none", "fast", "best"}, func(i int) { c.write.Compression = images.Compression(i) },
 		"effort for PNG and TIFF: %s")
 	countFlag(f, &c.write.Quality, "quality", 100, "JPEG quality (default 95)")
-	f.BoolVar(&c.write.Strip, "strip", false, "drop all metadata, and turn the pixels upright")
+	f.BoolVar(&c.write.Strip, "strip", false, "drop what describes people, places and instruments, and turn a photograph upright")
 	maxPixelsFlag(f, &c.read)
 }
 
@@ -123,6 +123,7 @@ func (c *denoiseCommand) finishFlags(f *pflag.FlagSet) error {
 	}
 	c.naming.NeedsFloats = c.depth == floatDepth
 	c.naming.Units = c.read.Units
+	c.naming.Mask = c.maskPath
 	c.read.StoredValues = c.depth == floatDepth
 	c.write.Threads = c.options.Threads
 	return c.finishStackFlags(f)
@@ -161,6 +162,7 @@ func (c *denoiseCommand) run(cmd *cobra.Command, inputs []string) error {
 	if plan.EarlierOutputs > 0 {
 		c.ui.say(c.ui.stderr, fmt.Sprintf("tvdenoise: leaving out earlier outputs (%d named *%s.*)", plan.EarlierOutputs, batch.Suffix))
 	}
+	defer c.closeMask()
 	if err := c.readMask(c.ui, c.read); err != nil {
 		return err
 	}

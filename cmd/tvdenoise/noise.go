@@ -42,7 +42,7 @@ func newNoiseCommand(ui *console) *cobra.Command {
 			return err
 		}
 		defer file.Close()
-		output, err := newPageWriter(ui, job, file, nil)
+		output, err := newPageWriter(ui, job, file, file, nil)
 		if err != nil {
 			return err
 		}

@@ -27,7 +27,8 @@ type standardOutput struct{ io.Writer }
 func (standardOutput) Commit() error { return nil }
 func (standardOutput) Discard()      {}
 
-func openDestination(job batch.Job) (destination, error) {
+// openDestination starts an output that is no less private than its input.
+func openDestination(job batch.Job, input *images.File) (destination, error) {
 	if job.Stdout {
 		return standardOutput{os.Stdout}, nil
 	}
@@ -36,7 +37,13 @@ func openDestination(job batch.Job) (destination, error) {
 			return nil, cannotWrite(job.Output, err)
 		}
 	}
-	return images.Create(job.Output)
+	return images.CreateWithholding(job.Output, input.Withheld)
+}
+
+// commitOver closes the input first, as the output may take its name, and Windows replaces no open file.
+func commitOver(output destination, input *images.File) error {
+	input.Close()
+	return output.Commit()
 }
 
 func cannotWrite(path string, err error) error {
@@ -51,22 +58,23 @@ type pageWriter struct {
 	ui     *console
 	job    batch.Job
 	format images.Format
-	input  *images.File
-	output destination
-	writer *images.Writer
+	// input has the pages that are written, which may be a part of whole.
+	input, whole *images.File
+	output       destination
+	writer       *images.Writer
 	// mayCopy says that the input's bytes would do, if no page changes. isCopied says that they did.
 	mayCopy, hasChanged, isCopied bool
 }
 
 // newPageWriter starts a file with the pages of input.
-func newPageWriter(ui *console, job batch.Job, input *images.File, opts *images.WriteOptions) (*pageWriter, error) {
+func newPageWriter(ui *console, job batch.Job, input, whole *images.File, opts *images.WriteOptions) (*pageWriter, error) {
 	format := job.Format
 	if job.AnyFormat {
 		format = batch.FormatFor(input, job.NeedsFloats)
 	}
 	options := *cmp.Or(opts, new(images.WriteOptions))
 	options.Gzip = job.IsCompressed()
-	output, err := openDestination(job)
+	output, err := openDestination(job, input)
 	if err != nil {
 		return nil, err
 	}
@@ -80,6 +88,7 @@ func newPageWriter(ui *console, job batch.Job, input *images.File, opts *images.
 		job:    job,
 		format: format,
 		input:  input,
+		whole:  whole,
 		output: output,
 		writer: writer,
 		// The pages before the last cannot be taken back from a stream.
@@ -111,7 +120,7 @@ func (w *pageWriter) write(ctx context.Context, page *images.Page, isLast, isUnc
 }
 
 func (w *pageWriter) commit(warnings []string) error {
-	if err := w.output.Commit(); err != nil {
+	if err := commitOver(w.output, w.whole); err != nil {
 		return err
 	}
 	w.ui.warn(w.job.Output, warnings...)
@@ -132,7 +141,7 @@ func (w *pageWriter) copyInput() error {
 	}
 	if w.input.Len() > 1 {
 		w.output.Discard()
-		output, err := openDestination(w.job)
+		output, err := openDestination(w.job, w.input)
 		if err != nil {
 			return err
 		}

@@ -55,6 +55,7 @@ func (c *previewCommand) run(cmd *cobra.Command, inputs []string) error {
 	if err := c.finishFlags(cmd.Flags()); err != nil {
 		return err
 	}
+	defer c.closeMask()
 	if err := c.readMask(c.ui, c.read); err != nil {
 		return err
 	}
@@ -67,7 +68,7 @@ func (c *previewCommand) run(cmd *cobra.Command, inputs []string) error {
 		return err
 	}
 	defer file.Close()
-	output, err := openDestination(job)
+	output, err := openDestination(job, file)
 	if err != nil {
 		return err
 	}
@@ -85,7 +86,7 @@ func (c *previewCommand) run(cmd *cobra.Command, inputs []string) error {
 		return cannotWrite(job.Output, err)
 	}
 	c.ui.say(c.ui.resultsFor(job), p.Title(name))
-	return output.Commit()
+	return commitOver(output, file)
 }
 
 func (c *previewCommand) firstPage(ctx context.Context, path string, file *images.File) (*preview.Preview, error) {

@@ -84,7 +84,7 @@ func (c *denoiseCommand) report(t *task, cause error) error {
 		return nil
 	}
 	res := t.tally.result
-	keepsTotal := res.Impulses == 0 && res.Model != denoise.L1 && res.Status.Converged() && c.maskFile == nil
+	keepsTotal := res.Impulses == 0 && res.Model != denoise.L1 && res.Status.Converged() && c.mask == nil
 	c.ui.warn(displayName(t.Input), t.tally.losses.warnings(keepsTotal)...)
 	c.ui.warn(displayName(t.Input), c.solveWarnings(t)...)
 	c.idle.note(c.idleFor(t))

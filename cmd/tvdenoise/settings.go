@@ -15,10 +15,11 @@ import (
 
 // settings holds the flags that say how to denoise.
 type settings struct {
-	options denoise.Options
-	mask    string
-	// maskFile is nil if there is none.
-	maskFile *mask
+	options  denoise.Options
+	maskPath string
+	// mask and its file are nil if there is none.
+	mask     *images.Mask
+	maskFile *images.File
 	// given has all the flags.
 	given *pflag.FlagSet
 	// plain says that the flags are those of plain TV, with no --model.
@@ -35,7 +36,7 @@ func (s *settings) addNoiseFlags(cmd *cobra.Command) {
 	enumFlag(cmd, &o.Color, "color", denoise.AutoColor, "planes of a colour image: %s (default auto)")
 	enumFlag(cmd, &o.Impulses, "impulses", denoise.ImpulsesOn, "replace hot pixels and specks first: %s (default auto)")
 	noiseFromFlag(f, o)
-	f.StringVar(&s.mask, "mask", "", "leave the picture as it is where this image `file` is black, or 0")
+	f.StringVar(&s.maskPath, "mask", "", "leave the picture as it is where this image `file` is black, or 0")
 	listFlag(f, &o.NoData, "nodata", parseStored, "neither change nor use pixels of this stored value")
 }
 
@@ -74,18 +75,6 @@ func givenFlags(f *pflag.FlagSet, names ...string) (words []string) {
 		}
 	}
 	return words
-}
-
-func (s *settings) readMask(ui *console, read images.ReadOptions) (err error) {
-	if s.mask == "" {
-		return nil
-	}
-	s.repeated = append(s.repeated, "--mask", shellQuote([]string{s.mask}))
-	s.maskFile, err = openMask(ui, s.mask, read.MaxPixels)
-	if err != nil {
-		return fmt.Errorf("--mask: %w", err)
-	}
-	return nil
 }
 
 // checkIntensities is for samples that have a white.

@@ -14,7 +14,7 @@ import (
 // solve gives an item its denoised page.
 func (c *denoiseCommand) solve(ctx context.Context, denoiser *denoise.Denoiser, it *item, total int) (err error) {
 	if it.number == 0 {
-		it.output, err = newPageWriter(c.ui, it.Job, it.file, &c.write)
+		it.output, err = newPageWriter(c.ui, it.Job, it.file, it.whole, &c.write)
 	}
 	if err != nil {
 		return err

@@ -124,8 +124,8 @@ func (c *denoiseCommand) pageReader(s *stack, read func(int) (*images.Page, erro
 		if err != nil {
 			return denoise.Page{}, err
 		}
-		mask, err := c.maskFile.pageFor(index, s)
-		return denoise.Page{Raster: page.Raster, NoData: page.NoData, Mask: mask}, err
+		mask, err := c.maskOn(page, index, s)
+		return denoise.Page{Raster: page.Raster, NoData: page.NoData, Zero: page.Zero, Mask: mask}, err
 	}
 }
 

@@ -57,6 +57,7 @@ func (c *viewCommand) run(cmd *cobra.Command, inputs []string) error {
 	if err := c.finishFlags(cmd.Flags()); err != nil {
 		return err
 	}
+	defer c.closeMask()
 	if err := c.openFile(inputs); err != nil {
 		return err
 	}
@@ -91,7 +92,7 @@ func (c *viewCommand) openFile(inputs []string) (err error) {
 	switch {
 	case err != nil:
 		return err
-	case c.job.Stdout || c.job.Input == batch.Stdio || c.mask == batch.Stdio:
+	case c.job.Stdout || c.job.Input == batch.Stdio || c.maskPath == batch.Stdio:
 		return usage("view works on files, and not on standard input or output")
 	case batch.SameFile(c.job.Input, c.job.Output):
 		return usage("view does not save over its input, which it reads again for each save")
@@ -181,6 +182,10 @@ func (c *viewCommand) Command(s view.Settings) string {
 
 // Save runs the main command itself, so that its rules and its bytes are the same.
 func (c *viewCommand) Save(ctx context.Context, s view.Settings) (messages string, err error) {
+	if !s.Replaces && batch.IsRegular(c.job.Output) { // The command would replace one that -o names.
+		err := fmt.Errorf("%s exists: tick \"Replace an earlier output\" to replace it", printable(c.job.Output))
+		return err.Error() + "\n", err
+	}
 	var printed strings.Builder
 	cmd := newDenoiseCommand(&console{stdout: &printed, stderr: &printed})
 	cmd.SilenceErrors = true

@@ -31,6 +31,7 @@ type Options struct {
 	NoiseMap          *Sigmas
 	Mask              image.Image
 	NoData            []float64
+	Zero              float64
 	// KeepsChannels is for no luma and chroma, and JudgesChannels for them only if the
 	// channels show the same thing.
 	KeepsChannels, JudgesChannels bool

@@ -30,7 +30,7 @@ func (s *Sample) Prepare(ctx context.Context, src *raster.Raster, o *Options) er
 	if err := o.CheckSize(src.Size()); err != nil {
 		return err
 	}
-	p, err := planar.NewPicture(ctx, src, o.NoData)
+	p, err := planar.NewPicture(ctx, src, planar.Blanks{NoData: o.NoData, Zero: o.Zero, HasFarFills: o.KeepsZeros})
 	if err != nil {
 		return err
 	}

@@ -35,7 +35,7 @@ type job struct {
 }
 
 func newJob(r *run, l layers, ledger *ledger, progress Progress) *job {
-	tolerance := l.posed.Tolerance
+	tolerance := r.problem.defaultTolerance(l)
 	if r.problem.Tolerance != nil {
 		tolerance = *r.problem.Tolerance / l.unit
 	}
@@ -53,6 +53,15 @@ func newJob(r *run, l layers, ledger *ledger, progress Progress) *job {
 		solution:  l.data,
 		progress:  progress,
 	}
+}
+
+// defaultTolerance goes with λ only as far as the range of the data. Beyond that the data itself
+// would be within it, and a huge strength would change nothing.
+func (p *Problem) defaultTolerance(l layers) float64 {
+	if p.Kind.Tolerance == 0 || l.magnitude == 0 {
+		return l.posed.Tolerance
+	}
+	return min(l.posed.Tolerance, p.Kind.Tolerance*l.magnitude)
 }
 
 // workingTau is 0 for the default. It has a unit only if the data term is absolute.

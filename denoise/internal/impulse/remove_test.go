@@ -183,7 +183,7 @@ func TestNoColourIsInvented(t *testing.T) {
 			r.Set(band, x, y, v+3*rng.NormFloat64())
 		}
 	}
-	p, err := planar.NewPicture(t.Context(), r, nil)
+	p, err := planar.NewPicture(t.Context(), r, planar.Blanks{})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -103,7 +103,7 @@ func TestPartOfAPlaneIsSurveyedAsACropIs(t *testing.T) {
 	for i := range r.Pix {
 		r.Pix[i] = uint8(100 + rng.IntN(i%97+1))
 	}
-	p, err := planar.NewPicture(t.Context(), r, nil)
+	p, err := planar.NewPicture(t.Context(), r, planar.Blanks{})
 	if err != nil {
 		t.Fatal(err)
 	}

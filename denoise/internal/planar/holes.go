@@ -10,11 +10,26 @@ import (
 	"github.com/tvdenoise/tvdenoise/images/raster"
 )
 
+// Blanks says which samples hold no data.
+type Blanks struct {
+	// NoData lists stored values. If NaN is among them, infinities count too.
+	NoData []float64
+	// Zero is the stored value of an empty background.
+	Zero float64
+	// HasFarFills adds any value that fills a part of the picture, and lies far from all others.
+	HasFarFills bool
+}
+
 // NewPicture finds the pixels of src that are transparent or have no data, gives
-// them the values of the others nearby, and surveys the result. noData lists
-// stored values. If NaN is among them, infinities count too.
-func NewPicture(ctx context.Context, src *raster.Raster, noData []float64) (*Picture, error) {
-	p := &Picture{Original: src, Clean: src, Holes: make([][]bool, src.Colors()), NoData: storable(noData, src.Type)}
+// them the values of the others nearby, and surveys the result.
+func NewPicture(ctx context.Context, src *raster.Raster, blanks Blanks) (*Picture, error) {
+	p := &Picture{
+		Original: src,
+		Clean:    src,
+		Holes:    make([][]bool, src.Colors()),
+		NoData:   storable(blanks.NoData, src.Type),
+		Zero:     blanks.Zero,
+	}
 	if err := p.fillAll(ctx); err != nil {
 		return nil, err
 	}
@@ -23,11 +38,16 @@ func NewPicture(ctx context.Context, src *raster.Raster, noData []float64) (*Pic
 	if err != nil {
 		return nil, err
 	}
-	fills := p.fillValues()
-	if len(fills) > 0 {
-		return NewPicture(ctx, src, slices.Concat(noData, fills))
+	fills := p.hugeFills()
+	if len(fills) == 0 && blanks.HasFarFills {
+		fills = p.farFills()
+		blanks.HasFarFills = false // Once is enough, and holes that are filled in look like one.
 	}
-	return p, nil
+	if len(fills) == 0 {
+		return p, nil
+	}
+	blanks.NoData = slices.Concat(blanks.NoData, fills)
+	return NewPicture(ctx, src, blanks)
 }
 
 // storable rounds values as samples of a floating-point type would be.
@@ -43,72 +63,6 @@ func storable(values []float64, t raster.Type) (stored []float64) {
 		}
 	}
 	return stored
-}
-
-const (
-	// A fill value is at least so many times any other sample, or than 1.
-	fillGap = 1 << 24
-	// Beside nothing but zeros, a smaller one may be the white of a drawing.
-	leastFillBesideZeros = 1 << 60
-	mostFills            = 4
-)
-
-// sizes are the least and the greatest magnitude that have one exponent.
-type sizes struct{ lo, hi float64 }
-
-// sizesByExponent also reports whether any sample is 0.
-func (p *Picture) sizesByExponent() (seen *[1 << 11]sizes, hasZeros bool) {
-	seen = new([1 << 11]sizes)
-	values := make([]float64, p.Clean.Width)
-	for i := range p.Clean.Height * len(p.Bands) {
-		p.Clean.Read(values, i%len(p.Bands), 0, i/len(p.Bands))
-		for _, v := range values {
-			size := math.Abs(v)
-			s := &seen[math.Float64bits(size)>>52]
-			switch {
-			case size == 0:
-				hasZeros = true
-			case s.hi == 0:
-				*s = sizes{lo: size, hi: size}
-			case size < s.lo || size > s.hi:
-				*s = sizes{lo: min(s.lo, size), hi: max(s.hi, size)}
-			}
-		}
-	}
-	return seen, hasZeros
-}
-
-// fillValues returns the few huge values that lie so far from all others that
-// float32 could not tell those apart beside them. They can only mean "no data". So can
-// a huge value that has no others beside it, as in the filled slice of a volume.
-func (p *Picture) fillValues() (fills []float64) {
-	hasHuge := slices.ContainsFunc(p.Bands, func(b Spread) bool { return max(-b.Lo, b.Hi) >= fillGap })
-	if !p.Clean.Type.IsFloat() || !hasHuge {
-		return nil
-	}
-	seen, hasZeros := p.sizesByExponent()
-	// The candidates are the largest magnitudes, with both signs, down to this one.
-	var candidates []float64
-	var least float64
-	for _, s := range slices.Backward(seen[1:]) {
-		if s.hi == 0 {
-			continue
-		}
-		if least >= max(s.hi, 1)*fillGap {
-			fills = candidates
-		}
-		if s.lo != s.hi || len(candidates) == 2*mostFills {
-			return fills
-		}
-		candidates = append(candidates, -s.hi, s.hi)
-		least = s.hi
-	}
-	isAlone := len(candidates) == 2 && (!hasZeros || least >= leastFillBesideZeros)
-	isDrawing := slices.ContainsFunc(p.Bands, func(b Spread) bool { return b.Lo == -least && b.Hi == least })
-	if isAlone && !isDrawing {
-		return candidates
-	}
-	return fills
 }
 
 func (p *Picture) fillAll(ctx context.Context) error {

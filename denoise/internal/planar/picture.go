@@ -21,6 +21,8 @@ type Picture struct {
 	Holes [][]bool
 	// NoData lists the stored values that mark a hole.
 	NoData []float64
+	// Zero is the stored value of an empty background.
+	Zero float64
 	// Mask says how much of the change each pixel takes. It may be nil.
 	Mask *Mask
 	Survey

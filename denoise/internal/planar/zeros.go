@@ -1,6 +1,7 @@
 package planar
 
 import (
+	"image"
 	"slices"
 
 	"github.com/tvdenoise/tvdenoise/images/raster"
@@ -16,10 +17,11 @@ func (p Picture) SparingZeros() *Picture {
 		size = 3
 	}
 	for first := 0; first < len(p.Holes); first += size {
-		if !hasZeroPatches(p.Original, first, size) {
+		look := zeroLook{Raster: p.Original, first: first, count: size, zero: p.Zero}
+		if !look.hasPatches() && !look.hasLine() {
 			continue
 		}
-		zeros := zeroMap{isZero: findHoles(p.Original, first, size, []float64{0}), width: p.Original.Width, height: p.Original.Height}
+		zeros := zeroMap{isZero: findHoles(p.Original, first, size, []float64{p.Zero}), width: p.Original.Width, height: p.Original.Height}
 		if zeros.isSprinkled() {
 			continue
 		}
@@ -34,30 +36,62 @@ func (p Picture) SparingZeros() *Picture {
 	return &p
 }
 
-// patchSide is that of the smallest square of zeros that counts as background.
-const patchSide = 3
+// Zeros count as background if they fill a square of patchSide, or a line of lineLength, as those
+// of a thin border or of a gap between detectors do.
+const (
+	patchSide  = 3
+	lineLength = 32
+)
 
-// hasZeroPatches takes a quick look whether some bands have enough of those to matter.
-func hasZeroPatches(r *raster.Raster, first, count int) bool {
-	const samples, leastShare = 1024, 0.01
-	if min(r.Width, r.Height) < patchSide {
+// zeroLook takes a quick look whether count bands from first on may have a background.
+type zeroLook struct {
+	*raster.Raster
+	first, count int
+	zero         float64
+}
+
+func (z zeroLook) isZero(part image.Rectangle) bool {
+	for y := part.Min.Y; y < part.Max.Y; y++ {
+		for x := part.Min.X; x < part.Max.X; x++ {
+			for band := z.first; band < z.first+z.count; band++ {
+				if z.At(band, x, y) != z.zero {
+					return false
+				}
+			}
+		}
+	}
+	return true
+}
+
+// hasPatches reports whether there are enough to matter.
+func (z zeroLook) hasPatches() bool {
+	const points, leastShare = 1024, 0.01
+	if min(z.Width, z.Height) < patchSide {
 		return false
 	}
-	lattice := NewLattice(r.Width-patchSide, r.Height-patchSide, 1, samples)
+	lattice := NewLattice(z.Width-patchSide, z.Height-patchSide, 1, points)
 	patches := 0
 	for i := range lattice.Len() {
-		at := lattice.At(i)
-		isZero := true
-		for row := 0; row < patchSide*count && isZero; row++ {
-			var values [patchSide]float64
-			r.Read(values[:], first+row%count, at.X, at.Y+row/count)
-			isZero = values == [patchSide]float64{}
-		}
-		if isZero {
+		if z.isZero(image.Rect(0, 0, patchSide, patchSide).Add(lattice.At(i))) {
 			patches++
 		}
 	}
 	return float64(patches) >= leastShare*float64(lattice.Len())
+}
+
+// hasLine reports whether a whole row or column is zero.
+func (z zeroLook) hasLine() bool {
+	for y := 0; y < z.Height && z.Width >= lineLength; y++ {
+		if z.isZero(image.Rect(0, y, z.Width, y+1)) {
+			return true
+		}
+	}
+	for x := 0; x < z.Width && z.Height >= lineLength; x++ {
+		if z.isZero(image.Rect(x, 0, x+1, z.Height)) {
+			return true
+		}
+	}
+	return false
 }
 
 type zeroMap struct {
@@ -75,24 +109,46 @@ func (z *zeroMap) zerosBeside(i int) (count int) {
 	return count
 }
 
-// isSprinkled reports whether the zeros have noise. Of the pixels beside them, many then
-// stand alone, and along an outline next to none do.
-func (z *zeroMap) isSprinkled() bool {
-	const byChance, oneIn = 2, 50
-	var beside, alone int
-	for y := 1; y < z.height-1; y++ {
-		for i := y*z.width + 1; i < (y+1)*z.width-1; i++ {
-			if !z.isZero[i] {
-				zeros := z.zerosBeside(i)
-				beside += min(zeros, 1)
-				alone += zeros / 4
+// isStray reports whether there is nothing but zeros near a pixel.
+func (z *zeroMap) isStray(x, y int) bool {
+	const reach = 2
+	for row := max(y-reach, 0); row <= min(y+reach, z.height-1); row++ {
+		for column := max(x-reach, 0); column <= min(x+reach, z.width-1); column++ {
+			if !z.isZero[row*z.width+column] && (column != x || row != y) {
+				return false
 			}
 		}
 	}
-	return alone > byChance+beside/oneIn
+	return true
 }
 
-// background marks the zeros that are in a patch, or joined to one by other zeros.
+// isSprinkled reports whether the zeros have noise. Of the pixels beside them, many then stand
+// alone, and along an outline next to none do. Strays far from all else are left by any masking,
+// and count only if there are more of them than of the outline.
+func (z *zeroMap) isSprinkled() bool {
+	const byChance, oneIn, neighbours = 2, 50, 4
+	var outline, alone, strays int
+	for y := 1; y < z.height-1; y++ {
+		for x := 1; x < z.width-1; x++ {
+			i := y*z.width + x
+			if z.isZero[i] {
+				continue
+			}
+			zeros := z.zerosBeside(i)
+			switch {
+			case zeros == neighbours && z.isStray(x, y):
+				strays++
+			case zeros == neighbours:
+				alone++
+			case zeros > 0:
+				outline++
+			}
+		}
+	}
+	return alone > byChance+outline/oneIn || strays > byChance+outline
+}
+
+// background marks the zeros that are in a patch or a line, or joined to one by other zeros.
 func (z *zeroMap) background() []bool {
 	marked := make([]bool, len(z.isZero))
 	var front []int32
@@ -103,9 +159,9 @@ func (z *zeroMap) background() []bool {
 			front = append(front, int32(x), int32(y))
 		}
 	}
-	for y := range z.height - patchSide + 1 {
-		for x := range z.width - patchSide + 1 {
-			if !marked[y*z.width+x] && z.isPatch(x, y) {
+	for y := range z.height {
+		for x := range z.width {
+			if z.isZero[y*z.width+x] && !marked[y*z.width+x] && z.startsBackground(x, y) {
 				mark(x, y)
 			}
 			for ; len(front) > 0; front = front[2:] {
@@ -120,9 +176,17 @@ func (z *zeroMap) background() []bool {
 	return marked
 }
 
-func (z *zeroMap) isPatch(x, y int) bool {
-	for row := range patchSide {
-		if slices.Contains(z.isZero[(y+row)*z.width+x:][:patchSide], false) {
+func (z *zeroMap) startsBackground(x, y int) bool {
+	return z.fills(x, y, patchSide, patchSide) || z.fills(x, y, lineLength, 1) || z.fills(x, y, 1, lineLength)
+}
+
+// fills reports whether a rectangle lies within the map, and has only zeros.
+func (z *zeroMap) fills(x, y, width, height int) bool {
+	if x+width > z.width || y+height > z.height {
+		return false
+	}
+	for row := y; row < y+height; row++ {
+		if slices.Contains(z.isZero[row*z.width+x:][:width], false) {
 			return false
 		}
 	}

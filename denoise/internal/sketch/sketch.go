@@ -31,7 +31,7 @@ func Gray(t testing.TB, side int, sampleType raster.Type, value func(x, y int, r
 
 func picture(t testing.TB, r *raster.Raster) *planar.Picture {
 	t.Helper()
-	p, err := planar.NewPicture(t.Context(), r, nil)
+	p, err := planar.NewPicture(t.Context(), r, planar.Blanks{})
 	if err != nil {
 		t.Fatal(err)
 	}

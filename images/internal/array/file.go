@@ -31,7 +31,9 @@ type Kind struct {
 	// header returns that for what w writes, and sets how w stores the samples. Its length
 	// does not depend on the statistics.
 	header func(w *Writer) ([]byte, error)
-	// The samples are padded to whole blocks, and what followed them is then copied.
+	// strip, if not nil, leaves of a header only what the samples need.
+	strip func(header []byte) []byte
+	// The samples are padded to whole blocks.
 	block int64
 	// hasStatistics says that the header describes the samples, and isBare that it says
 	// nothing but their shape and type.
@@ -68,12 +70,28 @@ type Options struct {
 	HoldsFrames bool
 }
 
+// RowOrder is the way in which the rows of a page are shown.
+type RowOrder int
+
+const (
+	// TopDown is that of a picture.
+	TopDown RowOrder = iota
+	BottomUp
+	// UsuallyBottomUp is that of a FITS file which does not say.
+	UsuallyBottomUp
+	// Unordered rows are those of an array, which each program shows in its own way.
+	Unordered
+)
+
 // File is an open one. Its pages may be read concurrently.
 type File struct {
 	Kind *Kind
 	Layout
-	// IsMosaic says that each page is a Bayer mosaic, and IsBottomUp that its first row is the lowest.
-	IsMosaic, IsBottomUp bool
+	// IsMosaic says that each page is a Bayer mosaic.
+	IsMosaic bool
+	Rows     RowOrder
+	// Grid is nil unless the file says where its voxels lie.
+	Grid *Grid
 	// Units names those of a FITS file that are taken, unless that is only the first.
 	Units []string
 
@@ -108,7 +126,7 @@ type File struct {
 
 // Open reads the header.
 func Open(kind *Kind, source Source, o Options) (*File, error) {
-	f := &File{Kind: kind, source: source, samples: source, scaling: unscaled, options: o}
+	f := &File{Kind: kind, Rows: Unordered, source: source, samples: source, scaling: unscaled, options: o}
 	if err := kind.parse(f); err != nil {
 		return nil, err
 	}
@@ -194,6 +212,10 @@ func (f *File) asPicture(lengths []int64) []int64 {
 	}
 	size := f.Stack.Spacing
 	f.Stack.Spacing = [3]float64{size[1-single], size[2], size[single]}
+	if f.Grid != nil {
+		steps := f.Grid.Steps
+		f.Grid.Steps = [3][3]float64{steps[1-single], steps[2], steps[single]}
+	}
 	return slices.Concat([]int64{lengths[1-single], lengths[2], 1}, lengths[3:])
 }
 
@@ -252,6 +274,22 @@ func (f *File) Page(d *codec.Decoder, index int, keepsValues bool) error {
 		d.Warnings = f.findMore()
 	}
 	return nil
+}
+
+// Scaling returns what turns the samples of a page into the values that they stand for.
+func (f *File) Scaling(index int) (slope, intercept float64) {
+	if f.units != nil {
+		f = f.units[index/f.units[0].Len()]
+	}
+	return f.slope, f.intercept
+}
+
+// Slice returns the place of a page along the third axis, before any part was taken.
+func (f *File) Slice(index int) int {
+	if !f.hasThirdAxis {
+		return 0
+	}
+	return f.first + index%f.Stack.Shape[len(f.Stack.Shape)-1]
 }
 
 // raster returns the stored values of a page.

@@ -12,7 +12,7 @@ import (
 
 // FITS gives the first picture of a file or some chosen units, in the stored order of their rows.
 // The other units are copied. A third axis is depth only if it is stated to be measured as the first is.
-var FITS = &Kind{Name: "FITS", parse: parseFITS, header: fitsHeader, block: fitsBlock, hasStatistics: true}
+var FITS = &Kind{Name: "FITS", parse: parseFITS, settle: settleMosaic, strip: stripFITS, header: fitsHeader, block: fitsBlock, hasStatistics: true}
 
 const fitsBlock = 2880
 
@@ -53,7 +53,7 @@ func (f *File) takeUnit(u *unit) error {
 	f.offset = u.offset
 	f.end = u.end
 	f.unitLengths = u.lengths
-	f.IsBottomUp = u.text("ROWORDER") == "BOTTOM-UP"
+	f.Rows = u.rowOrder()
 	if u.place > 0 {
 		f.Units = []string{u.String()}
 	}
@@ -96,8 +96,15 @@ func (f *File) takeScaling(u *unit) {
 	}
 }
 
-func (u *unit) hasMosaicPattern() bool {
-	return slices.Contains([]string{"RGGB", "BGGR", "GRBG", "GBRG"}, strings.ToUpper(u.text("BAYERPAT")))
+// rowOrder follows the custom that the first pixel is at the lower left, unless a card says otherwise.
+func (u *unit) rowOrder() RowOrder {
+	switch strings.ToUpper(u.sensorText("ROWORDER")) {
+	case "TOP-DOWN":
+		return TopDown
+	case "BOTTOM-UP":
+		return BottomUp
+	}
+	return UsuallyBottomUp
 }
 
 // isRGB is true of three planes that are called so. Stacking programs often leave that out, but
@@ -107,7 +114,7 @@ func (u *unit) isRGB() bool {
 		return false
 	}
 	kind := strings.ToUpper(u.text("CTYPE3"))
-	return kind == "RGB" || kind == "" && u.text("ROWORDER") != "" && !u.hasMosaicPattern()
+	return kind == "RGB" || kind == "" && u.sensorText("ROWORDER") != "" && !u.hasMosaicPattern()
 }
 
 // thirdAxis also sets the spacing, if that axis is depth. A size alone does not say so, as

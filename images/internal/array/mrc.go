@@ -12,7 +12,7 @@ import (
 
 // MRC is MRC2014, and CCP4's maps. Its space group says whether the sections are pictures,
 // a volume or volumes.
-var MRC = &Kind{Name: "MRC", parse: parseMRC, header: mrcHeader, hasStatistics: true}
+var MRC = &Kind{Name: "MRC", parse: parseMRC, strip: stripMRC, header: mrcHeader, hasStatistics: true}
 
 // MRCMagic lies at MRCMagicAt.
 const MRCMagic, MRCMagicAt = "MAP", 208
@@ -142,6 +142,7 @@ func parseMRC(f *File) error {
 	if err := f.setMRCSample(h); err != nil {
 		return err
 	}
+	f.Grid = mrcGridOf(h)
 	var size [3]float64
 	var lengths []int64
 	for i := range size {

@@ -12,7 +12,7 @@ import (
 
 // NIfTI is versions 1 and 2, in one file. The third axis is depth and the fourth time.
 // Further ones hold the parts of a vector, which are never mixed.
-var NIfTI = &Kind{Name: "NIfTI", parse: parseNIfTI, header: niftiHeader}
+var NIfTI = &Kind{Name: "NIfTI", parse: parseNIfTI, strip: stripNIfTI, header: niftiHeader}
 
 // niftiVersion says where the fields lie.
 type niftiVersion struct {
@@ -21,6 +21,10 @@ type niftiVersion struct {
 	// kind is the type's code and its bits, and scale the slope and the intercept. turn is
 	// the quaternion and its offset, and rows those of the affine matrix.
 	kind, dim, spacing, offset, scale, turn, rows field
+	// codes say whether the quaternion and the matrix hold.
+	codes field
+	// texts name the scan, its maker and other files.
+	texts []text
 	// intent says what the values are, and the low bits of units what the voxel is measured in.
 	intent, units field
 	// These describe the old values, and the slices' times.
@@ -31,12 +35,14 @@ var (
 	nifti1 = niftiVersion{
 		size: 348, magicAt: 344, magic: "n+1\x00", kind: field{70, raster.Int16}, dim: field{40, raster.Int16}, spacing: field{76, raster.Float32},
 		offset: field{108, raster.Float32}, scale: field{112, raster.Float32}, turn: field{256, raster.Float32}, rows: field{280, raster.Float32},
+		codes: field{252, raster.Int16}, texts: []text{{at: 4, length: 28}, {at: 148, length: 104}, {at: 328, length: 16}},
 		intent: field{68, raster.Int16}, units: field{123, raster.Uint8},
 		extremes: field{140, raster.Int32}, sliceCode: field{122, raster.Uint8}, sliceStart: field{74, raster.Int16}, sliceEnd: field{120, raster.Int16},
 	}
 	nifti2 = niftiVersion{
 		size: 540, magicAt: 4, magic: "n+2\x00\r\n\x1a\n", kind: field{12, raster.Int16}, dim: field{16, int64Kind}, spacing: field{104, raster.Float64},
 		offset: field{168, int64Kind}, scale: field{176, raster.Float64}, turn: field{352, raster.Float64}, rows: field{400, raster.Float64},
+		codes: field{344, raster.Int32}, texts: []text{{at: 240, length: 104}, {at: 508, length: 16}},
 		intent: field{504, raster.Int32}, units: field{500, raster.Int32},
 		sliceCode: field{496, raster.Int32}, sliceStart: field{224, int64Kind}, sliceEnd: field{232, int64Kind},
 	}
@@ -102,6 +108,7 @@ func parseNIfTI(f *File) error {
 		lengths = append(lengths, int64(h.get(v.dim, 1+i)))
 	}
 	f.setSpacing([3]float64{h.get(v.spacing, 1), h.get(v.spacing, 2), h.get(v.spacing, 3)}, niftiMetres[int(h.get(v.units, 0))&7])
+	f.Grid = v.grid(h)
 	return f.setShape(f.asPicture(lengths), "ZTC")
 }
 
@@ -129,7 +136,7 @@ func niftiHeader(w *Writer) ([]byte, error) {
 		h.set(v.extremes, 0, 0)
 		h.set(v.extremes, 1, 0)
 	}
-	if w.like != nil && w.like.header != nil && w.thirdLength() > 0 {
+	if w.like != nil && w.thirdLength() > 0 {
 		v.narrow(h, w.like.first, w.thirdLength())
 	}
 	return header, nil
@@ -191,13 +198,8 @@ func (v *niftiVersion) setSpacing(h fields, stack raster.Stack) {
 // narrow keeps so many slices from first on, where they were in space.
 func (v *niftiVersion) narrow(h fields, first, count int) {
 	h.set(v.dim, 3, float64(count))
-	b, c, d := h.get(v.turn, 0), h.get(v.turn, 1), h.get(v.turn, 2)
-	a, step := math.Sqrt(max(1-b*b-c*c-d*d, 0)), h.get(v.spacing, 3)
-	if h.get(v.spacing, 0) < 0 {
-		step = -step
-	}
-	for i, direction := range [3]float64{2 * (b*d + a*c), 2 * (c*d - a*b), a*a + d*d - b*b - c*c} {
-		h.add(v.turn, 3+i, float64(first)*step*direction)
+	for i, step := range v.turnedSteps(h)[2] {
+		h.add(v.turn, 3+i, float64(first)*step)
 		h.add(v.rows, 4*i+3, float64(first)*h.get(v.rows, 4*i+2))
 	}
 	for _, timing := range []field{v.sliceCode, v.sliceStart, v.sliceEnd} {

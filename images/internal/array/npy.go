@@ -101,13 +101,18 @@ func parseNPY(f *File) error {
 		lengths = append(lengths, int64(length))
 	}
 	f.findMore = func() []string {
-		next, err := f.bytes(f.end, int64(len(NPYMagic)))
-		if err != nil || string(next) != NPYMagic {
+		if !f.hasFurtherArrays() {
 			return nil
 		}
-		return []string{"only the first of its arrays is read, and the others are dropped: save each to a file of its own"}
+		return []string{"only the first of its arrays is taken, and in a NumPy output the others stay as they are"}
 	}
 	return f.setShape(f.asPicture(lengths), "Q")
+}
+
+// hasFurtherArrays reports whether more were saved to the same file.
+func (f *File) hasFurtherArrays() bool {
+	next, err := f.bytes(f.end, int64(len(NPYMagic)))
+	return err == nil && string(next) == NPYMagic
 }
 
 func (f *File) mayHaveAlpha() bool {

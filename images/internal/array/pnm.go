@@ -15,8 +15,8 @@ import (
 
 // PNM is PGM and PPM, as bytes or as text, and PFM their twin for floats.
 var (
-	PNM = &Kind{Name: "PNM", parse: parsePNM, header: pnmHeader, isBare: true}
-	PFM = &Kind{Name: "PFM", parse: parsePNM, header: pfmHeader, isBare: true}
+	PNM = &Kind{Name: "PNM", parse: parsePNM, strip: stripNetpbm, header: pnmHeader, isBare: true}
+	PFM = &Kind{Name: "PFM", parse: parsePNM, strip: stripNetpbm, header: pfmHeader, isBare: true}
 )
 
 const blanks = " \t\n\v\f\r"
@@ -69,6 +69,7 @@ func parsePNM(f *File) error {
 	if err != nil {
 		return err
 	}
+	f.Rows = TopDown
 	f.offset = in.count
 	f.header, err = f.bytes(0, f.offset)
 	if err != nil {
@@ -144,7 +145,7 @@ func (w *Writer) netpbmHeader(grayMagic, colourMagic string, last float64, holds
 		return nil, codec.Unsupported(fmt.Sprintf("a stack of %d pages in a %s", w.Len(), w.kind.Name), "write a TIFF")
 	case !holdsType || w.Format.Alpha || w.Format.Bands != 1 && !(w.Format.RGB && w.Format.Bands == 3):
 		return nil, w.cannotHold()
-	case w.keepsType() && w.like.header != nil:
+	case w.keepsType() && w.top == w.like.top:
 		return w.oldHeader(), nil
 	case w.Format.RGB:
 		grayMagic = colourMagic

@@ -21,6 +21,16 @@ type unit struct {
 	place                 int
 	lengths               []int64
 	headerAt, offset, end int64
+	// inherited are the cards of a first unit that has no data, and so describes the others.
+	inherited cards
+}
+
+// sensorText returns that of a card which may stand in the first header for all the units.
+func (u *unit) sensorText(name string) string {
+	if u.text("INHERIT") == "F" {
+		return u.text(name)
+	}
+	return cmp.Or(u.text(name), u.inherited.text(name))
 }
 
 func (u *unit) hasData() bool { return u.end > u.offset }
@@ -104,6 +114,9 @@ func (f *File) unitsUntil(isEnough func(*unit) bool) (units []*unit, err error) 
 	u, err := f.readUnit(0, 0)
 	for u != nil {
 		units = append(units, u)
+		if !units[0].hasData() || u.text("INHERIT") == "T" {
+			u.inherited = units[0].cards
+		}
 		if isEnough(u) {
 			return units, nil
 		}
@@ -201,6 +214,9 @@ func (f *File) joinUnits(chosen []*unit) error {
 		if err := own.takeUnit(u); err != nil {
 			return err
 		}
+		if err := settleMosaic(&own); err != nil {
+			return err
+		}
 		units = append(units, &own)
 		leadAt = padded(u.end)
 		if own.Stack.Axes != units[0].Stack.Axes || !slices.Equal(own.Stack.Shape, units[0].Stack.Shape) || own.IsMosaic != units[0].IsMosaic {
@@ -239,15 +255,18 @@ func (f *File) partOfUnits(pages []int, stack raster.Stack, axis byte, first int
 // written, the cubes of the same shape that go with it are cut alike.
 func (w *Writer) copyUnits(from, to int64) error {
 	like := w.like
-	for like.part != nil && from < to {
+	for (like.part != nil || w.strips) && from < to {
 		u, err := like.readUnit(from, 0)
 		if err != nil {
 			break
 		}
-		if u.isImage() && slices.Equal(u.lengths, like.unitLengths) {
+		if w.strips {
+			u.cards = stripFITS(u.cards)
+		}
+		if like.part != nil && u.isImage() && slices.Equal(u.lengths, like.unitLengths) {
 			err = w.copyPartOf(u)
 		} else {
-			err = w.copyFrom(from, padded(u.end)-from)
+			err = w.copyUnit(u)
 		}
 		if err != nil {
 			return err
@@ -255,6 +274,13 @@ func (w *Writer) copyUnits(from, to int64) error {
 		from = padded(u.end)
 	}
 	return w.copyFrom(from, max(to-from, 0))
+}
+
+func (w *Writer) copyUnit(u *unit) error {
+	if _, err := w.out.Write(u.cards); err != nil {
+		return err
+	}
+	return w.copyFrom(u.offset, padded(u.end)-u.offset)
 }
 
 func (w *Writer) copyPartOf(u *unit) error {

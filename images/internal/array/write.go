@@ -24,6 +24,8 @@ type Writer struct {
 	// like is the file whose header is kept, or nil. later has the units that follow it.
 	like  *File
 	later []*File
+	// strips leaves of the headers only what the samples need.
+	strips bool
 	Layout
 	storage
 	scaling
@@ -49,19 +51,15 @@ func (w *countingWriter) Write(p []byte) (int, error) {
 }
 
 // NewWriter starts a file of pages in a stack. If like is of the same kind its header is
-// kept, or with strip only what gives the samples their values.
+// kept, or with strip only what says what the samples mean and how they lie.
 func NewWriter(kind *Kind, out io.Writer, patch io.WriterAt, stack raster.Stack, like *File, strip bool) (*Writer, error) {
-	w := &Writer{kind: kind, out: &countingWriter{Writer: out}, patch: patch}
+	w := &Writer{kind: kind, out: &countingWriter{Writer: out}, patch: patch, strips: strip}
 	switch {
 	case like == nil || like.Kind != kind:
 		w.begin(nil, stack)
-	case like.units != nil && strip:
-		return nil, codec.Unsupported("stripping a FITS file of which several units are taken", "keep its headers")
 	case like.units != nil:
 		w.later = like.units[1:]
 		w.begin(like.units[0], like.units[0].Stack)
-	case strip:
-		w.begin(&File{Kind: kind, Layout: like.Layout, storage: like.storage, scaling: like.scaling}, stack)
 	default:
 		w.begin(like, stack)
 	}
@@ -76,6 +74,7 @@ func (w *Writer) begin(like *File, stack raster.Stack) {
 		patch:   w.patch,
 		like:    like,
 		later:   w.later,
+		strips:  w.strips,
 		Layout:  Layout{Stack: stack},
 		scaling: unscaled,
 		seen:    newStatistics(),
@@ -91,7 +90,11 @@ func (w *Writer) oldHeader() []byte {
 	if w.like == nil {
 		return nil
 	}
-	return slices.Clone(w.like.header)
+	header := slices.Clone(w.like.header)
+	if w.strips && w.kind.strip != nil {
+		return w.kind.strip(header)
+	}
+	return header
 }
 
 // lengths are those of the axes, fastest first.
@@ -123,7 +126,7 @@ func (w *Writer) start(e *codec.Encoder) error {
 	w.Format = e.Stored
 	w.noData = e.NoData
 	if w.like != nil {
-		if err := w.startLike(); err != nil {
+		if err := w.startLike(e.Top); err != nil {
 			return err
 		}
 	}
@@ -139,24 +142,23 @@ func (w *Writer) start(e *codec.Encoder) error {
 	return err
 }
 
-// startLike takes over what the kept header says, and copies what comes before it.
-func (w *Writer) startLike() error {
+// startLike takes over what the kept header says, and copies what comes before it. top is that
+// of the first page, which is 0 if it has been given the whole range of its type.
+func (w *Writer) startLike(top float64) error {
 	like := w.like
-	if like.header != nil && (w.Width != like.Width || w.Height != like.Height || w.Format.Bands != like.Format.Bands) {
+	if w.Width != like.Width || w.Height != like.Height || w.Format.Bands != like.Format.Bands {
 		return errors.New("the page does not have the size and bands that the header gives")
 	}
 	w.little = like.little
 	w.scaling = scaling{slope: like.slope / like.Format.Type.Factor(w.Format.Type), intercept: like.intercept}
 	if w.keepsType() {
 		w.storage = like.storage
+		w.top = top
 	}
 	return w.copyUnits(like.leadAt, like.headerAt)
 }
 
 func (w *Writer) copyFrom(offset, size int64) error {
-	if w.like.source == nil {
-		return nil
-	}
 	_, err := io.Copy(w.out, io.NewSectionReader(w.like.source, offset, size))
 	return err
 }
@@ -275,10 +277,8 @@ func (w *Writer) finish() error {
 			return err
 		}
 	}
-	if w.kind.block > 0 && w.like != nil && !w.like.isFollowed {
-		if err := w.copyUnits(padded(w.like.end), 1<<60); err != nil {
-			return err
-		}
+	if err := w.copyRest(); err != nil {
+		return err
 	}
 	if w.patch == nil || !w.kind.hasStatistics {
 		return nil
@@ -289,4 +289,17 @@ func (w *Writer) finish() error {
 		_, err = w.patch.WriteAt(header, w.headerAt)
 	}
 	return err
+}
+
+// copyRest copies the units or the arrays that followed the samples.
+func (w *Writer) copyRest() error {
+	const endOfFile = 1 << 60
+	switch {
+	case w.like == nil:
+	case w.kind == FITS && !w.like.isFollowed:
+		return w.copyUnits(padded(w.like.end), endOfFile)
+	case w.kind == NPY && w.like.hasFurtherArrays():
+		return w.copyFrom(w.like.end, endOfFile)
+	}
+	return nil
 }

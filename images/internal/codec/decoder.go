@@ -39,9 +39,11 @@ type Page struct {
 	// NoData is the file's value for no data.
 	NoData []float64
 	// Top, if not 0, is the stored value that has been stretched to white.
-	Top      float64
-	Warnings []string
-	Meta     meta.Metadata
+	Top float64
+	// IsInverted says that the usual reader of the file gives white less these samples.
+	IsInverted bool
+	Warnings   []string
+	Meta       meta.Metadata
 }
 
 // Decoder is a page being read.

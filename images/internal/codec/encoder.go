@@ -31,7 +31,9 @@ type Encoder struct {
 	Stored raster.Format
 	Meta   meta.Metadata
 	// NoData has the page's value for that, if any.
-	NoData   []float64
+	NoData []float64
+	// Top is as in [Page].
+	Top      float64
 	Warnings []string
 }
 
@@ -194,4 +196,16 @@ func Upright(r *raster.Raster, orientation int) *raster.Raster {
 		}
 	}
 	return out
+}
+
+// Undoing returns the orientation that takes upright pixels back to those stored with another.
+func Undoing(orientation int) int {
+	const turnedRight, turnedLeft = 6, 8 // Each of the others undoes itself.
+	switch orientation {
+	case turnedRight:
+		return turnedLeft
+	case turnedLeft:
+		return turnedRight
+	}
+	return orientation
 }

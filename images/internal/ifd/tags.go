@@ -28,6 +28,8 @@ const (
 	SampleFormat        Tag = 339
 	Indexed             Tag = 346
 	JPEGTables          Tag = 347
+	ThumbnailOffset     Tag = 513
+	ThumbnailLength     Tag = 514
 	YCbCrCoefficients   Tag = 529
 	YCbCrSubsampling    Tag = 530
 	YCbCrPositioning    Tag = 531
@@ -38,15 +40,19 @@ const (
 
 // The tags that describe the picture.
 const (
-	Description    Tag = 270
-	Orientation    Tag = 274
-	XResolution    Tag = 282
-	YResolution    Tag = 283
-	ResolutionUnit Tag = 296
-	XMP            Tag = 700
-	ICC            Tag = 34675
-	GDALMetadata   Tag = 42112
-	GDALNoData     Tag = 42113
-	ImageJCounts   Tag = 50838
-	ImageJData     Tag = 50839
+	Description      Tag = 270
+	Orientation      Tag = 274
+	XResolution      Tag = 282
+	YResolution      Tag = 283
+	ResolutionUnit   Tag = 296
+	TransferFunction Tag = 301
+	Software         Tag = 305
+	WhitePoint       Tag = 318
+	Primaries        Tag = 319
+	XMP              Tag = 700
+	ICC              Tag = 34675
+	GDALMetadata     Tag = 42112
+	GDALNoData       Tag = 42113
+	ImageJCounts     Tag = 50838
+	ImageJData       Tag = 50839
 )

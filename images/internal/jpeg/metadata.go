@@ -29,26 +29,43 @@ func (s segment) describe() string {
 
 func keepMetadata(m *meta.Metadata, f *file) {
 	m.ChromaSampling = f.chromaSampling()
-	var profile []segment // with the sequence number for a marker
+	var profile []profilePart
 	for _, s := range f.segments {
 		switch {
 		case s.marker == markerApp2 && codec.Matches(s.data, iccHeader+"??"):
-			part := s.data[len(iccHeader)+2:]
-			if m.Admit("the colour profile", int64(len(part))) {
-				profile = append(profile, segment{marker: s.data[len(iccHeader)], data: part})
+			numbered := s.data[len(iccHeader):]
+			part := profilePart{number: int(numbered[0]), count: int(numbered[1]), data: numbered[2:]}
+			if m.Admit("the colour profile", int64(len(part.data))) {
+				profile = append(profile, part)
 			}
 		case s.marker >= markerApp0 && s.marker <= markerApp15, s.marker == markerComment:
 			keepSegment(m, s)
 		}
 	}
-	slices.SortStableFunc(profile, func(a, b segment) int { return cmp.Compare(a.marker, b.marker) })
-	for _, part := range profile {
-		m.ICC = append(m.ICC, part.data...)
-	}
+	keepProfile(m, profile)
 	const padding = 64 // Some writers fill up a block.
 	announced := m.DropCompanions() && len(f.trailer) > 0
 	if (announced || len(bytes.Trim(f.trailer, "\x00\xff")) > padding) && !slices.Contains(m.Lost, furtherPictures) {
 		m.Lose("the data after the picture (such as a motion photo's video)")
+	}
+}
+
+// profilePart is one of so many, counted from 1.
+type profilePart struct {
+	number, count int
+	data          []byte
+}
+
+// keepProfile joins the parts, if they are all there. A part may be repeated.
+func keepProfile(m *meta.Metadata, parts []profilePart) {
+	slices.SortStableFunc(parts, func(a, b profilePart) int { return cmp.Compare(a.number, b.number) })
+	parts = slices.CompactFunc(parts, func(a, b profilePart) bool { return a.number == b.number })
+	if len(parts) > 0 && len(parts) < parts[0].count {
+		m.Lose(meta.IncompleteProfile)
+		return
+	}
+	for _, part := range parts {
+		m.ICC = append(m.ICC, part.data...)
 	}
 }
 

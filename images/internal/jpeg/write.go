@@ -18,13 +18,17 @@ import (
 	"github.com/tvdenoise/tvdenoise/images/raster"
 )
 
-const maxSegment = 0xffff - 2
+const (
+	maxSegment = 0xffff - 2
+	// longestSide is the most that libjpeg reads, though the format has room for a little more.
+	longestSide = 65500
+)
 
 // Write writes a baseline file. Its chroma is sampled as that of the JPEG which the pixels are
 // from, and otherwise halved. The bytes do not depend on the threads.
 func Write(ctx context.Context, w io.Writer, e *codec.Encoder) error {
-	if max(e.Raster.Width, e.Raster.Height) > math.MaxUint16 {
-		return codec.Unsupported(fmt.Sprintf("a JPEG of %d×%d pixels", e.Raster.Width, e.Raster.Height), "write a PNG or a TIFF")
+	if max(e.Raster.Width, e.Raster.Height) > longestSide {
+		return codec.Unsupported(fmt.Sprintf("a JPEG of %d×%d pixels", e.Raster.Width, e.Raster.Height), fmt.Sprintf("no side may be over %d: write a PNG or a TIFF", longestSide))
 	}
 	scan, tables, err := newScanWriter(e)
 	if err != nil {

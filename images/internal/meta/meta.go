@@ -3,6 +3,7 @@ package meta
 
 import (
 	"bytes"
+	"encoding/binary"
 	"fmt"
 	"image"
 	"slices"
@@ -131,11 +132,25 @@ func (m *Metadata) Profile(gray bool) []byte {
 			fits = false
 		}
 	}
+	if isCutShort(m.ICC) {
+		m.Lose(IncompleteProfile)
+		return nil
+	}
 	if len(m.ICC) > 0 && !fits {
 		m.Lose("the colour profile (it is for other channels)")
 		return nil
 	}
 	return m.ICC
+}
+
+// IncompleteProfile names one of which a part is missing. Programs would refuse it, or misread it.
+const IncompleteProfile = "the colour profile (a part of it is missing)"
+
+// isCutShort reports whether a profile is shorter than its header says.
+func isCutShort(profile []byte) bool {
+	const signatureAt, signature = 36, "acsp"
+	hasHeader := len(profile) > signatureAt && bytes.HasPrefix(profile[signatureAt:], []byte(signature))
+	return hasHeader && int64(binary.BigEndian.Uint32(profile)) > int64(len(profile))
 }
 
 // LoseAll is for a format that has a place for none of it.

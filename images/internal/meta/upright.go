@@ -2,7 +2,6 @@ package meta
 
 import (
 	"bytes"
-	"encoding/binary"
 	"regexp"
 	"slices"
 	"sync"
@@ -25,11 +24,17 @@ func (m Metadata) Upright() Metadata {
 	if orientation == 1 {
 		return m
 	}
-	m.EXIF = withoutOrientation(m.EXIF)
-	m.XMP = xmpOrientation().ReplaceAll(m.XMP, []byte("${1}1"))
-	if orientation >= FirstTransposed {
+	exif, ok := editEXIF(m.EXIF)
+	if ok {
+		exif.setShort(ifd.Orientation, 1)
+		m = m.withEXIF(exif.data)
+	}
+	m.XMP = withoutOrientation(m.XMP)
+	isTransposed := orientation >= FirstTransposed
+	if isTransposed {
 		m.Density.X, m.Density.Y = m.Density.Y, m.Density.X
 	}
+	m.Chunks = uprightChunks(m.Chunks, isTransposed)
 	if m.TIFF != nil {
 		own := *m.TIFF
 		own.Fields = append(own.Fields.Without(ifd.Orientation, ifd.XResolution, ifd.YResolution, ifd.ResolutionUnit), m.Density.Fields()...)
@@ -38,23 +43,22 @@ func (m Metadata) Upright() Metadata {
 	return m
 }
 
-// withoutOrientation changes a copy in place, as other entries point into it. It has been parsed.
-func withoutOrientation(exif []byte) []byte {
-	const entrySize = 12
-	exif = slices.Clone(exif)
-	var order binary.ByteOrder = binary.BigEndian
-	if bytes.HasPrefix(exif, []byte("II")) {
-		order = binary.LittleEndian
-	}
-	directory := exif[min(int(order.Uint32(exif[4:])), len(exif)-2):]
-	count := min(int(order.Uint16(directory)), (len(directory)-2)/entrySize)
-	for entry := range slices.Chunk(directory[2:][:count*entrySize], entrySize) {
-		if ifd.Tag(order.Uint16(entry)) == ifd.Orientation {
-			clear(entry[2:])
-			order.PutUint16(entry[2:], uint16(ifd.Short))
-			order.PutUint32(entry[4:], 1)
-			order.PutUint16(entry[8:], 1)
+func withoutOrientation(xmp []byte) []byte { return xmpOrientation().ReplaceAll(xmp, []byte("${1}1")) }
+
+// uprightChunks returns a PNG's with the same changes.
+func uprightChunks(chunks []Chunk, isTransposed bool) []Chunk {
+	const sizeOfDensity = 9
+	chunks = slices.Clone(chunks)
+	for i, c := range chunks {
+		switch {
+		case c.Name == "iTXt":
+			chunks[i].Data = withoutOrientation(c.Data)
+		case c.Name == "pHYs" && isTransposed && len(c.Data) == sizeOfDensity:
+			chunks[i].Data = slices.Concat(c.Data[4:8], c.Data[:4], c.Data[8:])
+		case c.Name == "sCAL" && isTransposed && len(c.Data) > 0:
+			width, height, _ := bytes.Cut(c.Data[1:], []byte{0})
+			chunks[i].Data = slices.Concat(c.Data[:1], height, []byte{0}, width)
 		}
 	}
-	return exif
+	return chunks
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"io"
+	"math"
 	"slices"
 	"unicode/utf8"
 
@@ -85,23 +86,54 @@ func (d decoder) inflate(data []byte) []byte {
 	return []byte{}
 }
 
-// widenBackground restates a bKGD chunk for pixels widened to 8 bits, or returns nil.
-func (f *file) widenBackground(data []byte) []byte {
-	t, depth := f.colourType(), f.bitDepth()
-	switch {
-	case t&paletteBit != 0:
+// widenBackground restates a bKGD chunk for pixels of 16 bits, as they may be written at any
+// depth. It returns nil for one that is invalid.
+func (f *file) widenBackground(data []byte) (wide []byte) {
+	const widening = math.MaxUint16 / math.MaxUint8
+	if f.colourType()&paletteBit != 0 {
 		if len(data) != 1 || 3*int(data[0])+3 > len(f.palette) {
 			return nil
 		}
-		c := f.palette[3*int(data[0]):]
+		colour := f.palette[3*int(data[0]):][:3]
 		if f.isGray() {
-			return []byte{0, c[0]}
+			colour = colour[:1]
 		}
-		return []byte{0, c[0], 0, c[1], 0, c[2]}
-	case depth > 0 && depth < 8 && len(data) == 2:
-		return []byte{0, data[1] * byte(255/(1<<depth-1))}
+		for _, v := range colour {
+			wide = binary.BigEndian.AppendUint16(wide, widening*uint16(v))
+		}
+		return wide
+	}
+	white := 1<<f.bitDepth() - 1
+	for i := 0; i+1 < len(data) && white > 0; i += 2 {
+		v := min(int(binary.BigEndian.Uint16(data[i:])), white)
+		wide = binary.BigEndian.AppendUint16(wide, uint16(v*(math.MaxUint16/white)))
+	}
+	return wide
+}
+
+// background restates a bKGD chunk for the depth that is written.
+func (e encoder) background(wide []byte) (data []byte) {
+	factor := raster.Uint16.Factor(e.Stored.Type)
+	for v := range slices.Chunk(wide, 2) {
+		data = binary.BigEndian.AppendUint16(data, uint16(math.Round(factor*float64(binary.BigEndian.Uint16(v)))))
 	}
 	return data
+}
+
+// ownChunks returns those of a PNG source. The caller may have replaced its image by one of another kind.
+func (e encoder) ownChunks(profile []byte) (chunks []meta.Chunk) {
+	for _, c := range e.Meta.Chunks {
+		switch {
+		case c.Name == "iCCP" && len(e.Meta.ICC) > 0 && profile == nil:
+			continue
+		case c.Name == "bKGD" && len(c.Data) != 2*e.Stored.Colors():
+			continue
+		case c.Name == "bKGD":
+			c.Data = e.background(c.Data)
+		}
+		chunks = append(chunks, c)
+	}
+	return chunks
 }
 
 // chunks returns those of a PNG source, or makes them from another's metadata.
@@ -109,16 +141,7 @@ func (e encoder) chunks() []meta.Chunk {
 	m := &e.Meta
 	icc := m.Profile(!e.Stored.RGB)
 	if len(m.Chunks) > 0 {
-		return slices.DeleteFunc(slices.Clone(m.Chunks), func(c meta.Chunk) bool {
-			// The caller may have replaced the image by one of another kind.
-			switch c.Name {
-			case "iCCP":
-				return len(m.ICC) > 0 && icc == nil
-			case "bKGD":
-				return len(c.Data) != 2*e.Stored.Colors() || e.Stored.Type == raster.Uint8 && c.Data[0] != 0
-			}
-			return false
-		})
+		return e.ownChunks(icc)
 	}
 	m.LoseTIFF()
 	var chunks []meta.Chunk

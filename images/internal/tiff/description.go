@@ -27,6 +27,8 @@ type description interface {
 	retype(from, to raster.Type) (text, lost string)
 	// narrow returns a text for some of the pages, or "" if it cannot.
 	narrow(pages []int, total int, stack raster.Stack) string
+	// stripped returns a text that says only what the samples and the pages mean.
+	stripped() string
 }
 
 func parseDescription(fields ifd.Fields, l *layout) description {

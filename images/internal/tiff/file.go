@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 
 	"github.com/tvdenoise/tvdenoise/images/internal/codec"
 	"github.com/tvdenoise/tvdenoise/images/internal/ifd"
@@ -34,6 +35,8 @@ type File struct {
 	shortfall string
 	// keepsValues says that odd depths are not to be stretched to the range of their type.
 	keepsValues bool
+	// isOfArrays says that it is from a program whose users see the stored values, even if 0 is white.
+	isOfArrays bool
 	// uniform says that all pages have one size and format.
 	uniform bool
 	// part lists the stored pages that count, if not all do, and partText describes them.
@@ -116,12 +119,13 @@ func isRaw(r *ifd.Reader, dir ifd.Directory) bool {
 // describe reads what the first page says about all of them.
 func (f *File) describe(first *layout) error {
 	dir, err := f.reader.Read(f.pages[0], func(tag ifd.Tag, size int64) bool {
-		return size <= meta.Limit && (isBlockList(tag) || slices.Contains([]ifd.Tag{ifd.Description, metaMorphPlanes, ifd.XResolution, ifd.YResolution, ifd.ResolutionUnit}, tag))
+		return size <= meta.Limit && (isBlockList(tag) || slices.Contains([]ifd.Tag{ifd.Description, ifd.Software, metaMorphPlanes, ifd.XResolution, ifd.YResolution, ifd.ResolutionUnit}, tag))
 	})
 	if err != nil {
 		return err
 	}
 	f.description = f.parse(dir.Fields, first)
+	f.isOfArrays = f.description != plainText{} || strings.HasPrefix(dir.Text(ifd.Software), "tifffile")
 	// A large stack may have one directory, and the count in its description.
 	claimed := f.description.pages()
 	if f.Len == 1 && claimed > 1 && first.compression == compressionNone {
@@ -207,6 +211,7 @@ func (f *File) page(d *codec.Decoder, index int) error {
 		return err
 	}
 	d.Alpha = l.format.Alpha
+	d.IsInverted = f.isOfArrays && l.inverts()
 	if index == 0 && f.shortfall != "" {
 		d.Warn(f.shortfall)
 	}

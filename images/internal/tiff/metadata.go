@@ -39,7 +39,7 @@ var staleTags = []ifd.Tag{263, 264, 265, 280, 281, 288, 289, 326, 327, 328, 340,
 // point, primaries, ratings, copyright, and Windows' title and the like.
 var sharedTags = []ifd.Tag{
 	269, 285, ifd.Description, 271, 272, ifd.Orientation, ifd.XResolution, ifd.YResolution, ifd.ResolutionUnit,
-	286, 287, 297, 301, 305, 306, 315, 316, 318, 319, 18246, 18249, 33432, 40091, 40092, 40093, 40094, 40095,
+	286, 287, 297, ifd.TransferFunction, ifd.Software, 306, 315, 316, ifd.WhitePoint, ifd.Primaries, 18246, 18249, 33432, 40091, 40092, 40093, 40094, 40095,
 }
 
 const geoTIFF, imageJ, lookupTable = "GeoTIFF data", "ImageJ's labels, tables and overlays", "the lookup table"

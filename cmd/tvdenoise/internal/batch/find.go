@@ -38,7 +38,7 @@ func looksLikeImage(path string) bool {
 
 // whyNot returns nil unless a file that is not named as an image holds one.
 func whyNot(path string) error {
-	if !isRegular(path) {
+	if !IsRegular(path) {
 		return nil
 	}
 	f, err := images.OpenFile(path, unlimited)

@@ -32,6 +32,8 @@ type Naming struct {
 	NeedsFloats bool
 	// Units are those of a FITS file that are read.
 	Units string
+	// Mask is a file that is read for every input.
+	Mask string
 }
 
 // Job is one input.
@@ -86,6 +88,10 @@ func NewPlan(args []string, n Naming) (Plan, error) {
 	}
 	for i := range plan.Jobs {
 		n.guard(&plan.Jobs[i])
+		job := plan.Jobs[i]
+		if !job.Skip && IsRegular(n.Mask) && SameFile(job.Output, n.Mask) {
+			return Plan{}, fmt.Errorf("the output for %s would replace the mask %s: choose another name", job.Input, n.Mask)
+		}
 	}
 	return plan, nil
 }
@@ -218,7 +224,7 @@ var unlimited = &images.ReadOptions{MaxPixels: 1 << 40}
 
 // look returns a file, closed again, or nil. Whatever is wrong with it shows when it is read.
 func look(path, units string) *images.File {
-	if !isRegular(path) {
+	if !IsRegular(path) {
 		return nil
 	}
 	f, err := images.OpenFile(path, &images.ReadOptions{MaxPixels: unlimited.MaxPixels, Units: units})
@@ -229,7 +235,8 @@ func look(path, units string) *images.File {
 	return f
 }
 
-func isRegular(path string) bool {
+// IsRegular reports whether a file exists, and is no folder, pipe or device.
+func IsRegular(path string) bool {
 	info, err := os.Stat(path)
 	return path != Stdio && err == nil && info.Mode().IsRegular()
 }

@@ -42,7 +42,7 @@ func (p *Plan) JoinSeries() {
 
 // isSlice is true of a damaged file too, as a volume must not silently close the gap.
 func isSlice(path string) bool {
-	if !isRegular(path) {
+	if !IsRegular(path) {
 		return false
 	}
 	f, err := images.OpenFile(path, unlimited)

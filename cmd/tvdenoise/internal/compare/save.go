@@ -7,6 +7,7 @@ import (
 	"encoding/base64"
 	"fmt"
 	"html/template"
+	"io/fs"
 	"maps"
 	"os"
 	"regexp"
@@ -88,15 +89,15 @@ func (r *Results) Save(ctx context.Context, dir, command string) (err error) {
 		return err
 	}
 	for _, name := range slices.Sorted(maps.Keys(files)) {
-		if err := writeFile(paths.Join(dir, name), files[name]); err != nil {
+		if err := writeFile(paths.Join(dir, name), files[name], r.Withheld); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func writeFile(path string, data []byte) error {
-	out, err := images.Create(path)
+func writeFile(path string, data []byte, withheld fs.FileMode) error {
+	out, err := images.CreateWithholding(path, withheld)
 	if err != nil {
 		return err
 	}

@@ -4,6 +4,7 @@ package compare
 
 import (
 	"image"
+	"io/fs"
 	"time"
 
 	"github.com/tvdenoise/tvdenoise/denoise"
@@ -34,6 +35,8 @@ type Study struct {
 	// Clean may be nil. The channels of a colour image are solved apart, and
 	// their energies, evaluations and times are added.
 	Input, Clean image.Image
+	// Withheld are the permissions that the files, which show them, do not get.
+	Withheld fs.FileMode
 
 	Model    denoise.Model
 	Lambda   float64
