@@ -1,7 +1,6 @@
 package denoise
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"image"
@@ -9,8 +8,10 @@ import (
 	"reflect"
 	"runtime/debug"
 
-	"github.com/tvdenoise/tvdenoise/denoise/internal/choose"
-	"github.com/tvdenoise/tvdenoise/denoise/internal/engine"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/analyse"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/noise"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/solve"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/source"
 	"github.com/tvdenoise/tvdenoise/images/raster"
 )
 
@@ -32,9 +33,10 @@ func Image(ctx context.Context, src image.Image, opts *Options) (image.Image, Re
 // value is ready. It serves one call at a time.
 type Denoiser struct {
 	converted raster.Raster
-	sample    choose.Sample
-	chooser   choose.Chooser
-	solver    engine.Solver
+	page      source.Page
+	surveyor  noise.Surveyor
+	analyser  analyse.Analyser
+	solver    solve.Solver
 }
 
 // Image is like the function [Image]. If dst is not nil the result is stored
@@ -42,34 +44,7 @@ type Denoiser struct {
 // result, as an earlier frame's result does. It may be src itself.
 func (d *Denoiser) Image(ctx context.Context, dst, src image.Image, opts *Options) (out image.Image, res Result, err error) {
 	defer finish(&err)
-	c, err := newCall(opts)
-	if err != nil {
-		return nil, res, err
-	}
-	samples, shared, err := d.converted.Load(src)
-	if err != nil {
-		return nil, res, err
-	}
-	like := src
-	if !shared {
-		like = typeFor(src, samples)
-	}
-	if dst == nil {
-		dst = newLike(like, src.Bounds())
-	}
-	switch {
-	case reflect.ValueOf(dst).Kind() == reflect.Pointer && reflect.ValueOf(dst).IsNil():
-		return nil, res, fmt.Errorf("the destination is a nil %T", dst)
-	case dst.Bounds().Size() != src.Bounds().Size():
-		return nil, res, fmt.Errorf("the destination has size %v but the source has %v", dst.Bounds().Size(), src.Bounds().Size())
-	case reflect.TypeOf(dst) != reflect.TypeOf(like):
-		return nil, res, fmt.Errorf("the destination is %T but the result is %T", dst, like)
-	}
-	res, err = d.denoise(ctx, raster.View(dst), samples, c)
-	if err != nil {
-		return nil, res, err
-	}
-	return dst, res, nil
+	return d.image(ctx, nil, dst, src, opts)
 }
 
 // Raster denoises typed samples into dst, which has the same size and bands and
@@ -80,26 +55,73 @@ func (d *Denoiser) Image(ctx context.Context, dst, src image.Image, opts *Option
 // samples λ, σ, √ε, the tolerance and the error bound are in their own units.
 func (d *Denoiser) Raster(ctx context.Context, dst, src *raster.Raster, opts *Options) (res Result, err error) {
 	defer finish(&err)
-	c, err := newCall(opts)
-	if err != nil {
-		return res, err
-	}
-	return d.denoise(ctx, dst, src, c)
+	return d.raster(ctx, nil, dst, src, opts)
 }
 
-// Choose makes the automatic choices for src, and solves nothing: the result has no
-// outcomes. Its [Result.Options] treat other pictures alike; see also [Sequence].
+// Choose makes the automatic choices for src, and solves nothing: the result has no outcomes.
+// With its [Result.Options], each tile of src comes out as it would within the whole.
 func (d *Denoiser) Choose(ctx context.Context, src *raster.Raster, opts *Options) (res Result, err error) {
 	defer finish(&err)
-	c, err := newCall(opts)
-	if err := cmp.Or(err, src.Validate()); err != nil {
-		return res, err
-	}
-	p, err := d.plan(ctx, src, c)
+	return d.choose(ctx, nil, src, opts)
+}
+
+// raster takes a picture that may be the next frame of a sequence, as image and choose do.
+func (d *Denoiser) raster(ctx context.Context, s *Sequence, dst, src *raster.Raster, opts *Options) (Result, error) {
+	pages, err := d.onePage(src, opts)
 	if err != nil {
-		return res, err
+		return Result{}, err
 	}
-	return newResult(p.call, p.choice, p.sample.Impulses, nil), nil
+	s.join(pages)
+	err = pages.denoise(ctx, 0, dst)
+	return pages.Result(), err
+}
+
+func (d *Denoiser) choose(ctx context.Context, s *Sequence, src *raster.Raster, opts *Options) (Result, error) {
+	pages, err := d.onePage(src, opts)
+	if err != nil {
+		return Result{}, err
+	}
+	s.join(pages)
+	preview, err := pages.preview(ctx, 0)
+	if err != nil {
+		return Result{}, err
+	}
+	return preview.Result(), nil
+}
+
+func (d *Denoiser) image(ctx context.Context, s *Sequence, dst, src image.Image, opts *Options) (image.Image, Result, error) {
+	samples, shared, err := d.converted.Load(src)
+	if err != nil {
+		return nil, Result{}, err
+	}
+	like := src
+	if !shared {
+		like = typeFor(src, samples)
+	}
+	if dst == nil {
+		dst = newLike(like, src.Bounds())
+	}
+	if err := checkDestination(dst, src, like); err != nil {
+		return nil, Result{}, err
+	}
+	res, err := d.raster(ctx, s, raster.View(dst), samples, opts)
+	if err != nil {
+		return nil, res, err
+	}
+	return dst, res, nil
+}
+
+// checkDestination takes an image of the result's type.
+func checkDestination(dst, src, like image.Image) error {
+	switch {
+	case reflect.ValueOf(dst).Kind() == reflect.Pointer && reflect.ValueOf(dst).IsNil():
+		return fmt.Errorf("the destination is a nil %T", dst)
+	case dst.Bounds().Size() != src.Bounds().Size():
+		return fmt.Errorf("the destination has size %v but the source has %v", dst.Bounds().Size(), src.Bounds().Size())
+	case reflect.TypeOf(dst) != reflect.TypeOf(like):
+		return fmt.Errorf("the destination is %T but the result is %T", dst, like)
+	}
+	return nil
 }
 
 // typeFor returns an image of the type that src comes back as, once converted to samples.

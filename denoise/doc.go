@@ -1,19 +1,16 @@
-// Package denoise removes noise from images and volumes by minimising smoothed
-// total variation.
+// Package denoise removes noise from images and volumes by minimising total variation.
 //
-//	clean, result, err := denoise.Image(ctx, img, denoise.Recommended())
+//	clean, result, err := denoise.Image(ctx, img, nil)
 //
-// That measures the noise, also where it is uneven or coarse, replaces hot pixels,
-// and smooths along edges and not across them. With nil options it is plain TV at an
-// automatic strength,
+// With nil options that does what the command does with no flags. It measures the noise, and
+// smooths along edges and not across them. [Options] overrule any of its choices.
 //
-//	V(u) = ½ Σ (u − f)² + λ Σ sqrt(dx² + dy² + ε),
+//   - [Image] takes any image.Image, and [Floats] raw samples. Both are safe for concurrent use.
+//   - A [Denoiser] keeps its memory from one picture to the next.
+//   - A [Sequence] takes frames as they arrive, and keeps them from flickering.
+//   - [Result.Options] hold a [Recipe], which repeats a result, or treats a tile as the whole.
+//   - [FloatVolume] takes a volume, and [Denoiser.Pages] any stack, also one larger than memory.
 //
-// where f is the input, and dx and dy are forward differences that are zero across
-// the last column and row. As ε → 0, λ is the weight of scikit-image's
-// denoise_tv_chambolle. Image intensities run from 0 to 1 whatever the bit depth.
-//
-// [Floats] takes raw planes and [FloatVolume] volumes, a [Stream] volumes larger than
-// memory, and a [Denoiser] keeps its memory from frame to frame. All of them leave
-// their input as it is, and give the same bits on any number of threads.
+// All give the same result for the same samples, and the same bits on any number of threads.
+// Image intensities run from 0 to 1 whatever the bit depth. A sample that is NaN is a hole.
 package denoise

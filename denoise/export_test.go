@@ -19,24 +19,20 @@ func (v *Objective) SteeredCells() (at func(x, y int) kernel.Cell, weight, epsil
 // ObjectiveFor returns the V that Floats minimises for f, in f's own units, if
 // these are its working units too.
 func ObjectiveFor(ctx context.Context, f Plane[float64], o Options) (*Objective, error) {
-	c, err := newCall(&o)
-	if err != nil {
-		return nil, err
-	}
 	var d Denoiser
-	p, err := d.plan(ctx, f.raster(), c)
+	pages, err := d.onePage(f.raster(), &o)
 	if err != nil {
 		return nil, err
 	}
-	problem, err := d.problem(ctx, p)
+	frame, c, err := pages.chooseFrame(ctx, 0)
 	if err != nil {
 		return nil, err
 	}
-	field, err := d.solver.Metric(ctx, problem)
+	plane, field, err := d.solver.Posed(ctx, frame.page, c.job())
 	if err != nil {
 		return nil, err
 	}
-	posed, err := new(model.Models).Pose(problem.Kind, &model.Task{Plane: p.sample.Plane(0), Lambda: p.choice.Lambda[0], Epsilon: o.Epsilon, Metric: field})
+	posed, err := new(model.Models).Pose(c.Model, &model.Task{Plane: plane, Lambda: c.Lambda[0], Epsilon: o.Epsilon, Metric: field})
 	return &Objective{model.Objective{Model: posed.Model, Data: f.Pix}}, err
 }
 

@@ -103,3 +103,8 @@ func paint(width, height int, level func(x, y int) float64) *image.Gray {
 	}
 	return img
 }
+
+// plainTV is at its automatic strength, with none of the stages.
+func plainTV() *denoise.Options {
+	return &denoise.Options{Model: denoise.TV, Color: denoise.LumaChroma, Impulses: denoise.ImpulsesOff, SmoothsZeros: true}
+}

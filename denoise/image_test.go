@@ -146,20 +146,22 @@ func TestDenoiserReusesItsMemory(t *testing.T) {
 	var d denoise.Denoiser
 	for _, name := range []string{"phantom-noisy", "scene-noisy", "phantom-noisy"} {
 		img := sample(t, name)
-		want, _ := run(t, img, nil)
-		dst, _, err := d.Image(t.Context(), nil, img, nil)
+		want, _ := run(t, img, plainTV())
+		dst, _, err := d.Image(t.Context(), nil, img, plainTV())
 		if err != nil {
 			t.Fatal(err)
 		}
 		planeBytes := uint64(4 * img.Bounds().Dx() * img.Bounds().Dy())
+		oneThread := plainTV()
+		oneThread.Threads = 1
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)
-		again, _, err := d.Image(t.Context(), dst, img, &denoise.Options{Threads: 1})
+		again, _, err := d.Image(t.Context(), dst, img, oneThread)
 		runtime.ReadMemStats(&after)
 		if n := after.TotalAlloc - before.TotalAlloc; err != nil || again != dst || !reflect.DeepEqual(dst, want) || n > planeBytes*2/3 {
 			t.Errorf("%s: error %v, %d bytes allocated, same result: %v", name, err, n, reflect.DeepEqual(dst, want))
 		}
-		if _, _, err := d.Image(t.Context(), img, img, nil); err != nil || !reflect.DeepEqual(img, want) {
+		if _, _, err := d.Image(t.Context(), img, img, plainTV()); err != nil || !reflect.DeepEqual(img, want) {
 			t.Errorf("%s: in place differs (%v)", name, err)
 		}
 	}
@@ -225,6 +227,7 @@ func TestBadInputNamesItsCause(t *testing.T) {
 	for want, o := range map[string]denoise.Options{
 		"lambda is -1": {Lambda: []float64{-1}}, "lambda is NaN": {Lambda: []float64{math.NaN()}}, "lambda is +Inf": {Lambda: []float64{math.Inf(1)}},
 		"has 2 values": {Lambda: []float64{1, 1}}, "epsilon is -1": {Epsilon: new(-1.0)}, "tau is -2": {Tau: new(-2.0)},
+		"grain is 2": {Grain: 2}, "model is unknown(9)": {Model: 9}, "both kept": {KeepsZeros: true, SmoothsZeros: true},
 		"sigma is -1": {Sigma: new(-1.0)}, "threads": {Threads: -1}, "not available": {Kernel: 99}, "too large": {Lambda: []float64{1e300}},
 		"smaller tau": {Lambda: []float64{0.1}, Solver: denoise.CoordinateDescent, Tau: new(5.0)},
 		"panic: boom": {Lambda: []float64{0.1}, Progress: func(denoise.Progress) { panic("boom") }},
@@ -233,15 +236,10 @@ func TestBadInputNamesItsCause(t *testing.T) {
 		check(want, res, err)
 	}
 	for want, src := range map[string]plane{
-		"(1, 0) is NaN": {Pix: []float64{0, math.NaN()}, Width: 2, Height: 1}, "(0, 1) is -Inf": {Pix: []float64{0, math.Inf(-1)}, Width: 1, Height: 2},
 		"empty": {}, "do not hold": {Pix: []float64{0}, Width: 2, Height: 1}, "stride 1": {Pix: []float64{0, 0}, Width: 2, Height: 1, Stride: 1},
 		"source is 3×3": noisySteps(3, 3),
 	} {
-		dst := noisySteps(2, 1)
-		if src.Height == 2 {
-			dst = noisySteps(1, 2)
-		}
-		res, err := denoise.Floats(t.Context(), dst, src, nil)
+		res, err := denoise.Floats(t.Context(), noisySteps(2, 1), src, nil)
 		check(want, res, err)
 	}
 	square := image.Rect(0, 0, 4, 4)

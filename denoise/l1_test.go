@@ -48,7 +48,7 @@ func TestL1RemovesBySizeWhateverTheContrast(t *testing.T) {
 			}
 			return 0
 		})
-		u, _ := solve(t, f, denoise.Options{Model: denoise.L1, Lambda: []float64{2}})
+		u, _ := solve(t, f, denoise.Options{Model: denoise.L1, Lambda: []float64{2}, SmoothsZeros: true})
 		if small, large := u[60*sceneSide+60]/contrast, u[160*sceneSide+160]/contrast; small > 0.1 || large < 0.98 {
 			t.Errorf("the small disc keeps %.3f of its contrast, and the large one %.3f", small, large)
 		}

@@ -14,7 +14,7 @@ import (
 // nil, which lets dg choose, if s is not a known solver.
 func (s Solver) Method(v *Objective, tau float64) dg.Method {
 	switch s {
-	case ItohAbe:
+	case DefaultSolver, ItohAbe:
 		convexity := 1.0
 		if v != nil {
 			convexity = v.v.Model.Convexity()

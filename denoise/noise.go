@@ -1,17 +1,15 @@
 package denoise
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"image"
 	"slices"
 
-	"github.com/tvdenoise/tvdenoise/denoise/internal/choose"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/noise"
-	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/recipe"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/source"
 	"github.com/tvdenoise/tvdenoise/images/raster"
 )
 
@@ -52,45 +50,50 @@ type Analysis struct {
 	// Noise is like Result.Noise.
 	Noise string
 
-	picture  *planar.Picture
-	options  *choose.Options
-	families []recipe.Family
+	page     *source.Page
+	families []noise.Profile
 }
 
 // Analyze is like [EstimateNoise] for typed samples, and says more.
 func (d *Denoiser) Analyze(ctx context.Context, src *raster.Raster, opts *Options) (a Analysis, err error) {
 	defer finish(&err)
-	c, err := newCall(opts)
-	if err := cmp.Or(err, src.Validate()); err != nil {
-		return a, err
-	}
-	o := c.analysing()
-	if err := d.sample.Prepare(ctx, src, o); err != nil {
-		return a, err
-	}
-	found, err := d.chooser.Choose(ctx, choose.PictureOf(&d.sample), o)
+	pages, err := d.onePage(src, opts)
 	if err != nil {
 		return a, err
 	}
-	a = Analysis{Noise: found.Words, picture: d.sample.Picture, options: o, families: found.Families}
-	for _, spectrum := range found.Noise {
-		a.Planes = append(a.Planes, newNoise(spectrum))
+	in, err := pages.fetch(pages.stack.Read, 0)
+	if err != nil {
+		return a, err
+	}
+	// The page has memory of its own, as the analysis outlives the denoiser's next call.
+	page := new(source.Page)
+	opener := source.Opener{Settings: pages.settings.Estimating(), Surveyor: new(noise.Surveyor)}
+	if err := opener.Open(ctx, page, in); err != nil {
+		return a, err
+	}
+	found, err := d.analyser.Analyse(ctx, source.Picture(page), opener.Settings)
+	if err != nil {
+		return a, err
+	}
+	a = Analysis{Noise: found.Verdict().Words, page: page, families: found.Families}
+	for k := range found.Names {
+		a.Planes = append(a.Planes, newNoise(found.Spectrum(k)))
 	}
 	return a, nil
 }
 
-// Map returns the σ of every pixel, in the first plane that has noise. The
-// analysed samples must not have changed.
+// Map returns the σ of every pixel, in the first plane that has noise. The analysed samples must
+// not have changed. It serves one call at a time.
 func (a Analysis) Map(ctx context.Context) (sigmas Plane[float32], err error) {
 	defer finish(&err)
-	if a.picture == nil {
+	if a.page == nil {
 		return sigmas, errors.New("the analysis is empty")
 	}
-	m, err := newNoiseMap(ctx, new(choose.Chooser), &choose.Sample{Picture: a.picture}, a.families, a.options)
+	m, err := newNoiseMap(ctx, a.page, a.families)
 	if err != nil {
 		return sigmas, err
 	}
-	return m.within(a.picture.Bounds()), nil
+	return m.within(a.page.Bounds()), nil
 }
 
 // noiseMap is that of the first family that has noise. It has no blocks if none has.
@@ -101,14 +104,17 @@ type noiseMap struct {
 	width int
 }
 
-func newNoiseMap(ctx context.Context, chooser *choose.Chooser, sample *choose.Sample, families []recipe.Family, o *choose.Options) (*noiseMap, error) {
-	family := slices.IndexFunc(families, func(f recipe.Family) bool { return !f.Typical.IsZero() })
+func newNoiseMap(ctx context.Context, page *source.Page, families []noise.Profile) (*noiseMap, error) {
+	family := slices.IndexFunc(families, func(f noise.Profile) bool { return !f.Typical.IsZero() })
 	if family < 0 {
 		return new(noiseMap), nil
 	}
+	m, err := page.Map(ctx, family, families[family])
+	if err != nil {
+		return nil, err
+	}
 	// A family of several planes is the only one.
-	m := &noiseMap{holes: sample.Holes[family], width: sample.Clean.Width}
-	return m, chooser.Map(ctx, &m.Map, sample, family, families[family], o)
+	return &noiseMap{Map: *m.Window(page.Bounds()), holes: page.Holes[family], width: page.Clean.Width}, nil
 }
 
 // within returns the σ of some pixels.

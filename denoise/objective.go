@@ -21,18 +21,15 @@ func NewObjective(f Plane[float64], lambda, epsilon float64) (*Objective, error)
 	return TV.Objective(context.Background(), f, lambda, epsilon)
 }
 
-// Objective returns the model's V for a copy of the data f. It is what [Floats]
-// minimises with this model, λ and ε, and no other options.
+// Objective returns the model's V for a copy of the data f. It is what [Floats] minimises with this
+// model, λ and ε, if impulses are off and zeros are smoothed. The default model is [TV].
 func (m Model) Objective(ctx context.Context, f Plane[float64], lambda, epsilon float64) (v *Objective, err error) {
 	defer finish(&err)
-	c, err := newCall(&Options{Model: m})
-	if err != nil {
+	m = cmp.Or(m, TV)
+	if err := cmp.Or(modelNames.Check(m), f.checkShape()); err != nil {
 		return nil, err
 	}
-	if err := f.checkShape(); err != nil {
-		return nil, err
-	}
-	_, err = planar.NewSurvey(f.raster())
+	_, err = planar.NewCensus(f.raster())
 	if err := cmp.Or(err, checkNumber("lambda", &lambda, true), checkNumber("epsilon", &epsilon, false)); err != nil {
 		return nil, err
 	}
@@ -41,12 +38,11 @@ func (m Model) Objective(ctx context.Context, f Plane[float64], lambda, epsilon 
 		data = append(data, f.row(y)...)
 	}
 	var field *metric.Field
-	if m.kind().IsSteered {
-		c.choosing.Lambda = []float64{cmp.Or(lambda, 1)} // At 0 no metric is read.
-		field, err = metricOf(ctx, f, c)
-		if err != nil {
-			return nil, err
-		}
+	if m == Steered {
+		field, err = steer(ctx, Plane[float64]{Pix: data, Width: f.Width, Height: f.Height}, lambda)
+	}
+	if err != nil {
+		return nil, err
 	}
 	task := model.Task{Plane: planar.Raw(data, f.Width), Lambda: lambda, Epsilon: &epsilon, Metric: field}
 	posed, err := new(model.Models).Pose(m.kind(), &task)
@@ -56,21 +52,23 @@ func (m Model) Objective(ctx context.Context, f Plane[float64], lambda, epsilon 
 	return &Objective{model.Objective{Model: posed.Model, Data: data}}, nil
 }
 
-// metricOf returns that which a call reads from a plane.
-func metricOf(ctx context.Context, f Plane[float64], c *call) (*metric.Field, error) {
+// steer returns the metric of the steered model's last solve.
+func steer(ctx context.Context, f Plane[float64], lambda float64) (*metric.Field, error) {
 	if min(f.Width, f.Height) == 1 {
 		return nil, errors.New("the steered model needs at least 2×2 pixels")
 	}
 	var d Denoiser
-	p, err := d.plan(ctx, f.raster(), c)
+	o := Options{Model: Steered, Lambda: []float64{cmp.Or(lambda, 1)}, Impulses: ImpulsesOff, SmoothsZeros: true} // At 0 no metric is read.
+	pages, err := d.onePage(f.raster(), &o)
 	if err != nil {
 		return nil, err
 	}
-	problem, err := d.problem(ctx, p)
+	frame, c, err := pages.chooseFrame(ctx, 0)
 	if err != nil {
 		return nil, err
 	}
-	return d.solver.Metric(ctx, problem)
+	_, field, err := d.solver.Posed(ctx, frame.page, c.job())
+	return field, err
 }
 
 // Stiffness bounds the curvature at a pixel, less the 1 of a quadratic data term.

@@ -16,18 +16,19 @@ type Float interface{ float32 | float64 }
 
 // Plane is a gray image of raw samples. Pixel (x, y) is Pix[y*Stride+x].
 type Plane[T Float] struct {
-	Pix           []T
-	Width, Height int
+	Pix    []T `json:"pix"`
+	Width  int `json:"width"`
+	Height int `json:"height"`
 	// Stride is in samples. Zero means Width.
-	Stride int
+	Stride int `json:"stride,omitzero"`
 }
 
 // Floats denoises src into dst, which has the same size and may be src itself.
 // opts may be nil. It is safe for concurrent use.
 //
 // The samples may have any finite range, and are not clamped. λ, σ, √ε, the
-// tolerance and the error bound are in the samples' own units. NaN is an error
-// unless [Options.NoData] lists it. A fill value such as −MaxFloat32, which is over
+// tolerance and the error bound are in the samples' own units. NaN and the
+// infinities are holes, which are neither changed nor used. A fill value such as −MaxFloat32, which is over
 // 2²⁴ times any other sample, is taken for no data without being listed.
 func Floats[T Float](ctx context.Context, dst, src Plane[T], opts *Options) (Result, error) {
 	return denoiseFloats(ctx, new(Denoiser), dst, src, opts)
@@ -45,17 +46,13 @@ func (d *Denoiser) Float64(ctx context.Context, dst, src Plane[float64], opts *O
 
 func denoiseFloats[T Float](ctx context.Context, d *Denoiser, dst, src Plane[T], opts *Options) (res Result, err error) {
 	defer finish(&err)
-	c, err := newCall(opts)
-	if err != nil {
-		return res, err
-	}
 	if err := src.checkShape(); err != nil {
 		return res, err
 	}
 	if err := dst.checkShape(); err != nil {
 		return res, fmt.Errorf("destination: %w", err)
 	}
-	return d.denoise(ctx, dst.raster(), src.raster(), c)
+	return d.raster(ctx, nil, dst.raster(), src.raster(), opts)
 }
 
 func (p Plane[T]) row(y int) []T { return p.Pix[y*max(p.Stride, p.Width):][:p.Width] }

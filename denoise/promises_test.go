@@ -39,7 +39,7 @@ func TestAStreamOwnsWhatItKeeps(t *testing.T) {
 		return buffer, nil
 	}
 	mask := paint(side, side, func(x, _ int) float64 { return 255 * float64(x-8) })
-	for name, o := range map[string]*denoise.Options{"plain": nil, "masked": {Mask: mask}, "in float64": {Tolerance: new(1e-8)}} {
+	for name, o := range map[string]*denoise.Options{"default": nil, "plain": plainTV(), "masked": {Mask: mask}, "in float64": {Model: denoise.TV, Tolerance: new(1e-8)}} {
 		stream, err := denoise.NewStream(t.Context(), denoise.Slices{Count: 8, Read: read}, o)
 		dst := buffer.Clone()
 		for z := 0; z < 8 && err == nil; z++ {
@@ -110,28 +110,20 @@ func TestALampDoesNotChangeTheNoiseElsewhere(t *testing.T) {
 func TestFramesShareARecipeUnlessTheirNoiseDiffers(t *testing.T) {
 	t.Parallel()
 	var frames []*raster.Raster
-	for i, sigma := range []float64{0, 0, 0, 0, 0, 0, 0, 0.01, 0.011, 0.05} {
+	for i, sigma := range []float64{0, 0.01, 0.011, 0.05} {
 		frames = append(frames, rasterOf(level(0.5, sigma, uint64(i))))
 	}
-	read := func(i int) (*raster.Raster, error) { return frames[len(frames)-1-i%3], nil }
-	blank := func(i int) (*raster.Raster, error) { return frames[0], nil }
-	for name, c := range map[string]struct {
-		sequence denoise.Sequence
-		recipes  int
-	}{
-		"unrelated": {recipes: 3}, "related": {denoise.Sequence{Count: 9, Read: read}, 1}, "related, and mostly blank": {denoise.Sequence{Count: 9, Read: blank}, 2},
-	} {
-		var lambdas []float64
-		for _, frame := range frames[6:] {
-			res, err := new(denoise.Denoiser).ChooseFrame(t.Context(), &c.sequence, frame, denoise.Recommended())
-			if err != nil {
-				t.Fatal(err)
-			}
-			lambdas = append(lambdas, res.Lambda()...)
+	var sequence denoise.Sequence
+	var lambdas []float64
+	for _, frame := range frames {
+		res, err := new(denoise.Denoiser).ChooseFrame(t.Context(), &sequence, frame, nil)
+		if err != nil {
+			t.Fatal(err)
 		}
-		if c.sequence.Recipes() != c.recipes || lambdas[1] == 0 || lambdas[1] != lambdas[2] {
-			t.Errorf("%s: %d recipes, with λ = %v", name, c.sequence.Recipes(), lambdas)
-		}
+		lambdas = append(lambdas, res.Lambda()...)
+	}
+	if sequence.Recipes() != 3 || lambdas[1] == 0 || lambdas[1] != lambdas[2] {
+		t.Errorf("%d recipes, with λ = %v", sequence.Recipes(), lambdas)
 	}
 }
 

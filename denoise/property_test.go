@@ -66,7 +66,7 @@ func randomContent(rng *rand.Rand) func(x, y int) float64 {
 }
 
 func randomOptions(rng *rand.Rand, size image.Point, isVolume bool) *denoise.Options {
-	o := &denoise.Options{Color: denoise.Color(rng.IntN(3)), Impulses: denoise.Impulses(rng.IntN(3)), MaxSweeps: 30}
+	o := &denoise.Options{Color: denoise.Color(1 + rng.IntN(3)), Impulses: denoise.Impulses(1 + rng.IntN(3)), MaxSweeps: 30}
 	// The kernels without vectors are ten times slower, so most calls take the default one.
 	if rng.IntN(5) == 0 {
 		o.Kernel = oneOf(rng, allKernels()...)

@@ -6,10 +6,10 @@ import (
 	"github.com/tvdenoise/tvdenoise/denoise/internal/recipe"
 )
 
-// Recipe is all that was chosen for a picture: its planes, their strengths, and
-// the levels of its noise. Given as [Options.Recipe], it repeats a result, or
-// treats the next frame of a sequence alike. Its text is one word to a shell,
-// and in later releases it stays valid and gives the same strength.
+// Recipe is all that was chosen for a picture: the model, the planes and their strengths, its
+// noise at each brightness, and what each stage found. Given as [Options.Recipe], it repeats a
+// result, or treats a tile or another frame alike. Its text is one word to a shell, and in later
+// releases it stays valid and gives the same strength.
 type Recipe struct{ r recipe.Recipe }
 
 // internal returns nil for nil.

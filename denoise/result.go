@@ -1,49 +1,42 @@
 package denoise
 
 import (
+	"cmp"
 	"math"
-	"slices"
-	"time"
 
-	"github.com/tvdenoise/tvdenoise/denoise/internal/choose"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/engine"
-	"github.com/tvdenoise/tvdenoise/denoise/internal/impulse"
-	"github.com/tvdenoise/tvdenoise/denoise/internal/model"
-	"github.com/tvdenoise/tvdenoise/denoise/internal/noise"
-	"github.com/tvdenoise/tvdenoise/dg"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/solve"
 )
 
-// Outcome says how a minimisation ended.
-type Outcome struct {
-	// Status is dg.GradientConverged if the tolerance was met,
-	// dg.IterationLimit if MaxSweeps came first, and dg.Stalled if the solver
-	// stopped making progress.
-	Status dg.Status
-	Sweeps int
-	// Energy is V at the solution.
-	Energy float64
-	// ErrorBound is a proven bound on the RMS distance from the solution to
-	// the minimiser of V. For images, both are taken before rounding to the
-	// image's depth. For [L1] it is a duality gap, and bounds how far the energy
-	// is above its minimum, for each pixel.
-	ErrorBound float64
-	// Kernel made the last sweep. It is Auto if there was none.
-	Kernel Kernel
-}
-
-// Merge returns the outcome of two solves taken together, such as those of two frames:
+// Outcome says how a minimisation ended. It has these fields:
+//
+//   - Status is dg.GradientConverged if the tolerance was met, dg.IterationLimit if MaxSweeps came
+//     first, and dg.Stalled if the solver stopped making progress.
+//   - Sweeps is their number, and Energy is V at the solution.
+//   - ErrorBound is a proven bound on the RMS distance from the solution to the minimiser of V. For
+//     images, both are taken before rounding to the image's depth. For [L1] it is a duality gap, and
+//     bounds how far the energy is above its minimum, for each pixel.
+//   - Kernel made the last sweep. It is Auto if there was none.
+//
+// Its method Merge returns the outcome of two solves taken together, such as those of two frames:
 // the worse status, the most sweeps, the total energy and the greater bound.
-func (o Outcome) Merge(other Outcome) Outcome {
-	return newOutcome(o.internal().Merge(other.internal()))
-}
+type Outcome = engine.Outcome
 
-func (o Outcome) internal() engine.Outcome {
-	return engine.Outcome{Status: o.Status, Sweeps: o.Sweeps, Energy: o.Energy, ErrorBound: o.ErrorBound, Kernel: engine.Kernel(o.Kernel)}
-}
-
-func newOutcome(o engine.Outcome) Outcome {
-	return Outcome{Status: o.Status, Sweeps: o.Sweeps, Energy: o.Energy, ErrorBound: o.ErrorBound, Kernel: Kernel(o.Kernel)}
-}
+// Progress describes the plane being solved. It has these fields:
+//
+//   - Plane counts from 0 to Planes − 1.
+//   - Energy is that after so many Sweeps, at the ε that is being swept, which may be milder than the
+//     one asked for.
+//   - The plane is done when ErrorBound is within Tolerance, or at MaxSweeps.
+//   - A large picture is solved in so many Bands, each with all its planes. Band counts from 0, and
+//     Bands is 0 for a picture that is solved whole.
+//   - Slices is how many slices of a volume are being solved together.
+//   - Evaluations counts the partial derivatives and difference quotients so far, for a vector kernel
+//     in all its lanes.
+//   - Elapsed is the time spent sweeping this plane. If Tolerance is zero it leaves out the
+//     measurements made for this report.
+type Progress = engine.Progress
 
 // Result describes one call. Its Outcome covers all planes: the largest number
 // of sweeps, the total energy, and the bound over all samples.
@@ -53,9 +46,13 @@ type Result struct {
 	// Model is the one that was minimised. A picture one pixel wide or high has
 	// nothing to steer by, and gets [TV].
 	Model Model
-	// Noise says in a few words what kind was found: "none", or for example
-	// "white, growing with brightness (4-fold)". It is empty if none was looked for.
-	// A recipe that does nothing has it looked for, as it may be that of a blank frame.
+	// HasChroma says that the planes are luma and chroma.
+	HasChroma bool
+	// IsNoisy says that noise was found, and IsClean that none was. Neither is set if it was not
+	// looked for. A recipe that does nothing has it looked for, as it may be that of a blank frame.
+	IsNoisy, IsClean bool
+	// Noise says the same in a few words for people: "none", or for example "white, growing with
+	// brightness (4-fold)".
 	Noise string
 	// Unsure says that the noise was hard to tell from texture, and may well be off by
 	// half. Options.NoiseFrom or Sigma settles it.
@@ -69,8 +66,8 @@ type Result struct {
 	replay Options
 }
 
-// Options returns options that give the same output again, or treat the next
-// frame of a sequence alike. Threads and Progress are left unset.
+// Options returns options that give the same output again, treat a part of the picture as the whole
+// was treated, or treat another frame alike. Threads and Progress are left unset.
 func (r Result) Options() *Options { return new(r.replay) }
 
 // PlaneResult describes one plane.
@@ -94,27 +91,26 @@ func (r Result) Lambda() []float64 {
 	return lambda
 }
 
-func (r Result) hasNoise() bool { return r.Noise != "" && r.Noise != noise.None }
-
-// newResult has no outcomes if they are nil.
-func newResult(c *call, choice choose.Choice, impulses impulse.Count, outcomes []engine.PlaneOutcome) Result {
+// newResult has no outcomes if the report has none.
+func newResult(given Options, c *choice, report solve.Report) Result {
 	res := Result{
-		Model:      Model(slices.Index(model.Kinds, c.choosing.Kind)),
-		Noise:      choice.Words,
-		Unsure:     choice.IsUnsure,
-		Impulses:   impulses.Replaced,
-		LonePixels: impulses.Kept,
-		replay:     c.replaying(choice.Recipe),
+		Model:      modelOf(c.Model),
+		HasChroma:  c.Basis == planar.LumaChroma,
+		IsNoisy:    c.HasNoise(),
+		IsClean:    c.HasLooked() && !c.HasNoise(),
+		Noise:      c.Verdict().Words,
+		Unsure:     c.Verdict().IsUnsure,
+		Impulses:   report.Mended.Impulses.Replaced,
+		LonePixels: report.Mended.Impulses.Kept,
+		replay:     given.replaying(c.Recipe),
 	}
+	estimated := cmp.Or(c.reported, &c.Finding)
 	var bound float64
-	for k, lambda := range choice.Lambda {
-		plane := PlaneResult{Name: choice.Names[k], Lambda: lambda}
-		if choice.Noise != nil {
-			plane.Noise = newNoise(choice.Noise[k])
-		}
-		if outcomes != nil {
-			plane.Epsilon = outcomes[k].Epsilon
-			plane.Outcome = newOutcome(outcomes[k].Outcome)
+	for k, lambda := range c.Lambda {
+		plane := PlaneResult{Name: c.Names[k], Noise: newNoise(estimated.Spectrum(k)), Lambda: lambda}
+		if report.Planes != nil {
+			plane.Epsilon = report.Planes[k].Epsilon
+			plane.Outcome = report.Planes[k].Outcome
 		}
 		res.Planes = append(res.Planes, plane)
 		res.Outcome = res.Merge(plane.Outcome)
@@ -124,25 +120,19 @@ func newResult(c *call, choice choose.Choice, impulses impulse.Count, outcomes [
 	return res
 }
 
-// Progress describes the plane being solved.
-type Progress struct {
-	// Plane counts from 0 to Planes − 1.
-	Plane, Planes int
-	Sweeps        int
-	// Energy is at the ε that is being swept, which may be milder than the one asked for.
-	Energy float64
-	// The plane is done when ErrorBound is within Tolerance, or at MaxSweeps.
-	ErrorBound, Tolerance float64
-	MaxSweeps             int
-	// A large picture is solved in so many bands, each with all its planes. Band counts
-	// from 0, and Bands is 0 for a picture that is solved whole.
-	Band, Bands int
-	// Slices is how many slices of a volume are being solved together.
-	Slices int
-	// Evaluations counts the partial derivatives and difference quotients so
-	// far, for a vector kernel in all its lanes.
-	Evaluations int
-	// Elapsed is the time spent sweeping this plane. If Tolerance is zero it
-	// leaves out the measurements made for this report.
-	Elapsed time.Duration
+// plus adds another frame or volume to the sum of so many.
+func (r Result) plus(other Result, count int) Result {
+	if count == 0 {
+		return other
+	}
+	r.Outcome = r.Merge(other.Outcome)
+	r.Impulses += other.Impulses
+	r.LonePixels += other.LonePixels
+	if !r.IsNoisy && other.IsNoisy { // A blank first page says nothing of the rest.
+		r.IsNoisy = true
+		r.IsClean = false
+		r.Noise = other.Noise
+		r.Unsure = other.Unsure
+	}
+	return r
 }

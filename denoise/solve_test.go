@@ -151,7 +151,7 @@ func TestKernelsAgreeAtEverySize(t *testing.T) {
 			planes = append(planes, plane{Pix: slices.Repeat([]float64{level}, 35), Width: 7, Height: 5})
 		}
 		for _, f := range planes {
-			o := denoise.Options{Model: base.Model, Lambda: []float64{0.1}, Tolerance: new(2e-5), Kernel: denoise.Float64}
+			o := denoise.Options{Model: base.Model, Lambda: []float64{0.1}, SmoothsZeros: true, Tolerance: new(2e-5), Kernel: denoise.Float64}
 			want, exact := solve(t, f, o)
 			// The tiers round the metric apart, and the steered bound allows more for rounding.
 			tolerance := map[denoise.Model]float64{denoise.TV: 2e-4, denoise.Steered: 1e-3, denoise.Anisotropic: 2e-4}[base.Model]
@@ -223,13 +223,13 @@ func TestConvergedRowsRest(t *testing.T) {
 func TestFloatsOfAnyRange(t *testing.T) {
 	t.Parallel()
 	f := noisySteps(40, 30)
-	want, _ := solve(t, f, denoise.Options{})
+	want, _ := solve(t, f, *plainTV())
 	for _, c := range [][2]float64{{1e-200, 0}, {1e200, 0}, {65535, -4e4}, {1, 1e9}, {1e307, -1e307}} {
 		moved := plane{Pix: slices.Clone(f.Pix), Width: 40, Height: 30}
 		for i, v := range f.Pix {
 			moved.Pix[i] = v*c[0] + c[1]
 		}
-		u, res := solve(t, moved, denoise.Options{})
+		u, res := solve(t, moved, *plainTV())
 		for i, v := range u {
 			u[i] = (v - c[1]) / c[0]
 		}

@@ -5,10 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"image"
-	"math"
 	"slices"
 	"strings"
 
+	"github.com/tvdenoise/tvdenoise/denoise/internal/enum"
 	"github.com/tvdenoise/tvdenoise/images/raster"
 )
 
@@ -26,9 +26,11 @@ const (
 	StackVolume
 )
 
-var stackingNames = []string{"auto", "frames", "volume"}
+var stackingNames = enum.Names[Stacking]{Kind: "stacking", List: []string{"auto", "frames", "volume"}}
 
-func (s Stacking) String() string { return enumName(stackingNames, int(s)) }
+func (s Stacking) String() string                   { return stackingNames.Of(s) }
+func (s Stacking) MarshalText() ([]byte, error)     { return stackingNames.Marshal(s) }
+func (s *Stacking) UnmarshalText(text []byte) error { return stackingNames.Unmarshal(s, text) }
 
 // Page is one picture of a [Stack].
 type Page struct {
@@ -53,8 +55,8 @@ type Stack struct {
 	Read func(index int) (Page, error)
 	// Peek returns one that is only looked at, to choose the strength. The default is Read.
 	Peek func(index int) (Page, error)
-	// Lasting promises that the pages' memory is not reused, and saves copies.
-	Lasting bool
+	// Immutable promises that the pages' memory is not reused, and saves copies.
+	Immutable bool
 	// IsMosaic says that each page is a Bayer mosaic. Its four planes are denoised apart, and the
 	// pages are frames.
 	IsMosaic bool
@@ -69,12 +71,15 @@ type Stack struct {
 	MaxMemory int64
 	// ReportsNoise puts the first page's noise in the result, even if the options give the strength.
 	ReportsNoise bool
+	// ReportsLosses has each page peeked at before it is denoised, for [Pages.Losses].
+	ReportsLosses bool
 }
 
-// Axis returns that along which the pages are slices for a model, or 0 if they are frames.
+// Axis returns that along which the pages are slices, or 0 if they are frames. The model is that of
+// [Options.ChosenModel].
 // A volume gets [TV] in place of [Steered], which has no 3-D form.
 func (s *Stack) Axis(m Model) byte {
-	isFlatModel := m != TV && m != Steered
+	isFlatModel := m == Anisotropic || m == L1
 	if s.IsMosaic || s.Stacking == StackFrames || s.Stacking == StackAuto && isFlatModel || s.checkLayout() != nil {
 		return 0
 	}
@@ -89,6 +94,31 @@ func (s *Stack) Axis(m Model) byte {
 		}
 	}
 	return 0
+}
+
+// modelFor returns the one that its pages get under valid options.
+func (s *Stack) modelFor(o *Options) (Model, error) {
+	m := o.ChosenModel()
+	axis := s.Axis(m)
+	if axis == 0 {
+		return o.pictureModel(), nil
+	}
+	if m == DefaultModel || m == Steered {
+		m = TV
+	}
+	switch {
+	case !m.kind().HasVolume:
+		return m, fmt.Errorf("the %v model has no 3-D form: use tv, or denoise the slices apart", m)
+	case o.NoiseMap != nil && m != Steered:
+		return m, fmt.Errorf("the %v model has one strength all over: a noise map needs the steered one", m)
+	}
+	spacing := s.spacing(axis)
+	for i, name := range []string{"x", "y", "z"} {
+		if err := checkNumber("the spacing in "+name, &spacing[i], false); err != nil {
+			return m, err
+		}
+	}
+	return m, nil
 }
 
 // Wanted lists the pages that First and End leave, in order.
@@ -123,12 +153,10 @@ func (s *Stack) check() error {
 	switch {
 	case s.Count < 1:
 		return errors.New("the stack has no pages")
-	case s.Stacking < StackAuto || s.Stacking > StackVolume:
-		return fmt.Errorf("the stacking is %v", s.Stacking)
 	case s.MaxMemory < 0:
 		return fmt.Errorf("the memory limit is %d: it must not be negative", s.MaxMemory)
 	}
-	return s.checkLayout()
+	return cmp.Or(stackingNames.Check(s.Stacking), s.checkLayout())
 }
 
 func (s *Stack) checkLayout() error {
@@ -152,14 +180,14 @@ func (s *Stack) spacing(axis byte) [3]float64 {
 	if axis == 'Z' || s.Layout.Axes == "I" { // Or the file has sizes, but does not say what its pages are.
 		own = s.Layout.Spacing
 	}
-	return cmp.Or(s.Spacing, own, cubes)
+	return cmp.Or(s.Spacing, own, [3]float64{1, 1, 1})
 }
 
-// cohort is the frames or volumes of one channel. Each is known by its first page.
-type cohort struct {
+// members are the frames or volumes of one channel. Each is known by its first page.
+type members struct {
 	firstPages []int
-	// isRelated says that the layout explains them, and isTime that they are time points.
-	isRelated, isTime bool
+	// areRelated says that the layout explains them, and areTimes that they are time points.
+	areRelated, areTimes bool
 }
 
 func (s *Stack) channelOf(index int) int {
@@ -167,13 +195,13 @@ func (s *Stack) channelOf(index int) int {
 	return index / step % channels
 }
 
-// cohortOf returns that of a page. axis is that of the slices, or 0.
-func (s *Stack) cohortOf(index int, axis byte) cohort {
+// membersOf returns those of a channel. axis is that of the slices, or 0.
+func (s *Stack) membersOf(channel int, axis byte) members {
 	step, depth := s.Layout.Step(axis)
-	var c cohort
+	var m members
 	for page := range s.Count {
-		if s.channelOf(page) == s.channelOf(index) && page/step%depth == 0 {
-			c.firstPages = append(c.firstPages, page)
+		if s.channelOf(page) == channel && page/step%depth == 0 {
+			m.firstPages = append(m.firstPages, page)
 		}
 	}
 	var along string
@@ -184,23 +212,20 @@ func (s *Stack) cohortOf(index int, axis byte) cohort {
 		}
 	}
 	// Pages that the file does not explain may be channels, or have nothing in common.
-	c.isRelated = along != "" && strings.Trim(along, "ZT") == ""
-	c.isTime = along == "T"
-	return c
+	m.areRelated = along != "" && strings.Trim(along, "ZT") == ""
+	m.areTimes = along == "T"
+	return m
 }
 
-// forPage returns the call with what the page itself says.
-func (c *call) forPage(page Page) *call {
-	own := c.withMask(page.Mask)
-	noData := c.options.NoData
-	if noData == nil {
-		noData = page.NoData
+// spreadPages lists a few of each channel, that keep clear of the ends.
+func (s *Stack) spreadPages() (spread []int) {
+	const mostChannels = 8
+	_, channels := s.Layout.Step('C')
+	for channel := range min(channels, mostChannels) {
+		pages := s.membersOf(channel, 0).firstPages
+		count := len(pages)
+		spread = append(spread, pages[count/2], pages[count/4], pages[3*count/4])
 	}
-	if page.Raster.Type.IsFloat() {
-		noData = append(slices.Clip(noData), math.NaN())
-	}
-	own.options.NoData = noData
-	own.choosing.NoData = noData
-	own.choosing.Zero = page.Zero
-	return own
+	slices.Sort(spread)
+	return slices.Compact(spread)
 }

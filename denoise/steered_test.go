@@ -19,7 +19,7 @@ func TestSteeredBeatsPlainTVAndSharesItsScale(t *testing.T) {
 	for _, name := range []string{"phantom", "scene"} {
 		clean, noisy := sample(t, name), sample(t, name+"-noisy")
 		steered, res := run(t, noisy, denoise.Recommended())
-		plain, plainResult := run(t, noisy, nil)
+		plain, plainResult := run(t, noisy, plainTV())
 		a, b, ratio := psnr(t, clean, steered), psnr(t, clean, plain), res.Lambda()[0]/plainResult.Lambda()[0]
 		if a < b+2 || ratio < 0.5 || ratio > 2 || res.Model != denoise.Steered {
 			t.Errorf("%s: steered %.2f dB, plain %.2f dB, and λ is %.2f times plain TV's", name, a, b, ratio)
@@ -64,7 +64,7 @@ func TestResultOptionsRepeatAnyResult(t *testing.T) {
 	t.Parallel()
 	img := sample(t, "scene-noisy")
 	for _, o := range []denoise.Options{
-		{}, {Lambda: []float64{0.05}}, {Model: denoise.Steered}, {Model: denoise.Steered, Color: denoise.Separate, Strength: new(1.3)},
+		{}, *plainTV(), {Grain: 0.3}, {Lambda: []float64{0.05}}, {Model: denoise.Steered}, {Model: denoise.Steered, Color: denoise.Separate, Strength: new(1.3)},
 		{Model: denoise.Steered, Lambda: []float64{0.05}, Epsilon: new(1e-4), MaxSweeps: 3}, {Model: denoise.Steered, Sigma: new(0.05)},
 	} {
 		want, res := run(t, img, &o)
@@ -125,7 +125,7 @@ func TestEnlargedNoiseIsSeen(t *testing.T) {
 			return imaging.Resize(imaging.Crop(sample(t, name), image.Rect(20, 60, 160, 170)), 140*factor, 0, imaging.CatmullRom)
 		}
 		clean, noisy := enlarge("scene"), enlarge("scene-noisy")
-		for o, gain := range map[*denoise.Options]float64{nil: 2, denoise.Recommended(): 5} {
+		for o, gain := range map[*denoise.Options]float64{plainTV(): 2, denoise.Recommended(): 5} {
 			if out, res := run(t, noisy, o); psnr(t, clean, out) < psnr(t, clean, noisy)+gain {
 				t.Errorf("%d times, %v: from %.1f to %.1f dB", factor, res.Model, psnr(t, clean, noisy), psnr(t, clean, out))
 			}

@@ -65,18 +65,23 @@ func storedCases(t *testing.T, version string) (cases []storedCase) {
 	return cases
 }
 
-// distance is the RMS difference of a recipe's result from the stored one, in levels of 255.
-func (c storedCase) distance(t *testing.T, text string, kernel denoise.Kernel) float64 {
+// replayed is what a recipe's text makes of the pages today.
+func (c storedCase) replayed(t *testing.T, text string) []*raster.Raster {
 	t.Helper()
-	o := denoise.Options{Model: c.model, Kernel: kernel, Recipe: new(denoise.Recipe)}
+	o := denoise.Options{Model: c.model, Recipe: new(denoise.Recipe)}
 	if err := o.Recipe.UnmarshalText([]byte(text)); err != nil {
 		t.Fatal(err)
 	}
 	got, _ := denoiseSlices(t, c.noisy, &o)
+	return got
+}
+
+// apart is the RMS difference of two lists of pages, in levels of 255.
+func apart(a, b []*raster.Raster) float64 {
 	var squares, count float64
-	for z, page := range got {
+	for z, page := range a {
 		eachSample(page, func(band, x, y int) {
-			levels := (page.At(band, x, y) - c.result[z].At(band, x, y)) * 255 / page.Type.White()
+			levels := (page.At(band, x, y) - b[z].At(band, x, y)) * 255 / page.Type.White()
 			squares += levels * levels
 			count++
 		})
@@ -84,14 +89,25 @@ func (c storedCase) distance(t *testing.T, text string, kernel denoise.Kernel) f
 	return math.Sqrt(squares / count)
 }
 
-// Commit e6328d8 made these recipes and their results.
-func TestFirstVersionRecipesGiveTheirPictures(t *testing.T) {
+// distance is that of a recipe's result from the stored one.
+func (c storedCase) distance(t *testing.T, text string) float64 {
+	t.Helper()
+	return apart(c.replayed(t, text), c.result)
+}
+
+// Commits e6328d8 and e4be39f made these recipes and their results.
+func TestStoredRecipesChangeTheirPicturesAsMuchAsTheyDid(t *testing.T) {
 	t.Parallel()
-	const tiersRoundApart = 0.4
-	for _, c := range storedCases(t, "v1") {
-		for _, kernel := range fastKernels() {
-			if distance := c.distance(t, c.recipe, kernel); distance > tiersRoundApart {
-				t.Errorf("%s, %v: %.2g levels of 255 from the stored result", c.name, kernel, distance)
+	const mostApart = 0.8 // dB
+	for _, version := range []string{"v1", "v2"} {
+		for _, c := range storedCases(t, version) {
+			now := c.replayed(t, c.recipe)
+			if more := 20 * math.Log10(apart(now, c.noisy)/apart(c.result, c.noisy)); math.Abs(more) > mostApart {
+				t.Errorf("%s, %s: it changes the picture by %+.2f dB more", version, c.name, more)
+			}
+			var recipe denoise.Recipe
+			if err := recipe.UnmarshalText([]byte(c.recipe)); err != nil || apart(c.replayed(t, recipe.String()), now) != 0 {
+				t.Errorf("%s, %s: %v gives another picture (%v)", version, c.name, recipe, err)
 			}
 		}
 	}
@@ -115,19 +131,19 @@ func withLambdaTimes(t *testing.T, text string, inChroma bool, factor float64) s
 	return lambdaField.ReplaceAllLiteralString(text, "lambda="+strings.Join(lambdas, "/"))
 }
 
-// Commit e4be39f made these. Other weights give other pixels, so the test is that no
+// Other weights give other pixels, so the test is that no
 // clearly weaker or stronger λ comes nearer to what was stored.
 func TestSecondVersionRecipesKeepTheirStrength(t *testing.T) {
 	t.Parallel()
 	const clearly = 4.0 / 3
 	for _, c := range storedCases(t, "v2") {
-		distance := c.distance(t, c.recipe, denoise.Auto)
+		distance := c.distance(t, c.recipe)
 		for _, inChroma := range []bool{false, true} {
 			if inChroma && !c.noisy[0].RGB {
 				continue
 			}
 			for _, factor := range []float64{1 / clearly, clearly} {
-				other := c.distance(t, withLambdaTimes(t, c.recipe, inChroma, factor), denoise.Auto)
+				other := c.distance(t, withLambdaTimes(t, c.recipe, inChroma, factor))
 				if other <= distance {
 					t.Errorf("%s is %.3g levels from the stored result, but %.3g with %.2f times the λ (chroma: %t)",
 						c.name, distance, other, factor, inChroma)

@@ -106,7 +106,7 @@ func TestAutomaticLambdaIsNearlyTheBest(t *testing.T) {
 	} {
 		rng = newRand(3) // Whatever the order of the map.
 		noisy := paint(256, 256, func(x, y int) float64 { return float64(clean.GrayAt(x, y).Y) + noise(x, y) })
-		out, res := run(t, noisy, nil)
+		out, res := run(t, noisy, plainTV())
 		for _, factor := range []float64{0.5, 0.8, 1.25, 2} {
 			other, _ := run(t, noisy, &denoise.Options{Lambda: []float64{factor * res.Planes[0].Lambda}})
 			if gain := psnr(t, clean, other) - psnr(t, clean, out); gain > 0.3 {
@@ -133,7 +133,7 @@ func TestAutomaticLambdaSuitsSparseCounts(t *testing.T) {
 	t.Parallel()
 	const gain = 25
 	clean, noisy := paint(256, 256, func(x, y int) float64 { return gain * sparseRate(x, y) }), sparseCounts(gain)
-	out, res := run(t, noisy, nil)
+	out, res := run(t, noisy, plainTV())
 	for _, factor := range []float64{0.7, 1.2, 1.5} {
 		other, _ := run(t, noisy, &denoise.Options{Lambda: []float64{factor * res.Planes[0].Lambda}})
 		if lead := psnr(t, clean, other) - psnr(t, clean, out); lead > 0.5 {
@@ -156,8 +156,8 @@ func TestRoundingKeepsTheTotalOfADimPicture(t *testing.T) {
 func TestLumaChromaBeatsSeparateChannels(t *testing.T) {
 	t.Parallel()
 	clean, noisy := sample(t, "scene"), sample(t, "scene-noisy")
-	joint, _ := run(t, noisy, nil)
-	separate, _ := run(t, noisy, &denoise.Options{Color: denoise.Separate})
+	joint, _ := run(t, noisy, plainTV())
+	separate, _ := run(t, noisy, &denoise.Options{Model: denoise.TV, Color: denoise.Separate})
 	if a, b := psnr(t, clean, joint), psnr(t, clean, separate); a < b || b < psnr(t, clean, noisy)+10 {
 		t.Errorf("luma-chroma %.2f dB, separate %.2f dB", a, b)
 	}
@@ -173,7 +173,7 @@ func TestColourBlotchesFromJPEGAreSmoothed(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	auto, res := run(t, p.Image, nil)
+	auto, res := run(t, p.Image, plainTV())
 	lumaOnly, _ := run(t, p.Image, &denoise.Options{Lambda: []float64{res.Planes[0].Lambda, 0, 0}})
 	if gain := psnr(t, sample(t, "scene"), auto) - psnr(t, sample(t, "scene"), lumaOnly); gain < 0.5 {
 		t.Errorf("treating chroma gained %.2f dB: %+v", gain, res.Planes)
@@ -183,12 +183,12 @@ func TestColourBlotchesFromJPEGAreSmoothed(t *testing.T) {
 func TestChoiceCanBePassedBackOrScaled(t *testing.T) {
 	t.Parallel()
 	img := sample(t, "scene-noisy")
-	want, res := run(t, img, nil)
+	want, res := run(t, img, plainTV())
 	if got, _ := run(t, img, &denoise.Options{Lambda: res.Lambda()}); !reflect.DeepEqual(got, want) {
 		t.Error("passing λ back gave another image")
 	}
-	_, doubled := run(t, img, &denoise.Options{Strength: new(2.0)})
-	_, told := run(t, img, &denoise.Options{Sigma: new(0.03)})
+	_, doubled := run(t, img, &denoise.Options{Model: denoise.TV, Strength: new(2.0)})
+	_, told := run(t, img, &denoise.Options{Model: denoise.TV, Sigma: new(0.03)})
 	for i, p := range res.Planes {
 		if math.Abs(doubled.Planes[i].Lambda/p.Lambda-2) > 0.02 || told.Planes[i].Noise.Sigma != 0.03 || told.Planes[i].Lambda > p.Lambda/2 {
 			t.Errorf("%+v; with strength 2 %+v; with σ = 0.03 %+v", p, doubled.Planes[i], told.Planes[i])
@@ -199,13 +199,13 @@ func TestChoiceCanBePassedBackOrScaled(t *testing.T) {
 func TestDimDataIsTreatedAlike(t *testing.T) {
 	t.Parallel()
 	noisy := sample(t, "phantom-noisy").(*image.Gray)
-	want, _ := run(t, noisy, nil)
+	want, _ := run(t, noisy, plainTV())
 	for _, c := range []struct{ gain, offset uint16 }{{257, 0}, {16, 0}, {16, 50000}, {1, 30000}} {
 		deep := image.NewGray16(noisy.Rect)
 		for i, v := range noisy.Pix {
 			deep.SetGray16(i%256, i/256, color.Gray16{Y: uint16(v)*c.gain + c.offset})
 		}
-		out, res := run(t, deep, nil)
+		out, res := run(t, deep, plainTV())
 		back := paint(256, 256, func(x, y int) float64 {
 			return float64(out.(*image.Gray16).Gray16At(x, y).Y-c.offset) / float64(c.gain)
 		})
@@ -241,7 +241,7 @@ func TestNoiseFreeGraphicsAreUnchanged(t *testing.T) {
 		}
 	}
 	for i, img := range pictures {
-		for _, o := range []*denoise.Options{nil, denoise.Recommended()} {
+		for _, o := range []*denoise.Options{plainTV(), nil} {
 			if out, res := run(t, img, o); !math.IsInf(psnr(t, img, out), 1) {
 				t.Errorf("picture %d changed: %+v", i, res.Planes)
 			}

@@ -3,9 +3,7 @@ package denoise
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
-	"image"
 	"math"
 
 	"github.com/tvdenoise/tvdenoise/images/raster"
@@ -21,15 +19,15 @@ type Volume[T Float] struct {
 	Spacing [3]float64
 }
 
-// FloatVolume is like [Floats] in three dimensions, for the model [TV]. The
-// spacing is that of src. Unless λ is given, the strength follows uneven noise.
+// FloatVolume is like [Floats] in three dimensions. The spacing is that of src. Unless
+// plain TV's λ is given, the strength follows uneven noise.
 // A mask, or a region to measure the noise in, holds for every slice.
 func FloatVolume[T Float](ctx context.Context, dst, src Volume[T], opts *Options) (res Result, err error) {
 	if err := checkVolumes(dst, src); err != nil {
 		return res, fmt.Errorf("denoise: %w", err)
 	}
 	read := func(z int) (*raster.Raster, error) { return src.slice(z).raster(), nil }
-	stream, err := NewStream(ctx, Slices{Count: src.Depth, Read: read, Spacing: src.Spacing, MaxMemory: math.MaxInt64, Lasting: true}, opts)
+	stream, err := NewStream(ctx, Slices{Count: src.Depth, Read: read, Spacing: src.Spacing, MaxMemory: math.MaxInt64, Immutable: true}, opts)
 	for z := 0; z < src.Depth && err == nil; z++ {
 		err = stream.Slice(ctx, z, dst.slice(z).raster())
 	}
@@ -72,51 +70,4 @@ func (v Volume[T]) checkShape() error {
 		return fmt.Errorf("%d samples with slice stride %d do not hold %d slices", len(v.Pix), v.sliceStride(), v.Depth)
 	}
 	return nil
-}
-
-// Slices is a volume that is read as it is needed.
-type Slices struct {
-	Count int
-	// Read returns slice z, counted from 0. All have one size and format. [NewStream]
-	// reads some to choose the strength; after that they are read once, in order.
-	Read func(z int) (*raster.Raster, error)
-	// Mask, if not nil, is like Options.Mask for slice z.
-	Mask func(z int) (image.Image, error)
-	// The stream copies what it keeps, so Read and Mask may reuse their memory. Lasting
-	// promises that they do not, and saves the copies.
-	Lasting bool
-	// Spacing is as in [Volume].
-	Spacing [3]float64
-	// First and End limit the work to the slices from First to End − 1, and those
-	// around them that they feel. An End of 0 means Count.
-	First, End int
-	// MaxMemory limits the bytes held. A larger volume is solved in overlapping slabs.
-	// The default is 400 MB, or what a slab needs if the slices are large.
-	MaxMemory int64
-}
-
-// cubes is the default spacing.
-var cubes = [3]float64{1, 1, 1}
-
-func checkSpacing(spacing [3]float64) error {
-	for i, name := range []string{"x", "y", "z"} {
-		if err := checkNumber("the spacing in "+name, &spacing[i], false); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (s *Slices) resolve() error {
-	s.End = cmp.Or(s.End, s.Count)
-	s.Spacing = cmp.Or(s.Spacing, cubes)
-	switch {
-	case s.Count < 1 || s.Read == nil:
-		return errors.New("the volume has no slices")
-	case s.First < 0 || s.First >= s.End || s.End > s.Count:
-		return fmt.Errorf("the slices from %d up to %d are not a part of %d", s.First, s.End, s.Count)
-	case s.MaxMemory < 0:
-		return fmt.Errorf("the memory limit is %d: it must not be negative", s.MaxMemory)
-	}
-	return checkSpacing(s.Spacing)
 }

@@ -2,6 +2,7 @@ package denoise_test
 
 import (
 	"errors"
+	"image"
 	"math"
 	"reflect"
 	"slices"
@@ -107,8 +108,8 @@ func TestVolumeSweepDissipates(t *testing.T) {
 func TestOneSliceOrEqualSlicesAreTheFlatResult(t *testing.T) {
 	t.Parallel()
 	flat := noisySteps(40, 30)
-	want, res := solve(t, flat, denoise.Options{})
-	if u, _ := solveVolume(t, volume{Pix: flat.Pix, Width: 40, Height: 30, Depth: 1}, denoise.Options{}); !slices.Equal(u, want) {
+	want, res := solve(t, flat, *plainTV())
+	if u, _ := solveVolume(t, volume{Pix: flat.Pix, Width: 40, Height: 30, Depth: 1}, *plainTV()); !slices.Equal(u, want) {
 		t.Error("one slice differs")
 	}
 	u, deep := solveVolume(t, volume{Pix: slices.Repeat(flat.Pix, 3), Width: 40, Height: 30, Depth: 3}, denoise.Options{Lambda: res.Lambda()})
@@ -120,13 +121,13 @@ func TestOneSliceOrEqualSlicesAreTheFlatResult(t *testing.T) {
 func TestVolumeIgnoresThreadsAndStrides(t *testing.T) {
 	t.Parallel()
 	f := ball(40, 36, 9, even(0.1))
-	want, wantResult := solveVolume(t, f, denoise.Options{Threads: 1})
+	want, wantResult := solveVolume(t, f, denoise.Options{Model: denoise.TV, Threads: 1})
 	padded := volume{Pix: make([]float64, 9*1700), Width: 40, Height: 36, Depth: 9, Stride: 43, SliceStride: 1700}
 	for row := range 36 * 9 {
 		copy(padded.Pix[row/36*1700+row%36*43:], f.Pix[40*row:][:40])
 	}
 	for _, threads := range []int{2, 7} {
-		if u, res := solveVolume(t, padded, denoise.Options{Threads: threads}); !slices.Equal(u, want) || !reflect.DeepEqual(res, wantResult) {
+		if u, res := solveVolume(t, padded, denoise.Options{Model: denoise.TV, Threads: threads}); !slices.Equal(u, want) || !reflect.DeepEqual(res, wantResult) {
 			t.Errorf("%d threads differ", threads)
 		}
 	}
@@ -136,11 +137,11 @@ func TestVolumeStrengthFollowsDepthAndBeatsFlatTV(t *testing.T) {
 	t.Parallel()
 	const side, depth = 64, 40
 	clean, f := ball(side, side, depth, even(0)), ball(side, side, depth, func(z int) float64 { return 0.05 + 0.005*float64(z) })
-	u, res := solveVolume(t, f, denoise.Options{})
+	u, res := solveVolume(t, f, *plainTV())
 	evenly, _ := solveVolume(t, f, denoise.Options{Lambda: res.Lambda()})
 	var apart []float64
 	for slice := range slices.Chunk(f.Pix, side*side) {
-		out, _ := solve(t, plane{Pix: slice, Width: side, Height: side}, denoise.Options{})
+		out, _ := solve(t, plane{Pix: slice, Width: side, Height: side}, *plainTV())
 		apart = append(apart, out...)
 	}
 	if got := rmsDistance(u, clean.Pix); got > rmsDistance(evenly, clean.Pix) || got > rmsDistance(apart, clean.Pix) || !strings.Contains(res.Noise, "depth") {
@@ -240,7 +241,7 @@ func TestBadVolumesNameTheirCause(t *testing.T) {
 		"depth is 0":      func(v *volume, _ *denoise.Options) { v.Depth = 0 },
 		"hold 9 slices":   func(v *volume, _ *denoise.Options) { v.Depth = 9 },
 		"slice stride 3 ": func(v *volume, _ *denoise.Options) { v.SliceStride = 3 },
-		"slice 2: ":       func(v *volume, _ *denoise.Options) { v.Pix[20] = math.NaN() },
+		"slice 2: ":       func(_ *volume, o *denoise.Options) { o.Mask = image.NewGray(image.Rect(0, 0, 3, 3)) },
 	} {
 		v, o := ball(4, 4, 3, even(0.1)), denoise.Options{}
 		change(&v, &o)

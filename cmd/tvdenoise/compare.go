@@ -54,7 +54,7 @@ and for cd and armijo a multiple of 1/h such as 1.9/h, for each pixel's curvatur
 	f, s := cmd.Flags(), &c.flags
 	f.SortFlags = false
 	choiceFlag(cmd, "preset", compare.PresetNames(), func(i int) { c.preset = compare.Preset(compare.PresetNames()[i]) }, "one of the paper's studies, or the cost against ε: %s")
-	enumFlag(cmd, &s.Model, "model", denoise.L1, "%s (default tv)")
+	enumFlag(cmd, &s.Model, "model", denoise.TV, denoise.L1, "%s (default tv)")
 	f.StringSliceVar(&s.Solvers, "solver", nil, "`list` of "+strings.Join(compare.SolverNames(), ", ")+" (default: all)")
 	numberFlag(f, &c.lambda, "lambda", parsePositive, "strength λ (default 0.08; for l1 0.7)")
 	listFlag(f, &s.Epsilons, "epsilon", parsePositive, "values of ε (default 1e-2,1e-4,1e-8)")
@@ -91,7 +91,7 @@ func (c *compareCommand) checkFlags() error {
 		return usage("--max-time must not be negative")
 	case c.sigma != nil && c.reference != "":
 		return usage("with --sigma the input is the reference: leave out --reference")
-	case slices.Contains(f.Solvers, compare.RegionsName) && !compare.HasRegions(f.Model):
+	case slices.Contains(f.Solvers, compare.RegionsName) && f.Model != denoise.DefaultModel && !compare.HasRegions(f.Model):
 		return usage(fmt.Sprintf("--solver regions is for --model tv and anisotropic, not %v", f.Model))
 	}
 	return nil
@@ -119,7 +119,7 @@ func (c *compareCommand) study() (compare.Study, error) {
 			s.DrawsLeadersOnly = false
 		}
 	}
-	s.Model = f.Model
+	s.Model = cmp.Or(f.Model, denoise.TV)
 	if s.Model == denoise.L1 {
 		const usualL1 = 0.7 // Its λ is on another scale.
 		s.Lambda = usualL1

@@ -21,7 +21,7 @@ type denoiseCommand struct {
 	naming batch.Naming
 	read   images.ReadOptions
 	write  images.WriteOptions
-	depth  depth
+	depth  denoise.Depth
 	stacks stackFlags
 	// series is the one that the solver is working on.
 	series struct {
@@ -70,6 +70,7 @@ Exit status: 0 all written, 1 an input failed, 2 wrong usage, 130 interrupted.`,
 	f.BoolVar(&c.naming.SkipExisting, "skip-existing", false, "leave out inputs whose output exists")
 
 	strengthFlag(f, o)
+	grainFlag(f, o)
 	c.addNoiseFlags(cmd)
 	listFlag(f, &o.Lambda, "lambda", parseNumber, "strength λ, or one for each colour plane (default: automatic)")
 	f.Var(&flagValue{kind: "text", parse: func(s string) error {
@@ -84,9 +85,9 @@ Exit status: 0 all written, 1 an input failed, 2 wrong usage, 130 interrupted.`,
 	numberFlag(f, &o.Epsilon, "epsilon", parseNumber, "smoothing ε, or 0 for exact TV (default about (λ/25)²)")
 	numberFlag(f, &o.Tolerance, "tol", parseNumber, "stop at this proven RMS error; 0 runs all sweeps (default λ/40; steered 0.4λ)")
 	countFlag(f, &o.MaxSweeps, "max-sweeps", math.MaxInt32, "most sweeps over each plane (default 10000)")
-	enumFlag(cmd, &o.Solver, "solver", denoise.Regions, "%s (default itoh-abe)")
+	enumFlag(cmd, &o.Solver, "solver", denoise.ItohAbe, denoise.Regions, "%s (default itoh-abe)")
 	numberFlag(f, &o.Tau, "tau", parsePositive, "fixed time step τ (default: the solver's own)")
-	enumFlag(cmd, &o.Kernel, "kernel", denoise.NEON, "implementation: %s")
+	enumFlag(cmd, &o.Kernel, "kernel", denoise.Auto, denoise.NEON, "implementation: %s")
 	threadsFlag(f, &o.Threads)
 
 	f.BoolVar(&c.json, "json", false, "print one JSON object a line for each input")
@@ -96,7 +97,7 @@ Exit status: 0 all written, 1 an input failed, 2 wrong usage, 130 interrupted.`,
 
 func (c *denoiseCommand) addStackFlags(cmd *cobra.Command) {
 	f := cmd.Flags()
-	enumFlag(cmd, &c.stacks.stacking, "stack", denoise.StackVolume, "treat pages as: %s (auto: a volume if the file calls them Z)")
+	enumFlag(cmd, &c.stacks.stacking, "stack", denoise.StackAuto, denoise.StackVolume, "treat pages as: %s (auto: a volume if the file calls them Z)")
 	listFlag(f, &c.stacks.spacing, "spacing", parsePositive, "size of a voxel as X,Y,Z (default: the file's, or 1,1,1)")
 	sizeFlag(f, &c.stacks.memory, "max-memory", "solve a larger volume in slabs, such as 2GB (default: about 450MB)")
 }
@@ -105,7 +106,7 @@ func (c *denoiseCommand) addStackFlags(cmd *cobra.Command) {
 func (c *denoiseCommand) addFileFlags(cmd *cobra.Command) {
 	f := cmd.Flags()
 	unitsFlag(f, &c.read)
-	enumFlag(cmd, &c.depth, "depth", floatDepth, "samples of the output: %s")
+	enumFlag(cmd, &c.depth, "depth", denoise.AutoDepth, denoise.FloatDepth, "samples of the output: %s (auto: the same, unless rounding would lose the gain)")
 	formats := []images.Format{images.PNG, images.JPEG, images.TIFF, images.BMP, images.NPY, images.NIfTI, images.FITS, images.MRC, images.PNM, images.PFM}
 	choiceFlag(cmd, "format", []string{"png", "jpeg", "tiff", "bmp", "npy", "nifti", "fits", "mrc", "pnm", "pfm"}, func(i int) { c.naming.Format = &formats[i] },
 		"output format: %s (default: by the name, or an array's own, or png, or tiff if only that can hold it)")
@@ -121,17 +122,18 @@ func (c *denoiseCommand) finishFlags(f *pflag.FlagSet) error {
 	if err := c.finish(f); err != nil {
 		return err
 	}
-	c.naming.NeedsFloats = c.depth == floatDepth
+	c.naming.NeedsFloats = c.depth == denoise.FloatDepth
+	c.naming.MayNeedFloats = c.depth == denoise.AutoDepth
 	c.naming.Units = c.read.Units
 	c.naming.Mask = c.maskPath
-	c.read.StoredValues = c.depth == floatDepth
+	c.read.StoredValues = c.depth == denoise.FloatDepth
 	c.write.Threads = c.options.Threads
 	return c.finishStackFlags(f)
 }
 
 // asksForEncoding reports whether a flag wants a file written anew, even if no sample changes.
 func (c *denoiseCommand) asksForEncoding() bool {
-	return c.depth != sameDepth || c.write.Strip || c.given.Changed("quality") || c.given.Changed("compression")
+	return c.depth > denoise.SameDepth || c.write.Strip || c.given.Changed("quality") || c.given.Changed("compression")
 }
 
 func (c *denoiseCommand) run(cmd *cobra.Command, inputs []string) error {
@@ -192,7 +194,7 @@ func (c *denoiseCommand) finishStackFlags(f *pflag.FlagSet) error {
 func (c *denoiseCommand) checkUnits(jobs []batch.Job) error {
 	err := c.checkIntensities()
 	l := c.options.Lambda
-	flattens := len(l) == 1 && l[0] > 1 && c.options.Model != denoise.L1
+	flattens := len(l) == 1 && l[0] > 1 && c.options.ChosenModel() != denoise.L1
 	if err == nil && !flattens || slices.ContainsFunc(jobs, batch.Job.MayNeedTIFF) {
 		return nil
 	}

@@ -150,6 +150,13 @@ func strengthFlag(f *pflag.FlagSet, o *denoise.Options) {
 	}}, "strength", "scale the automatic strength, or that of luma and of colour apart (default 1)")
 }
 
+func grainFlag(f *pflag.FlagSet, o *denoise.Options) {
+	f.Var(&flagValue{kind: "number", parse: func(s string) (err error) {
+		o.Grain, err = parseNumber(s)
+		return err
+	}}, "grain", "give back this share, from 0 to 1, of what was removed from luma (default 0)")
+}
+
 func unitsFlag(f *pflag.FlagSet, read *images.ReadOptions) {
 	f.StringVar(&read.Units, "hdu", "", "the units of a FITS file, by `name` or number from 0, as in SCI or 1,4 (default: its first picture)")
 }
@@ -230,16 +237,16 @@ func choiceFlag(cmd *cobra.Command, name string, names []string, choose func(int
 	_ = cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(names, cobra.ShellCompDirectiveNoFileComp))
 }
 
-// enumFlag chooses among the values from 0 to last by their names.
+// enumFlag chooses among the values from first to last by their names.
 func enumFlag[T interface {
 	~int
 	fmt.Stringer
-}](cmd *cobra.Command, target *T, name string, last T, help string) {
+}](cmd *cobra.Command, target *T, name string, first, last T, help string) {
 	var names []string
-	for v := T(0); v <= last; v++ {
+	for v := first; v <= last; v++ {
 		names = append(names, strings.ToLower(v.String()))
 	}
-	choiceFlag(cmd, name, names, func(i int) { *target = T(i) }, help)
+	choiceFlag(cmd, name, names, func(i int) { *target = first + T(i) }, help)
 }
 
 func threadsFlag(f *pflag.FlagSet, target *int) {

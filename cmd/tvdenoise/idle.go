@@ -5,7 +5,6 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/tvdenoise/tvdenoise/cmd/tvdenoise/internal/display"
 	"github.com/tvdenoise/tvdenoise/denoise"
 	"github.com/tvdenoise/tvdenoise/images"
 )
@@ -38,14 +37,15 @@ func (c *denoiseCommand) idleFor(t *task) idleFlags {
 			idle["--"+flag] = cause
 		}
 	}
-	hasNoNoise := c.isAutomatic() && res.Noise == noNoise
+	hasNoNoise := c.isAutomatic() && res.IsClean
 	isMeasured := !o.NoiseFrom.Empty() || o.NoiseFromPlainest
 	check("noise-from", hasNoNoise, "the picture is exactly flat there")
-	check("noise-from", o.Lambda != nil && o.Model != denoise.Steered, "--lambda gives the strength")
+	check("noise-from", o.Lambda != nil && o.ChosenModel() != denoise.Steered, "--lambda gives the strength")
 	check("strength", hasNoNoise && !isMeasured && o.Sigma == nil && o.Strength != nil && max(*o.Strength, *cmp.Or(o.ChromaStrength, o.Strength)) > 0, "no noise was found: add --noise-from auto")
-	if o.ChromaStrength != nil && *o.ChromaStrength != *o.Strength && !display.HasChroma(res) && !hasNoNoise {
+	if o.ChromaStrength != nil && *o.ChromaStrength != *o.Strength && !res.HasChroma && !hasNoNoise {
 		idle["the second value of --strength"] = "the picture is gray, or its channels are denoised apart (see --color)"
 	}
+	check("grain", hasNoNoise && o.Grain > 0, "no noise was found")
 	check("color", !t.tally.format.RGB, "the picture has no colour")
 	check("hdu", t.file.Format != images.FITS, "the input is not FITS")
 

@@ -68,10 +68,7 @@ type pageWriter struct {
 
 // newPageWriter starts a file with the pages of input.
 func newPageWriter(ui *console, job batch.Job, input, whole *images.File, opts *images.WriteOptions) (*pageWriter, error) {
-	format := job.Format
-	if job.AnyFormat {
-		format = batch.FormatFor(input, job.NeedsFloats)
-	}
+	format := job.FormatFor(input)
 	options := *cmp.Or(opts, new(images.WriteOptions))
 	options.Gzip = job.IsCompressed()
 	output, err := openDestination(job, input)

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"math"
@@ -35,6 +36,7 @@ type fileReport struct {
 	SolveSeconds float64       `json:"solve_seconds"`
 	Solver       string        `json:"solver"`
 	Kernel       string        `json:"kernel"`
+	Depth        string        `json:"depth"`
 	Planes       []planeReport `json:"planes"`
 }
 
@@ -83,9 +85,7 @@ func (c *denoiseCommand) report(t *task, cause error) error {
 		c.ui.say(results, fmt.Sprintf("%s: skipped, as %s exists", displayName(t.Input), t.Output))
 		return nil
 	}
-	res := t.tally.result
-	keepsTotal := res.Impulses == 0 && res.Model != denoise.L1 && res.Status.Converged() && c.mask == nil
-	c.ui.warn(displayName(t.Input), t.tally.losses.warnings(keepsTotal)...)
+	c.ui.warn(displayName(t.Input), lossWarnings(t.tally.losses)...)
 	c.ui.warn(displayName(t.Input), c.solveWarnings(t)...)
 	c.idle.note(c.idleFor(t))
 	if c.json {
@@ -110,8 +110,7 @@ func (c *denoiseCommand) solveWarnings(t *task) (warnings []string) {
 		warnings = append(warnings, fmt.Sprintf("not converged after %d sweeps (%v), with an error bound of %.2g: raise %s or --tol",
 			res.Sweeps, res.Status, res.ErrorBound, limit))
 	}
-	hasNoise := res.Noise != "" && res.Noise != noNoise
-	if c.options.Recipe != nil && c.options.Lambda == nil && hasNoise {
+	if c.options.Recipe != nil && c.options.Lambda == nil && res.IsNoisy {
 		warnings = append(warnings, "it has noise, which is left as it is, because the recipe was made from a picture that had none: take the replay from a typical frame")
 	}
 	return warnings
@@ -135,11 +134,12 @@ func (c *denoiseCommand) newFileReport(t *task) fileReport {
 	}
 	return fileReport{
 		Input:        validText(t.Input),
-		Output:       validText(t.Output),
+		Output:       validText(t.output.job.Output),
 		Width:        t.tally.size.X,
 		Height:       t.tally.size.Y,
 		Pages:        t.file.Len(),
 		Volume:       t.stack.axis != 0,
+		Depth:        t.tally.stored.String(),
 		Model:        res.Model.String(),
 		Sigma:        planes[0].Sigma,
 		Noise:        res.Noise,
@@ -154,18 +154,10 @@ func (c *denoiseCommand) newFileReport(t *task) fileReport {
 		ErrorBound:   number(res.ErrorBound),
 		Converged:    res.Status.Converged(),
 		SolveSeconds: t.tally.elapsed.Seconds(),
-		Solver:       c.options.Solver.String(),
+		Solver:       cmp.Or(c.options.Solver, denoise.ItohAbe).String(),
 		Kernel:       res.Kernel.String(),
 		Planes:       planes,
 	}
-}
-
-// modelFlag is empty if the flags were those of plain TV.
-func (c *denoiseCommand) modelFlag(res denoise.Result) []string {
-	if c.plain {
-		return nil
-	}
-	return []string{"--model", res.Model.String()}
 }
 
 func lambdaFlag(res denoise.Result) []string {
@@ -183,20 +175,18 @@ func (c *denoiseCommand) replayFlags(t *task) []string {
 	switch {
 	case t.tally.recipes > 1: // No one recipe holds for all pages, but choosing again gives the same.
 		strength = c.choosing
-	case c.plain:
-		strength = lambdaFlag(res)
+	case c.options.IsPlain():
+		strength = slices.Concat(lambdaFlag(res), givenFlags(c.given, "grain"))
 	default:
 		strength = []string{"--recipe", res.Options().Recipe.String()}
 	}
-	flags := slices.Concat(c.modelFlag(res), strength, c.repeated)
-	// Beside the model that is named, only a volume may say that it is one.
+	flags := slices.Concat(strength, c.repeated)
+	if !c.options.IsPlain() {
+		flags = slices.Insert(flags, 0, "--model", res.Model.String())
+	}
 	isVolume := t.stack.axis != 0
 	if c.stacks.stacking == denoise.StackFrames || c.stacks.stacking == denoise.StackVolume && isVolume {
 		flags = append(flags, "--stack", c.stacks.stacking.String())
-	}
-	impulses := res.Options().Impulses
-	if impulses != c.options.Impulses {
-		flags = append(flags, "--impulses", impulses.String())
 	}
 	return flags
 }

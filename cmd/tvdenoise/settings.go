@@ -22,8 +22,6 @@ type settings struct {
 	maskFile *images.File
 	// given has all the flags.
 	given *pflag.FlagSet
-	// plain says that the flags are those of plain TV, with no --model.
-	plain bool
 	// repeated holds the flags that a replay must have too, and choosing those
 	// that a recipe stands for.
 	repeated, choosing []string
@@ -31,37 +29,24 @@ type settings struct {
 
 func (s *settings) addNoiseFlags(cmd *cobra.Command) {
 	f, o := cmd.Flags(), &s.options
-	enumFlag(cmd, &o.Model, "model", denoise.L1, "%s (default steered; tv with --lambda, --epsilon, --solver or --tau)")
+	enumFlag(cmd, &o.Model, "model", denoise.TV, denoise.L1, "%s (default steered; tv with --lambda, --epsilon, --solver or --tau)")
 	numberFlag(f, &o.Sigma, "sigma", parseNumber, "standard deviation of the noise (default: estimated)")
-	enumFlag(cmd, &o.Color, "color", denoise.AutoColor, "planes of a colour image: %s (default auto)")
-	enumFlag(cmd, &o.Impulses, "impulses", denoise.ImpulsesOn, "replace hot pixels and specks first: %s (default auto)")
+	enumFlag(cmd, &o.Color, "color", denoise.LumaChroma, denoise.AutoColor, "planes of a colour image: %s (default auto)")
+	enumFlag(cmd, &o.Impulses, "impulses", denoise.SwitchOff, denoise.SwitchOn, "replace hot pixels and specks first: %s (default auto)")
 	noiseFromFlag(f, o)
 	f.StringVar(&s.maskPath, "mask", "", "leave the picture as it is where this image `file` is black, or 0")
 	listFlag(f, &o.NoData, "nodata", parseStored, "neither change nor use pixels of this stored value")
 }
 
-// finish fills in the recommended options. The flags that set up plain TV mean
-// plain TV and nothing more, unless a model is named.
+// finish checks the options, and notes the flags that were given.
 func (s *settings) finish(f *pflag.FlagSet) error {
 	s.given = f
-	s.plain = !f.Changed("model") && !f.Changed("recipe") && slices.ContainsFunc([]string{"lambda", "epsilon", "solver", "tau"}, f.Changed)
-	o, recommended := &s.options, denoise.Recommended()
-	if !s.plain && !f.Changed("model") {
-		o.Model = recommended.Model
-	}
-	if !s.plain && !f.Changed("color") {
-		o.Color = recommended.Color
-	}
-	if !s.plain && !f.Changed("impulses") {
-		o.Impulses = recommended.Impulses
-	}
-	o.KeepsZeros = !s.plain && recommended.KeepsZeros
 	s.repeated = givenFlags(f, "color", "impulses", "nodata", "epsilon", "tol", "max-sweeps", "solver", "tau", "kernel", "depth", "spacing", "slices", "max-memory")
 	if f.Changed("hdu") {
 		s.repeated = append(s.repeated, "--hdu", shellQuote([]string{f.Lookup("hdu").Value.String()}))
 	}
-	s.choosing = givenFlags(f, "sigma", "strength", "lambda", "noise-from", "recipe")
-	if err := o.Validate(); err != nil {
+	s.choosing = givenFlags(f, "grain", "sigma", "strength", "lambda", "noise-from", "recipe")
+	if err := s.options.Validate(); err != nil {
 		return usageError{err}
 	}
 	return nil

@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"hash/maphash"
 	"math"
@@ -12,20 +13,14 @@ import (
 )
 
 // solve gives an item its denoised page.
-func (c *denoiseCommand) solve(ctx context.Context, denoiser *denoise.Denoiser, it *item, total int) (err error) {
-	if it.number == 0 {
-		it.output, err = newPageWriter(c.ui, it.Job, it.file, it.whole, &c.write)
-	}
-	if err != nil {
-		return err
-	}
+func (c *denoiseCommand) solve(ctx context.Context, denoiser *denoise.Denoiser, it *item, total int) error {
 	if it.Series != nil {
 		return c.denoiseSeries(ctx, denoiser, it, total)
 	}
-	err = c.denoisePage(ctx, denoiser, it, it.stack.wanted[it.number], total)
+	err := c.denoisePage(ctx, denoiser, it, it.stack.wanted[it.number], total)
 	switch {
-	case err == nil:
-		return nil
+	case err == nil, errors.As(err, new(outputError)):
+		return err
 	case it.stack.axis != 0: // The fault may be in another slice, which the error names.
 		return fmt.Errorf("%s: %w", displayName(it.Input), err)
 	}
@@ -41,7 +36,11 @@ func (c *denoiseCommand) denoiseSeries(ctx context.Context, denoiser *denoise.De
 	}
 	it.stack = s.stack
 	if s.err == nil {
-		s.err = c.denoisePage(ctx, denoiser, it, it.Slice, total)
+		err := c.denoisePage(ctx, denoiser, it, it.Slice, total)
+		if errors.As(err, new(outputError)) {
+			return err
+		}
+		s.err = err
 	}
 	if s.err != nil {
 		return fmt.Errorf("the series from %s to %s: %w", s.Paths[0], s.Paths[len(s.Paths)-1], s.err)
@@ -65,32 +64,59 @@ func (c *denoiseCommand) denoisePage(ctx context.Context, denoiser *denoise.Deno
 		return err
 	}
 	if s.pages == nil {
-		if err := c.startStack(s, denoiser, page, it.threads); err != nil {
+		if err := c.startStack(ctx, s, denoiser, page, it.FormatFor(it.file), it.threads); err != nil {
 			return err
+		}
+	}
+	if it.number == 0 {
+		if err := c.startOutput(it.task, page); err != nil {
+			return outputError{err}
 		}
 	}
 	return c.denoiseInto(ctx, it, page, index, total)
 }
 
-// denoiseInto gives the item its page, which is the input's own unless the depth changes.
+// outputError names the output, and is no fault of a page.
+type outputError struct{ error }
+
+func (e outputError) Unwrap() error { return e.error }
+
+// startOutput opens that of a task, given its first page.
+func (c *denoiseCommand) startOutput(t *task, first *images.Page) (err error) {
+	t.tally.size = first.Raster.Size()
+	t.tally.format = first.Raster.Format
+	job := t.Job
+	if t.stack.needsFinerDepth {
+		job, err = job.ForFinerDepth(t.file, first.Raster.Format)
+	}
+	if err == nil {
+		t.output, err = newPageWriter(c.ui, job, t.file, t.whole, &c.write)
+	}
+	return err
+}
+
+// pageFor returns the page that takes the result, which is the input's own unless the depth changes.
+func (c *denoiseCommand) pageFor(t *task, input *images.Page) *images.Page {
+	own := input.Raster.Type
+	stored := c.depth.Type(own)
+	if t.stack.needsFinerDepth {
+		stored = t.output.format.Finest(input.Raster.Format)
+		t.tally.isFiner = stored != own || input.Step(t.output.format) > 1
+	}
+	t.tally.stored = stored
+	if stored == own && !t.tally.isFiner {
+		return input
+	}
+	return input.Convert(stored)
+}
+
+// denoiseInto gives the item its denoised page.
 func (c *denoiseCommand) denoiseInto(ctx context.Context, it *item, page *images.Page, index, total int) error {
 	s := it.stack
 	t := &it.tally
 	src := page.Raster
-	stored := c.depth.typeFor(src.Type)
-	if it.number == 0 {
-		t.size = src.Size()
-		t.format = src.Format
-	}
-	loss := t.losses.before(src, c.noDataOf(page), stored)
-	if it.last && t.losses.refusal() != nil {
-		return t.losses.refusal()
-	}
-	it.page = page
-	if stored != src.Type {
-		it.page = page.Convert(stored)
-	}
-	mayCopy := it.output.mayCopy && !c.asksForEncoding()
+	it.page = c.pageFor(it.task, page)
+	mayCopy := it.output.mayCopy && !c.asksForEncoding() && it.page == page
 	var before uint64
 	if mayCopy {
 		before = fingerprint(src)
@@ -104,9 +130,13 @@ func (c *denoiseCommand) denoiseInto(ctx context.Context, it *item, page *images
 	t.result = s.pages.Result()
 	t.recipes = s.pages.Recipes()
 	t.elapsed += s.pages.Elapsed() - elapsed
-	t.losses.after(loss, it.page.Raster, convertedValues(c.noDataOf(page), src.Type, stored), t.result)
 	it.isUnchanged = mayCopy && fingerprint(it.page.Raster) == before
-	return nil
+	// The files of a series are one stack, whose losses the last one reports.
+	isLastOfStack := index == s.wanted[len(s.wanted)-1]
+	if isLastOfStack {
+		t.losses = s.pages.Losses()
+	}
+	return lossRefusal(t.losses)
 }
 
 var fingerprintSeed = maphash.MakeSeed()

@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -37,6 +38,8 @@ type stack struct {
 
 	// pages is nil until the first is solved.
 	pages *denoise.Pages
+	// needsFinerDepth is what --depth auto has found.
+	needsFinerDepth bool
 	// progress is that of the page which is being solved.
 	progress func(denoise.Progress)
 }
@@ -45,7 +48,7 @@ type stack struct {
 func (c *denoiseCommand) newStack(count int, layout raster.Stack, isMosaic bool, load func(int) (*images.Page, error)) (*stack, error) {
 	flags := &c.stacks
 	s := &stack{
-		Stack: denoise.Stack{Count: count, Layout: layout, Lasting: true, IsMosaic: isMosaic, Stacking: flags.stacking, ReportsNoise: c.json},
+		Stack: denoise.Stack{Count: count, Layout: layout, Immutable: true, ReportsLosses: true, IsMosaic: isMosaic, Stacking: flags.stacking, ReportsNoise: c.json},
 		load:  load,
 		held:  map[int]*images.Page{},
 	}
@@ -55,7 +58,7 @@ func (c *denoiseCommand) newStack(count int, layout raster.Stack, isMosaic bool,
 	if flags.spacing != nil {
 		s.Spacing = [3]float64(flags.spacing)
 	}
-	s.axis = s.Axis(c.options.Model)
+	s.axis = s.Axis(c.options.ChosenModel())
 	_, depth := layout.Step(s.axis)
 	switch {
 	case s.axis == 0 && flags.end > 0:
@@ -66,7 +69,7 @@ func (c *denoiseCommand) newStack(count int, layout raster.Stack, isMosaic bool,
 	s.First = flags.first
 	s.End = min(cmp.Or(flags.end, depth), depth)
 	var err error
-	s.wanted, err = s.Wanted(c.options.Model)
+	s.wanted, err = s.Wanted(c.options.ChosenModel())
 	return s, err
 }
 
@@ -129,8 +132,8 @@ func (c *denoiseCommand) pageReader(s *stack, read func(int) (*images.Page, erro
 	}
 }
 
-// startStack hands it to the library, given its first wanted page.
-func (c *denoiseCommand) startStack(s *stack, d *denoise.Denoiser, first *images.Page, threads int) (err error) {
+// startStack hands it to the library, given its first wanted page and the format of the output.
+func (c *denoiseCommand) startStack(ctx context.Context, s *stack, d *denoise.Denoiser, first *images.Page, written images.Format, threads int) (err error) {
 	s.Read = c.pageReader(s, s.take)
 	s.Peek = c.pageReader(s, s.peek)
 	s.MaxMemory = c.stacks.slabMemory(first.Raster)
@@ -141,6 +144,9 @@ func (c *denoiseCommand) startStack(s *stack, d *denoise.Denoiser, first *images
 		options.Progress = func(p denoise.Progress) { s.progress(p) }
 	}
 	s.pages, err = d.Pages(s.Stack, &options)
+	if err == nil && c.depth == denoise.AutoDepth {
+		s.needsFinerDepth, err = s.pages.NeedsFinerDepth(ctx, first.Step(written))
+	}
 	return err
 }
 

@@ -34,11 +34,14 @@ func (c *denoiseCommand) summary(t *task) string {
 	default:
 		parts = append(parts, "no noise found")
 	}
+	if t.tally.isFiner {
+		parts = append(parts, fmt.Sprintf("written as %v, as whole steps would lose the gain", t.tally.stored))
+	}
 	if t.output.isCopied {
 		parts = append(parts, "copied")
 	}
 	parts = append(parts, fmt.Sprintf("%.2f s", t.tally.elapsed.Seconds()))
-	return fmt.Sprintf("%s -> %s: %s", displayName(t.Input), t.Output, strings.Join(parts, ", "))
+	return fmt.Sprintf("%s -> %s: %s", displayName(t.Input), t.output.job.Output, strings.Join(parts, ", "))
 }
 
 // howTaken says what was made of a file that could be taken in several ways.
@@ -78,7 +81,7 @@ func (c *denoiseCommand) advice(t *task) (lines []string) {
 	o := &c.options
 	isEstimated := c.isAutomatic() && o.Sigma == nil && o.NoiseFrom.Empty() && !o.NoiseFromPlainest
 	switch {
-	case isEstimated && res.Noise == noNoise:
+	case isEstimated && res.IsClean:
 		lines = append(lines, "If it does have noise, add --noise-from auto, or look with tvdenoise view.")
 	case isEstimated && res.Unsure:
 		lines = append(lines, "The noise is hard to tell from texture: look with tvdenoise view, and give --noise-from a plain part.")
@@ -90,6 +93,3 @@ func (c *denoiseCommand) advice(t *task) (lines []string) {
 	c.advised = append(c.advised, lines...)
 	return lines
 }
-
-// noNoise is the library's word for it.
-const noNoise = "none"

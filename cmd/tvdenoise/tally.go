@@ -17,5 +17,8 @@ type tally struct {
 	// recipes counts what was chosen for the pages.
 	recipes int
 	elapsed time.Duration
-	losses  losses
+	losses  denoise.Losses
+	// stored is the type of the output's samples. isFiner says that --depth auto changed it.
+	stored  raster.Type
+	isFiner bool
 }

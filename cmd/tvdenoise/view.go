@@ -45,10 +45,11 @@ The flags are those of the main command. Ctrl-C ends it.`,
 	f.StringVarP(&c.naming.Output, "output", "o", "", "the `file` that Save writes (default: NAME-denoised.png)")
 	f.BoolVar(&c.naming.Force, "force", false, "let Save replace an earlier output")
 	strengthFlag(f, &c.options)
+	grainFlag(f, &c.options)
 	c.addNoiseFlags(cmd)
 	c.addStackFlags(cmd)
 	c.addFileFlags(cmd)
-	enumFlag(cmd, &c.options.Kernel, "kernel", denoise.NEON, "implementation: %s")
+	enumFlag(cmd, &c.options.Kernel, "kernel", denoise.Auto, denoise.NEON, "implementation: %s")
 	threadsFlag(f, &c.options.Threads)
 	return cmd
 }

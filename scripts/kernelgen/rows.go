@@ -20,7 +20,6 @@ type rowOperation struct {
 var rowOperations = []rowOperation{
 	{name: "Combine", body: combine, wide: true},
 	{name: "AddTensor", body: addTensor},
-	{name: "Steer", body: steer, narrow: true},
 	{name: "Dense", body: dense},
 	{name: "Multiply", body: multiply, wide: true},
 	{name: "SumProducts", body: sumProducts, wide: true},
@@ -121,25 +120,3 @@ func addTensor(r *rowFrame) {
 	}
 }
 
-func steer(r *rowFrame) {
-	level := r.load(r.in(3))
-	_, scale := r.squareRoot(level)
-	scale = r.mul(scale, scale)
-	scale = r.mul(scale, scale)
-	falling := r.mul(scale, r.in(0))
-	rising := r.mul(scale, r.in(1))
-	product := r.mul(scale, r.in(2))
-	skew := r.mul(r.sub(falling, rising), r.half())
-	spread, inverseSpread := r.squareRoot(addProduct(addProduct(r.load(r.shared("tiny")), skew, skew), product, product))
-	least := r.max(r.sub(r.mul(r.add(falling, rising), r.half()), spread), r.constant("zero", 0))
-	texture := mulAdd(least, r.number(1), r.one())
-	eight := r.constant("eight", 8)
-	_, along := r.squareRoot(r.mul(texture, eight))
-	_, across := r.squareRoot(r.mul(addProduct(texture, r.add(spread, spread), r.number(0)), eight))
-	across = r.max(across, r.mul(along, r.constant("leastShare", 1/sharedValue("MaxStretch"))))
-	mean := r.add(across, along)
-	turn := r.mul(r.sub(across, along), inverseSpread)
-	skew = r.mul(turn, skew)
-	store(r.out(0), r.packHalves(r.add(mean, skew), r.mul(turn, product)))
-	store(r.out(1), r.packHalves(r.sub(mean, skew), r.load(r.in(4))))
-}

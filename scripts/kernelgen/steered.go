@@ -5,7 +5,7 @@ var steered = stencil{name: "Steered", roots: 4, owned: 1, load: loadSteered, ex
 	f.spread("Terms_Lambda")
 	f.spread("Terms_Epsilon")
 	f.spread("Terms_EpsilonPerWeight")
-	for _, name := range []string{"Base", "PerArea", "PerSquaredTrace"} {
+	for _, name := range []string{"Base", "PerSquaredTrace"} {
 		f.spread("Terms_Twist+Twist_" + name)
 	}
 }}
@@ -31,10 +31,8 @@ func expandSteered(f *frame, corner int) (square, slope, curvature, weight bundl
 	v2 := addProduct(f.mul(other, otherStep), cross, ownStep)
 	own := f.upperHalf(ownWord)
 	v1 := addProduct(f.mul(own, ownStep), cross, otherStep)
-	twist := subProduct(f.mul(own, other), cross, cross)
 	trace := f.add(own, other)
-	trace = addProduct(f.load(f.slot("Terms_Twist+Twist_Base")), f.mul(trace, trace), f.slot("Terms_Twist+Twist_PerSquaredTrace"))
-	twist = addProduct(trace, twist, f.slot("Terms_Twist+Twist_PerArea"))
+	twist := addProduct(f.load(f.slot("Terms_Twist+Twist_Base")), f.mul(trace, trace), f.slot("Terms_Twist+Twist_PerSquaredTrace"))
 	twist = f.min(f.max(twist, f.shared("MinTwist")), f.shared("MaxTwist"))
 	slope = addProduct(f.mul(own, v1), cross, v2)
 	square = addProduct(mulAdd(v1, v1, f.slot("Terms_Epsilon")), v2, v2)

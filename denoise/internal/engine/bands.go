@@ -4,6 +4,7 @@ import (
 	"github.com/tvdenoise/tvdenoise/denoise/internal/fast"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/kernel"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/metric"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/noise"
 )
 
 // BandPixels is about the size of a window on a large picture. Tests lower it.
@@ -16,14 +17,13 @@ const (
 	bandOverlap = 16
 	// A band has at least so many times the rows around it, which are work done twice.
 	leastBandShare = 9
-	// A band reads no data from farther before its seam, even for the widest blurs that a stored
-	// recipe may have.
-	lookBack = 192
+	// LookBack is how far before its own rows a band may read the data.
+	LookBack = seamLayers + bandLead + metric.Reach + noise.Side
 )
 
 // tier returns the float32 kernels, and whether the part fits them.
 func (p *Picture) tier() (tier *kernel.Tier, fits bool) {
-	tier = p.Kernel.Float32().Tier()
+	tier = p.Tier()
 	if p.Kind.IsSteered {
 		tier = tier.Steering(p.Part.Dx())
 	}
@@ -55,7 +55,7 @@ func (p *Picture) canBeCut() bool {
 	// Beyond this many working units, λ may be outside its range.
 	const mostTolerance = 1e6
 	for k, lambda := range p.Lambda {
-		plane := p.Samples.Plane(k)
+		plane := &p.Planes[k]
 		tolerance := p.Kind.Tolerance * lambda / plane.Unit
 		if lambda > 0 && (tolerance < resolution*plane.Magnitude || tolerance > mostTolerance) {
 			return false

@@ -131,7 +131,7 @@ func (j *job) solveInFloat32(ctx context.Context) error {
 
 // pose hands the model to the sweeper. The layers before free are fixed.
 func (j *job) pose(free int) {
-	j.outcome.Kernel = j.problem.Kernel.Float32()
+	j.outcome.Kernel = j.problem.Kernel.inFloat32()
 	j.solution = j.sweeper.Solution()
 	j.sweeper.Pose(j.posed.Model, j.tau, free)
 }

@@ -6,7 +6,7 @@ import (
 	"github.com/tvdenoise/tvdenoise/dg"
 )
 
-// Outcome and Progress are the public types of the same names.
+// Outcome says how a minimisation ended. Package denoise exports it, and describes its fields.
 type Outcome struct {
 	Status             dg.Status
 	Sweeps             int
@@ -14,7 +14,7 @@ type Outcome struct {
 	Kernel             Kernel
 }
 
-// Progress describes the plane being solved.
+// Progress describes the plane being solved. Package denoise exports it, and describes its fields.
 type Progress struct {
 	Plane, Planes         int
 	Sweeps                int

@@ -24,8 +24,6 @@ type Problem struct {
 	Softens bool
 	// KeepsTotal ends the solve with a shift that gives the result the total of the data.
 	KeepsTotal bool
-	// NudgesRounding spares the total of a dim picture when it is rounded to integers.
-	NudgesRounding bool
 	Settings
 }
 
@@ -48,11 +46,33 @@ type Settings struct {
 // Picture is a problem whose layers are the rows of a picture.
 type Picture struct {
 	Problem
-	Samples *planar.Picture
+	// Planes are in families of one size.
+	Planes []planar.Plane
 	// Part is what is solved. It has an even left edge.
 	Part image.Rectangle
 	// Guides has an entry for each family of planes, which is nil unless it is steered.
 	Guides []metric.Guide
+}
+
+// Sink takes the solution of a picture, band by band and family by family.
+type Sink interface {
+	// Store must leave the data of the last [LookBack] rows as they are until the next band, which
+	// reads them.
+	Store(ctx context.Context, band Band) error
+	// Rounding is the relative error with which it holds a float.
+	Rounding() float64
+}
+
+// Band is the solution of a family of planes in some rows.
+type Band struct {
+	Family int
+	// Window is what the solutions cover. Its rows from First to End − 1 are final.
+	Window     image.Rectangle
+	First, End int
+	// IsLast says that no rows follow.
+	IsLast bool
+	// Solutions has the rows of each plane, counted from the window's, or nil if they are unchanged.
+	Solutions []planar.RowReader
 }
 
 // Volume is a problem whose layers are slices.
@@ -64,6 +84,7 @@ type Volume struct {
 	Spacing           [3]float64
 	// Read returns a slice, which stays valid. They are read once, in order.
 	Read   func(ctx context.Context, z int) (Slice, error)
+	Finish planar.Finish
 	Memory Memory
 }
 

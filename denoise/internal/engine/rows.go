@@ -4,7 +4,6 @@ import (
 	"context"
 	"image"
 	"math"
-	"slices"
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/fast"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/kernel"
@@ -24,23 +23,19 @@ type Solver struct {
 	coarse    coarseSolver
 	models    model.Models
 	fields    [2]metric.Field
-	// result holds that of a band, and waiting the end of the one before.
-	result, waiting raster.Raster
 }
 
-// Solve stores the picture's part in dst, which may be its own samples.
-func (s *Solver) Solve(ctx context.Context, dst *raster.Raster, p *Picture) ([]PlaneOutcome, error) {
+// Solve hands the picture's part to a sink.
+func (s *Solver) Solve(ctx context.Context, sink Sink, p *Picture) ([]PlaneOutcome, error) {
 	s.loop.Threads = p.Threads
 	bands := p.bandCount()
-	rows := &rowHolder{Solver: s, problem: p, dst: dst, band: -1, bands: bands, seams: make([][][]float64, len(p.Lambda))}
+	rows := &rowHolder{Solver: s, problem: p, sink: sink, band: -1, bands: bands, seams: make([][][]float64, len(p.Lambda))}
 	r := newRun(&p.Problem, rows, p.firstWindow(bands), &s.loop)
 	for !r.window.isLast() {
 		if err := r.advance(ctx); err != nil {
 			return nil, err
 		}
-		rows.passOn(&r.window)
 	}
-	rows.flush()
 	return r.outcomes(), nil
 }
 
@@ -68,75 +63,26 @@ func (s *Solver) metrics(ctx context.Context, p *Picture, family int, r image.Re
 type rowHolder struct {
 	*Solver
 	problem *Picture
-	dst     *raster.Raster
+	sink    Sink
 	// band is the number of the window, of so many.
 	band, bands int
 	// seams has the rows of each plane that the last window fixed.
 	seams [][][]float64
 
-	// samples are those of the window, and out takes its own rows of the result.
-	samples *planar.Picture
-	out     *raster.Raster
 	// These belong to the family that is being solved.
-	planes  []planar.Plane
 	metrics [noise.MaxPlanes]*metric.Field
 	solved  [noise.MaxPlanes]planar.RowReader
-
-	// waitingRows are final, but the next band has yet to read their data.
-	waitingRows span
 }
+
+func (h *rowHolder) familySize() int { return len(h.problem.Planes) / len(h.problem.Guides) }
 
 func (h *rowHolder) rectangle(w *window) image.Rectangle {
 	return image.Rect(h.problem.Part.Min.X, w.first, h.problem.Part.Max.X, w.end)
 }
 
-func (h *rowHolder) follow(_ context.Context, w *window) error {
+func (h *rowHolder) follow(context.Context, *window) error {
 	h.band++
-	h.samples = h.problem.Samples.Window(h.rectangle(w))
-	if w.isWhole() {
-		h.out = h.dst
-		return nil
-	}
-	h.out = &h.result
-	h.reshape(h.out, w.own.count(), w.capacity)
 	return nil
-}
-
-// reshape gives r some rows like those of the result, and room for more.
-func (h *rowHolder) reshape(r *raster.Raster, rows, room int) {
-	stride := h.dst.Width * h.dst.PixelSize()
-	*r = raster.Raster{
-		Pix:          slices.Grow(r.Pix[:0], stride*room)[:stride*rows],
-		Stride:       stride,
-		Width:        h.dst.Width,
-		Height:       rows,
-		Format:       h.dst.Format,
-		LittleEndian: h.dst.LittleEndian,
-	}
-}
-
-// passOn follows a band. Its last rows wait one turn, as dst may be what the next band reads.
-func (h *rowHolder) passOn(w *window) {
-	h.flush()
-	if w.isWhole() {
-		return
-	}
-	h.waitingRows = span{w.own.end - lookBack, w.own.end}.within(w.own)
-	h.reshape(&h.waiting, h.waitingRows.count(), lookBack)
-	for y := w.own.first; y < w.own.end; y++ {
-		dst := h.dst.Row(y - h.problem.Part.Min.Y)
-		if y >= h.waitingRows.first {
-			dst = h.waiting.Row(y - h.waitingRows.first)
-		}
-		copy(dst, h.out.Row(y-w.own.first))
-	}
-}
-
-func (h *rowHolder) flush() {
-	for y := range h.waitingRows.count() {
-		copy(h.dst.Row(h.waitingRows.first-h.problem.Part.Min.Y+y), h.waiting.Row(y))
-	}
-	h.waitingRows = span{}
 }
 
 func (h *rowHolder) place(p *Progress, w *window) {
@@ -148,7 +94,7 @@ func (h *rowHolder) place(p *Progress, w *window) {
 
 func (h *rowHolder) load(ctx context.Context, w *window, k int) (layers, error) {
 	p := h.problem
-	size := h.samples.Basis.FamilySize()
+	size := h.familySize()
 	member := k % size
 	if member == 0 {
 		metrics, err := h.Solver.metrics(ctx, p, k/size, h.rectangle(w))
@@ -156,9 +102,8 @@ func (h *rowHolder) load(ctx context.Context, w *window, k int) (layers, error) 
 			return layers{}, err
 		}
 		h.metrics = metrics
-		h.planes = h.samples.Family(k)
 	}
-	plane := &h.planes[member]
+	plane := new(p.Planes[k].Window(h.rectangle(w)))
 	task := model.Task{Plane: plane, Lambda: p.Lambda[k], Epsilon: p.Epsilon, Metric: h.metrics[member]}
 	posed, err := h.models.Pose(p.Kind, &task)
 	if err != nil {
@@ -171,7 +116,7 @@ func (h *rowHolder) load(ctx context.Context, w *window, k int) (layers, error) 
 		unit:         plane.Unit,
 		magnitude:    plane.Magnitude,
 		loadError:    plane.LoadError,
-		storeError:   roundingOf(h.dst.Type) * (math.Abs(plane.Centre) + plane.Magnitude),
+		storeError:   h.sink.Rounding() * (math.Abs(plane.Centre) + plane.Magnitude),
 		isChroma:     plane.Chroma,
 		isIdle:       p.Lambda[k] == 0 || posed.Traits().Lambda == 0 && w.isWhole(),
 		data:         plane.Row,
@@ -197,30 +142,37 @@ func (h *rowHolder) load(ctx context.Context, w *window, k int) (layers, error) 
 
 func (h *rowHolder) pinSeam(w *window, k int) {
 	for i, row := range h.seams[k] {
-		fast.SetRow(&h.solutions[k%len(h.planes)], row, w.own.first-seamLayers+i-w.first)
+		fast.SetRow(&h.solutions[k%h.familySize()], row, w.own.first-seamLayers+i-w.first)
 	}
 }
 
 func (h *rowHolder) store(ctx context.Context, w *window, k int, solution planar.RowReader) error {
-	member := k % len(h.planes)
+	size := h.familySize()
+	member := k % size
 	h.solved[member] = solution
 	h.seams[k] = nil
 	if solution != nil && !w.isLast() {
 		for y := w.own.end - seamLayers; y < w.own.end; y++ {
-			row := make([]float64, h.dst.Width)
+			row := make([]float64, h.problem.Part.Dx())
 			solution(row, y-w.first)
 			h.seams[k] = append(h.seams[k], row)
 		}
 	}
-	if member < len(h.planes)-1 {
+	if member < size-1 {
 		return nil
 	}
-	top := w.own.first - w.first
-	return h.samples.Merge(ctx, &h.loop, h.out, top, k-member, h.solved[:len(h.planes)], h.problem.NudgesRounding)
+	return h.sink.Store(ctx, Band{
+		Family:    k / size,
+		Window:    h.rectangle(w),
+		First:     w.own.first,
+		End:       w.own.end,
+		IsLast:    w.isLast(),
+		Solutions: h.solved[:size],
+	})
 }
 
-// roundingOf is the relative error of storing a result as a float.
-func roundingOf(t raster.Type) float64 {
+// RoundingOf is the relative error of storing a result as a float.
+func RoundingOf(t raster.Type) float64 {
 	switch t {
 	case raster.Float16:
 		return 0x1p-11

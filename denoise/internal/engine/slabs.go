@@ -52,7 +52,7 @@ func (v *Volume) sliceBytes() int64 {
 	if v.Memory.HasLevels {
 		grids++
 	}
-	perPlane := grids * fast.SliceBytes(v.Kernel.Float32().Tier(), v.Size.X, v.Size.Y)
+	perPlane := grids * fast.SliceBytes(v.Tier(), v.Size.X, v.Size.Y)
 	if v.Kernel == Float64 {
 		const vectors, bytes = 8, 8
 		perPlane += vectors * bytes * int64(v.Size.X) * int64(v.Size.Y)

@@ -32,27 +32,27 @@ func NewStream(v *Volume) (*Stream, error) {
 	h.held = w.span
 	for _, plane := range h.planes {
 		if !plane.isIdle() {
-			plane.slab.Reset(v.Kernel.Float32().Tier(), v.Threads, v.Size.X, v.Size.Y, w.all.first, w.capacity)
+			plane.slab.Reset(v.Tier(), v.Threads, v.Size.X, v.Size.Y, w.all.first, w.capacity)
 		}
 	}
 	return &Stream{run: newRun(&v.Problem, h, w, &h.loop), holder: h}, nil
 }
 
-// Solve goes on until slice z is final, and returns it as it was read. z is beyond the
-// last one that was stored. The result will be stored as samples of a type.
-func (s *Stream) Solve(ctx context.Context, z int, stored raster.Type) (*planar.Picture, error) {
+// Solve goes on until slice z is final. z is beyond the last one that was stored. The result will
+// be stored as samples of a type.
+func (s *Stream) Solve(ctx context.Context, z int, stored raster.Type) error {
 	s.holder.stored = stored
 	w := &s.run.window
 	for w.own.end <= z {
 		err := s.run.advance(ctx)
 		if errors.Is(err, errNeedsFloat64) {
-			return nil, fmt.Errorf("%w: %w", err, s.holder.problem.needs(w.all.count()))
+			return fmt.Errorf("%w: %w", err, s.holder.problem.needs(w.all.count()))
 		}
 		if err != nil {
-			return nil, err
+			return err
 		}
 	}
-	return s.holder.samples[z-w.first], nil
+	return nil
 }
 
 // Store writes slice z, which has just been solved, to dst.
@@ -61,13 +61,16 @@ func (s *Stream) Store(ctx context.Context, dst *raster.Raster, z int) error {
 	layer := z - s.run.window.first
 	samples := h.samples[layer]
 	h.samples[layer] = nil
-	for first := 0; first < len(h.planes); first += samples.Basis.FamilySize() {
-		family := samples.Family(first)
-		solutions := make([]planar.RowReader, len(family))
-		for k := range family {
-			solutions[k] = h.planes[first+k].solutionOf(layer, &family[k])
+	if err := planar.CheckFit(dst, samples.Original); err != nil {
+		return err
+	}
+	for family := range samples.Families() {
+		planes := samples.Family(family)
+		solutions := make([]planar.RowReader, len(planes))
+		for k := range planes {
+			solutions[k] = h.planes[family*len(planes)+k].solutionOf(layer, &planes[k])
 		}
-		if err := samples.Merge(ctx, &h.loop, dst, 0, first, solutions, h.problem.NudgesRounding); err != nil {
+		if err := samples.Merge(ctx, &h.loop, dst, 0, family, solutions, h.problem.Finish); err != nil {
 			return err
 		}
 	}
@@ -125,8 +128,8 @@ func (h *sliceHolder) load(_ context.Context, w *window, k int) (layers, error) 
 		rows:       size.Y,
 		unit:       plane.lambda,
 		magnitude:  plane.magnitude,
-		loadError:  roundingOf(raster.Float32) * plane.magnitude,
-		storeError: roundingOf(h.stored) * plane.largest(),
+		loadError:  RoundingOf(raster.Float32) * plane.magnitude,
+		storeError: RoundingOf(h.stored) * plane.largest(),
 		isIdle:     plane.isIdle(),
 		data: func(dst []float64, row int) {
 			plane.reader(h.samples[row/size.Y].Plane(k))(dst, row%size.Y)

@@ -11,8 +11,7 @@ import (
 
 // loader is one thread's memory for filling grids.
 type loader struct {
-	kernel.Operator
-	doubles []float64
+	planar.Singles
 	// rows have room for a whole one, in the natural order, and for padding.
 	rows [8][]float32
 	ones []float32
@@ -49,14 +48,8 @@ func (s *Solver) reshape(tier *kernel.Tier, threads int, u *Grid, first, width, 
 func (s *Solver) Load(ctx context.Context, tier *kernel.Tier, threads int, u *Grid, first int, data *planar.Plane) error {
 	s.reshape(tier, threads, u, first, data.Width, data.Height)
 	return s.eachRow(ctx, func(l *loader, y int) {
-		if data.Packed == nil {
-			l.doubles = slices.Grow(l.doubles[:0], s.width)[:s.width]
-			data.Row(l.doubles, y)
-			SetRow(&s.data, l.doubles, y)
-		} else {
-			l.Project(l.rows[0][:s.width], data.Packed.From(0, y), data.Packed.Weights)
-			l.store(&s.data, l.rows[0], y)
-		}
+		l.Read(l.rows[0][:s.width], data, 0, y, 0)
+		l.store(&s.data, l.rows[0], y)
 		u.copyRow(&s.data, y)
 	})
 }

@@ -18,10 +18,19 @@ type Count struct {
 	Kept int
 }
 
-// Remove replaces the impulses in p.Clean. Unless forced, it acts only if the evidence
-// of all of them together leaves no other explanation. Forced, it takes specks of a few
-// pixels too.
-func Remove(ctx context.Context, threads int, p *planar.Picture, forced bool) (count Count, err error) {
+// Search says how they are looked for.
+type Search struct {
+	// IsSure says that there are some. Otherwise the evidence of all of them together must leave no
+	// other explanation.
+	IsSure bool
+	// TakesSpecks adds those of a few pixels.
+	TakesSpecks bool
+	Threads     int
+}
+
+// Remove replaces the impulses in p.Clean.
+func Remove(ctx context.Context, p *planar.Picture, search Search) (count Count, err error) {
+	threads, forced := search.Threads, search.TakesSpecks
 	if min(p.Clean.Width, p.Clean.Height) < windowSide {
 		return count, nil
 	}
@@ -37,10 +46,10 @@ func Remove(ctx context.Context, threads int, p *planar.Picture, forced bool) (c
 		all.seen += found.seen
 		all.suspects = append(all.suspects, found.suspects...)
 	}
-	if !forced && !all.isLarge() {
+	if !search.IsSure && !all.isLarge() {
 		return count, nil
 	}
-	if !forced && (all.raisesNeighbours() || all.followsBrightness(p)) {
+	if !search.IsSure && (all.raisesNeighbours() || all.followsBrightness(p)) {
 		count.Kept = int(all.share() * float64(p.Clean.Width*p.Clean.Height))
 		return count, nil
 	}

@@ -17,7 +17,7 @@ func remove(t *testing.T, forced bool, value func(x, y int, rng *rand.Rand) floa
 	t.Helper()
 	const side = 240
 	p := sketch.Gray(t, side, raster.Uint8, value)
-	found, err := Remove(t.Context(), 2, p, forced)
+	found, err := Remove(t.Context(), p, Search{IsSure: forced, TakesSpecks: forced, Threads: 2})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -70,7 +70,7 @@ func TestForcedClearsSpecks(t *testing.T) {
 
 func TestStarsNarrowerThanAPixelStay(t *testing.T) {
 	stars := spots(1, func(dx, dy int) float64 { return 150 * math.Exp(-float64(dx*dx+dy*dy)/(2*0.4*0.4)) })
-	found, err := Remove(t.Context(), 2, sketch.Gray(t, 240, raster.Uint8, stars), false)
+	found, err := Remove(t.Context(), sketch.Gray(t, 240, raster.Uint8, stars), Search{Threads: 2})
 	if err != nil || found.Replaced != 0 || found.Kept < 100 {
 		t.Errorf("%+v (%v)", found, err)
 	}
@@ -99,7 +99,7 @@ func TestForcedSparesDotsAsWideAsTheStrokes(t *testing.T) {
 		}
 		return 220 + 2*rng.NormFloat64()
 	})
-	if _, err := Remove(t.Context(), 2, p, true); err != nil {
+	if _, err := Remove(t.Context(), p, Search{IsSure: true, TakesSpecks: true, Threads: 2}); err != nil {
 		t.Fatal(err)
 	}
 	for i := range side * side {
@@ -133,7 +133,7 @@ func TestForcedClearsTheMarginOfPrintOnePixelWide(t *testing.T) {
 		}
 		return 255
 	})
-	if _, err := Remove(t.Context(), 2, p, true); err != nil {
+	if _, err := Remove(t.Context(), p, Search{IsSure: true, TakesSpecks: true, Threads: 2}); err != nil {
 		t.Fatal(err)
 	}
 	for i := range side * side {
@@ -155,7 +155,7 @@ func TestForcedSparesFullStopsUnderUnevenLight(t *testing.T) {
 		}
 		return light(x) + 2*rng.NormFloat64()
 	})
-	found, err := Remove(t.Context(), 2, p, true)
+	found, err := Remove(t.Context(), p, Search{IsSure: true, TakesSpecks: true, Threads: 2})
 	if err != nil || found.Replaced > 0 {
 		t.Errorf("%d replaced (%v)", found.Replaced, err)
 	}
@@ -187,7 +187,7 @@ func TestNoColourIsInvented(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if _, err := Remove(t.Context(), 2, p, false); err != nil {
+	if _, err := Remove(t.Context(), p, Search{Threads: 2}); err != nil {
 		t.Fatal(err)
 	}
 	for i := range 3 * side * side {

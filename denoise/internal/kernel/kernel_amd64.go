@@ -36,7 +36,6 @@ var tierAVX512 = Tier{
 	rows: [rowOperations]func(*Rows){
 		Combine:     rowsCombineAVX512,
 		AddTensor:   rowsAddTensorAVX512,
-		Steer:       rowsSteerAVX512,
 		Dense:       rowsDenseAVX512,
 		Multiply:    rowsMultiplyAVX512,
 		SumProducts: rowsSumProductsAVX512,
@@ -66,7 +65,6 @@ var tierAVX512Narrow = Tier{
 	rows: [rowOperations]func(*Rows){
 		Combine:     rowsCombineAVX512Narrow,
 		AddTensor:   rowsAddTensorAVX512Narrow,
-		Steer:       rowsSteerAVX512Narrow,
 		Dense:       rowsDenseAVX512Narrow,
 		Multiply:    rowsMultiplyAVX512Narrow,
 		SumProducts: rowsSumProductsAVX512Narrow,
@@ -114,7 +112,6 @@ var tierAVX2 = Tier{
 	rows: [rowOperations]func(*Rows){
 		Combine:     rowsCombineAVX2,
 		AddTensor:   rowsAddTensorAVX2,
-		Steer:       rowsSteerAVX2,
 		Dense:       rowsDenseAVX2,
 		Multiply:    rowsMultiplyAVX2,
 		SumProducts: rowsSumProductsAVX2,
@@ -200,9 +197,6 @@ func rowsCombineAVX512(r *Rows)
 func rowsAddTensorAVX512(r *Rows)
 
 //go:noescape
-func rowsSteerAVX512(r *Rows)
-
-//go:noescape
 func rowsDenseAVX512(r *Rows)
 
 //go:noescape
@@ -243,9 +237,6 @@ func rowsCombineAVX512Narrow(r *Rows)
 
 //go:noescape
 func rowsAddTensorAVX512Narrow(r *Rows)
-
-//go:noescape
-func rowsSteerAVX512Narrow(r *Rows)
 
 //go:noescape
 func rowsDenseAVX512Narrow(r *Rows)
@@ -342,9 +333,6 @@ func rowsCombineAVX2(r *Rows)
 
 //go:noescape
 func rowsAddTensorAVX2(r *Rows)
-
-//go:noescape
-func rowsSteerAVX2(r *Rows)
 
 //go:noescape
 func rowsDenseAVX2(r *Rows)

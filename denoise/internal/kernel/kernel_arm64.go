@@ -36,7 +36,6 @@ var tierNEON = Tier{
 	rows: [rowOperations]func(*Rows){
 		Combine:     rowsCombineNEON,
 		AddTensor:   rowsAddTensorNEON,
-		Steer:       rowsSteerNEON,
 		Dense:       rowsDenseNEON,
 		Multiply:    rowsMultiplyNEON,
 		SumProducts: rowsSumProductsNEON,
@@ -120,9 +119,6 @@ func rowsCombineNEON(r *Rows)
 
 //go:noescape
 func rowsAddTensorNEON(r *Rows)
-
-//go:noescape
-func rowsSteerNEON(r *Rows)
 
 //go:noescape
 func rowsDenseNEON(r *Rows)

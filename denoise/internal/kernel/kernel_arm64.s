@@ -35,29 +35,25 @@ DATA constants<>+208(SB)/8, $0x2b8cbccc2b8cbccc // leastCurvature
 DATA constants<>+216(SB)/8, $0x2b8cbccc2b8cbccc // leastCurvature
 DATA constants<>+224(SB)/8, $0x4e6e6b284e6e6b28 // presenceGain
 DATA constants<>+232(SB)/8, $0x4e6e6b284e6e6b28 // presenceGain
-DATA constants<>+240(SB)/8, $0x4100000041000000 // eight
-DATA constants<>+248(SB)/8, $0x4100000041000000 // eight
-DATA constants<>+256(SB)/8, $0x3c8000003c800000 // leastShare
-DATA constants<>+264(SB)/8, $0x3c8000003c800000 // leastShare
+DATA constants<>+240(SB)/8, $0x3e99999a3e99999a // halfMostMean
+DATA constants<>+248(SB)/8, $0x3e99999a3e99999a // halfMostMean
+DATA constants<>+256(SB)/8, $0x3f781f823f781f82 // mostSkew
+DATA constants<>+264(SB)/8, $0x3f781f823f781f82 // mostSkew
 DATA constants<>+272(SB)/8, $0x0000800000008000 // halfStep
 DATA constants<>+280(SB)/8, $0x0000800000008000 // halfStep
-DATA constants<>+288(SB)/8, $0x3e99999a3e99999a // halfMostMean
-DATA constants<>+296(SB)/8, $0x3e99999a3e99999a // halfMostMean
-DATA constants<>+304(SB)/8, $0x3f781f823f781f82 // mostSkew
-DATA constants<>+312(SB)/8, $0x3f781f823f781f82 // mostSkew
-DATA constants<>+320(SB)/8, $0x000000ff000000ff // firstByte
-DATA constants<>+328(SB)/8, $0x000000ff000000ff // firstByte
-DATA constants<>+336(SB)/8, $0x3f8000003f800000 // firstByteScale
-DATA constants<>+344(SB)/8, $0x3f8000003f800000 // firstByteScale
-DATA constants<>+352(SB)/8, $0x0000ff000000ff00 // secondByte
-DATA constants<>+360(SB)/8, $0x0000ff000000ff00 // secondByte
-DATA constants<>+368(SB)/8, $0x3b8000003b800000 // secondByteScale
-DATA constants<>+376(SB)/8, $0x3b8000003b800000 // secondByteScale
-DATA constants<>+384(SB)/8, $0x00ff000000ff0000 // thirdByte
-DATA constants<>+392(SB)/8, $0x00ff000000ff0000 // thirdByte
-DATA constants<>+400(SB)/8, $0x3780000037800000 // thirdByteScale
-DATA constants<>+408(SB)/8, $0x3780000037800000 // thirdByteScale
-GLOBL constants<>(SB), RODATA|NOPTR, $416
+DATA constants<>+288(SB)/8, $0x000000ff000000ff // firstByte
+DATA constants<>+296(SB)/8, $0x000000ff000000ff // firstByte
+DATA constants<>+304(SB)/8, $0x3f8000003f800000 // firstByteScale
+DATA constants<>+312(SB)/8, $0x3f8000003f800000 // firstByteScale
+DATA constants<>+320(SB)/8, $0x0000ff000000ff00 // secondByte
+DATA constants<>+328(SB)/8, $0x0000ff000000ff00 // secondByte
+DATA constants<>+336(SB)/8, $0x3b8000003b800000 // secondByteScale
+DATA constants<>+344(SB)/8, $0x3b8000003b800000 // secondByteScale
+DATA constants<>+352(SB)/8, $0x00ff000000ff0000 // thirdByte
+DATA constants<>+360(SB)/8, $0x00ff000000ff0000 // thirdByte
+DATA constants<>+368(SB)/8, $0x3780000037800000 // thirdByteScale
+DATA constants<>+376(SB)/8, $0x3780000037800000 // thirdByteScale
+GLOBL constants<>(SB), RODATA|NOPTR, $384
 
 TEXT ·sweepTVNEON(SB), $5600-8
 	MOVD $constants<>(SB), R0
@@ -6329,22 +6325,18 @@ TEXT ·sweepSteeredNEON(SB), $6240-8
 	WORD $0x4e040400 // dup v0.4s, v0.s[0]
 	FMOVQ F0, 384(R2)
 	FMOVQ F0, 448(R2)
-	FMOVS (Run_Terms+Terms_Twist+Twist_PerArea+0)(R1), F0
+	FMOVS (Run_Terms+Terms_Twist+Twist_PerSquaredTrace+0)(R1), F0
 	WORD $0x4e040400 // dup v0.4s, v0.s[0]
 	FMOVQ F0, 512(R2)
 	FMOVQ F0, 576(R2)
-	FMOVS (Run_Terms+Terms_Twist+Twist_PerSquaredTrace+0)(R1), F0
+	FMOVS (Run_InverseTau+0)(R1), F0
 	WORD $0x4e040400 // dup v0.4s, v0.s[0]
 	FMOVQ F0, 640(R2)
 	FMOVQ F0, 704(R2)
-	FMOVS (Run_InverseTau+0)(R1), F0
+	FMOVS (Run_RootFactor+0)(R1), F0
 	WORD $0x4e040400 // dup v0.4s, v0.s[0]
 	FMOVQ F0, 768(R2)
 	FMOVQ F0, 832(R2)
-	FMOVS (Run_RootFactor+0)(R1), F0
-	WORD $0x4e040400 // dup v0.4s, v0.s[0]
-	FMOVQ F0, 896(R2)
-	FMOVQ F0, 960(R2)
 	MOVD (Run_Groups+0)(R1), R10
 
 group:
@@ -6419,41 +6411,28 @@ bundle1:
 	WORD $0x4e25cd21 // fmla v1.4s, v9.4s, v5.4s
 	WORD $0x4e26cd42 // fmla v2.4s, v10.4s, v6.4s
 	WORD $0x4e27cd63 // fmla v3.4s, v11.4s, v7.4s
-	WORD $0x6e2cdea4 // fmul v4.4s, v21.4s, v12.4s
-	WORD $0x6e2ddec5 // fmul v5.4s, v22.4s, v13.4s
-	WORD $0x6e2edee6 // fmul v6.4s, v23.4s, v14.4s
-	WORD $0x6e2fde07 // fmul v7.4s, v16.4s, v15.4s
-	WORD $0x4ea8cd04 // fmls v4.4s, v8.4s, v8.4s
-	WORD $0x4ea9cd25 // fmls v5.4s, v9.4s, v9.4s
-	WORD $0x4eaacd46 // fmls v6.4s, v10.4s, v10.4s
-	WORD $0x4eabcd67 // fmls v7.4s, v11.4s, v11.4s
-	WORD $0x4e2cd6ac // fadd v12.4s, v21.4s, v12.4s
-	WORD $0x4e2dd6cd // fadd v13.4s, v22.4s, v13.4s
-	WORD $0x4e2ed6ee // fadd v14.4s, v23.4s, v14.4s
-	WORD $0x4e2fd60f // fadd v15.4s, v16.4s, v15.4s
-	FMOVQ 384(R2), F24
-	FMOVQ 384(R2), F25
-	FMOVQ 384(R2), F26
-	FMOVQ 384(R2), F27
-	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
-	WORD $0x6e2dddad // fmul v13.4s, v13.4s, v13.4s
-	WORD $0x6e2eddce // fmul v14.4s, v14.4s, v14.4s
-	WORD $0x6e2fddef // fmul v15.4s, v15.4s, v15.4s
-	FMOVQ 640(R2), F28
-	WORD $0x4e3ccd98 // fmla v24.4s, v12.4s, v28.4s
-	WORD $0x4e3ccdb9 // fmla v25.4s, v13.4s, v28.4s
-	WORD $0x4e3ccdda // fmla v26.4s, v14.4s, v28.4s
-	WORD $0x4e3ccdfb // fmla v27.4s, v15.4s, v28.4s
-	FMOVQ 512(R2), F12
-	WORD $0x4e2ccc98 // fmla v24.4s, v4.4s, v12.4s
-	WORD $0x4e2cccb9 // fmla v25.4s, v5.4s, v12.4s
-	WORD $0x4e2cccda // fmla v26.4s, v6.4s, v12.4s
-	WORD $0x4e2cccfb // fmla v27.4s, v7.4s, v12.4s
+	WORD $0x4e2cd6a4 // fadd v4.4s, v21.4s, v12.4s
+	WORD $0x4e2dd6c5 // fadd v5.4s, v22.4s, v13.4s
+	WORD $0x4e2ed6e6 // fadd v6.4s, v23.4s, v14.4s
+	WORD $0x4e2fd607 // fadd v7.4s, v16.4s, v15.4s
+	FMOVQ 384(R2), F12
+	FMOVQ 384(R2), F13
+	FMOVQ 384(R2), F14
+	FMOVQ 384(R2), F15
+	WORD $0x6e24dc84 // fmul v4.4s, v4.4s, v4.4s
+	WORD $0x6e25dca5 // fmul v5.4s, v5.4s, v5.4s
+	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
+	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
+	FMOVQ 512(R2), F24
+	WORD $0x4e38cc8c // fmla v12.4s, v4.4s, v24.4s
+	WORD $0x4e38ccad // fmla v13.4s, v5.4s, v24.4s
+	WORD $0x4e38ccce // fmla v14.4s, v6.4s, v24.4s
+	WORD $0x4e38ccef // fmla v15.4s, v7.4s, v24.4s
 	FMOVQ 144(R0), F4
-	WORD $0x4e24c705 // fmaxnm v5.4s, v24.4s, v4.4s
-	WORD $0x4e24c726 // fmaxnm v6.4s, v25.4s, v4.4s
-	WORD $0x4e24c747 // fmaxnm v7.4s, v26.4s, v4.4s
-	WORD $0x4e24c764 // fmaxnm v4.4s, v27.4s, v4.4s
+	WORD $0x4e24c585 // fmaxnm v5.4s, v12.4s, v4.4s
+	WORD $0x4e24c5a6 // fmaxnm v6.4s, v13.4s, v4.4s
+	WORD $0x4e24c5c7 // fmaxnm v7.4s, v14.4s, v4.4s
+	WORD $0x4e24c5e4 // fmaxnm v4.4s, v15.4s, v4.4s
 	FMOVQ 160(R0), F12
 	WORD $0x4eacc4a5 // fminnm v5.4s, v5.4s, v12.4s
 	WORD $0x4eacc4c6 // fminnm v6.4s, v6.4s, v12.4s
@@ -6617,18 +6596,18 @@ bundle1:
 	WORD $0x4e2cc400 // fmaxnm v0.4s, v0.4s, v12.4s
 	WORD $0x4e2cc421 // fmaxnm v1.4s, v1.4s, v12.4s
 	WORD $0x4e2cc442 // fmaxnm v2.4s, v2.4s, v12.4s
-	FMOVQ F4, 1024(R2)
-	FMOVQ F3, 1040(R2)
-	FMOVQ F5, 1056(R2)
-	FMOVQ F6, 1072(R2)
-	FMOVQ F7, 1152(R2)
-	FMOVQ F8, 1168(R2)
-	FMOVQ F9, 1184(R2)
-	FMOVQ F10, 1200(R2)
-	FMOVQ F11, 1280(R2)
-	FMOVQ F0, 1296(R2)
-	FMOVQ F1, 1312(R2)
-	FMOVQ F2, 1328(R2)
+	FMOVQ F4, 896(R2)
+	FMOVQ F3, 912(R2)
+	FMOVQ F5, 928(R2)
+	FMOVQ F6, 944(R2)
+	FMOVQ F7, 1024(R2)
+	FMOVQ F8, 1040(R2)
+	FMOVQ F9, 1056(R2)
+	FMOVQ F10, 1072(R2)
+	FMOVQ F11, 1152(R2)
+	FMOVQ F0, 1168(R2)
+	FMOVQ F1, 1184(R2)
+	FMOVQ F2, 1200(R2)
 	FMOVQ 0(R3), F0
 	FMOVQ 16(R3), F1
 	FMOVQ 32(R3), F2
@@ -6697,41 +6676,28 @@ bundle1:
 	WORD $0x4e25cd21 // fmla v1.4s, v9.4s, v5.4s
 	WORD $0x4e26cd42 // fmla v2.4s, v10.4s, v6.4s
 	WORD $0x4e27cd63 // fmla v3.4s, v11.4s, v7.4s
-	WORD $0x6e2cdea4 // fmul v4.4s, v21.4s, v12.4s
-	WORD $0x6e2ddec5 // fmul v5.4s, v22.4s, v13.4s
-	WORD $0x6e2edee6 // fmul v6.4s, v23.4s, v14.4s
-	WORD $0x6e2fde07 // fmul v7.4s, v16.4s, v15.4s
-	WORD $0x4ea8cd04 // fmls v4.4s, v8.4s, v8.4s
-	WORD $0x4ea9cd25 // fmls v5.4s, v9.4s, v9.4s
-	WORD $0x4eaacd46 // fmls v6.4s, v10.4s, v10.4s
-	WORD $0x4eabcd67 // fmls v7.4s, v11.4s, v11.4s
-	WORD $0x4e2cd6ac // fadd v12.4s, v21.4s, v12.4s
-	WORD $0x4e2dd6cd // fadd v13.4s, v22.4s, v13.4s
-	WORD $0x4e2ed6ee // fadd v14.4s, v23.4s, v14.4s
-	WORD $0x4e2fd60f // fadd v15.4s, v16.4s, v15.4s
-	FMOVQ 384(R2), F24
-	FMOVQ 384(R2), F25
-	FMOVQ 384(R2), F26
-	FMOVQ 384(R2), F27
-	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
-	WORD $0x6e2dddad // fmul v13.4s, v13.4s, v13.4s
-	WORD $0x6e2eddce // fmul v14.4s, v14.4s, v14.4s
-	WORD $0x6e2fddef // fmul v15.4s, v15.4s, v15.4s
-	FMOVQ 640(R2), F28
-	WORD $0x4e3ccd98 // fmla v24.4s, v12.4s, v28.4s
-	WORD $0x4e3ccdb9 // fmla v25.4s, v13.4s, v28.4s
-	WORD $0x4e3ccdda // fmla v26.4s, v14.4s, v28.4s
-	WORD $0x4e3ccdfb // fmla v27.4s, v15.4s, v28.4s
-	FMOVQ 512(R2), F12
-	WORD $0x4e2ccc98 // fmla v24.4s, v4.4s, v12.4s
-	WORD $0x4e2cccb9 // fmla v25.4s, v5.4s, v12.4s
-	WORD $0x4e2cccda // fmla v26.4s, v6.4s, v12.4s
-	WORD $0x4e2cccfb // fmla v27.4s, v7.4s, v12.4s
+	WORD $0x4e2cd6a4 // fadd v4.4s, v21.4s, v12.4s
+	WORD $0x4e2dd6c5 // fadd v5.4s, v22.4s, v13.4s
+	WORD $0x4e2ed6e6 // fadd v6.4s, v23.4s, v14.4s
+	WORD $0x4e2fd607 // fadd v7.4s, v16.4s, v15.4s
+	FMOVQ 384(R2), F12
+	FMOVQ 384(R2), F13
+	FMOVQ 384(R2), F14
+	FMOVQ 384(R2), F15
+	WORD $0x6e24dc84 // fmul v4.4s, v4.4s, v4.4s
+	WORD $0x6e25dca5 // fmul v5.4s, v5.4s, v5.4s
+	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
+	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
+	FMOVQ 512(R2), F24
+	WORD $0x4e38cc8c // fmla v12.4s, v4.4s, v24.4s
+	WORD $0x4e38ccad // fmla v13.4s, v5.4s, v24.4s
+	WORD $0x4e38ccce // fmla v14.4s, v6.4s, v24.4s
+	WORD $0x4e38ccef // fmla v15.4s, v7.4s, v24.4s
 	FMOVQ 144(R0), F4
-	WORD $0x4e24c705 // fmaxnm v5.4s, v24.4s, v4.4s
-	WORD $0x4e24c726 // fmaxnm v6.4s, v25.4s, v4.4s
-	WORD $0x4e24c747 // fmaxnm v7.4s, v26.4s, v4.4s
-	WORD $0x4e24c764 // fmaxnm v4.4s, v27.4s, v4.4s
+	WORD $0x4e24c585 // fmaxnm v5.4s, v12.4s, v4.4s
+	WORD $0x4e24c5a6 // fmaxnm v6.4s, v13.4s, v4.4s
+	WORD $0x4e24c5c7 // fmaxnm v7.4s, v14.4s, v4.4s
+	WORD $0x4e24c5e4 // fmaxnm v4.4s, v15.4s, v4.4s
 	FMOVQ 160(R0), F12
 	WORD $0x4eacc4a5 // fminnm v5.4s, v5.4s, v12.4s
 	WORD $0x4eacc4c6 // fminnm v6.4s, v6.4s, v12.4s
@@ -6895,18 +6861,18 @@ bundle1:
 	WORD $0x4e2cc400 // fmaxnm v0.4s, v0.4s, v12.4s
 	WORD $0x4e2cc421 // fmaxnm v1.4s, v1.4s, v12.4s
 	WORD $0x4e2cc442 // fmaxnm v2.4s, v2.4s, v12.4s
-	FMOVQ F4, 1408(R2)
-	FMOVQ F3, 1424(R2)
-	FMOVQ F5, 1440(R2)
-	FMOVQ F6, 1456(R2)
-	FMOVQ F7, 1536(R2)
-	FMOVQ F8, 1552(R2)
-	FMOVQ F9, 1568(R2)
-	FMOVQ F10, 1584(R2)
-	FMOVQ F11, 1664(R2)
-	FMOVQ F0, 1680(R2)
-	FMOVQ F1, 1696(R2)
-	FMOVQ F2, 1712(R2)
+	FMOVQ F4, 1280(R2)
+	FMOVQ F3, 1296(R2)
+	FMOVQ F5, 1312(R2)
+	FMOVQ F6, 1328(R2)
+	FMOVQ F7, 1408(R2)
+	FMOVQ F8, 1424(R2)
+	FMOVQ F9, 1440(R2)
+	FMOVQ F10, 1456(R2)
+	FMOVQ F11, 1536(R2)
+	FMOVQ F0, 1552(R2)
+	FMOVQ F1, 1568(R2)
+	FMOVQ F2, 1584(R2)
 	FMOVQ 0(R3), F0
 	FMOVQ 16(R3), F1
 	FMOVQ 32(R3), F2
@@ -6976,41 +6942,28 @@ bundle1:
 	WORD $0x4e25cd21 // fmla v1.4s, v9.4s, v5.4s
 	WORD $0x4e26cd42 // fmla v2.4s, v10.4s, v6.4s
 	WORD $0x4e27cd63 // fmla v3.4s, v11.4s, v7.4s
-	WORD $0x6e2cdea4 // fmul v4.4s, v21.4s, v12.4s
-	WORD $0x6e2ddec5 // fmul v5.4s, v22.4s, v13.4s
-	WORD $0x6e2edee6 // fmul v6.4s, v23.4s, v14.4s
-	WORD $0x6e2fde07 // fmul v7.4s, v16.4s, v15.4s
-	WORD $0x4ea8cd04 // fmls v4.4s, v8.4s, v8.4s
-	WORD $0x4ea9cd25 // fmls v5.4s, v9.4s, v9.4s
-	WORD $0x4eaacd46 // fmls v6.4s, v10.4s, v10.4s
-	WORD $0x4eabcd67 // fmls v7.4s, v11.4s, v11.4s
-	WORD $0x4e2cd6ac // fadd v12.4s, v21.4s, v12.4s
-	WORD $0x4e2dd6cd // fadd v13.4s, v22.4s, v13.4s
-	WORD $0x4e2ed6ee // fadd v14.4s, v23.4s, v14.4s
-	WORD $0x4e2fd60f // fadd v15.4s, v16.4s, v15.4s
-	FMOVQ 384(R2), F24
-	FMOVQ 384(R2), F25
-	FMOVQ 384(R2), F26
-	FMOVQ 384(R2), F27
-	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
-	WORD $0x6e2dddad // fmul v13.4s, v13.4s, v13.4s
-	WORD $0x6e2eddce // fmul v14.4s, v14.4s, v14.4s
-	WORD $0x6e2fddef // fmul v15.4s, v15.4s, v15.4s
-	FMOVQ 640(R2), F28
-	WORD $0x4e3ccd98 // fmla v24.4s, v12.4s, v28.4s
-	WORD $0x4e3ccdb9 // fmla v25.4s, v13.4s, v28.4s
-	WORD $0x4e3ccdda // fmla v26.4s, v14.4s, v28.4s
-	WORD $0x4e3ccdfb // fmla v27.4s, v15.4s, v28.4s
-	FMOVQ 512(R2), F12
-	WORD $0x4e2ccc98 // fmla v24.4s, v4.4s, v12.4s
-	WORD $0x4e2cccb9 // fmla v25.4s, v5.4s, v12.4s
-	WORD $0x4e2cccda // fmla v26.4s, v6.4s, v12.4s
-	WORD $0x4e2cccfb // fmla v27.4s, v7.4s, v12.4s
+	WORD $0x4e2cd6a4 // fadd v4.4s, v21.4s, v12.4s
+	WORD $0x4e2dd6c5 // fadd v5.4s, v22.4s, v13.4s
+	WORD $0x4e2ed6e6 // fadd v6.4s, v23.4s, v14.4s
+	WORD $0x4e2fd607 // fadd v7.4s, v16.4s, v15.4s
+	FMOVQ 384(R2), F12
+	FMOVQ 384(R2), F13
+	FMOVQ 384(R2), F14
+	FMOVQ 384(R2), F15
+	WORD $0x6e24dc84 // fmul v4.4s, v4.4s, v4.4s
+	WORD $0x6e25dca5 // fmul v5.4s, v5.4s, v5.4s
+	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
+	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
+	FMOVQ 512(R2), F24
+	WORD $0x4e38cc8c // fmla v12.4s, v4.4s, v24.4s
+	WORD $0x4e38ccad // fmla v13.4s, v5.4s, v24.4s
+	WORD $0x4e38ccce // fmla v14.4s, v6.4s, v24.4s
+	WORD $0x4e38ccef // fmla v15.4s, v7.4s, v24.4s
 	FMOVQ 144(R0), F4
-	WORD $0x4e24c705 // fmaxnm v5.4s, v24.4s, v4.4s
-	WORD $0x4e24c726 // fmaxnm v6.4s, v25.4s, v4.4s
-	WORD $0x4e24c747 // fmaxnm v7.4s, v26.4s, v4.4s
-	WORD $0x4e24c764 // fmaxnm v4.4s, v27.4s, v4.4s
+	WORD $0x4e24c585 // fmaxnm v5.4s, v12.4s, v4.4s
+	WORD $0x4e24c5a6 // fmaxnm v6.4s, v13.4s, v4.4s
+	WORD $0x4e24c5c7 // fmaxnm v7.4s, v14.4s, v4.4s
+	WORD $0x4e24c5e4 // fmaxnm v4.4s, v15.4s, v4.4s
 	FMOVQ 160(R0), F12
 	WORD $0x4eacc4a5 // fminnm v5.4s, v5.4s, v12.4s
 	WORD $0x4eacc4c6 // fminnm v6.4s, v6.4s, v12.4s
@@ -7174,18 +7127,18 @@ bundle1:
 	WORD $0x4e2cc400 // fmaxnm v0.4s, v0.4s, v12.4s
 	WORD $0x4e2cc421 // fmaxnm v1.4s, v1.4s, v12.4s
 	WORD $0x4e2cc442 // fmaxnm v2.4s, v2.4s, v12.4s
-	FMOVQ F4, 1792(R2)
-	FMOVQ F3, 1808(R2)
-	FMOVQ F5, 1824(R2)
-	FMOVQ F6, 1840(R2)
-	FMOVQ F7, 1920(R2)
-	FMOVQ F8, 1936(R2)
-	FMOVQ F9, 1952(R2)
-	FMOVQ F10, 1968(R2)
-	FMOVQ F11, 2048(R2)
-	FMOVQ F0, 2064(R2)
-	FMOVQ F1, 2080(R2)
-	FMOVQ F2, 2096(R2)
+	FMOVQ F4, 1664(R2)
+	FMOVQ F3, 1680(R2)
+	FMOVQ F5, 1696(R2)
+	FMOVQ F6, 1712(R2)
+	FMOVQ F7, 1792(R2)
+	FMOVQ F8, 1808(R2)
+	FMOVQ F9, 1824(R2)
+	FMOVQ F10, 1840(R2)
+	FMOVQ F11, 1920(R2)
+	FMOVQ F0, 1936(R2)
+	FMOVQ F1, 1952(R2)
+	FMOVQ F2, 1968(R2)
 	FMOVQ 0(R3), F0
 	FMOVQ 16(R3), F1
 	FMOVQ 32(R3), F2
@@ -7256,41 +7209,28 @@ bundle1:
 	WORD $0x4e25cd21 // fmla v1.4s, v9.4s, v5.4s
 	WORD $0x4e26cd42 // fmla v2.4s, v10.4s, v6.4s
 	WORD $0x4e27cd63 // fmla v3.4s, v11.4s, v7.4s
-	WORD $0x6e2cdea4 // fmul v4.4s, v21.4s, v12.4s
-	WORD $0x6e2ddec5 // fmul v5.4s, v22.4s, v13.4s
-	WORD $0x6e2edee6 // fmul v6.4s, v23.4s, v14.4s
-	WORD $0x6e2fde07 // fmul v7.4s, v16.4s, v15.4s
-	WORD $0x4ea8cd04 // fmls v4.4s, v8.4s, v8.4s
-	WORD $0x4ea9cd25 // fmls v5.4s, v9.4s, v9.4s
-	WORD $0x4eaacd46 // fmls v6.4s, v10.4s, v10.4s
-	WORD $0x4eabcd67 // fmls v7.4s, v11.4s, v11.4s
-	WORD $0x4e2cd6ac // fadd v12.4s, v21.4s, v12.4s
-	WORD $0x4e2dd6cd // fadd v13.4s, v22.4s, v13.4s
-	WORD $0x4e2ed6ee // fadd v14.4s, v23.4s, v14.4s
-	WORD $0x4e2fd60f // fadd v15.4s, v16.4s, v15.4s
-	FMOVQ 384(R2), F24
-	FMOVQ 384(R2), F25
-	FMOVQ 384(R2), F26
-	FMOVQ 384(R2), F27
-	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
-	WORD $0x6e2dddad // fmul v13.4s, v13.4s, v13.4s
-	WORD $0x6e2eddce // fmul v14.4s, v14.4s, v14.4s
-	WORD $0x6e2fddef // fmul v15.4s, v15.4s, v15.4s
-	FMOVQ 640(R2), F28
-	WORD $0x4e3ccd98 // fmla v24.4s, v12.4s, v28.4s
-	WORD $0x4e3ccdb9 // fmla v25.4s, v13.4s, v28.4s
-	WORD $0x4e3ccdda // fmla v26.4s, v14.4s, v28.4s
-	WORD $0x4e3ccdfb // fmla v27.4s, v15.4s, v28.4s
-	FMOVQ 512(R2), F12
-	WORD $0x4e2ccc98 // fmla v24.4s, v4.4s, v12.4s
-	WORD $0x4e2cccb9 // fmla v25.4s, v5.4s, v12.4s
-	WORD $0x4e2cccda // fmla v26.4s, v6.4s, v12.4s
-	WORD $0x4e2cccfb // fmla v27.4s, v7.4s, v12.4s
+	WORD $0x4e2cd6a4 // fadd v4.4s, v21.4s, v12.4s
+	WORD $0x4e2dd6c5 // fadd v5.4s, v22.4s, v13.4s
+	WORD $0x4e2ed6e6 // fadd v6.4s, v23.4s, v14.4s
+	WORD $0x4e2fd607 // fadd v7.4s, v16.4s, v15.4s
+	FMOVQ 384(R2), F12
+	FMOVQ 384(R2), F13
+	FMOVQ 384(R2), F14
+	FMOVQ 384(R2), F15
+	WORD $0x6e24dc84 // fmul v4.4s, v4.4s, v4.4s
+	WORD $0x6e25dca5 // fmul v5.4s, v5.4s, v5.4s
+	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
+	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
+	FMOVQ 512(R2), F24
+	WORD $0x4e38cc8c // fmla v12.4s, v4.4s, v24.4s
+	WORD $0x4e38ccad // fmla v13.4s, v5.4s, v24.4s
+	WORD $0x4e38ccce // fmla v14.4s, v6.4s, v24.4s
+	WORD $0x4e38ccef // fmla v15.4s, v7.4s, v24.4s
 	FMOVQ 144(R0), F4
-	WORD $0x4e24c705 // fmaxnm v5.4s, v24.4s, v4.4s
-	WORD $0x4e24c726 // fmaxnm v6.4s, v25.4s, v4.4s
-	WORD $0x4e24c747 // fmaxnm v7.4s, v26.4s, v4.4s
-	WORD $0x4e24c764 // fmaxnm v4.4s, v27.4s, v4.4s
+	WORD $0x4e24c585 // fmaxnm v5.4s, v12.4s, v4.4s
+	WORD $0x4e24c5a6 // fmaxnm v6.4s, v13.4s, v4.4s
+	WORD $0x4e24c5c7 // fmaxnm v7.4s, v14.4s, v4.4s
+	WORD $0x4e24c5e4 // fmaxnm v4.4s, v15.4s, v4.4s
 	FMOVQ 160(R0), F12
 	WORD $0x4eacc4a5 // fminnm v5.4s, v5.4s, v12.4s
 	WORD $0x4eacc4c6 // fminnm v6.4s, v6.4s, v12.4s
@@ -7454,18 +7394,18 @@ bundle1:
 	WORD $0x4e2cc400 // fmaxnm v0.4s, v0.4s, v12.4s
 	WORD $0x4e2cc421 // fmaxnm v1.4s, v1.4s, v12.4s
 	WORD $0x4e2cc442 // fmaxnm v2.4s, v2.4s, v12.4s
-	FMOVQ F4, 2176(R2)
-	FMOVQ F3, 2192(R2)
-	FMOVQ F5, 2208(R2)
-	FMOVQ F6, 2224(R2)
-	FMOVQ F7, 2304(R2)
-	FMOVQ F8, 2320(R2)
-	FMOVQ F9, 2336(R2)
-	FMOVQ F10, 2352(R2)
-	FMOVQ F11, 2432(R2)
-	FMOVQ F0, 2448(R2)
-	FMOVQ F1, 2464(R2)
-	FMOVQ F2, 2480(R2)
+	FMOVQ F4, 2048(R2)
+	FMOVQ F3, 2064(R2)
+	FMOVQ F5, 2080(R2)
+	FMOVQ F6, 2096(R2)
+	FMOVQ F7, 2176(R2)
+	FMOVQ F8, 2192(R2)
+	FMOVQ F9, 2208(R2)
+	FMOVQ F10, 2224(R2)
+	FMOVQ F11, 2304(R2)
+	FMOVQ F0, 2320(R2)
+	FMOVQ F1, 2336(R2)
+	FMOVQ F2, 2352(R2)
 	FMOVQ 0(R3), F0
 	FMOVQ 16(R3), F1
 	FMOVQ 32(R3), F2
@@ -7482,14 +7422,14 @@ bundle1:
 	FMOVQ 0(R0), F5
 	FMOVQ 0(R0), F6
 	FMOVQ 0(R0), F7
-	FMOVQ 1152(R2), F8
-	FMOVQ 1168(R2), F9
-	FMOVQ 1184(R2), F10
-	FMOVQ 1200(R2), F11
-	FMOVQ 1280(R2), F12
-	FMOVQ 1296(R2), F13
-	FMOVQ 1312(R2), F14
-	FMOVQ 1328(R2), F15
+	FMOVQ 1024(R2), F8
+	FMOVQ 1040(R2), F9
+	FMOVQ 1056(R2), F10
+	FMOVQ 1072(R2), F11
+	FMOVQ 1152(R2), F12
+	FMOVQ 1168(R2), F13
+	FMOVQ 1184(R2), F14
+	FMOVQ 1200(R2), F15
 	WORD $0x4e28cd0c // fmla v12.4s, v8.4s, v8.4s
 	WORD $0x4e29cd2d // fmla v13.4s, v9.4s, v9.4s
 	WORD $0x4e2acd4e // fmla v14.4s, v10.4s, v10.4s
@@ -7535,33 +7475,33 @@ bundle1:
 	WORD $0x4e35ce31 // fmla v17.4s, v17.4s, v21.4s
 	WORD $0x4e36ce52 // fmla v18.4s, v18.4s, v22.4s
 	WORD $0x4e34ce73 // fmla v19.4s, v19.4s, v20.4s
-	FMOVQ F12, 2560(R2)
-	FMOVQ F13, 2576(R2)
-	FMOVQ F14, 2592(R2)
-	FMOVQ F15, 2608(R2)
+	FMOVQ F12, 2432(R2)
+	FMOVQ F13, 2448(R2)
+	FMOVQ F14, 2464(R2)
+	FMOVQ F15, 2480(R2)
 	WORD $0x6e30dd08 // fmul v8.4s, v8.4s, v16.4s
 	WORD $0x6e31dd29 // fmul v9.4s, v9.4s, v17.4s
 	WORD $0x6e32dd4a // fmul v10.4s, v10.4s, v18.4s
 	WORD $0x6e33dd6b // fmul v11.4s, v11.4s, v19.4s
-	FMOVQ F8, 2688(R2)
-	FMOVQ F9, 2704(R2)
-	FMOVQ F10, 2720(R2)
-	FMOVQ F11, 2736(R2)
-	FMOVQ 1024(R2), F12
+	FMOVQ F8, 2560(R2)
+	FMOVQ F9, 2576(R2)
+	FMOVQ F10, 2592(R2)
+	FMOVQ F11, 2608(R2)
+	FMOVQ 896(R2), F12
 	WORD $0x4e2ccd00 // fmla v0.4s, v8.4s, v12.4s
-	FMOVQ 1040(R2), F12
+	FMOVQ 912(R2), F12
 	WORD $0x4e2ccd21 // fmla v1.4s, v9.4s, v12.4s
-	FMOVQ 1056(R2), F12
+	FMOVQ 928(R2), F12
 	WORD $0x4e2ccd42 // fmla v2.4s, v10.4s, v12.4s
-	FMOVQ 1072(R2), F12
+	FMOVQ 944(R2), F12
 	WORD $0x4e2ccd63 // fmla v3.4s, v11.4s, v12.4s
-	FMOVQ 1024(R2), F12
+	FMOVQ 896(R2), F12
 	WORD $0x6e2cde0c // fmul v12.4s, v16.4s, v12.4s
-	FMOVQ 1040(R2), F13
+	FMOVQ 912(R2), F13
 	WORD $0x6e2dde2d // fmul v13.4s, v17.4s, v13.4s
-	FMOVQ 1056(R2), F14
+	FMOVQ 928(R2), F14
 	WORD $0x6e2ede4e // fmul v14.4s, v18.4s, v14.4s
-	FMOVQ 1072(R2), F15
+	FMOVQ 944(R2), F15
 	WORD $0x6e2fde6f // fmul v15.4s, v19.4s, v15.4s
 	WORD $0x4e2cd484 // fadd v4.4s, v4.4s, v12.4s
 	WORD $0x4e2dd4a5 // fadd v5.4s, v5.4s, v13.4s
@@ -7575,14 +7515,200 @@ bundle1:
 	WORD $0x6e29dda9 // fmul v9.4s, v13.4s, v9.4s
 	WORD $0x6e2addca // fmul v10.4s, v14.4s, v10.4s
 	WORD $0x6e2bddeb // fmul v11.4s, v15.4s, v11.4s
-	FMOVQ 1536(R2), F12
-	FMOVQ 1552(R2), F13
-	FMOVQ 1568(R2), F14
-	FMOVQ 1584(R2), F15
+	FMOVQ 1408(R2), F12
+	FMOVQ 1424(R2), F13
+	FMOVQ 1440(R2), F14
+	FMOVQ 1456(R2), F15
+	FMOVQ 1536(R2), F16
+	FMOVQ 1552(R2), F17
+	FMOVQ 1568(R2), F18
+	FMOVQ 1584(R2), F19
+	WORD $0x4e2ccd90 // fmla v16.4s, v12.4s, v12.4s
+	WORD $0x4e2dcdb1 // fmla v17.4s, v13.4s, v13.4s
+	WORD $0x4e2ecdd2 // fmla v18.4s, v14.4s, v14.4s
+	WORD $0x4e2fcdf3 // fmla v19.4s, v15.4s, v15.4s
+	WORD $0x6ea1da14 // frsqrte v20.4s, v16.4s
+	WORD $0x6e34de95 // fmul v21.4s, v20.4s, v20.4s
+	WORD $0x4eb5fe15 // frsqrts v21.4s, v16.4s, v21.4s
+	WORD $0x6e35de94 // fmul v20.4s, v20.4s, v21.4s
+	WORD $0x6ea1da35 // frsqrte v21.4s, v17.4s
+	WORD $0x6e35deb6 // fmul v22.4s, v21.4s, v21.4s
+	WORD $0x4eb6fe36 // frsqrts v22.4s, v17.4s, v22.4s
+	WORD $0x6e36deb5 // fmul v21.4s, v21.4s, v22.4s
+	WORD $0x6ea1da56 // frsqrte v22.4s, v18.4s
+	WORD $0x6e36ded7 // fmul v23.4s, v22.4s, v22.4s
+	WORD $0x4eb7fe57 // frsqrts v23.4s, v18.4s, v23.4s
+	WORD $0x6e37ded6 // fmul v22.4s, v22.4s, v23.4s
+	WORD $0x6ea1da77 // frsqrte v23.4s, v19.4s
+	WORD $0x6e37def8 // fmul v24.4s, v23.4s, v23.4s
+	WORD $0x4eb8fe78 // frsqrts v24.4s, v19.4s, v24.4s
+	WORD $0x6e38def7 // fmul v23.4s, v23.4s, v24.4s
+	WORD $0x6e34de10 // fmul v16.4s, v16.4s, v20.4s
+	WORD $0x6e35de31 // fmul v17.4s, v17.4s, v21.4s
+	WORD $0x6e36de52 // fmul v18.4s, v18.4s, v22.4s
+	WORD $0x6e37de73 // fmul v19.4s, v19.4s, v23.4s
+	FMOVQ 16(R0), F24
+	WORD $0x6e38de99 // fmul v25.4s, v20.4s, v24.4s
+	WORD $0x6e38deba // fmul v26.4s, v21.4s, v24.4s
+	WORD $0x6e38dedb // fmul v27.4s, v22.4s, v24.4s
+	WORD $0x6e38defc // fmul v28.4s, v23.4s, v24.4s
+	WORD $0x4eb81f1d // mov v29.16b, v24.16b
+	WORD $0x4eb0cf3d // fmls v29.4s, v25.4s, v16.4s
+	WORD $0x4eb81f19 // mov v25.16b, v24.16b
+	WORD $0x4eb1cf59 // fmls v25.4s, v26.4s, v17.4s
+	WORD $0x4eb81f1a // mov v26.16b, v24.16b
+	WORD $0x4eb2cf7a // fmls v26.4s, v27.4s, v18.4s
+	WORD $0x4eb81f18 // mov v24.16b, v24.16b
+	WORD $0x4eb3cf98 // fmls v24.4s, v28.4s, v19.4s
+	WORD $0x4e3dce10 // fmla v16.4s, v16.4s, v29.4s
+	WORD $0x4e39ce31 // fmla v17.4s, v17.4s, v25.4s
+	WORD $0x4e3ace52 // fmla v18.4s, v18.4s, v26.4s
+	WORD $0x4e38ce73 // fmla v19.4s, v19.4s, v24.4s
+	WORD $0x4e3dce94 // fmla v20.4s, v20.4s, v29.4s
+	WORD $0x4e39ceb5 // fmla v21.4s, v21.4s, v25.4s
+	WORD $0x4e3aced6 // fmla v22.4s, v22.4s, v26.4s
+	WORD $0x4e38cef7 // fmla v23.4s, v23.4s, v24.4s
+	FMOVQ F16, 2688(R2)
+	FMOVQ F17, 2704(R2)
+	FMOVQ F18, 2720(R2)
+	FMOVQ F19, 2736(R2)
+	WORD $0x6e34dd8c // fmul v12.4s, v12.4s, v20.4s
+	WORD $0x6e35ddad // fmul v13.4s, v13.4s, v21.4s
+	WORD $0x6e36ddce // fmul v14.4s, v14.4s, v22.4s
+	WORD $0x6e37ddef // fmul v15.4s, v15.4s, v23.4s
+	FMOVQ F12, 2816(R2)
+	FMOVQ F13, 2832(R2)
+	FMOVQ F14, 2848(R2)
+	FMOVQ F15, 2864(R2)
+	FMOVQ 1280(R2), F16
+	WORD $0x4e30cd80 // fmla v0.4s, v12.4s, v16.4s
+	FMOVQ 1296(R2), F16
+	WORD $0x4e30cda1 // fmla v1.4s, v13.4s, v16.4s
+	FMOVQ 1312(R2), F16
+	WORD $0x4e30cdc2 // fmla v2.4s, v14.4s, v16.4s
+	FMOVQ 1328(R2), F16
+	WORD $0x4e30cde3 // fmla v3.4s, v15.4s, v16.4s
+	FMOVQ 1280(R2), F16
+	WORD $0x6e30de90 // fmul v16.4s, v20.4s, v16.4s
+	FMOVQ 1296(R2), F17
+	WORD $0x6e31deb1 // fmul v17.4s, v21.4s, v17.4s
+	FMOVQ 1312(R2), F18
+	WORD $0x6e32ded2 // fmul v18.4s, v22.4s, v18.4s
+	FMOVQ 1328(R2), F19
+	WORD $0x6e33def3 // fmul v19.4s, v23.4s, v19.4s
+	WORD $0x4e30d484 // fadd v4.4s, v4.4s, v16.4s
+	WORD $0x4e31d4a5 // fadd v5.4s, v5.4s, v17.4s
+	WORD $0x4e32d4c6 // fadd v6.4s, v6.4s, v18.4s
+	WORD $0x4e33d4e7 // fadd v7.4s, v7.4s, v19.4s
+	WORD $0x6e2cde10 // fmul v16.4s, v16.4s, v12.4s
+	WORD $0x6e2dde31 // fmul v17.4s, v17.4s, v13.4s
+	WORD $0x6e2ede52 // fmul v18.4s, v18.4s, v14.4s
+	WORD $0x6e2fde73 // fmul v19.4s, v19.4s, v15.4s
+	WORD $0x4e2cce08 // fmla v8.4s, v16.4s, v12.4s
+	WORD $0x4e2dce29 // fmla v9.4s, v17.4s, v13.4s
+	WORD $0x4e2ece4a // fmla v10.4s, v18.4s, v14.4s
+	WORD $0x4e2fce6b // fmla v11.4s, v19.4s, v15.4s
+	FMOVQ 1792(R2), F12
+	FMOVQ 1808(R2), F13
+	FMOVQ 1824(R2), F14
+	FMOVQ 1840(R2), F15
+	FMOVQ 1920(R2), F16
+	FMOVQ 1936(R2), F17
+	FMOVQ 1952(R2), F18
+	FMOVQ 1968(R2), F19
+	WORD $0x4e2ccd90 // fmla v16.4s, v12.4s, v12.4s
+	WORD $0x4e2dcdb1 // fmla v17.4s, v13.4s, v13.4s
+	WORD $0x4e2ecdd2 // fmla v18.4s, v14.4s, v14.4s
+	WORD $0x4e2fcdf3 // fmla v19.4s, v15.4s, v15.4s
+	WORD $0x6ea1da14 // frsqrte v20.4s, v16.4s
+	WORD $0x6e34de95 // fmul v21.4s, v20.4s, v20.4s
+	WORD $0x4eb5fe15 // frsqrts v21.4s, v16.4s, v21.4s
+	WORD $0x6e35de94 // fmul v20.4s, v20.4s, v21.4s
+	WORD $0x6ea1da35 // frsqrte v21.4s, v17.4s
+	WORD $0x6e35deb6 // fmul v22.4s, v21.4s, v21.4s
+	WORD $0x4eb6fe36 // frsqrts v22.4s, v17.4s, v22.4s
+	WORD $0x6e36deb5 // fmul v21.4s, v21.4s, v22.4s
+	WORD $0x6ea1da56 // frsqrte v22.4s, v18.4s
+	WORD $0x6e36ded7 // fmul v23.4s, v22.4s, v22.4s
+	WORD $0x4eb7fe57 // frsqrts v23.4s, v18.4s, v23.4s
+	WORD $0x6e37ded6 // fmul v22.4s, v22.4s, v23.4s
+	WORD $0x6ea1da77 // frsqrte v23.4s, v19.4s
+	WORD $0x6e37def8 // fmul v24.4s, v23.4s, v23.4s
+	WORD $0x4eb8fe78 // frsqrts v24.4s, v19.4s, v24.4s
+	WORD $0x6e38def7 // fmul v23.4s, v23.4s, v24.4s
+	WORD $0x6e34de10 // fmul v16.4s, v16.4s, v20.4s
+	WORD $0x6e35de31 // fmul v17.4s, v17.4s, v21.4s
+	WORD $0x6e36de52 // fmul v18.4s, v18.4s, v22.4s
+	WORD $0x6e37de73 // fmul v19.4s, v19.4s, v23.4s
+	FMOVQ 16(R0), F24
+	WORD $0x6e38de99 // fmul v25.4s, v20.4s, v24.4s
+	WORD $0x6e38deba // fmul v26.4s, v21.4s, v24.4s
+	WORD $0x6e38dedb // fmul v27.4s, v22.4s, v24.4s
+	WORD $0x6e38defc // fmul v28.4s, v23.4s, v24.4s
+	WORD $0x4eb81f1d // mov v29.16b, v24.16b
+	WORD $0x4eb0cf3d // fmls v29.4s, v25.4s, v16.4s
+	WORD $0x4eb81f19 // mov v25.16b, v24.16b
+	WORD $0x4eb1cf59 // fmls v25.4s, v26.4s, v17.4s
+	WORD $0x4eb81f1a // mov v26.16b, v24.16b
+	WORD $0x4eb2cf7a // fmls v26.4s, v27.4s, v18.4s
+	WORD $0x4eb81f18 // mov v24.16b, v24.16b
+	WORD $0x4eb3cf98 // fmls v24.4s, v28.4s, v19.4s
+	WORD $0x4e3dce10 // fmla v16.4s, v16.4s, v29.4s
+	WORD $0x4e39ce31 // fmla v17.4s, v17.4s, v25.4s
+	WORD $0x4e3ace52 // fmla v18.4s, v18.4s, v26.4s
+	WORD $0x4e38ce73 // fmla v19.4s, v19.4s, v24.4s
+	WORD $0x4e3dce94 // fmla v20.4s, v20.4s, v29.4s
+	WORD $0x4e39ceb5 // fmla v21.4s, v21.4s, v25.4s
+	WORD $0x4e3aced6 // fmla v22.4s, v22.4s, v26.4s
+	WORD $0x4e38cef7 // fmla v23.4s, v23.4s, v24.4s
+	FMOVQ F16, 2944(R2)
+	FMOVQ F17, 2960(R2)
+	FMOVQ F18, 2976(R2)
+	FMOVQ F19, 2992(R2)
+	WORD $0x6e34dd8c // fmul v12.4s, v12.4s, v20.4s
+	WORD $0x6e35ddad // fmul v13.4s, v13.4s, v21.4s
+	WORD $0x6e36ddce // fmul v14.4s, v14.4s, v22.4s
+	WORD $0x6e37ddef // fmul v15.4s, v15.4s, v23.4s
+	FMOVQ F12, 3072(R2)
+	FMOVQ F13, 3088(R2)
+	FMOVQ F14, 3104(R2)
+	FMOVQ F15, 3120(R2)
 	FMOVQ 1664(R2), F16
+	WORD $0x4e30cd80 // fmla v0.4s, v12.4s, v16.4s
+	FMOVQ 1680(R2), F16
+	WORD $0x4e30cda1 // fmla v1.4s, v13.4s, v16.4s
+	FMOVQ 1696(R2), F16
+	WORD $0x4e30cdc2 // fmla v2.4s, v14.4s, v16.4s
+	FMOVQ 1712(R2), F16
+	WORD $0x4e30cde3 // fmla v3.4s, v15.4s, v16.4s
+	FMOVQ 1664(R2), F16
+	WORD $0x6e30de90 // fmul v16.4s, v20.4s, v16.4s
 	FMOVQ 1680(R2), F17
+	WORD $0x6e31deb1 // fmul v17.4s, v21.4s, v17.4s
 	FMOVQ 1696(R2), F18
+	WORD $0x6e32ded2 // fmul v18.4s, v22.4s, v18.4s
 	FMOVQ 1712(R2), F19
+	WORD $0x6e33def3 // fmul v19.4s, v23.4s, v19.4s
+	WORD $0x4e30d484 // fadd v4.4s, v4.4s, v16.4s
+	WORD $0x4e31d4a5 // fadd v5.4s, v5.4s, v17.4s
+	WORD $0x4e32d4c6 // fadd v6.4s, v6.4s, v18.4s
+	WORD $0x4e33d4e7 // fadd v7.4s, v7.4s, v19.4s
+	WORD $0x6e2cde10 // fmul v16.4s, v16.4s, v12.4s
+	WORD $0x6e2dde31 // fmul v17.4s, v17.4s, v13.4s
+	WORD $0x6e2ede52 // fmul v18.4s, v18.4s, v14.4s
+	WORD $0x6e2fde73 // fmul v19.4s, v19.4s, v15.4s
+	WORD $0x4e2cce08 // fmla v8.4s, v16.4s, v12.4s
+	WORD $0x4e2dce29 // fmla v9.4s, v17.4s, v13.4s
+	WORD $0x4e2ece4a // fmla v10.4s, v18.4s, v14.4s
+	WORD $0x4e2fce6b // fmla v11.4s, v19.4s, v15.4s
+	FMOVQ 2176(R2), F12
+	FMOVQ 2192(R2), F13
+	FMOVQ 2208(R2), F14
+	FMOVQ 2224(R2), F15
+	FMOVQ 2304(R2), F16
+	FMOVQ 2320(R2), F17
+	FMOVQ 2336(R2), F18
+	FMOVQ 2352(R2), F19
 	WORD $0x4e2ccd90 // fmla v16.4s, v12.4s, v12.4s
 	WORD $0x4e2dcdb1 // fmla v17.4s, v13.4s, v13.4s
 	WORD $0x4e2ecdd2 // fmla v18.4s, v14.4s, v14.4s
@@ -7628,126 +7754,33 @@ bundle1:
 	WORD $0x4e39ceb5 // fmla v21.4s, v21.4s, v25.4s
 	WORD $0x4e3aced6 // fmla v22.4s, v22.4s, v26.4s
 	WORD $0x4e38cef7 // fmla v23.4s, v23.4s, v24.4s
-	FMOVQ F16, 2816(R2)
-	FMOVQ F17, 2832(R2)
-	FMOVQ F18, 2848(R2)
-	FMOVQ F19, 2864(R2)
+	FMOVQ F16, 3200(R2)
+	FMOVQ F17, 3216(R2)
+	FMOVQ F18, 3232(R2)
+	FMOVQ F19, 3248(R2)
 	WORD $0x6e34dd8c // fmul v12.4s, v12.4s, v20.4s
 	WORD $0x6e35ddad // fmul v13.4s, v13.4s, v21.4s
 	WORD $0x6e36ddce // fmul v14.4s, v14.4s, v22.4s
 	WORD $0x6e37ddef // fmul v15.4s, v15.4s, v23.4s
-	FMOVQ F12, 2944(R2)
-	FMOVQ F13, 2960(R2)
-	FMOVQ F14, 2976(R2)
-	FMOVQ F15, 2992(R2)
-	FMOVQ 1408(R2), F16
-	WORD $0x4e30cd80 // fmla v0.4s, v12.4s, v16.4s
-	FMOVQ 1424(R2), F16
-	WORD $0x4e30cda1 // fmla v1.4s, v13.4s, v16.4s
-	FMOVQ 1440(R2), F16
-	WORD $0x4e30cdc2 // fmla v2.4s, v14.4s, v16.4s
-	FMOVQ 1456(R2), F16
-	WORD $0x4e30cde3 // fmla v3.4s, v15.4s, v16.4s
-	FMOVQ 1408(R2), F16
-	WORD $0x6e30de90 // fmul v16.4s, v20.4s, v16.4s
-	FMOVQ 1424(R2), F17
-	WORD $0x6e31deb1 // fmul v17.4s, v21.4s, v17.4s
-	FMOVQ 1440(R2), F18
-	WORD $0x6e32ded2 // fmul v18.4s, v22.4s, v18.4s
-	FMOVQ 1456(R2), F19
-	WORD $0x6e33def3 // fmul v19.4s, v23.4s, v19.4s
-	WORD $0x4e30d484 // fadd v4.4s, v4.4s, v16.4s
-	WORD $0x4e31d4a5 // fadd v5.4s, v5.4s, v17.4s
-	WORD $0x4e32d4c6 // fadd v6.4s, v6.4s, v18.4s
-	WORD $0x4e33d4e7 // fadd v7.4s, v7.4s, v19.4s
-	WORD $0x6e2cde10 // fmul v16.4s, v16.4s, v12.4s
-	WORD $0x6e2dde31 // fmul v17.4s, v17.4s, v13.4s
-	WORD $0x6e2ede52 // fmul v18.4s, v18.4s, v14.4s
-	WORD $0x6e2fde73 // fmul v19.4s, v19.4s, v15.4s
-	WORD $0x4e2cce08 // fmla v8.4s, v16.4s, v12.4s
-	WORD $0x4e2dce29 // fmla v9.4s, v17.4s, v13.4s
-	WORD $0x4e2ece4a // fmla v10.4s, v18.4s, v14.4s
-	WORD $0x4e2fce6b // fmla v11.4s, v19.4s, v15.4s
-	FMOVQ 1920(R2), F12
-	FMOVQ 1936(R2), F13
-	FMOVQ 1952(R2), F14
-	FMOVQ 1968(R2), F15
+	FMOVQ F12, 3328(R2)
+	FMOVQ F13, 3344(R2)
+	FMOVQ F14, 3360(R2)
+	FMOVQ F15, 3376(R2)
 	FMOVQ 2048(R2), F16
+	WORD $0x4e30cd80 // fmla v0.4s, v12.4s, v16.4s
+	FMOVQ 2064(R2), F16
+	WORD $0x4e30cda1 // fmla v1.4s, v13.4s, v16.4s
+	FMOVQ 2080(R2), F16
+	WORD $0x4e30cdc2 // fmla v2.4s, v14.4s, v16.4s
+	FMOVQ 2096(R2), F16
+	WORD $0x4e30cde3 // fmla v3.4s, v15.4s, v16.4s
+	FMOVQ 2048(R2), F16
+	WORD $0x6e30de90 // fmul v16.4s, v20.4s, v16.4s
 	FMOVQ 2064(R2), F17
+	WORD $0x6e31deb1 // fmul v17.4s, v21.4s, v17.4s
 	FMOVQ 2080(R2), F18
+	WORD $0x6e32ded2 // fmul v18.4s, v22.4s, v18.4s
 	FMOVQ 2096(R2), F19
-	WORD $0x4e2ccd90 // fmla v16.4s, v12.4s, v12.4s
-	WORD $0x4e2dcdb1 // fmla v17.4s, v13.4s, v13.4s
-	WORD $0x4e2ecdd2 // fmla v18.4s, v14.4s, v14.4s
-	WORD $0x4e2fcdf3 // fmla v19.4s, v15.4s, v15.4s
-	WORD $0x6ea1da14 // frsqrte v20.4s, v16.4s
-	WORD $0x6e34de95 // fmul v21.4s, v20.4s, v20.4s
-	WORD $0x4eb5fe15 // frsqrts v21.4s, v16.4s, v21.4s
-	WORD $0x6e35de94 // fmul v20.4s, v20.4s, v21.4s
-	WORD $0x6ea1da35 // frsqrte v21.4s, v17.4s
-	WORD $0x6e35deb6 // fmul v22.4s, v21.4s, v21.4s
-	WORD $0x4eb6fe36 // frsqrts v22.4s, v17.4s, v22.4s
-	WORD $0x6e36deb5 // fmul v21.4s, v21.4s, v22.4s
-	WORD $0x6ea1da56 // frsqrte v22.4s, v18.4s
-	WORD $0x6e36ded7 // fmul v23.4s, v22.4s, v22.4s
-	WORD $0x4eb7fe57 // frsqrts v23.4s, v18.4s, v23.4s
-	WORD $0x6e37ded6 // fmul v22.4s, v22.4s, v23.4s
-	WORD $0x6ea1da77 // frsqrte v23.4s, v19.4s
-	WORD $0x6e37def8 // fmul v24.4s, v23.4s, v23.4s
-	WORD $0x4eb8fe78 // frsqrts v24.4s, v19.4s, v24.4s
-	WORD $0x6e38def7 // fmul v23.4s, v23.4s, v24.4s
-	WORD $0x6e34de10 // fmul v16.4s, v16.4s, v20.4s
-	WORD $0x6e35de31 // fmul v17.4s, v17.4s, v21.4s
-	WORD $0x6e36de52 // fmul v18.4s, v18.4s, v22.4s
-	WORD $0x6e37de73 // fmul v19.4s, v19.4s, v23.4s
-	FMOVQ 16(R0), F24
-	WORD $0x6e38de99 // fmul v25.4s, v20.4s, v24.4s
-	WORD $0x6e38deba // fmul v26.4s, v21.4s, v24.4s
-	WORD $0x6e38dedb // fmul v27.4s, v22.4s, v24.4s
-	WORD $0x6e38defc // fmul v28.4s, v23.4s, v24.4s
-	WORD $0x4eb81f1d // mov v29.16b, v24.16b
-	WORD $0x4eb0cf3d // fmls v29.4s, v25.4s, v16.4s
-	WORD $0x4eb81f19 // mov v25.16b, v24.16b
-	WORD $0x4eb1cf59 // fmls v25.4s, v26.4s, v17.4s
-	WORD $0x4eb81f1a // mov v26.16b, v24.16b
-	WORD $0x4eb2cf7a // fmls v26.4s, v27.4s, v18.4s
-	WORD $0x4eb81f18 // mov v24.16b, v24.16b
-	WORD $0x4eb3cf98 // fmls v24.4s, v28.4s, v19.4s
-	WORD $0x4e3dce10 // fmla v16.4s, v16.4s, v29.4s
-	WORD $0x4e39ce31 // fmla v17.4s, v17.4s, v25.4s
-	WORD $0x4e3ace52 // fmla v18.4s, v18.4s, v26.4s
-	WORD $0x4e38ce73 // fmla v19.4s, v19.4s, v24.4s
-	WORD $0x4e3dce94 // fmla v20.4s, v20.4s, v29.4s
-	WORD $0x4e39ceb5 // fmla v21.4s, v21.4s, v25.4s
-	WORD $0x4e3aced6 // fmla v22.4s, v22.4s, v26.4s
-	WORD $0x4e38cef7 // fmla v23.4s, v23.4s, v24.4s
-	FMOVQ F16, 3072(R2)
-	FMOVQ F17, 3088(R2)
-	FMOVQ F18, 3104(R2)
-	FMOVQ F19, 3120(R2)
-	WORD $0x6e34dd8c // fmul v12.4s, v12.4s, v20.4s
-	WORD $0x6e35ddad // fmul v13.4s, v13.4s, v21.4s
-	WORD $0x6e36ddce // fmul v14.4s, v14.4s, v22.4s
-	WORD $0x6e37ddef // fmul v15.4s, v15.4s, v23.4s
-	FMOVQ F12, 3200(R2)
-	FMOVQ F13, 3216(R2)
-	FMOVQ F14, 3232(R2)
-	FMOVQ F15, 3248(R2)
-	FMOVQ 1792(R2), F16
-	WORD $0x4e30cd80 // fmla v0.4s, v12.4s, v16.4s
-	FMOVQ 1808(R2), F16
-	WORD $0x4e30cda1 // fmla v1.4s, v13.4s, v16.4s
-	FMOVQ 1824(R2), F16
-	WORD $0x4e30cdc2 // fmla v2.4s, v14.4s, v16.4s
-	FMOVQ 1840(R2), F16
-	WORD $0x4e30cde3 // fmla v3.4s, v15.4s, v16.4s
-	FMOVQ 1792(R2), F16
-	WORD $0x6e30de90 // fmul v16.4s, v20.4s, v16.4s
-	FMOVQ 1808(R2), F17
-	WORD $0x6e31deb1 // fmul v17.4s, v21.4s, v17.4s
-	FMOVQ 1824(R2), F18
-	WORD $0x6e32ded2 // fmul v18.4s, v22.4s, v18.4s
-	FMOVQ 1840(R2), F19
 	WORD $0x6e33def3 // fmul v19.4s, v23.4s, v19.4s
 	WORD $0x4e30d484 // fadd v4.4s, v4.4s, v16.4s
 	WORD $0x4e31d4a5 // fadd v5.4s, v5.4s, v17.4s
@@ -7761,103 +7794,10 @@ bundle1:
 	WORD $0x4e2dce29 // fmla v9.4s, v17.4s, v13.4s
 	WORD $0x4e2ece4a // fmla v10.4s, v18.4s, v14.4s
 	WORD $0x4e2fce6b // fmla v11.4s, v19.4s, v15.4s
-	FMOVQ 2304(R2), F12
-	FMOVQ 2320(R2), F13
-	FMOVQ 2336(R2), F14
-	FMOVQ 2352(R2), F15
-	FMOVQ 2432(R2), F16
-	FMOVQ 2448(R2), F17
-	FMOVQ 2464(R2), F18
-	FMOVQ 2480(R2), F19
-	WORD $0x4e2ccd90 // fmla v16.4s, v12.4s, v12.4s
-	WORD $0x4e2dcdb1 // fmla v17.4s, v13.4s, v13.4s
-	WORD $0x4e2ecdd2 // fmla v18.4s, v14.4s, v14.4s
-	WORD $0x4e2fcdf3 // fmla v19.4s, v15.4s, v15.4s
-	WORD $0x6ea1da14 // frsqrte v20.4s, v16.4s
-	WORD $0x6e34de95 // fmul v21.4s, v20.4s, v20.4s
-	WORD $0x4eb5fe15 // frsqrts v21.4s, v16.4s, v21.4s
-	WORD $0x6e35de94 // fmul v20.4s, v20.4s, v21.4s
-	WORD $0x6ea1da35 // frsqrte v21.4s, v17.4s
-	WORD $0x6e35deb6 // fmul v22.4s, v21.4s, v21.4s
-	WORD $0x4eb6fe36 // frsqrts v22.4s, v17.4s, v22.4s
-	WORD $0x6e36deb5 // fmul v21.4s, v21.4s, v22.4s
-	WORD $0x6ea1da56 // frsqrte v22.4s, v18.4s
-	WORD $0x6e36ded7 // fmul v23.4s, v22.4s, v22.4s
-	WORD $0x4eb7fe57 // frsqrts v23.4s, v18.4s, v23.4s
-	WORD $0x6e37ded6 // fmul v22.4s, v22.4s, v23.4s
-	WORD $0x6ea1da77 // frsqrte v23.4s, v19.4s
-	WORD $0x6e37def8 // fmul v24.4s, v23.4s, v23.4s
-	WORD $0x4eb8fe78 // frsqrts v24.4s, v19.4s, v24.4s
-	WORD $0x6e38def7 // fmul v23.4s, v23.4s, v24.4s
-	WORD $0x6e34de10 // fmul v16.4s, v16.4s, v20.4s
-	WORD $0x6e35de31 // fmul v17.4s, v17.4s, v21.4s
-	WORD $0x6e36de52 // fmul v18.4s, v18.4s, v22.4s
-	WORD $0x6e37de73 // fmul v19.4s, v19.4s, v23.4s
-	FMOVQ 16(R0), F24
-	WORD $0x6e38de99 // fmul v25.4s, v20.4s, v24.4s
-	WORD $0x6e38deba // fmul v26.4s, v21.4s, v24.4s
-	WORD $0x6e38dedb // fmul v27.4s, v22.4s, v24.4s
-	WORD $0x6e38defc // fmul v28.4s, v23.4s, v24.4s
-	WORD $0x4eb81f1d // mov v29.16b, v24.16b
-	WORD $0x4eb0cf3d // fmls v29.4s, v25.4s, v16.4s
-	WORD $0x4eb81f19 // mov v25.16b, v24.16b
-	WORD $0x4eb1cf59 // fmls v25.4s, v26.4s, v17.4s
-	WORD $0x4eb81f1a // mov v26.16b, v24.16b
-	WORD $0x4eb2cf7a // fmls v26.4s, v27.4s, v18.4s
-	WORD $0x4eb81f18 // mov v24.16b, v24.16b
-	WORD $0x4eb3cf98 // fmls v24.4s, v28.4s, v19.4s
-	WORD $0x4e3dce10 // fmla v16.4s, v16.4s, v29.4s
-	WORD $0x4e39ce31 // fmla v17.4s, v17.4s, v25.4s
-	WORD $0x4e3ace52 // fmla v18.4s, v18.4s, v26.4s
-	WORD $0x4e38ce73 // fmla v19.4s, v19.4s, v24.4s
-	WORD $0x4e3dce94 // fmla v20.4s, v20.4s, v29.4s
-	WORD $0x4e39ceb5 // fmla v21.4s, v21.4s, v25.4s
-	WORD $0x4e3aced6 // fmla v22.4s, v22.4s, v26.4s
-	WORD $0x4e38cef7 // fmla v23.4s, v23.4s, v24.4s
-	FMOVQ F16, 3328(R2)
-	FMOVQ F17, 3344(R2)
-	FMOVQ F18, 3360(R2)
-	FMOVQ F19, 3376(R2)
-	WORD $0x6e34dd8c // fmul v12.4s, v12.4s, v20.4s
-	WORD $0x6e35ddad // fmul v13.4s, v13.4s, v21.4s
-	WORD $0x6e36ddce // fmul v14.4s, v14.4s, v22.4s
-	WORD $0x6e37ddef // fmul v15.4s, v15.4s, v23.4s
-	FMOVQ F12, 3456(R2)
-	FMOVQ F13, 3472(R2)
-	FMOVQ F14, 3488(R2)
-	FMOVQ F15, 3504(R2)
-	FMOVQ 2176(R2), F16
-	WORD $0x4e30cd80 // fmla v0.4s, v12.4s, v16.4s
-	FMOVQ 2192(R2), F16
-	WORD $0x4e30cda1 // fmla v1.4s, v13.4s, v16.4s
-	FMOVQ 2208(R2), F16
-	WORD $0x4e30cdc2 // fmla v2.4s, v14.4s, v16.4s
-	FMOVQ 2224(R2), F16
-	WORD $0x4e30cde3 // fmla v3.4s, v15.4s, v16.4s
-	FMOVQ 2176(R2), F16
-	WORD $0x6e30de90 // fmul v16.4s, v20.4s, v16.4s
-	FMOVQ 2192(R2), F17
-	WORD $0x6e31deb1 // fmul v17.4s, v21.4s, v17.4s
-	FMOVQ 2208(R2), F18
-	WORD $0x6e32ded2 // fmul v18.4s, v22.4s, v18.4s
-	FMOVQ 2224(R2), F19
-	WORD $0x6e33def3 // fmul v19.4s, v23.4s, v19.4s
-	WORD $0x4e30d484 // fadd v4.4s, v4.4s, v16.4s
-	WORD $0x4e31d4a5 // fadd v5.4s, v5.4s, v17.4s
-	WORD $0x4e32d4c6 // fadd v6.4s, v6.4s, v18.4s
-	WORD $0x4e33d4e7 // fadd v7.4s, v7.4s, v19.4s
-	WORD $0x6e2cde10 // fmul v16.4s, v16.4s, v12.4s
-	WORD $0x6e2dde31 // fmul v17.4s, v17.4s, v13.4s
-	WORD $0x6e2ede52 // fmul v18.4s, v18.4s, v14.4s
-	WORD $0x6e2fde73 // fmul v19.4s, v19.4s, v15.4s
-	WORD $0x4e2cce08 // fmla v8.4s, v16.4s, v12.4s
-	WORD $0x4e2dce29 // fmla v9.4s, v17.4s, v13.4s
-	WORD $0x4e2ece4a // fmla v10.4s, v18.4s, v14.4s
-	WORD $0x4e2fce6b // fmla v11.4s, v19.4s, v15.4s
-	FMOVQ F0, 3584(R2)
-	FMOVQ F1, 3600(R2)
-	FMOVQ F2, 3616(R2)
-	FMOVQ F3, 3632(R2)
+	FMOVQ F0, 3456(R2)
+	FMOVQ F1, 3472(R2)
+	FMOVQ F2, 3488(R2)
+	FMOVQ F3, 3504(R2)
 	WORD $0x6ea1d880 // frsqrte v0.4s, v4.4s
 	WORD $0x6e20dc01 // fmul v1.4s, v0.4s, v0.4s
 	WORD $0x4ea1fc81 // frsqrts v1.4s, v4.4s, v1.4s
@@ -7874,18 +7814,18 @@ bundle1:
 	WORD $0x6e23dc6c // fmul v12.4s, v3.4s, v3.4s
 	WORD $0x4eacfcec // frsqrts v12.4s, v7.4s, v12.4s
 	WORD $0x6e2cdc63 // fmul v3.4s, v3.4s, v12.4s
-	FMOVQ 896(R2), F12
+	FMOVQ 768(R2), F12
 	WORD $0x6e2cdc8d // fmul v13.4s, v4.4s, v12.4s
 	WORD $0x6e2cdcae // fmul v14.4s, v5.4s, v12.4s
 	WORD $0x6e2cdccf // fmul v15.4s, v6.4s, v12.4s
 	WORD $0x6e2cdcec // fmul v12.4s, v7.4s, v12.4s
-	FMOVQ 768(R2), F16
+	FMOVQ 640(R2), F16
 	WORD $0x4e2dcc10 // fmla v16.4s, v0.4s, v13.4s
-	FMOVQ 768(R2), F0
+	FMOVQ 640(R2), F0
 	WORD $0x4e2ecc20 // fmla v0.4s, v1.4s, v14.4s
-	FMOVQ 768(R2), F1
+	FMOVQ 640(R2), F1
 	WORD $0x4e2fcc41 // fmla v1.4s, v2.4s, v15.4s
-	FMOVQ 768(R2), F2
+	FMOVQ 640(R2), F2
 	WORD $0x4e2ccc62 // fmla v2.4s, v3.4s, v12.4s
 	FMOVQ 32(R0), F3
 	WORD $0x6e23dc8c // fmul v12.4s, v4.4s, v3.4s
@@ -7896,19 +7836,19 @@ bundle1:
 	WORD $0x4e2dc400 // fmaxnm v0.4s, v0.4s, v13.4s
 	WORD $0x4e2ec421 // fmaxnm v1.4s, v1.4s, v14.4s
 	WORD $0x4e23c442 // fmaxnm v2.4s, v2.4s, v3.4s
-	FMOVQ F12, 3712(R2)
-	FMOVQ F0, 3728(R2)
-	FMOVQ F1, 3744(R2)
-	FMOVQ F2, 3760(R2)
+	FMOVQ F12, 3584(R2)
+	FMOVQ F0, 3600(R2)
+	FMOVQ F1, 3616(R2)
+	FMOVQ F2, 3632(R2)
 	FMOVQ 16(R0), F3
 	WORD $0x4e23d58d // fadd v13.4s, v12.4s, v3.4s
 	WORD $0x4e23d40e // fadd v14.4s, v0.4s, v3.4s
 	WORD $0x4e23d42f // fadd v15.4s, v1.4s, v3.4s
 	WORD $0x4e23d443 // fadd v3.4s, v2.4s, v3.4s
-	FMOVQ F13, 3840(R2)
-	FMOVQ F14, 3856(R2)
-	FMOVQ F15, 3872(R2)
-	FMOVQ F3, 3888(R2)
+	FMOVQ F13, 3712(R2)
+	FMOVQ F14, 3728(R2)
+	FMOVQ F15, 3744(R2)
+	FMOVQ F3, 3760(R2)
 	FMOVQ 16(R0), F3
 	WORD $0x4e23cc8c // fmla v12.4s, v4.4s, v3.4s
 	WORD $0x4e23cca0 // fmla v0.4s, v5.4s, v3.4s
@@ -7926,14 +7866,14 @@ bundle1:
 	WORD $0x4ea1d846 // frecpe v6.4s, v2.4s
 	WORD $0x4e26fc47 // frecps v7.4s, v2.4s, v6.4s
 	WORD $0x6e27dcc6 // fmul v6.4s, v6.4s, v7.4s
-	FMOVQ F3, 4096(R2)
-	FMOVQ F4, 4112(R2)
-	FMOVQ F5, 4128(R2)
-	FMOVQ F6, 4144(R2)
 	FMOVQ F3, 3968(R2)
 	FMOVQ F4, 3984(R2)
 	FMOVQ F5, 4000(R2)
 	FMOVQ F6, 4016(R2)
+	FMOVQ F3, 3840(R2)
+	FMOVQ F4, 3856(R2)
+	FMOVQ F5, 3872(R2)
+	FMOVQ F6, 3888(R2)
 	FMOVQ 48(R0), F3
 	WORD $0x4ea3cd0c // fmls v12.4s, v8.4s, v3.4s
 	WORD $0x4ea3cd20 // fmls v0.4s, v9.4s, v3.4s
@@ -7951,10 +7891,10 @@ bundle1:
 	WORD $0x4ea1d844 // frecpe v4.4s, v2.4s
 	WORD $0x4e24fc42 // frecps v2.4s, v2.4s, v4.4s
 	WORD $0x6e22dc82 // fmul v2.4s, v4.4s, v2.4s
-	FMOVQ F3, 4224(R2)
-	FMOVQ F0, 4240(R2)
-	FMOVQ F1, 4256(R2)
-	FMOVQ F2, 4272(R2)
+	FMOVQ F3, 4096(R2)
+	FMOVQ F0, 4112(R2)
+	FMOVQ F1, 4128(R2)
+	FMOVQ F2, 4144(R2)
 	ADD $0x00000040, R3
 	ADD $0x00000040, R4
 	ADD $0x00000040, R5
@@ -7976,38 +7916,38 @@ bundle1:
 
 bundle2:
 	FMOVQ 0(R0), F0
-	FMOVQ 4224(R2), F1
-	FMOVQ 4240(R2), F2
-	FMOVQ 4256(R2), F3
-	FMOVQ 4272(R2), F4
-	FMOVQ 3584(R2), F5
+	FMOVQ 4096(R2), F1
+	FMOVQ 4112(R2), F2
+	FMOVQ 4128(R2), F3
+	FMOVQ 4144(R2), F4
+	FMOVQ 3456(R2), F5
 	WORD $0x6e25dc21 // fmul v1.4s, v1.4s, v5.4s
-	FMOVQ 3600(R2), F5
+	FMOVQ 3472(R2), F5
 	WORD $0x6e25dc42 // fmul v2.4s, v2.4s, v5.4s
-	FMOVQ 3616(R2), F5
+	FMOVQ 3488(R2), F5
 	WORD $0x6e25dc63 // fmul v3.4s, v3.4s, v5.4s
-	FMOVQ 3632(R2), F5
+	FMOVQ 3504(R2), F5
 	WORD $0x6e25dc84 // fmul v4.4s, v4.4s, v5.4s
-	FMOVQ 3840(R2), F5
-	FMOVQ 3856(R2), F6
-	FMOVQ 3872(R2), F7
-	FMOVQ 3888(R2), F8
-	FMOVQ 3840(R2), F9
-	FMOVQ 3856(R2), F10
-	FMOVQ 3872(R2), F11
-	FMOVQ 3888(R2), F12
-	FMOVQ 1152(R2), F13
-	FMOVQ 1168(R2), F14
-	FMOVQ 1184(R2), F15
-	FMOVQ 1200(R2), F16
+	FMOVQ 3712(R2), F5
+	FMOVQ 3728(R2), F6
+	FMOVQ 3744(R2), F7
+	FMOVQ 3760(R2), F8
+	FMOVQ 3712(R2), F9
+	FMOVQ 3728(R2), F10
+	FMOVQ 3744(R2), F11
+	FMOVQ 3760(R2), F12
+	FMOVQ 1024(R2), F13
+	FMOVQ 1040(R2), F14
+	FMOVQ 1056(R2), F15
+	FMOVQ 1072(R2), F16
 	WORD $0x4ea1d5ad // fsub v13.4s, v13.4s, v1.4s
 	WORD $0x4ea2d5ce // fsub v14.4s, v14.4s, v2.4s
 	WORD $0x4ea3d5ef // fsub v15.4s, v15.4s, v3.4s
 	WORD $0x4ea4d610 // fsub v16.4s, v16.4s, v4.4s
-	FMOVQ 1280(R2), F17
-	FMOVQ 1296(R2), F18
-	FMOVQ 1312(R2), F19
-	FMOVQ 1328(R2), F20
+	FMOVQ 1152(R2), F17
+	FMOVQ 1168(R2), F18
+	FMOVQ 1184(R2), F19
+	FMOVQ 1200(R2), F20
 	WORD $0x4e2dcdb1 // fmla v17.4s, v13.4s, v13.4s
 	WORD $0x4e2ecdd2 // fmla v18.4s, v14.4s, v14.4s
 	WORD $0x4e2fcdf3 // fmla v19.4s, v15.4s, v15.4s
@@ -8028,13 +7968,13 @@ bundle2:
 	WORD $0x6e38df19 // fmul v25.4s, v24.4s, v24.4s
 	WORD $0x4eb9fe99 // frsqrts v25.4s, v20.4s, v25.4s
 	WORD $0x6e39df18 // fmul v24.4s, v24.4s, v25.4s
-	FMOVQ 2560(R2), F25
+	FMOVQ 2432(R2), F25
 	WORD $0x4e35ce39 // fmla v25.4s, v17.4s, v21.4s
-	FMOVQ 2576(R2), F17
+	FMOVQ 2448(R2), F17
 	WORD $0x4e36ce51 // fmla v17.4s, v18.4s, v22.4s
-	FMOVQ 2592(R2), F18
+	FMOVQ 2464(R2), F18
 	WORD $0x4e37ce72 // fmla v18.4s, v19.4s, v23.4s
-	FMOVQ 2608(R2), F19
+	FMOVQ 2480(R2), F19
 	WORD $0x4e38ce93 // fmla v19.4s, v20.4s, v24.4s
 	WORD $0x4ea1db34 // frecpe v20.4s, v25.4s
 	WORD $0x4e34ff39 // frecps v25.4s, v25.4s, v20.4s
@@ -8052,25 +7992,25 @@ bundle2:
 	WORD $0x6e36ddd6 // fmul v22.4s, v14.4s, v22.4s
 	WORD $0x6e37ddf7 // fmul v23.4s, v15.4s, v23.4s
 	WORD $0x6e38de18 // fmul v24.4s, v16.4s, v24.4s
-	FMOVQ 1152(R2), F25
-	WORD $0x4e39d5ad // fadd v13.4s, v13.4s, v25.4s
-	FMOVQ 1168(R2), F25
-	WORD $0x4e39d5ce // fadd v14.4s, v14.4s, v25.4s
-	FMOVQ 1184(R2), F25
-	WORD $0x4e39d5ef // fadd v15.4s, v15.4s, v25.4s
-	FMOVQ 1200(R2), F25
-	WORD $0x4e39d610 // fadd v16.4s, v16.4s, v25.4s
-	WORD $0x6e34ddad // fmul v13.4s, v13.4s, v20.4s
-	WORD $0x6e31ddce // fmul v14.4s, v14.4s, v17.4s
-	WORD $0x6e32ddef // fmul v15.4s, v15.4s, v18.4s
-	WORD $0x6e33de10 // fmul v16.4s, v16.4s, v19.4s
 	FMOVQ 1024(R2), F25
-	WORD $0x6e39de94 // fmul v20.4s, v20.4s, v25.4s
+	WORD $0x4e39d5ad // fadd v13.4s, v13.4s, v25.4s
 	FMOVQ 1040(R2), F25
-	WORD $0x6e39de31 // fmul v17.4s, v17.4s, v25.4s
+	WORD $0x4e39d5ce // fadd v14.4s, v14.4s, v25.4s
 	FMOVQ 1056(R2), F25
-	WORD $0x6e39de52 // fmul v18.4s, v18.4s, v25.4s
+	WORD $0x4e39d5ef // fadd v15.4s, v15.4s, v25.4s
 	FMOVQ 1072(R2), F25
+	WORD $0x4e39d610 // fadd v16.4s, v16.4s, v25.4s
+	WORD $0x6e34ddad // fmul v13.4s, v13.4s, v20.4s
+	WORD $0x6e31ddce // fmul v14.4s, v14.4s, v17.4s
+	WORD $0x6e32ddef // fmul v15.4s, v15.4s, v18.4s
+	WORD $0x6e33de10 // fmul v16.4s, v16.4s, v19.4s
+	FMOVQ 896(R2), F25
+	WORD $0x6e39de94 // fmul v20.4s, v20.4s, v25.4s
+	FMOVQ 912(R2), F25
+	WORD $0x6e39de31 // fmul v17.4s, v17.4s, v25.4s
+	FMOVQ 928(R2), F25
+	WORD $0x6e39de52 // fmul v18.4s, v18.4s, v25.4s
+	FMOVQ 944(R2), F25
 	WORD $0x6e39de73 // fmul v19.4s, v19.4s, v25.4s
 	WORD $0x4ea01c19 // mov v25.16b, v0.16b
 	WORD $0x4eadceb9 // fmls v25.4s, v21.4s, v13.4s
@@ -8085,33 +8025,33 @@ bundle2:
 	WORD $0x4e36ce4b // fmla v11.4s, v18.4s, v22.4s
 	WORD $0x4e37ce6c // fmla v12.4s, v19.4s, v23.4s
 	WORD $0x4ea01c15 // mov v21.16b, v0.16b
-	FMOVQ 2688(R2), F22
+	FMOVQ 2560(R2), F22
 	WORD $0x4eb6cdb5 // fmls v21.4s, v13.4s, v22.4s
 	WORD $0x4ea01c0d // mov v13.16b, v0.16b
-	FMOVQ 2704(R2), F22
+	FMOVQ 2576(R2), F22
 	WORD $0x4eb6cdcd // fmls v13.4s, v14.4s, v22.4s
 	WORD $0x4ea01c0e // mov v14.16b, v0.16b
-	FMOVQ 2720(R2), F22
+	FMOVQ 2592(R2), F22
 	WORD $0x4eb6cdee // fmls v14.4s, v15.4s, v22.4s
 	WORD $0x4ea01c0f // mov v15.16b, v0.16b
-	FMOVQ 2736(R2), F22
+	FMOVQ 2608(R2), F22
 	WORD $0x4eb6ce0f // fmls v15.4s, v16.4s, v22.4s
 	WORD $0x4e35ce85 // fmla v5.4s, v20.4s, v21.4s
 	WORD $0x4e2dce26 // fmla v6.4s, v17.4s, v13.4s
 	WORD $0x4e2ece47 // fmla v7.4s, v18.4s, v14.4s
 	WORD $0x4e2fce68 // fmla v8.4s, v19.4s, v15.4s
-	FMOVQ 1536(R2), F13
-	FMOVQ 1552(R2), F14
-	FMOVQ 1568(R2), F15
-	FMOVQ 1584(R2), F16
+	FMOVQ 1408(R2), F13
+	FMOVQ 1424(R2), F14
+	FMOVQ 1440(R2), F15
+	FMOVQ 1456(R2), F16
 	WORD $0x4ea1d5ad // fsub v13.4s, v13.4s, v1.4s
 	WORD $0x4ea2d5ce // fsub v14.4s, v14.4s, v2.4s
 	WORD $0x4ea3d5ef // fsub v15.4s, v15.4s, v3.4s
 	WORD $0x4ea4d610 // fsub v16.4s, v16.4s, v4.4s
-	FMOVQ 1664(R2), F17
-	FMOVQ 1680(R2), F18
-	FMOVQ 1696(R2), F19
-	FMOVQ 1712(R2), F20
+	FMOVQ 1536(R2), F17
+	FMOVQ 1552(R2), F18
+	FMOVQ 1568(R2), F19
+	FMOVQ 1584(R2), F20
 	WORD $0x4e2dcdb1 // fmla v17.4s, v13.4s, v13.4s
 	WORD $0x4e2ecdd2 // fmla v18.4s, v14.4s, v14.4s
 	WORD $0x4e2fcdf3 // fmla v19.4s, v15.4s, v15.4s
@@ -8132,13 +8072,13 @@ bundle2:
 	WORD $0x6e38df19 // fmul v25.4s, v24.4s, v24.4s
 	WORD $0x4eb9fe99 // frsqrts v25.4s, v20.4s, v25.4s
 	WORD $0x6e39df18 // fmul v24.4s, v24.4s, v25.4s
-	FMOVQ 2816(R2), F25
+	FMOVQ 2688(R2), F25
 	WORD $0x4e35ce39 // fmla v25.4s, v17.4s, v21.4s
-	FMOVQ 2832(R2), F17
+	FMOVQ 2704(R2), F17
 	WORD $0x4e36ce51 // fmla v17.4s, v18.4s, v22.4s
-	FMOVQ 2848(R2), F18
+	FMOVQ 2720(R2), F18
 	WORD $0x4e37ce72 // fmla v18.4s, v19.4s, v23.4s
-	FMOVQ 2864(R2), F19
+	FMOVQ 2736(R2), F19
 	WORD $0x4e38ce93 // fmla v19.4s, v20.4s, v24.4s
 	WORD $0x4ea1db34 // frecpe v20.4s, v25.4s
 	WORD $0x4e34ff39 // frecps v25.4s, v25.4s, v20.4s
@@ -8156,25 +8096,25 @@ bundle2:
 	WORD $0x6e36ddd6 // fmul v22.4s, v14.4s, v22.4s
 	WORD $0x6e37ddf7 // fmul v23.4s, v15.4s, v23.4s
 	WORD $0x6e38de18 // fmul v24.4s, v16.4s, v24.4s
-	FMOVQ 1536(R2), F25
-	WORD $0x4e39d5ad // fadd v13.4s, v13.4s, v25.4s
-	FMOVQ 1552(R2), F25
-	WORD $0x4e39d5ce // fadd v14.4s, v14.4s, v25.4s
-	FMOVQ 1568(R2), F25
-	WORD $0x4e39d5ef // fadd v15.4s, v15.4s, v25.4s
-	FMOVQ 1584(R2), F25
-	WORD $0x4e39d610 // fadd v16.4s, v16.4s, v25.4s
-	WORD $0x6e34ddad // fmul v13.4s, v13.4s, v20.4s
-	WORD $0x6e31ddce // fmul v14.4s, v14.4s, v17.4s
-	WORD $0x6e32ddef // fmul v15.4s, v15.4s, v18.4s
-	WORD $0x6e33de10 // fmul v16.4s, v16.4s, v19.4s
 	FMOVQ 1408(R2), F25
-	WORD $0x6e39de94 // fmul v20.4s, v20.4s, v25.4s
+	WORD $0x4e39d5ad // fadd v13.4s, v13.4s, v25.4s
 	FMOVQ 1424(R2), F25
-	WORD $0x6e39de31 // fmul v17.4s, v17.4s, v25.4s
+	WORD $0x4e39d5ce // fadd v14.4s, v14.4s, v25.4s
 	FMOVQ 1440(R2), F25
-	WORD $0x6e39de52 // fmul v18.4s, v18.4s, v25.4s
+	WORD $0x4e39d5ef // fadd v15.4s, v15.4s, v25.4s
 	FMOVQ 1456(R2), F25
+	WORD $0x4e39d610 // fadd v16.4s, v16.4s, v25.4s
+	WORD $0x6e34ddad // fmul v13.4s, v13.4s, v20.4s
+	WORD $0x6e31ddce // fmul v14.4s, v14.4s, v17.4s
+	WORD $0x6e32ddef // fmul v15.4s, v15.4s, v18.4s
+	WORD $0x6e33de10 // fmul v16.4s, v16.4s, v19.4s
+	FMOVQ 1280(R2), F25
+	WORD $0x6e39de94 // fmul v20.4s, v20.4s, v25.4s
+	FMOVQ 1296(R2), F25
+	WORD $0x6e39de31 // fmul v17.4s, v17.4s, v25.4s
+	FMOVQ 1312(R2), F25
+	WORD $0x6e39de52 // fmul v18.4s, v18.4s, v25.4s
+	FMOVQ 1328(R2), F25
 	WORD $0x6e39de73 // fmul v19.4s, v19.4s, v25.4s
 	WORD $0x4ea01c19 // mov v25.16b, v0.16b
 	WORD $0x4eadceb9 // fmls v25.4s, v21.4s, v13.4s
@@ -8189,33 +8129,33 @@ bundle2:
 	WORD $0x4e36ce4b // fmla v11.4s, v18.4s, v22.4s
 	WORD $0x4e37ce6c // fmla v12.4s, v19.4s, v23.4s
 	WORD $0x4ea01c15 // mov v21.16b, v0.16b
-	FMOVQ 2944(R2), F22
+	FMOVQ 2816(R2), F22
 	WORD $0x4eb6cdb5 // fmls v21.4s, v13.4s, v22.4s
 	WORD $0x4ea01c0d // mov v13.16b, v0.16b
-	FMOVQ 2960(R2), F22
+	FMOVQ 2832(R2), F22
 	WORD $0x4eb6cdcd // fmls v13.4s, v14.4s, v22.4s
 	WORD $0x4ea01c0e // mov v14.16b, v0.16b
-	FMOVQ 2976(R2), F22
+	FMOVQ 2848(R2), F22
 	WORD $0x4eb6cdee // fmls v14.4s, v15.4s, v22.4s
 	WORD $0x4ea01c0f // mov v15.16b, v0.16b
-	FMOVQ 2992(R2), F22
+	FMOVQ 2864(R2), F22
 	WORD $0x4eb6ce0f // fmls v15.4s, v16.4s, v22.4s
 	WORD $0x4e35ce85 // fmla v5.4s, v20.4s, v21.4s
 	WORD $0x4e2dce26 // fmla v6.4s, v17.4s, v13.4s
 	WORD $0x4e2ece47 // fmla v7.4s, v18.4s, v14.4s
 	WORD $0x4e2fce68 // fmla v8.4s, v19.4s, v15.4s
-	FMOVQ 1920(R2), F13
-	FMOVQ 1936(R2), F14
-	FMOVQ 1952(R2), F15
-	FMOVQ 1968(R2), F16
+	FMOVQ 1792(R2), F13
+	FMOVQ 1808(R2), F14
+	FMOVQ 1824(R2), F15
+	FMOVQ 1840(R2), F16
 	WORD $0x4ea1d5ad // fsub v13.4s, v13.4s, v1.4s
 	WORD $0x4ea2d5ce // fsub v14.4s, v14.4s, v2.4s
 	WORD $0x4ea3d5ef // fsub v15.4s, v15.4s, v3.4s
 	WORD $0x4ea4d610 // fsub v16.4s, v16.4s, v4.4s
-	FMOVQ 2048(R2), F17
-	FMOVQ 2064(R2), F18
-	FMOVQ 2080(R2), F19
-	FMOVQ 2096(R2), F20
+	FMOVQ 1920(R2), F17
+	FMOVQ 1936(R2), F18
+	FMOVQ 1952(R2), F19
+	FMOVQ 1968(R2), F20
 	WORD $0x4e2dcdb1 // fmla v17.4s, v13.4s, v13.4s
 	WORD $0x4e2ecdd2 // fmla v18.4s, v14.4s, v14.4s
 	WORD $0x4e2fcdf3 // fmla v19.4s, v15.4s, v15.4s
@@ -8236,13 +8176,13 @@ bundle2:
 	WORD $0x6e38df19 // fmul v25.4s, v24.4s, v24.4s
 	WORD $0x4eb9fe99 // frsqrts v25.4s, v20.4s, v25.4s
 	WORD $0x6e39df18 // fmul v24.4s, v24.4s, v25.4s
-	FMOVQ 3072(R2), F25
+	FMOVQ 2944(R2), F25
 	WORD $0x4e35ce39 // fmla v25.4s, v17.4s, v21.4s
-	FMOVQ 3088(R2), F17
+	FMOVQ 2960(R2), F17
 	WORD $0x4e36ce51 // fmla v17.4s, v18.4s, v22.4s
-	FMOVQ 3104(R2), F18
+	FMOVQ 2976(R2), F18
 	WORD $0x4e37ce72 // fmla v18.4s, v19.4s, v23.4s
-	FMOVQ 3120(R2), F19
+	FMOVQ 2992(R2), F19
 	WORD $0x4e38ce93 // fmla v19.4s, v20.4s, v24.4s
 	WORD $0x4ea1db34 // frecpe v20.4s, v25.4s
 	WORD $0x4e34ff39 // frecps v25.4s, v25.4s, v20.4s
@@ -8260,25 +8200,25 @@ bundle2:
 	WORD $0x6e36ddd6 // fmul v22.4s, v14.4s, v22.4s
 	WORD $0x6e37ddf7 // fmul v23.4s, v15.4s, v23.4s
 	WORD $0x6e38de18 // fmul v24.4s, v16.4s, v24.4s
-	FMOVQ 1920(R2), F25
+	FMOVQ 1792(R2), F25
 	WORD $0x4e39d5ad // fadd v13.4s, v13.4s, v25.4s
-	FMOVQ 1936(R2), F25
+	FMOVQ 1808(R2), F25
 	WORD $0x4e39d5ce // fadd v14.4s, v14.4s, v25.4s
-	FMOVQ 1952(R2), F25
+	FMOVQ 1824(R2), F25
 	WORD $0x4e39d5ef // fadd v15.4s, v15.4s, v25.4s
-	FMOVQ 1968(R2), F25
+	FMOVQ 1840(R2), F25
 	WORD $0x4e39d610 // fadd v16.4s, v16.4s, v25.4s
 	WORD $0x6e34ddad // fmul v13.4s, v13.4s, v20.4s
 	WORD $0x6e31ddce // fmul v14.4s, v14.4s, v17.4s
 	WORD $0x6e32ddef // fmul v15.4s, v15.4s, v18.4s
 	WORD $0x6e33de10 // fmul v16.4s, v16.4s, v19.4s
-	FMOVQ 1792(R2), F25
+	FMOVQ 1664(R2), F25
 	WORD $0x6e39de94 // fmul v20.4s, v20.4s, v25.4s
-	FMOVQ 1808(R2), F25
+	FMOVQ 1680(R2), F25
 	WORD $0x6e39de31 // fmul v17.4s, v17.4s, v25.4s
-	FMOVQ 1824(R2), F25
+	FMOVQ 1696(R2), F25
 	WORD $0x6e39de52 // fmul v18.4s, v18.4s, v25.4s
-	FMOVQ 1840(R2), F25
+	FMOVQ 1712(R2), F25
 	WORD $0x6e39de73 // fmul v19.4s, v19.4s, v25.4s
 	WORD $0x4ea01c19 // mov v25.16b, v0.16b
 	WORD $0x4eadceb9 // fmls v25.4s, v21.4s, v13.4s
@@ -8293,33 +8233,33 @@ bundle2:
 	WORD $0x4e36ce4b // fmla v11.4s, v18.4s, v22.4s
 	WORD $0x4e37ce6c // fmla v12.4s, v19.4s, v23.4s
 	WORD $0x4ea01c15 // mov v21.16b, v0.16b
-	FMOVQ 3200(R2), F22
+	FMOVQ 3072(R2), F22
 	WORD $0x4eb6cdb5 // fmls v21.4s, v13.4s, v22.4s
 	WORD $0x4ea01c0d // mov v13.16b, v0.16b
-	FMOVQ 3216(R2), F22
+	FMOVQ 3088(R2), F22
 	WORD $0x4eb6cdcd // fmls v13.4s, v14.4s, v22.4s
 	WORD $0x4ea01c0e // mov v14.16b, v0.16b
-	FMOVQ 3232(R2), F22
+	FMOVQ 3104(R2), F22
 	WORD $0x4eb6cdee // fmls v14.4s, v15.4s, v22.4s
 	WORD $0x4ea01c0f // mov v15.16b, v0.16b
-	FMOVQ 3248(R2), F22
+	FMOVQ 3120(R2), F22
 	WORD $0x4eb6ce0f // fmls v15.4s, v16.4s, v22.4s
 	WORD $0x4e35ce85 // fmla v5.4s, v20.4s, v21.4s
 	WORD $0x4e2dce26 // fmla v6.4s, v17.4s, v13.4s
 	WORD $0x4e2ece47 // fmla v7.4s, v18.4s, v14.4s
 	WORD $0x4e2fce68 // fmla v8.4s, v19.4s, v15.4s
-	FMOVQ 2304(R2), F13
-	FMOVQ 2320(R2), F14
-	FMOVQ 2336(R2), F15
-	FMOVQ 2352(R2), F16
+	FMOVQ 2176(R2), F13
+	FMOVQ 2192(R2), F14
+	FMOVQ 2208(R2), F15
+	FMOVQ 2224(R2), F16
 	WORD $0x4ea1d5a1 // fsub v1.4s, v13.4s, v1.4s
 	WORD $0x4ea2d5c2 // fsub v2.4s, v14.4s, v2.4s
 	WORD $0x4ea3d5e3 // fsub v3.4s, v15.4s, v3.4s
 	WORD $0x4ea4d604 // fsub v4.4s, v16.4s, v4.4s
-	FMOVQ 2432(R2), F13
-	FMOVQ 2448(R2), F14
-	FMOVQ 2464(R2), F15
-	FMOVQ 2480(R2), F16
+	FMOVQ 2304(R2), F13
+	FMOVQ 2320(R2), F14
+	FMOVQ 2336(R2), F15
+	FMOVQ 2352(R2), F16
 	WORD $0x4e21cc2d // fmla v13.4s, v1.4s, v1.4s
 	WORD $0x4e22cc4e // fmla v14.4s, v2.4s, v2.4s
 	WORD $0x4e23cc6f // fmla v15.4s, v3.4s, v3.4s
@@ -8340,13 +8280,13 @@ bundle2:
 	WORD $0x6e34de95 // fmul v21.4s, v20.4s, v20.4s
 	WORD $0x4eb5fe15 // frsqrts v21.4s, v16.4s, v21.4s
 	WORD $0x6e35de94 // fmul v20.4s, v20.4s, v21.4s
-	FMOVQ 3328(R2), F21
+	FMOVQ 3200(R2), F21
 	WORD $0x4e31cdb5 // fmla v21.4s, v13.4s, v17.4s
-	FMOVQ 3344(R2), F13
+	FMOVQ 3216(R2), F13
 	WORD $0x4e32cdcd // fmla v13.4s, v14.4s, v18.4s
-	FMOVQ 3360(R2), F14
+	FMOVQ 3232(R2), F14
 	WORD $0x4e33cdee // fmla v14.4s, v15.4s, v19.4s
-	FMOVQ 3376(R2), F15
+	FMOVQ 3248(R2), F15
 	WORD $0x4e34ce0f // fmla v15.4s, v16.4s, v20.4s
 	WORD $0x4ea1dab0 // frecpe v16.4s, v21.4s
 	WORD $0x4e30feb5 // frecps v21.4s, v21.4s, v16.4s
@@ -8364,25 +8304,25 @@ bundle2:
 	WORD $0x6e32dc52 // fmul v18.4s, v2.4s, v18.4s
 	WORD $0x6e33dc73 // fmul v19.4s, v3.4s, v19.4s
 	WORD $0x6e34dc94 // fmul v20.4s, v4.4s, v20.4s
-	FMOVQ 2304(R2), F21
+	FMOVQ 2176(R2), F21
 	WORD $0x4e35d421 // fadd v1.4s, v1.4s, v21.4s
-	FMOVQ 2320(R2), F21
+	FMOVQ 2192(R2), F21
 	WORD $0x4e35d442 // fadd v2.4s, v2.4s, v21.4s
-	FMOVQ 2336(R2), F21
+	FMOVQ 2208(R2), F21
 	WORD $0x4e35d463 // fadd v3.4s, v3.4s, v21.4s
-	FMOVQ 2352(R2), F21
+	FMOVQ 2224(R2), F21
 	WORD $0x4e35d484 // fadd v4.4s, v4.4s, v21.4s
 	WORD $0x6e30dc21 // fmul v1.4s, v1.4s, v16.4s
 	WORD $0x6e2ddc42 // fmul v2.4s, v2.4s, v13.4s
 	WORD $0x6e2edc63 // fmul v3.4s, v3.4s, v14.4s
 	WORD $0x6e2fdc84 // fmul v4.4s, v4.4s, v15.4s
-	FMOVQ 2176(R2), F21
+	FMOVQ 2048(R2), F21
 	WORD $0x6e35de10 // fmul v16.4s, v16.4s, v21.4s
-	FMOVQ 2192(R2), F21
+	FMOVQ 2064(R2), F21
 	WORD $0x6e35ddad // fmul v13.4s, v13.4s, v21.4s
-	FMOVQ 2208(R2), F21
+	FMOVQ 2080(R2), F21
 	WORD $0x6e35ddce // fmul v14.4s, v14.4s, v21.4s
-	FMOVQ 2224(R2), F21
+	FMOVQ 2096(R2), F21
 	WORD $0x6e35ddef // fmul v15.4s, v15.4s, v21.4s
 	WORD $0x4ea01c15 // mov v21.16b, v0.16b
 	WORD $0x4ea1ce35 // fmls v21.4s, v17.4s, v1.4s
@@ -8397,40 +8337,40 @@ bundle2:
 	WORD $0x4e32cdcb // fmla v11.4s, v14.4s, v18.4s
 	WORD $0x4e33cdec // fmla v12.4s, v15.4s, v19.4s
 	WORD $0x4ea01c11 // mov v17.16b, v0.16b
-	FMOVQ 3456(R2), F18
+	FMOVQ 3328(R2), F18
 	WORD $0x4eb2cc31 // fmls v17.4s, v1.4s, v18.4s
 	WORD $0x4ea01c01 // mov v1.16b, v0.16b
-	FMOVQ 3472(R2), F18
+	FMOVQ 3344(R2), F18
 	WORD $0x4eb2cc41 // fmls v1.4s, v2.4s, v18.4s
 	WORD $0x4ea01c02 // mov v2.16b, v0.16b
-	FMOVQ 3488(R2), F18
+	FMOVQ 3360(R2), F18
 	WORD $0x4eb2cc62 // fmls v2.4s, v3.4s, v18.4s
 	WORD $0x4ea01c03 // mov v3.16b, v0.16b
-	FMOVQ 3504(R2), F18
+	FMOVQ 3376(R2), F18
 	WORD $0x4eb2cc83 // fmls v3.4s, v4.4s, v18.4s
 	WORD $0x4e31ce05 // fmla v5.4s, v16.4s, v17.4s
 	WORD $0x4e21cda6 // fmla v6.4s, v13.4s, v1.4s
 	WORD $0x4e22cdc7 // fmla v7.4s, v14.4s, v2.4s
 	WORD $0x4e23cde8 // fmla v8.4s, v15.4s, v3.4s
-	FMOVQ 3840(R2), F1
+	FMOVQ 3712(R2), F1
 	WORD $0x4e21c521 // fmaxnm v1.4s, v9.4s, v1.4s
-	FMOVQ 3856(R2), F2
+	FMOVQ 3728(R2), F2
 	WORD $0x4e22c542 // fmaxnm v2.4s, v10.4s, v2.4s
-	FMOVQ 3872(R2), F3
+	FMOVQ 3744(R2), F3
 	WORD $0x4e23c563 // fmaxnm v3.4s, v11.4s, v3.4s
-	FMOVQ 3888(R2), F4
+	FMOVQ 3760(R2), F4
 	WORD $0x4e24c584 // fmaxnm v4.4s, v12.4s, v4.4s
 	WORD $0x4ea01c09 // mov v9.16b, v0.16b
-	FMOVQ 4224(R2), F10
+	FMOVQ 4096(R2), F10
 	WORD $0x4eaacca9 // fmls v9.4s, v5.4s, v10.4s
 	WORD $0x4ea01c05 // mov v5.16b, v0.16b
-	FMOVQ 4240(R2), F10
+	FMOVQ 4112(R2), F10
 	WORD $0x4eaaccc5 // fmls v5.4s, v6.4s, v10.4s
 	WORD $0x4ea01c06 // mov v6.16b, v0.16b
-	FMOVQ 4256(R2), F10
+	FMOVQ 4128(R2), F10
 	WORD $0x4eaacce6 // fmls v6.4s, v7.4s, v10.4s
 	WORD $0x4ea01c00 // mov v0.16b, v0.16b
-	FMOVQ 4272(R2), F7
+	FMOVQ 4144(R2), F7
 	WORD $0x4ea7cd00 // fmls v0.4s, v8.4s, v7.4s
 	WORD $0x4ea1d827 // frecpe v7.4s, v1.4s
 	WORD $0x4e27fc21 // frecps v1.4s, v1.4s, v7.4s
@@ -8444,26 +8384,26 @@ bundle2:
 	WORD $0x4ea1d887 // frecpe v7.4s, v4.4s
 	WORD $0x4e27fc84 // frecps v4.4s, v4.4s, v7.4s
 	WORD $0x6e24dce4 // fmul v4.4s, v7.4s, v4.4s
-	FMOVQ 4224(R2), F7
+	FMOVQ 4096(R2), F7
 	WORD $0x4e29cc27 // fmla v7.4s, v1.4s, v9.4s
-	FMOVQ 4240(R2), F1
+	FMOVQ 4112(R2), F1
 	WORD $0x4e25cc41 // fmla v1.4s, v2.4s, v5.4s
-	FMOVQ 4256(R2), F2
+	FMOVQ 4128(R2), F2
 	WORD $0x4e26cc62 // fmla v2.4s, v3.4s, v6.4s
-	FMOVQ 4272(R2), F3
+	FMOVQ 4144(R2), F3
 	WORD $0x4e20cc83 // fmla v3.4s, v4.4s, v0.4s
-	FMOVQ 4096(R2), F0
+	FMOVQ 3968(R2), F0
 	WORD $0x4e20c4e0 // fmaxnm v0.4s, v7.4s, v0.4s
-	FMOVQ 4112(R2), F4
+	FMOVQ 3984(R2), F4
 	WORD $0x4e24c421 // fmaxnm v1.4s, v1.4s, v4.4s
-	FMOVQ 4128(R2), F4
+	FMOVQ 4000(R2), F4
 	WORD $0x4e24c442 // fmaxnm v2.4s, v2.4s, v4.4s
-	FMOVQ 4144(R2), F4
+	FMOVQ 4016(R2), F4
 	WORD $0x4e24c463 // fmaxnm v3.4s, v3.4s, v4.4s
-	FMOVQ F0, 4224(R2)
-	FMOVQ F1, 4240(R2)
-	FMOVQ F2, 4256(R2)
-	FMOVQ F3, 4272(R2)
+	FMOVQ F0, 4096(R2)
+	FMOVQ F1, 4112(R2)
+	FMOVQ F2, 4128(R2)
+	FMOVQ F3, 4144(R2)
 	ADD $0x00000040, R2
 	SUBSW $1, R11
 	BNE bundle2
@@ -8476,34 +8416,34 @@ bundle2:
 
 bundle3:
 	FMOVQ 0(R0), F0
-	FMOVQ 4224(R2), F1
-	FMOVQ 4240(R2), F2
-	FMOVQ 4256(R2), F3
-	FMOVQ 4272(R2), F4
-	FMOVQ 3584(R2), F5
+	FMOVQ 4096(R2), F1
+	FMOVQ 4112(R2), F2
+	FMOVQ 4128(R2), F3
+	FMOVQ 4144(R2), F4
+	FMOVQ 3456(R2), F5
 	WORD $0x6e25dc21 // fmul v1.4s, v1.4s, v5.4s
-	FMOVQ 3600(R2), F5
+	FMOVQ 3472(R2), F5
 	WORD $0x6e25dc42 // fmul v2.4s, v2.4s, v5.4s
-	FMOVQ 3616(R2), F5
+	FMOVQ 3488(R2), F5
 	WORD $0x6e25dc63 // fmul v3.4s, v3.4s, v5.4s
-	FMOVQ 3632(R2), F5
+	FMOVQ 3504(R2), F5
 	WORD $0x6e25dc84 // fmul v4.4s, v4.4s, v5.4s
-	FMOVQ 3840(R2), F5
-	FMOVQ 3856(R2), F6
-	FMOVQ 3872(R2), F7
-	FMOVQ 3888(R2), F8
-	FMOVQ 1152(R2), F9
-	FMOVQ 1168(R2), F10
-	FMOVQ 1184(R2), F11
-	FMOVQ 1200(R2), F12
+	FMOVQ 3712(R2), F5
+	FMOVQ 3728(R2), F6
+	FMOVQ 3744(R2), F7
+	FMOVQ 3760(R2), F8
+	FMOVQ 1024(R2), F9
+	FMOVQ 1040(R2), F10
+	FMOVQ 1056(R2), F11
+	FMOVQ 1072(R2), F12
 	WORD $0x4ea1d529 // fsub v9.4s, v9.4s, v1.4s
 	WORD $0x4ea2d54a // fsub v10.4s, v10.4s, v2.4s
 	WORD $0x4ea3d56b // fsub v11.4s, v11.4s, v3.4s
 	WORD $0x4ea4d58c // fsub v12.4s, v12.4s, v4.4s
-	FMOVQ 1280(R2), F13
-	FMOVQ 1296(R2), F14
-	FMOVQ 1312(R2), F15
-	FMOVQ 1328(R2), F16
+	FMOVQ 1152(R2), F13
+	FMOVQ 1168(R2), F14
+	FMOVQ 1184(R2), F15
+	FMOVQ 1200(R2), F16
 	WORD $0x4e29cd2d // fmla v13.4s, v9.4s, v9.4s
 	WORD $0x4e2acd4e // fmla v14.4s, v10.4s, v10.4s
 	WORD $0x4e2bcd6f // fmla v15.4s, v11.4s, v11.4s
@@ -8524,13 +8464,13 @@ bundle3:
 	WORD $0x6e34de95 // fmul v21.4s, v20.4s, v20.4s
 	WORD $0x4eb5fe15 // frsqrts v21.4s, v16.4s, v21.4s
 	WORD $0x6e35de94 // fmul v20.4s, v20.4s, v21.4s
-	FMOVQ 2560(R2), F21
+	FMOVQ 2432(R2), F21
 	WORD $0x4e31cdb5 // fmla v21.4s, v13.4s, v17.4s
-	FMOVQ 2576(R2), F13
+	FMOVQ 2448(R2), F13
 	WORD $0x4e32cdcd // fmla v13.4s, v14.4s, v18.4s
-	FMOVQ 2592(R2), F14
+	FMOVQ 2464(R2), F14
 	WORD $0x4e33cdee // fmla v14.4s, v15.4s, v19.4s
-	FMOVQ 2608(R2), F15
+	FMOVQ 2480(R2), F15
 	WORD $0x4e34ce0f // fmla v15.4s, v16.4s, v20.4s
 	WORD $0x4ea1dab0 // frecpe v16.4s, v21.4s
 	WORD $0x4e30feb1 // frecps v17.4s, v21.4s, v16.4s
@@ -8544,54 +8484,54 @@ bundle3:
 	WORD $0x4ea1d9f1 // frecpe v17.4s, v15.4s
 	WORD $0x4e31fdef // frecps v15.4s, v15.4s, v17.4s
 	WORD $0x6e2fde2f // fmul v15.4s, v17.4s, v15.4s
-	FMOVQ 1152(R2), F17
-	WORD $0x4e31d529 // fadd v9.4s, v9.4s, v17.4s
-	FMOVQ 1168(R2), F17
-	WORD $0x4e31d54a // fadd v10.4s, v10.4s, v17.4s
-	FMOVQ 1184(R2), F17
-	WORD $0x4e31d56b // fadd v11.4s, v11.4s, v17.4s
-	FMOVQ 1200(R2), F17
-	WORD $0x4e31d58c // fadd v12.4s, v12.4s, v17.4s
-	WORD $0x6e30dd29 // fmul v9.4s, v9.4s, v16.4s
-	WORD $0x6e2ddd4a // fmul v10.4s, v10.4s, v13.4s
-	WORD $0x6e2edd6b // fmul v11.4s, v11.4s, v14.4s
-	WORD $0x6e2fdd8c // fmul v12.4s, v12.4s, v15.4s
 	FMOVQ 1024(R2), F17
-	WORD $0x6e31de10 // fmul v16.4s, v16.4s, v17.4s
+	WORD $0x4e31d529 // fadd v9.4s, v9.4s, v17.4s
 	FMOVQ 1040(R2), F17
-	WORD $0x6e31ddad // fmul v13.4s, v13.4s, v17.4s
+	WORD $0x4e31d54a // fadd v10.4s, v10.4s, v17.4s
 	FMOVQ 1056(R2), F17
-	WORD $0x6e31ddce // fmul v14.4s, v14.4s, v17.4s
+	WORD $0x4e31d56b // fadd v11.4s, v11.4s, v17.4s
 	FMOVQ 1072(R2), F17
+	WORD $0x4e31d58c // fadd v12.4s, v12.4s, v17.4s
+	WORD $0x6e30dd29 // fmul v9.4s, v9.4s, v16.4s
+	WORD $0x6e2ddd4a // fmul v10.4s, v10.4s, v13.4s
+	WORD $0x6e2edd6b // fmul v11.4s, v11.4s, v14.4s
+	WORD $0x6e2fdd8c // fmul v12.4s, v12.4s, v15.4s
+	FMOVQ 896(R2), F17
+	WORD $0x6e31de10 // fmul v16.4s, v16.4s, v17.4s
+	FMOVQ 912(R2), F17
+	WORD $0x6e31ddad // fmul v13.4s, v13.4s, v17.4s
+	FMOVQ 928(R2), F17
+	WORD $0x6e31ddce // fmul v14.4s, v14.4s, v17.4s
+	FMOVQ 944(R2), F17
 	WORD $0x6e31ddef // fmul v15.4s, v15.4s, v17.4s
 	WORD $0x4ea01c11 // mov v17.16b, v0.16b
-	FMOVQ 2688(R2), F18
+	FMOVQ 2560(R2), F18
 	WORD $0x4eb2cd31 // fmls v17.4s, v9.4s, v18.4s
 	WORD $0x4ea01c09 // mov v9.16b, v0.16b
-	FMOVQ 2704(R2), F18
+	FMOVQ 2576(R2), F18
 	WORD $0x4eb2cd49 // fmls v9.4s, v10.4s, v18.4s
 	WORD $0x4ea01c0a // mov v10.16b, v0.16b
-	FMOVQ 2720(R2), F18
+	FMOVQ 2592(R2), F18
 	WORD $0x4eb2cd6a // fmls v10.4s, v11.4s, v18.4s
 	WORD $0x4ea01c0b // mov v11.16b, v0.16b
-	FMOVQ 2736(R2), F18
+	FMOVQ 2608(R2), F18
 	WORD $0x4eb2cd8b // fmls v11.4s, v12.4s, v18.4s
 	WORD $0x4e31ce05 // fmla v5.4s, v16.4s, v17.4s
 	WORD $0x4e29cda6 // fmla v6.4s, v13.4s, v9.4s
 	WORD $0x4e2acdc7 // fmla v7.4s, v14.4s, v10.4s
 	WORD $0x4e2bcde8 // fmla v8.4s, v15.4s, v11.4s
-	FMOVQ 1536(R2), F9
-	FMOVQ 1552(R2), F10
-	FMOVQ 1568(R2), F11
-	FMOVQ 1584(R2), F12
+	FMOVQ 1408(R2), F9
+	FMOVQ 1424(R2), F10
+	FMOVQ 1440(R2), F11
+	FMOVQ 1456(R2), F12
 	WORD $0x4ea1d529 // fsub v9.4s, v9.4s, v1.4s
 	WORD $0x4ea2d54a // fsub v10.4s, v10.4s, v2.4s
 	WORD $0x4ea3d56b // fsub v11.4s, v11.4s, v3.4s
 	WORD $0x4ea4d58c // fsub v12.4s, v12.4s, v4.4s
-	FMOVQ 1664(R2), F13
-	FMOVQ 1680(R2), F14
-	FMOVQ 1696(R2), F15
-	FMOVQ 1712(R2), F16
+	FMOVQ 1536(R2), F13
+	FMOVQ 1552(R2), F14
+	FMOVQ 1568(R2), F15
+	FMOVQ 1584(R2), F16
 	WORD $0x4e29cd2d // fmla v13.4s, v9.4s, v9.4s
 	WORD $0x4e2acd4e // fmla v14.4s, v10.4s, v10.4s
 	WORD $0x4e2bcd6f // fmla v15.4s, v11.4s, v11.4s
@@ -8612,13 +8552,13 @@ bundle3:
 	WORD $0x6e34de95 // fmul v21.4s, v20.4s, v20.4s
 	WORD $0x4eb5fe15 // frsqrts v21.4s, v16.4s, v21.4s
 	WORD $0x6e35de94 // fmul v20.4s, v20.4s, v21.4s
-	FMOVQ 2816(R2), F21
+	FMOVQ 2688(R2), F21
 	WORD $0x4e31cdb5 // fmla v21.4s, v13.4s, v17.4s
-	FMOVQ 2832(R2), F13
+	FMOVQ 2704(R2), F13
 	WORD $0x4e32cdcd // fmla v13.4s, v14.4s, v18.4s
-	FMOVQ 2848(R2), F14
+	FMOVQ 2720(R2), F14
 	WORD $0x4e33cdee // fmla v14.4s, v15.4s, v19.4s
-	FMOVQ 2864(R2), F15
+	FMOVQ 2736(R2), F15
 	WORD $0x4e34ce0f // fmla v15.4s, v16.4s, v20.4s
 	WORD $0x4ea1dab0 // frecpe v16.4s, v21.4s
 	WORD $0x4e30feb1 // frecps v17.4s, v21.4s, v16.4s
@@ -8632,54 +8572,54 @@ bundle3:
 	WORD $0x4ea1d9f1 // frecpe v17.4s, v15.4s
 	WORD $0x4e31fdef // frecps v15.4s, v15.4s, v17.4s
 	WORD $0x6e2fde2f // fmul v15.4s, v17.4s, v15.4s
-	FMOVQ 1536(R2), F17
-	WORD $0x4e31d529 // fadd v9.4s, v9.4s, v17.4s
-	FMOVQ 1552(R2), F17
-	WORD $0x4e31d54a // fadd v10.4s, v10.4s, v17.4s
-	FMOVQ 1568(R2), F17
-	WORD $0x4e31d56b // fadd v11.4s, v11.4s, v17.4s
-	FMOVQ 1584(R2), F17
-	WORD $0x4e31d58c // fadd v12.4s, v12.4s, v17.4s
-	WORD $0x6e30dd29 // fmul v9.4s, v9.4s, v16.4s
-	WORD $0x6e2ddd4a // fmul v10.4s, v10.4s, v13.4s
-	WORD $0x6e2edd6b // fmul v11.4s, v11.4s, v14.4s
-	WORD $0x6e2fdd8c // fmul v12.4s, v12.4s, v15.4s
 	FMOVQ 1408(R2), F17
-	WORD $0x6e31de10 // fmul v16.4s, v16.4s, v17.4s
+	WORD $0x4e31d529 // fadd v9.4s, v9.4s, v17.4s
 	FMOVQ 1424(R2), F17
-	WORD $0x6e31ddad // fmul v13.4s, v13.4s, v17.4s
+	WORD $0x4e31d54a // fadd v10.4s, v10.4s, v17.4s
 	FMOVQ 1440(R2), F17
-	WORD $0x6e31ddce // fmul v14.4s, v14.4s, v17.4s
+	WORD $0x4e31d56b // fadd v11.4s, v11.4s, v17.4s
 	FMOVQ 1456(R2), F17
+	WORD $0x4e31d58c // fadd v12.4s, v12.4s, v17.4s
+	WORD $0x6e30dd29 // fmul v9.4s, v9.4s, v16.4s
+	WORD $0x6e2ddd4a // fmul v10.4s, v10.4s, v13.4s
+	WORD $0x6e2edd6b // fmul v11.4s, v11.4s, v14.4s
+	WORD $0x6e2fdd8c // fmul v12.4s, v12.4s, v15.4s
+	FMOVQ 1280(R2), F17
+	WORD $0x6e31de10 // fmul v16.4s, v16.4s, v17.4s
+	FMOVQ 1296(R2), F17
+	WORD $0x6e31ddad // fmul v13.4s, v13.4s, v17.4s
+	FMOVQ 1312(R2), F17
+	WORD $0x6e31ddce // fmul v14.4s, v14.4s, v17.4s
+	FMOVQ 1328(R2), F17
 	WORD $0x6e31ddef // fmul v15.4s, v15.4s, v17.4s
 	WORD $0x4ea01c11 // mov v17.16b, v0.16b
-	FMOVQ 2944(R2), F18
+	FMOVQ 2816(R2), F18
 	WORD $0x4eb2cd31 // fmls v17.4s, v9.4s, v18.4s
 	WORD $0x4ea01c09 // mov v9.16b, v0.16b
-	FMOVQ 2960(R2), F18
+	FMOVQ 2832(R2), F18
 	WORD $0x4eb2cd49 // fmls v9.4s, v10.4s, v18.4s
 	WORD $0x4ea01c0a // mov v10.16b, v0.16b
-	FMOVQ 2976(R2), F18
+	FMOVQ 2848(R2), F18
 	WORD $0x4eb2cd6a // fmls v10.4s, v11.4s, v18.4s
 	WORD $0x4ea01c0b // mov v11.16b, v0.16b
-	FMOVQ 2992(R2), F18
+	FMOVQ 2864(R2), F18
 	WORD $0x4eb2cd8b // fmls v11.4s, v12.4s, v18.4s
 	WORD $0x4e31ce05 // fmla v5.4s, v16.4s, v17.4s
 	WORD $0x4e29cda6 // fmla v6.4s, v13.4s, v9.4s
 	WORD $0x4e2acdc7 // fmla v7.4s, v14.4s, v10.4s
 	WORD $0x4e2bcde8 // fmla v8.4s, v15.4s, v11.4s
-	FMOVQ 1920(R2), F9
-	FMOVQ 1936(R2), F10
-	FMOVQ 1952(R2), F11
-	FMOVQ 1968(R2), F12
+	FMOVQ 1792(R2), F9
+	FMOVQ 1808(R2), F10
+	FMOVQ 1824(R2), F11
+	FMOVQ 1840(R2), F12
 	WORD $0x4ea1d529 // fsub v9.4s, v9.4s, v1.4s
 	WORD $0x4ea2d54a // fsub v10.4s, v10.4s, v2.4s
 	WORD $0x4ea3d56b // fsub v11.4s, v11.4s, v3.4s
 	WORD $0x4ea4d58c // fsub v12.4s, v12.4s, v4.4s
-	FMOVQ 2048(R2), F13
-	FMOVQ 2064(R2), F14
-	FMOVQ 2080(R2), F15
-	FMOVQ 2096(R2), F16
+	FMOVQ 1920(R2), F13
+	FMOVQ 1936(R2), F14
+	FMOVQ 1952(R2), F15
+	FMOVQ 1968(R2), F16
 	WORD $0x4e29cd2d // fmla v13.4s, v9.4s, v9.4s
 	WORD $0x4e2acd4e // fmla v14.4s, v10.4s, v10.4s
 	WORD $0x4e2bcd6f // fmla v15.4s, v11.4s, v11.4s
@@ -8700,13 +8640,13 @@ bundle3:
 	WORD $0x6e34de95 // fmul v21.4s, v20.4s, v20.4s
 	WORD $0x4eb5fe15 // frsqrts v21.4s, v16.4s, v21.4s
 	WORD $0x6e35de94 // fmul v20.4s, v20.4s, v21.4s
-	FMOVQ 3072(R2), F21
+	FMOVQ 2944(R2), F21
 	WORD $0x4e31cdb5 // fmla v21.4s, v13.4s, v17.4s
-	FMOVQ 3088(R2), F13
+	FMOVQ 2960(R2), F13
 	WORD $0x4e32cdcd // fmla v13.4s, v14.4s, v18.4s
-	FMOVQ 3104(R2), F14
+	FMOVQ 2976(R2), F14
 	WORD $0x4e33cdee // fmla v14.4s, v15.4s, v19.4s
-	FMOVQ 3120(R2), F15
+	FMOVQ 2992(R2), F15
 	WORD $0x4e34ce0f // fmla v15.4s, v16.4s, v20.4s
 	WORD $0x4ea1dab0 // frecpe v16.4s, v21.4s
 	WORD $0x4e30feb1 // frecps v17.4s, v21.4s, v16.4s
@@ -8720,54 +8660,54 @@ bundle3:
 	WORD $0x4ea1d9f1 // frecpe v17.4s, v15.4s
 	WORD $0x4e31fdef // frecps v15.4s, v15.4s, v17.4s
 	WORD $0x6e2fde2f // fmul v15.4s, v17.4s, v15.4s
-	FMOVQ 1920(R2), F17
+	FMOVQ 1792(R2), F17
 	WORD $0x4e31d529 // fadd v9.4s, v9.4s, v17.4s
-	FMOVQ 1936(R2), F17
+	FMOVQ 1808(R2), F17
 	WORD $0x4e31d54a // fadd v10.4s, v10.4s, v17.4s
-	FMOVQ 1952(R2), F17
+	FMOVQ 1824(R2), F17
 	WORD $0x4e31d56b // fadd v11.4s, v11.4s, v17.4s
-	FMOVQ 1968(R2), F17
+	FMOVQ 1840(R2), F17
 	WORD $0x4e31d58c // fadd v12.4s, v12.4s, v17.4s
 	WORD $0x6e30dd29 // fmul v9.4s, v9.4s, v16.4s
 	WORD $0x6e2ddd4a // fmul v10.4s, v10.4s, v13.4s
 	WORD $0x6e2edd6b // fmul v11.4s, v11.4s, v14.4s
 	WORD $0x6e2fdd8c // fmul v12.4s, v12.4s, v15.4s
-	FMOVQ 1792(R2), F17
+	FMOVQ 1664(R2), F17
 	WORD $0x6e31de10 // fmul v16.4s, v16.4s, v17.4s
-	FMOVQ 1808(R2), F17
+	FMOVQ 1680(R2), F17
 	WORD $0x6e31ddad // fmul v13.4s, v13.4s, v17.4s
-	FMOVQ 1824(R2), F17
+	FMOVQ 1696(R2), F17
 	WORD $0x6e31ddce // fmul v14.4s, v14.4s, v17.4s
-	FMOVQ 1840(R2), F17
+	FMOVQ 1712(R2), F17
 	WORD $0x6e31ddef // fmul v15.4s, v15.4s, v17.4s
 	WORD $0x4ea01c11 // mov v17.16b, v0.16b
-	FMOVQ 3200(R2), F18
+	FMOVQ 3072(R2), F18
 	WORD $0x4eb2cd31 // fmls v17.4s, v9.4s, v18.4s
 	WORD $0x4ea01c09 // mov v9.16b, v0.16b
-	FMOVQ 3216(R2), F18
+	FMOVQ 3088(R2), F18
 	WORD $0x4eb2cd49 // fmls v9.4s, v10.4s, v18.4s
 	WORD $0x4ea01c0a // mov v10.16b, v0.16b
-	FMOVQ 3232(R2), F18
+	FMOVQ 3104(R2), F18
 	WORD $0x4eb2cd6a // fmls v10.4s, v11.4s, v18.4s
 	WORD $0x4ea01c0b // mov v11.16b, v0.16b
-	FMOVQ 3248(R2), F18
+	FMOVQ 3120(R2), F18
 	WORD $0x4eb2cd8b // fmls v11.4s, v12.4s, v18.4s
 	WORD $0x4e31ce05 // fmla v5.4s, v16.4s, v17.4s
 	WORD $0x4e29cda6 // fmla v6.4s, v13.4s, v9.4s
 	WORD $0x4e2acdc7 // fmla v7.4s, v14.4s, v10.4s
 	WORD $0x4e2bcde8 // fmla v8.4s, v15.4s, v11.4s
-	FMOVQ 2304(R2), F9
-	FMOVQ 2320(R2), F10
-	FMOVQ 2336(R2), F11
-	FMOVQ 2352(R2), F12
+	FMOVQ 2176(R2), F9
+	FMOVQ 2192(R2), F10
+	FMOVQ 2208(R2), F11
+	FMOVQ 2224(R2), F12
 	WORD $0x4ea1d521 // fsub v1.4s, v9.4s, v1.4s
 	WORD $0x4ea2d542 // fsub v2.4s, v10.4s, v2.4s
 	WORD $0x4ea3d563 // fsub v3.4s, v11.4s, v3.4s
 	WORD $0x4ea4d584 // fsub v4.4s, v12.4s, v4.4s
-	FMOVQ 2432(R2), F9
-	FMOVQ 2448(R2), F10
-	FMOVQ 2464(R2), F11
-	FMOVQ 2480(R2), F12
+	FMOVQ 2304(R2), F9
+	FMOVQ 2320(R2), F10
+	FMOVQ 2336(R2), F11
+	FMOVQ 2352(R2), F12
 	WORD $0x4e21cc29 // fmla v9.4s, v1.4s, v1.4s
 	WORD $0x4e22cc4a // fmla v10.4s, v2.4s, v2.4s
 	WORD $0x4e23cc6b // fmla v11.4s, v3.4s, v3.4s
@@ -8788,13 +8728,13 @@ bundle3:
 	WORD $0x6e30de11 // fmul v17.4s, v16.4s, v16.4s
 	WORD $0x4eb1fd91 // frsqrts v17.4s, v12.4s, v17.4s
 	WORD $0x6e31de10 // fmul v16.4s, v16.4s, v17.4s
-	FMOVQ 3328(R2), F17
+	FMOVQ 3200(R2), F17
 	WORD $0x4e2dcd31 // fmla v17.4s, v9.4s, v13.4s
-	FMOVQ 3344(R2), F9
+	FMOVQ 3216(R2), F9
 	WORD $0x4e2ecd49 // fmla v9.4s, v10.4s, v14.4s
-	FMOVQ 3360(R2), F10
+	FMOVQ 3232(R2), F10
 	WORD $0x4e2fcd6a // fmla v10.4s, v11.4s, v15.4s
-	FMOVQ 3376(R2), F11
+	FMOVQ 3248(R2), F11
 	WORD $0x4e30cd8b // fmla v11.4s, v12.4s, v16.4s
 	WORD $0x4ea1da2c // frecpe v12.4s, v17.4s
 	WORD $0x4e2cfe2d // frecps v13.4s, v17.4s, v12.4s
@@ -8808,65 +8748,65 @@ bundle3:
 	WORD $0x4ea1d96d // frecpe v13.4s, v11.4s
 	WORD $0x4e2dfd6b // frecps v11.4s, v11.4s, v13.4s
 	WORD $0x6e2bddab // fmul v11.4s, v13.4s, v11.4s
-	FMOVQ 2304(R2), F13
+	FMOVQ 2176(R2), F13
 	WORD $0x4e2dd421 // fadd v1.4s, v1.4s, v13.4s
-	FMOVQ 2320(R2), F13
+	FMOVQ 2192(R2), F13
 	WORD $0x4e2dd442 // fadd v2.4s, v2.4s, v13.4s
-	FMOVQ 2336(R2), F13
+	FMOVQ 2208(R2), F13
 	WORD $0x4e2dd463 // fadd v3.4s, v3.4s, v13.4s
-	FMOVQ 2352(R2), F13
+	FMOVQ 2224(R2), F13
 	WORD $0x4e2dd484 // fadd v4.4s, v4.4s, v13.4s
 	WORD $0x6e2cdc21 // fmul v1.4s, v1.4s, v12.4s
 	WORD $0x6e29dc42 // fmul v2.4s, v2.4s, v9.4s
 	WORD $0x6e2adc63 // fmul v3.4s, v3.4s, v10.4s
 	WORD $0x6e2bdc84 // fmul v4.4s, v4.4s, v11.4s
-	FMOVQ 2176(R2), F13
+	FMOVQ 2048(R2), F13
 	WORD $0x6e2ddd8c // fmul v12.4s, v12.4s, v13.4s
-	FMOVQ 2192(R2), F13
+	FMOVQ 2064(R2), F13
 	WORD $0x6e2ddd29 // fmul v9.4s, v9.4s, v13.4s
-	FMOVQ 2208(R2), F13
+	FMOVQ 2080(R2), F13
 	WORD $0x6e2ddd4a // fmul v10.4s, v10.4s, v13.4s
-	FMOVQ 2224(R2), F13
+	FMOVQ 2096(R2), F13
 	WORD $0x6e2ddd6b // fmul v11.4s, v11.4s, v13.4s
 	WORD $0x4ea01c0d // mov v13.16b, v0.16b
-	FMOVQ 3456(R2), F14
+	FMOVQ 3328(R2), F14
 	WORD $0x4eaecc2d // fmls v13.4s, v1.4s, v14.4s
 	WORD $0x4ea01c01 // mov v1.16b, v0.16b
-	FMOVQ 3472(R2), F14
+	FMOVQ 3344(R2), F14
 	WORD $0x4eaecc41 // fmls v1.4s, v2.4s, v14.4s
 	WORD $0x4ea01c02 // mov v2.16b, v0.16b
-	FMOVQ 3488(R2), F14
+	FMOVQ 3360(R2), F14
 	WORD $0x4eaecc62 // fmls v2.4s, v3.4s, v14.4s
 	WORD $0x4ea01c03 // mov v3.16b, v0.16b
-	FMOVQ 3504(R2), F14
+	FMOVQ 3376(R2), F14
 	WORD $0x4eaecc83 // fmls v3.4s, v4.4s, v14.4s
 	WORD $0x4e2dcd85 // fmla v5.4s, v12.4s, v13.4s
 	WORD $0x4e21cd26 // fmla v6.4s, v9.4s, v1.4s
 	WORD $0x4e22cd47 // fmla v7.4s, v10.4s, v2.4s
 	WORD $0x4e23cd68 // fmla v8.4s, v11.4s, v3.4s
 	WORD $0x4ea01c01 // mov v1.16b, v0.16b
-	FMOVQ 4224(R2), F2
+	FMOVQ 4096(R2), F2
 	WORD $0x4ea2cca1 // fmls v1.4s, v5.4s, v2.4s
 	WORD $0x4ea01c02 // mov v2.16b, v0.16b
-	FMOVQ 4240(R2), F3
+	FMOVQ 4112(R2), F3
 	WORD $0x4ea3ccc2 // fmls v2.4s, v6.4s, v3.4s
 	WORD $0x4ea01c03 // mov v3.16b, v0.16b
-	FMOVQ 4256(R2), F4
+	FMOVQ 4128(R2), F4
 	WORD $0x4ea4cce3 // fmls v3.4s, v7.4s, v4.4s
 	WORD $0x4ea01c00 // mov v0.16b, v0.16b
-	FMOVQ 4272(R2), F4
+	FMOVQ 4144(R2), F4
 	WORD $0x4ea4cd00 // fmls v0.4s, v8.4s, v4.4s
-	FMOVQ 4224(R2), F4
-	FMOVQ 4240(R2), F5
-	FMOVQ 4256(R2), F6
-	FMOVQ 4272(R2), F7
-	FMOVQ 3712(R2), F8
+	FMOVQ 4096(R2), F4
+	FMOVQ 4112(R2), F5
+	FMOVQ 4128(R2), F6
+	FMOVQ 4144(R2), F7
+	FMOVQ 3584(R2), F8
 	WORD $0x6e28dc88 // fmul v8.4s, v4.4s, v8.4s
-	FMOVQ 3728(R2), F9
+	FMOVQ 3600(R2), F9
 	WORD $0x6e29dca9 // fmul v9.4s, v5.4s, v9.4s
-	FMOVQ 3744(R2), F10
+	FMOVQ 3616(R2), F10
 	WORD $0x6e2adcca // fmul v10.4s, v6.4s, v10.4s
-	FMOVQ 3760(R2), F11
+	FMOVQ 3632(R2), F11
 	WORD $0x6e2bdceb // fmul v11.4s, v7.4s, v11.4s
 	FMOVQ 80(R0), F12
 	WORD $0x4e2c1c2d // and v13.16b, v1.16b, v12.16b
@@ -8900,18 +8840,18 @@ bundle3:
 	WORD $0x6e28e442 // fcmge v2.4s, v2.4s, v8.4s
 	WORD $0x6e28e463 // fcmge v3.4s, v3.4s, v8.4s
 	WORD $0x6e28e400 // fcmge v0.4s, v0.4s, v8.4s
-	FMOVQ 3968(R2), F8
-	FMOVQ 3984(R2), F9
-	FMOVQ 4000(R2), F10
-	FMOVQ 4016(R2), F11
+	FMOVQ 3840(R2), F8
+	FMOVQ 3856(R2), F9
+	FMOVQ 3872(R2), F10
+	FMOVQ 3888(R2), F11
 	WORD $0x6ea11c88 // bit v8.16b, v4.16b, v1.16b
 	WORD $0x6ea21ca9 // bit v9.16b, v5.16b, v2.16b
 	WORD $0x6ea31cca // bit v10.16b, v6.16b, v3.16b
 	WORD $0x6ea01ceb // bit v11.16b, v7.16b, v0.16b
-	FMOVQ F8, 3968(R2)
-	FMOVQ F9, 3984(R2)
-	FMOVQ F10, 4000(R2)
-	FMOVQ F11, 4016(R2)
+	FMOVQ F8, 3840(R2)
+	FMOVQ F9, 3856(R2)
+	FMOVQ F10, 3872(R2)
+	FMOVQ F11, 3888(R2)
 	ADD $0x00000040, R2
 	SUBSW $1, R12
 	BNE bundle3
@@ -8925,19 +8865,19 @@ bundle3:
 	MOVD $0x00000002, R11
 
 bundle4:
-	FMOVQ 3840(R2), F0
+	FMOVQ 3712(R2), F0
 	WORD $0x4ea1d801 // frecpe v1.4s, v0.4s
 	WORD $0x4e21fc00 // frecps v0.4s, v0.4s, v1.4s
 	WORD $0x6e20dc20 // fmul v0.4s, v1.4s, v0.4s
-	FMOVQ 3856(R2), F1
+	FMOVQ 3728(R2), F1
 	WORD $0x4ea1d822 // frecpe v2.4s, v1.4s
 	WORD $0x4e22fc21 // frecps v1.4s, v1.4s, v2.4s
 	WORD $0x6e21dc41 // fmul v1.4s, v2.4s, v1.4s
-	FMOVQ 3872(R2), F2
+	FMOVQ 3744(R2), F2
 	WORD $0x4ea1d843 // frecpe v3.4s, v2.4s
 	WORD $0x4e23fc42 // frecps v2.4s, v2.4s, v3.4s
 	WORD $0x6e22dc62 // fmul v2.4s, v3.4s, v2.4s
-	FMOVQ 3888(R2), F3
+	FMOVQ 3760(R2), F3
 	WORD $0x4ea1d864 // frecpe v4.4s, v3.4s
 	WORD $0x4e24fc63 // frecps v3.4s, v3.4s, v4.4s
 	WORD $0x6e23dc83 // fmul v3.4s, v4.4s, v3.4s
@@ -8945,10 +8885,10 @@ bundle4:
 	WORD $0x4e21d421 // fadd v1.4s, v1.4s, v1.4s
 	WORD $0x4e22d442 // fadd v2.4s, v2.4s, v2.4s
 	WORD $0x4e23d463 // fadd v3.4s, v3.4s, v3.4s
-	FMOVQ F0, 4352(R2)
-	FMOVQ F1, 4368(R2)
-	FMOVQ F2, 4384(R2)
-	FMOVQ F3, 4400(R2)
+	FMOVQ F0, 4224(R2)
+	FMOVQ F1, 4240(R2)
+	FMOVQ F2, 4256(R2)
+	FMOVQ F3, 4272(R2)
 	ADD $0x00000040, R2
 	SUBSW $1, R11
 	BNE bundle4
@@ -8964,38 +8904,38 @@ iterate:
 
 bundle5:
 	FMOVQ 0(R0), F0
-	FMOVQ 4224(R2), F1
-	FMOVQ 4240(R2), F2
-	FMOVQ 4256(R2), F3
-	FMOVQ 4272(R2), F4
-	FMOVQ 3584(R2), F5
+	FMOVQ 4096(R2), F1
+	FMOVQ 4112(R2), F2
+	FMOVQ 4128(R2), F3
+	FMOVQ 4144(R2), F4
+	FMOVQ 3456(R2), F5
 	WORD $0x6e25dc21 // fmul v1.4s, v1.4s, v5.4s
-	FMOVQ 3600(R2), F5
+	FMOVQ 3472(R2), F5
 	WORD $0x6e25dc42 // fmul v2.4s, v2.4s, v5.4s
-	FMOVQ 3616(R2), F5
+	FMOVQ 3488(R2), F5
 	WORD $0x6e25dc63 // fmul v3.4s, v3.4s, v5.4s
-	FMOVQ 3632(R2), F5
+	FMOVQ 3504(R2), F5
 	WORD $0x6e25dc84 // fmul v4.4s, v4.4s, v5.4s
-	FMOVQ 3840(R2), F5
-	FMOVQ 3856(R2), F6
-	FMOVQ 3872(R2), F7
-	FMOVQ 3888(R2), F8
-	FMOVQ 3840(R2), F9
-	FMOVQ 3856(R2), F10
-	FMOVQ 3872(R2), F11
-	FMOVQ 3888(R2), F12
-	FMOVQ 1152(R2), F13
-	FMOVQ 1168(R2), F14
-	FMOVQ 1184(R2), F15
-	FMOVQ 1200(R2), F16
+	FMOVQ 3712(R2), F5
+	FMOVQ 3728(R2), F6
+	FMOVQ 3744(R2), F7
+	FMOVQ 3760(R2), F8
+	FMOVQ 3712(R2), F9
+	FMOVQ 3728(R2), F10
+	FMOVQ 3744(R2), F11
+	FMOVQ 3760(R2), F12
+	FMOVQ 1024(R2), F13
+	FMOVQ 1040(R2), F14
+	FMOVQ 1056(R2), F15
+	FMOVQ 1072(R2), F16
 	WORD $0x4ea1d5ad // fsub v13.4s, v13.4s, v1.4s
 	WORD $0x4ea2d5ce // fsub v14.4s, v14.4s, v2.4s
 	WORD $0x4ea3d5ef // fsub v15.4s, v15.4s, v3.4s
 	WORD $0x4ea4d610 // fsub v16.4s, v16.4s, v4.4s
-	FMOVQ 1280(R2), F17
-	FMOVQ 1296(R2), F18
-	FMOVQ 1312(R2), F19
-	FMOVQ 1328(R2), F20
+	FMOVQ 1152(R2), F17
+	FMOVQ 1168(R2), F18
+	FMOVQ 1184(R2), F19
+	FMOVQ 1200(R2), F20
 	WORD $0x4e2dcdb1 // fmla v17.4s, v13.4s, v13.4s
 	WORD $0x4e2ecdd2 // fmla v18.4s, v14.4s, v14.4s
 	WORD $0x4e2fcdf3 // fmla v19.4s, v15.4s, v15.4s
@@ -9016,13 +8956,13 @@ bundle5:
 	WORD $0x6e38df19 // fmul v25.4s, v24.4s, v24.4s
 	WORD $0x4eb9fe99 // frsqrts v25.4s, v20.4s, v25.4s
 	WORD $0x6e39df18 // fmul v24.4s, v24.4s, v25.4s
-	FMOVQ 2560(R2), F25
+	FMOVQ 2432(R2), F25
 	WORD $0x4e35ce39 // fmla v25.4s, v17.4s, v21.4s
-	FMOVQ 2576(R2), F17
+	FMOVQ 2448(R2), F17
 	WORD $0x4e36ce51 // fmla v17.4s, v18.4s, v22.4s
-	FMOVQ 2592(R2), F18
+	FMOVQ 2464(R2), F18
 	WORD $0x4e37ce72 // fmla v18.4s, v19.4s, v23.4s
-	FMOVQ 2608(R2), F19
+	FMOVQ 2480(R2), F19
 	WORD $0x4e38ce93 // fmla v19.4s, v20.4s, v24.4s
 	WORD $0x4ea1db34 // frecpe v20.4s, v25.4s
 	WORD $0x4e34ff39 // frecps v25.4s, v25.4s, v20.4s
@@ -9040,25 +8980,25 @@ bundle5:
 	WORD $0x6e36ddd6 // fmul v22.4s, v14.4s, v22.4s
 	WORD $0x6e37ddf7 // fmul v23.4s, v15.4s, v23.4s
 	WORD $0x6e38de18 // fmul v24.4s, v16.4s, v24.4s
-	FMOVQ 1152(R2), F25
-	WORD $0x4e39d5ad // fadd v13.4s, v13.4s, v25.4s
-	FMOVQ 1168(R2), F25
-	WORD $0x4e39d5ce // fadd v14.4s, v14.4s, v25.4s
-	FMOVQ 1184(R2), F25
-	WORD $0x4e39d5ef // fadd v15.4s, v15.4s, v25.4s
-	FMOVQ 1200(R2), F25
-	WORD $0x4e39d610 // fadd v16.4s, v16.4s, v25.4s
-	WORD $0x6e34ddad // fmul v13.4s, v13.4s, v20.4s
-	WORD $0x6e31ddce // fmul v14.4s, v14.4s, v17.4s
-	WORD $0x6e32ddef // fmul v15.4s, v15.4s, v18.4s
-	WORD $0x6e33de10 // fmul v16.4s, v16.4s, v19.4s
 	FMOVQ 1024(R2), F25
-	WORD $0x6e39de94 // fmul v20.4s, v20.4s, v25.4s
+	WORD $0x4e39d5ad // fadd v13.4s, v13.4s, v25.4s
 	FMOVQ 1040(R2), F25
-	WORD $0x6e39de31 // fmul v17.4s, v17.4s, v25.4s
+	WORD $0x4e39d5ce // fadd v14.4s, v14.4s, v25.4s
 	FMOVQ 1056(R2), F25
-	WORD $0x6e39de52 // fmul v18.4s, v18.4s, v25.4s
+	WORD $0x4e39d5ef // fadd v15.4s, v15.4s, v25.4s
 	FMOVQ 1072(R2), F25
+	WORD $0x4e39d610 // fadd v16.4s, v16.4s, v25.4s
+	WORD $0x6e34ddad // fmul v13.4s, v13.4s, v20.4s
+	WORD $0x6e31ddce // fmul v14.4s, v14.4s, v17.4s
+	WORD $0x6e32ddef // fmul v15.4s, v15.4s, v18.4s
+	WORD $0x6e33de10 // fmul v16.4s, v16.4s, v19.4s
+	FMOVQ 896(R2), F25
+	WORD $0x6e39de94 // fmul v20.4s, v20.4s, v25.4s
+	FMOVQ 912(R2), F25
+	WORD $0x6e39de31 // fmul v17.4s, v17.4s, v25.4s
+	FMOVQ 928(R2), F25
+	WORD $0x6e39de52 // fmul v18.4s, v18.4s, v25.4s
+	FMOVQ 944(R2), F25
 	WORD $0x6e39de73 // fmul v19.4s, v19.4s, v25.4s
 	WORD $0x4ea01c19 // mov v25.16b, v0.16b
 	WORD $0x4eadceb9 // fmls v25.4s, v21.4s, v13.4s
@@ -9073,33 +9013,33 @@ bundle5:
 	WORD $0x4e36ce4b // fmla v11.4s, v18.4s, v22.4s
 	WORD $0x4e37ce6c // fmla v12.4s, v19.4s, v23.4s
 	WORD $0x4ea01c15 // mov v21.16b, v0.16b
-	FMOVQ 2688(R2), F22
+	FMOVQ 2560(R2), F22
 	WORD $0x4eb6cdb5 // fmls v21.4s, v13.4s, v22.4s
 	WORD $0x4ea01c0d // mov v13.16b, v0.16b
-	FMOVQ 2704(R2), F22
+	FMOVQ 2576(R2), F22
 	WORD $0x4eb6cdcd // fmls v13.4s, v14.4s, v22.4s
 	WORD $0x4ea01c0e // mov v14.16b, v0.16b
-	FMOVQ 2720(R2), F22
+	FMOVQ 2592(R2), F22
 	WORD $0x4eb6cdee // fmls v14.4s, v15.4s, v22.4s
 	WORD $0x4ea01c0f // mov v15.16b, v0.16b
-	FMOVQ 2736(R2), F22
+	FMOVQ 2608(R2), F22
 	WORD $0x4eb6ce0f // fmls v15.4s, v16.4s, v22.4s
 	WORD $0x4e35ce85 // fmla v5.4s, v20.4s, v21.4s
 	WORD $0x4e2dce26 // fmla v6.4s, v17.4s, v13.4s
 	WORD $0x4e2ece47 // fmla v7.4s, v18.4s, v14.4s
 	WORD $0x4e2fce68 // fmla v8.4s, v19.4s, v15.4s
-	FMOVQ 1536(R2), F13
-	FMOVQ 1552(R2), F14
-	FMOVQ 1568(R2), F15
-	FMOVQ 1584(R2), F16
+	FMOVQ 1408(R2), F13
+	FMOVQ 1424(R2), F14
+	FMOVQ 1440(R2), F15
+	FMOVQ 1456(R2), F16
 	WORD $0x4ea1d5ad // fsub v13.4s, v13.4s, v1.4s
 	WORD $0x4ea2d5ce // fsub v14.4s, v14.4s, v2.4s
 	WORD $0x4ea3d5ef // fsub v15.4s, v15.4s, v3.4s
 	WORD $0x4ea4d610 // fsub v16.4s, v16.4s, v4.4s
-	FMOVQ 1664(R2), F17
-	FMOVQ 1680(R2), F18
-	FMOVQ 1696(R2), F19
-	FMOVQ 1712(R2), F20
+	FMOVQ 1536(R2), F17
+	FMOVQ 1552(R2), F18
+	FMOVQ 1568(R2), F19
+	FMOVQ 1584(R2), F20
 	WORD $0x4e2dcdb1 // fmla v17.4s, v13.4s, v13.4s
 	WORD $0x4e2ecdd2 // fmla v18.4s, v14.4s, v14.4s
 	WORD $0x4e2fcdf3 // fmla v19.4s, v15.4s, v15.4s
@@ -9120,13 +9060,13 @@ bundle5:
 	WORD $0x6e38df19 // fmul v25.4s, v24.4s, v24.4s
 	WORD $0x4eb9fe99 // frsqrts v25.4s, v20.4s, v25.4s
 	WORD $0x6e39df18 // fmul v24.4s, v24.4s, v25.4s
-	FMOVQ 2816(R2), F25
+	FMOVQ 2688(R2), F25
 	WORD $0x4e35ce39 // fmla v25.4s, v17.4s, v21.4s
-	FMOVQ 2832(R2), F17
+	FMOVQ 2704(R2), F17
 	WORD $0x4e36ce51 // fmla v17.4s, v18.4s, v22.4s
-	FMOVQ 2848(R2), F18
+	FMOVQ 2720(R2), F18
 	WORD $0x4e37ce72 // fmla v18.4s, v19.4s, v23.4s
-	FMOVQ 2864(R2), F19
+	FMOVQ 2736(R2), F19
 	WORD $0x4e38ce93 // fmla v19.4s, v20.4s, v24.4s
 	WORD $0x4ea1db34 // frecpe v20.4s, v25.4s
 	WORD $0x4e34ff39 // frecps v25.4s, v25.4s, v20.4s
@@ -9144,25 +9084,25 @@ bundle5:
 	WORD $0x6e36ddd6 // fmul v22.4s, v14.4s, v22.4s
 	WORD $0x6e37ddf7 // fmul v23.4s, v15.4s, v23.4s
 	WORD $0x6e38de18 // fmul v24.4s, v16.4s, v24.4s
-	FMOVQ 1536(R2), F25
-	WORD $0x4e39d5ad // fadd v13.4s, v13.4s, v25.4s
-	FMOVQ 1552(R2), F25
-	WORD $0x4e39d5ce // fadd v14.4s, v14.4s, v25.4s
-	FMOVQ 1568(R2), F25
-	WORD $0x4e39d5ef // fadd v15.4s, v15.4s, v25.4s
-	FMOVQ 1584(R2), F25
-	WORD $0x4e39d610 // fadd v16.4s, v16.4s, v25.4s
-	WORD $0x6e34ddad // fmul v13.4s, v13.4s, v20.4s
-	WORD $0x6e31ddce // fmul v14.4s, v14.4s, v17.4s
-	WORD $0x6e32ddef // fmul v15.4s, v15.4s, v18.4s
-	WORD $0x6e33de10 // fmul v16.4s, v16.4s, v19.4s
 	FMOVQ 1408(R2), F25
-	WORD $0x6e39de94 // fmul v20.4s, v20.4s, v25.4s
+	WORD $0x4e39d5ad // fadd v13.4s, v13.4s, v25.4s
 	FMOVQ 1424(R2), F25
-	WORD $0x6e39de31 // fmul v17.4s, v17.4s, v25.4s
+	WORD $0x4e39d5ce // fadd v14.4s, v14.4s, v25.4s
 	FMOVQ 1440(R2), F25
-	WORD $0x6e39de52 // fmul v18.4s, v18.4s, v25.4s
+	WORD $0x4e39d5ef // fadd v15.4s, v15.4s, v25.4s
 	FMOVQ 1456(R2), F25
+	WORD $0x4e39d610 // fadd v16.4s, v16.4s, v25.4s
+	WORD $0x6e34ddad // fmul v13.4s, v13.4s, v20.4s
+	WORD $0x6e31ddce // fmul v14.4s, v14.4s, v17.4s
+	WORD $0x6e32ddef // fmul v15.4s, v15.4s, v18.4s
+	WORD $0x6e33de10 // fmul v16.4s, v16.4s, v19.4s
+	FMOVQ 1280(R2), F25
+	WORD $0x6e39de94 // fmul v20.4s, v20.4s, v25.4s
+	FMOVQ 1296(R2), F25
+	WORD $0x6e39de31 // fmul v17.4s, v17.4s, v25.4s
+	FMOVQ 1312(R2), F25
+	WORD $0x6e39de52 // fmul v18.4s, v18.4s, v25.4s
+	FMOVQ 1328(R2), F25
 	WORD $0x6e39de73 // fmul v19.4s, v19.4s, v25.4s
 	WORD $0x4ea01c19 // mov v25.16b, v0.16b
 	WORD $0x4eadceb9 // fmls v25.4s, v21.4s, v13.4s
@@ -9177,33 +9117,33 @@ bundle5:
 	WORD $0x4e36ce4b // fmla v11.4s, v18.4s, v22.4s
 	WORD $0x4e37ce6c // fmla v12.4s, v19.4s, v23.4s
 	WORD $0x4ea01c15 // mov v21.16b, v0.16b
-	FMOVQ 2944(R2), F22
+	FMOVQ 2816(R2), F22
 	WORD $0x4eb6cdb5 // fmls v21.4s, v13.4s, v22.4s
 	WORD $0x4ea01c0d // mov v13.16b, v0.16b
-	FMOVQ 2960(R2), F22
+	FMOVQ 2832(R2), F22
 	WORD $0x4eb6cdcd // fmls v13.4s, v14.4s, v22.4s
 	WORD $0x4ea01c0e // mov v14.16b, v0.16b
-	FMOVQ 2976(R2), F22
+	FMOVQ 2848(R2), F22
 	WORD $0x4eb6cdee // fmls v14.4s, v15.4s, v22.4s
 	WORD $0x4ea01c0f // mov v15.16b, v0.16b
-	FMOVQ 2992(R2), F22
+	FMOVQ 2864(R2), F22
 	WORD $0x4eb6ce0f // fmls v15.4s, v16.4s, v22.4s
 	WORD $0x4e35ce85 // fmla v5.4s, v20.4s, v21.4s
 	WORD $0x4e2dce26 // fmla v6.4s, v17.4s, v13.4s
 	WORD $0x4e2ece47 // fmla v7.4s, v18.4s, v14.4s
 	WORD $0x4e2fce68 // fmla v8.4s, v19.4s, v15.4s
-	FMOVQ 1920(R2), F13
-	FMOVQ 1936(R2), F14
-	FMOVQ 1952(R2), F15
-	FMOVQ 1968(R2), F16
+	FMOVQ 1792(R2), F13
+	FMOVQ 1808(R2), F14
+	FMOVQ 1824(R2), F15
+	FMOVQ 1840(R2), F16
 	WORD $0x4ea1d5ad // fsub v13.4s, v13.4s, v1.4s
 	WORD $0x4ea2d5ce // fsub v14.4s, v14.4s, v2.4s
 	WORD $0x4ea3d5ef // fsub v15.4s, v15.4s, v3.4s
 	WORD $0x4ea4d610 // fsub v16.4s, v16.4s, v4.4s
-	FMOVQ 2048(R2), F17
-	FMOVQ 2064(R2), F18
-	FMOVQ 2080(R2), F19
-	FMOVQ 2096(R2), F20
+	FMOVQ 1920(R2), F17
+	FMOVQ 1936(R2), F18
+	FMOVQ 1952(R2), F19
+	FMOVQ 1968(R2), F20
 	WORD $0x4e2dcdb1 // fmla v17.4s, v13.4s, v13.4s
 	WORD $0x4e2ecdd2 // fmla v18.4s, v14.4s, v14.4s
 	WORD $0x4e2fcdf3 // fmla v19.4s, v15.4s, v15.4s
@@ -9224,13 +9164,13 @@ bundle5:
 	WORD $0x6e38df19 // fmul v25.4s, v24.4s, v24.4s
 	WORD $0x4eb9fe99 // frsqrts v25.4s, v20.4s, v25.4s
 	WORD $0x6e39df18 // fmul v24.4s, v24.4s, v25.4s
-	FMOVQ 3072(R2), F25
+	FMOVQ 2944(R2), F25
 	WORD $0x4e35ce39 // fmla v25.4s, v17.4s, v21.4s
-	FMOVQ 3088(R2), F17
+	FMOVQ 2960(R2), F17
 	WORD $0x4e36ce51 // fmla v17.4s, v18.4s, v22.4s
-	FMOVQ 3104(R2), F18
+	FMOVQ 2976(R2), F18
 	WORD $0x4e37ce72 // fmla v18.4s, v19.4s, v23.4s
-	FMOVQ 3120(R2), F19
+	FMOVQ 2992(R2), F19
 	WORD $0x4e38ce93 // fmla v19.4s, v20.4s, v24.4s
 	WORD $0x4ea1db34 // frecpe v20.4s, v25.4s
 	WORD $0x4e34ff39 // frecps v25.4s, v25.4s, v20.4s
@@ -9248,25 +9188,25 @@ bundle5:
 	WORD $0x6e36ddd6 // fmul v22.4s, v14.4s, v22.4s
 	WORD $0x6e37ddf7 // fmul v23.4s, v15.4s, v23.4s
 	WORD $0x6e38de18 // fmul v24.4s, v16.4s, v24.4s
-	FMOVQ 1920(R2), F25
+	FMOVQ 1792(R2), F25
 	WORD $0x4e39d5ad // fadd v13.4s, v13.4s, v25.4s
-	FMOVQ 1936(R2), F25
+	FMOVQ 1808(R2), F25
 	WORD $0x4e39d5ce // fadd v14.4s, v14.4s, v25.4s
-	FMOVQ 1952(R2), F25
+	FMOVQ 1824(R2), F25
 	WORD $0x4e39d5ef // fadd v15.4s, v15.4s, v25.4s
-	FMOVQ 1968(R2), F25
+	FMOVQ 1840(R2), F25
 	WORD $0x4e39d610 // fadd v16.4s, v16.4s, v25.4s
 	WORD $0x6e34ddad // fmul v13.4s, v13.4s, v20.4s
 	WORD $0x6e31ddce // fmul v14.4s, v14.4s, v17.4s
 	WORD $0x6e32ddef // fmul v15.4s, v15.4s, v18.4s
 	WORD $0x6e33de10 // fmul v16.4s, v16.4s, v19.4s
-	FMOVQ 1792(R2), F25
+	FMOVQ 1664(R2), F25
 	WORD $0x6e39de94 // fmul v20.4s, v20.4s, v25.4s
-	FMOVQ 1808(R2), F25
+	FMOVQ 1680(R2), F25
 	WORD $0x6e39de31 // fmul v17.4s, v17.4s, v25.4s
-	FMOVQ 1824(R2), F25
+	FMOVQ 1696(R2), F25
 	WORD $0x6e39de52 // fmul v18.4s, v18.4s, v25.4s
-	FMOVQ 1840(R2), F25
+	FMOVQ 1712(R2), F25
 	WORD $0x6e39de73 // fmul v19.4s, v19.4s, v25.4s
 	WORD $0x4ea01c19 // mov v25.16b, v0.16b
 	WORD $0x4eadceb9 // fmls v25.4s, v21.4s, v13.4s
@@ -9281,33 +9221,33 @@ bundle5:
 	WORD $0x4e36ce4b // fmla v11.4s, v18.4s, v22.4s
 	WORD $0x4e37ce6c // fmla v12.4s, v19.4s, v23.4s
 	WORD $0x4ea01c15 // mov v21.16b, v0.16b
-	FMOVQ 3200(R2), F22
+	FMOVQ 3072(R2), F22
 	WORD $0x4eb6cdb5 // fmls v21.4s, v13.4s, v22.4s
 	WORD $0x4ea01c0d // mov v13.16b, v0.16b
-	FMOVQ 3216(R2), F22
+	FMOVQ 3088(R2), F22
 	WORD $0x4eb6cdcd // fmls v13.4s, v14.4s, v22.4s
 	WORD $0x4ea01c0e // mov v14.16b, v0.16b
-	FMOVQ 3232(R2), F22
+	FMOVQ 3104(R2), F22
 	WORD $0x4eb6cdee // fmls v14.4s, v15.4s, v22.4s
 	WORD $0x4ea01c0f // mov v15.16b, v0.16b
-	FMOVQ 3248(R2), F22
+	FMOVQ 3120(R2), F22
 	WORD $0x4eb6ce0f // fmls v15.4s, v16.4s, v22.4s
 	WORD $0x4e35ce85 // fmla v5.4s, v20.4s, v21.4s
 	WORD $0x4e2dce26 // fmla v6.4s, v17.4s, v13.4s
 	WORD $0x4e2ece47 // fmla v7.4s, v18.4s, v14.4s
 	WORD $0x4e2fce68 // fmla v8.4s, v19.4s, v15.4s
-	FMOVQ 2304(R2), F13
-	FMOVQ 2320(R2), F14
-	FMOVQ 2336(R2), F15
-	FMOVQ 2352(R2), F16
+	FMOVQ 2176(R2), F13
+	FMOVQ 2192(R2), F14
+	FMOVQ 2208(R2), F15
+	FMOVQ 2224(R2), F16
 	WORD $0x4ea1d5a1 // fsub v1.4s, v13.4s, v1.4s
 	WORD $0x4ea2d5c2 // fsub v2.4s, v14.4s, v2.4s
 	WORD $0x4ea3d5e3 // fsub v3.4s, v15.4s, v3.4s
 	WORD $0x4ea4d604 // fsub v4.4s, v16.4s, v4.4s
-	FMOVQ 2432(R2), F13
-	FMOVQ 2448(R2), F14
-	FMOVQ 2464(R2), F15
-	FMOVQ 2480(R2), F16
+	FMOVQ 2304(R2), F13
+	FMOVQ 2320(R2), F14
+	FMOVQ 2336(R2), F15
+	FMOVQ 2352(R2), F16
 	WORD $0x4e21cc2d // fmla v13.4s, v1.4s, v1.4s
 	WORD $0x4e22cc4e // fmla v14.4s, v2.4s, v2.4s
 	WORD $0x4e23cc6f // fmla v15.4s, v3.4s, v3.4s
@@ -9328,13 +9268,13 @@ bundle5:
 	WORD $0x6e34de95 // fmul v21.4s, v20.4s, v20.4s
 	WORD $0x4eb5fe15 // frsqrts v21.4s, v16.4s, v21.4s
 	WORD $0x6e35de94 // fmul v20.4s, v20.4s, v21.4s
-	FMOVQ 3328(R2), F21
+	FMOVQ 3200(R2), F21
 	WORD $0x4e31cdb5 // fmla v21.4s, v13.4s, v17.4s
-	FMOVQ 3344(R2), F13
+	FMOVQ 3216(R2), F13
 	WORD $0x4e32cdcd // fmla v13.4s, v14.4s, v18.4s
-	FMOVQ 3360(R2), F14
+	FMOVQ 3232(R2), F14
 	WORD $0x4e33cdee // fmla v14.4s, v15.4s, v19.4s
-	FMOVQ 3376(R2), F15
+	FMOVQ 3248(R2), F15
 	WORD $0x4e34ce0f // fmla v15.4s, v16.4s, v20.4s
 	WORD $0x4ea1dab0 // frecpe v16.4s, v21.4s
 	WORD $0x4e30feb5 // frecps v21.4s, v21.4s, v16.4s
@@ -9352,25 +9292,25 @@ bundle5:
 	WORD $0x6e32dc52 // fmul v18.4s, v2.4s, v18.4s
 	WORD $0x6e33dc73 // fmul v19.4s, v3.4s, v19.4s
 	WORD $0x6e34dc94 // fmul v20.4s, v4.4s, v20.4s
-	FMOVQ 2304(R2), F21
+	FMOVQ 2176(R2), F21
 	WORD $0x4e35d421 // fadd v1.4s, v1.4s, v21.4s
-	FMOVQ 2320(R2), F21
+	FMOVQ 2192(R2), F21
 	WORD $0x4e35d442 // fadd v2.4s, v2.4s, v21.4s
-	FMOVQ 2336(R2), F21
+	FMOVQ 2208(R2), F21
 	WORD $0x4e35d463 // fadd v3.4s, v3.4s, v21.4s
-	FMOVQ 2352(R2), F21
+	FMOVQ 2224(R2), F21
 	WORD $0x4e35d484 // fadd v4.4s, v4.4s, v21.4s
 	WORD $0x6e30dc21 // fmul v1.4s, v1.4s, v16.4s
 	WORD $0x6e2ddc42 // fmul v2.4s, v2.4s, v13.4s
 	WORD $0x6e2edc63 // fmul v3.4s, v3.4s, v14.4s
 	WORD $0x6e2fdc84 // fmul v4.4s, v4.4s, v15.4s
-	FMOVQ 2176(R2), F21
+	FMOVQ 2048(R2), F21
 	WORD $0x6e35de10 // fmul v16.4s, v16.4s, v21.4s
-	FMOVQ 2192(R2), F21
+	FMOVQ 2064(R2), F21
 	WORD $0x6e35ddad // fmul v13.4s, v13.4s, v21.4s
-	FMOVQ 2208(R2), F21
+	FMOVQ 2080(R2), F21
 	WORD $0x6e35ddce // fmul v14.4s, v14.4s, v21.4s
-	FMOVQ 2224(R2), F21
+	FMOVQ 2096(R2), F21
 	WORD $0x6e35ddef // fmul v15.4s, v15.4s, v21.4s
 	WORD $0x4ea01c15 // mov v21.16b, v0.16b
 	WORD $0x4ea1ce35 // fmls v21.4s, v17.4s, v1.4s
@@ -9385,52 +9325,52 @@ bundle5:
 	WORD $0x4e32cdcb // fmla v11.4s, v14.4s, v18.4s
 	WORD $0x4e33cdec // fmla v12.4s, v15.4s, v19.4s
 	WORD $0x4ea01c11 // mov v17.16b, v0.16b
-	FMOVQ 3456(R2), F18
+	FMOVQ 3328(R2), F18
 	WORD $0x4eb2cc31 // fmls v17.4s, v1.4s, v18.4s
 	WORD $0x4ea01c01 // mov v1.16b, v0.16b
-	FMOVQ 3472(R2), F18
+	FMOVQ 3344(R2), F18
 	WORD $0x4eb2cc41 // fmls v1.4s, v2.4s, v18.4s
 	WORD $0x4ea01c02 // mov v2.16b, v0.16b
-	FMOVQ 3488(R2), F18
+	FMOVQ 3360(R2), F18
 	WORD $0x4eb2cc62 // fmls v2.4s, v3.4s, v18.4s
 	WORD $0x4ea01c03 // mov v3.16b, v0.16b
-	FMOVQ 3504(R2), F18
+	FMOVQ 3376(R2), F18
 	WORD $0x4eb2cc83 // fmls v3.4s, v4.4s, v18.4s
 	WORD $0x4e31ce05 // fmla v5.4s, v16.4s, v17.4s
 	WORD $0x4e21cda6 // fmla v6.4s, v13.4s, v1.4s
 	WORD $0x4e22cdc7 // fmla v7.4s, v14.4s, v2.4s
 	WORD $0x4e23cde8 // fmla v8.4s, v15.4s, v3.4s
-	FMOVQ 3840(R2), F1
+	FMOVQ 3712(R2), F1
 	WORD $0x4e21c521 // fmaxnm v1.4s, v9.4s, v1.4s
-	FMOVQ 3856(R2), F2
+	FMOVQ 3728(R2), F2
 	WORD $0x4e22c542 // fmaxnm v2.4s, v10.4s, v2.4s
-	FMOVQ 3872(R2), F3
+	FMOVQ 3744(R2), F3
 	WORD $0x4e23c563 // fmaxnm v3.4s, v11.4s, v3.4s
-	FMOVQ 3888(R2), F4
+	FMOVQ 3760(R2), F4
 	WORD $0x4e24c584 // fmaxnm v4.4s, v12.4s, v4.4s
 	WORD $0x4ea01c09 // mov v9.16b, v0.16b
-	FMOVQ 4224(R2), F10
+	FMOVQ 4096(R2), F10
 	WORD $0x4eaacca9 // fmls v9.4s, v5.4s, v10.4s
 	WORD $0x4ea01c05 // mov v5.16b, v0.16b
-	FMOVQ 4240(R2), F10
+	FMOVQ 4112(R2), F10
 	WORD $0x4eaaccc5 // fmls v5.4s, v6.4s, v10.4s
 	WORD $0x4ea01c06 // mov v6.16b, v0.16b
-	FMOVQ 4256(R2), F10
+	FMOVQ 4128(R2), F10
 	WORD $0x4eaacce6 // fmls v6.4s, v7.4s, v10.4s
 	WORD $0x4ea01c00 // mov v0.16b, v0.16b
-	FMOVQ 4272(R2), F7
+	FMOVQ 4144(R2), F7
 	WORD $0x4ea7cd00 // fmls v0.4s, v8.4s, v7.4s
-	FMOVQ 4224(R2), F7
-	FMOVQ 4240(R2), F8
-	FMOVQ 4256(R2), F10
-	FMOVQ 4272(R2), F11
-	FMOVQ 3712(R2), F12
+	FMOVQ 4096(R2), F7
+	FMOVQ 4112(R2), F8
+	FMOVQ 4128(R2), F10
+	FMOVQ 4144(R2), F11
+	FMOVQ 3584(R2), F12
 	WORD $0x6e2cdcec // fmul v12.4s, v7.4s, v12.4s
-	FMOVQ 3728(R2), F13
+	FMOVQ 3600(R2), F13
 	WORD $0x6e2ddd0d // fmul v13.4s, v8.4s, v13.4s
-	FMOVQ 3744(R2), F14
+	FMOVQ 3616(R2), F14
 	WORD $0x6e2edd4e // fmul v14.4s, v10.4s, v14.4s
-	FMOVQ 3760(R2), F15
+	FMOVQ 3632(R2), F15
 	WORD $0x6e2fdd6f // fmul v15.4s, v11.4s, v15.4s
 	FMOVQ 80(R0), F16
 	WORD $0x4e301d31 // and v17.16b, v9.16b, v16.16b
@@ -9442,18 +9382,18 @@ bundle5:
 	WORD $0x4eb4cdb2 // fmls v18.4s, v13.4s, v20.4s
 	WORD $0x4eb4cdd3 // fmls v19.4s, v14.4s, v20.4s
 	WORD $0x4eb4cdf0 // fmls v16.4s, v15.4s, v20.4s
-	FMOVQ F1, 4480(R2)
-	FMOVQ F2, 4496(R2)
-	FMOVQ F3, 4512(R2)
-	FMOVQ F4, 4528(R2)
-	FMOVQ F9, 4608(R2)
-	FMOVQ F5, 4624(R2)
-	FMOVQ F6, 4640(R2)
-	FMOVQ F0, 4656(R2)
-	FMOVQ F17, 4736(R2)
-	FMOVQ F18, 4752(R2)
-	FMOVQ F19, 4768(R2)
-	FMOVQ F16, 4784(R2)
+	FMOVQ F1, 4352(R2)
+	FMOVQ F2, 4368(R2)
+	FMOVQ F3, 4384(R2)
+	FMOVQ F4, 4400(R2)
+	FMOVQ F9, 4480(R2)
+	FMOVQ F5, 4496(R2)
+	FMOVQ F6, 4512(R2)
+	FMOVQ F0, 4528(R2)
+	FMOVQ F17, 4608(R2)
+	FMOVQ F18, 4624(R2)
+	FMOVQ F19, 4640(R2)
+	FMOVQ F16, 4656(R2)
 	FMOVQ 64(R0), F1
 	WORD $0x6ea1e622 // fcmgt v2.4s, v17.4s, v1.4s
 	WORD $0x6ea1e643 // fcmgt v3.4s, v18.4s, v1.4s
@@ -9476,18 +9416,18 @@ bundle5:
 	WORD $0x6e21e4a3 // fcmge v3.4s, v5.4s, v1.4s
 	WORD $0x6e21e4c4 // fcmge v4.4s, v6.4s, v1.4s
 	WORD $0x6e21e400 // fcmge v0.4s, v0.4s, v1.4s
-	FMOVQ 3968(R2), F1
-	FMOVQ 3984(R2), F5
-	FMOVQ 4000(R2), F6
-	FMOVQ 4016(R2), F9
+	FMOVQ 3840(R2), F1
+	FMOVQ 3856(R2), F5
+	FMOVQ 3872(R2), F6
+	FMOVQ 3888(R2), F9
 	WORD $0x6ea21ce1 // bit v1.16b, v7.16b, v2.16b
 	WORD $0x6ea31d05 // bit v5.16b, v8.16b, v3.16b
 	WORD $0x6ea41d46 // bit v6.16b, v10.16b, v4.16b
 	WORD $0x6ea01d69 // bit v9.16b, v11.16b, v0.16b
-	FMOVQ F1, 3968(R2)
-	FMOVQ F5, 3984(R2)
-	FMOVQ F6, 4000(R2)
-	FMOVQ F9, 4016(R2)
+	FMOVQ F1, 3840(R2)
+	FMOVQ F5, 3856(R2)
+	FMOVQ F6, 3872(R2)
+	FMOVQ F9, 3888(R2)
 	ADD $0x00000040, R2
 	SUBSW $1, R13
 	BNE bundle5
@@ -9501,60 +9441,60 @@ bundle5:
 	MOVD $0x00000002, R12
 
 bundle6:
-	FMOVQ 4224(R2), F0
-	FMOVQ 4240(R2), F1
-	FMOVQ 4256(R2), F2
-	FMOVQ 4272(R2), F3
-	FMOVQ 4608(R2), F4
-	FMOVQ 4624(R2), F5
-	FMOVQ 4640(R2), F6
-	FMOVQ 4656(R2), F7
+	FMOVQ 4096(R2), F0
+	FMOVQ 4112(R2), F1
+	FMOVQ 4128(R2), F2
+	FMOVQ 4144(R2), F3
+	FMOVQ 4480(R2), F4
+	FMOVQ 4496(R2), F5
+	FMOVQ 4512(R2), F6
+	FMOVQ 4528(R2), F7
 	FMOVQ 64(R0), F8
 	WORD $0x6ea8e489 // fcmgt v9.4s, v4.4s, v8.4s
 	WORD $0x6ea8e4aa // fcmgt v10.4s, v5.4s, v8.4s
 	WORD $0x6ea8e4cb // fcmgt v11.4s, v6.4s, v8.4s
 	WORD $0x6ea8e4e8 // fcmgt v8.4s, v7.4s, v8.4s
-	FMOVQ 4096(R2), F12
-	FMOVQ 4112(R2), F13
-	FMOVQ 4128(R2), F14
-	FMOVQ 4144(R2), F15
+	FMOVQ 3968(R2), F12
+	FMOVQ 3984(R2), F13
+	FMOVQ 4000(R2), F14
+	FMOVQ 4016(R2), F15
 	WORD $0x6ea91c0c // bit v12.16b, v0.16b, v9.16b
 	WORD $0x6eaa1c2d // bit v13.16b, v1.16b, v10.16b
 	WORD $0x6eab1c4e // bit v14.16b, v2.16b, v11.16b
 	WORD $0x6ea81c6f // bit v15.16b, v3.16b, v8.16b
-	FMOVQ F12, 4096(R2)
-	FMOVQ F13, 4112(R2)
-	FMOVQ F14, 4128(R2)
-	FMOVQ F15, 4144(R2)
+	FMOVQ F12, 3968(R2)
+	FMOVQ F13, 3984(R2)
+	FMOVQ F14, 4000(R2)
+	FMOVQ F15, 4016(R2)
 	WORD $0x4ea01c10 // mov v16.16b, v0.16b
 	WORD $0x4ea11c31 // mov v17.16b, v1.16b
 	WORD $0x4ea21c52 // mov v18.16b, v2.16b
 	WORD $0x4ea31c73 // mov v19.16b, v3.16b
-	FMOVQ 4352(R2), F20
+	FMOVQ 4224(R2), F20
 	WORD $0x6ea91e90 // bit v16.16b, v20.16b, v9.16b
-	FMOVQ 4368(R2), F9
+	FMOVQ 4240(R2), F9
 	WORD $0x6eaa1d31 // bit v17.16b, v9.16b, v10.16b
-	FMOVQ 4384(R2), F9
+	FMOVQ 4256(R2), F9
 	WORD $0x6eab1d32 // bit v18.16b, v9.16b, v11.16b
-	FMOVQ 4400(R2), F9
+	FMOVQ 4272(R2), F9
 	WORD $0x6ea81d33 // bit v19.16b, v9.16b, v8.16b
-	FMOVQ F16, 4352(R2)
-	FMOVQ F17, 4368(R2)
-	FMOVQ F18, 4384(R2)
-	FMOVQ F19, 4400(R2)
-	FMOVQ 4480(R2), F8
+	FMOVQ F16, 4224(R2)
+	FMOVQ F17, 4240(R2)
+	FMOVQ F18, 4256(R2)
+	FMOVQ F19, 4272(R2)
+	FMOVQ 4352(R2), F8
 	WORD $0x4ea1d909 // frecpe v9.4s, v8.4s
 	WORD $0x4e29fd08 // frecps v8.4s, v8.4s, v9.4s
 	WORD $0x6e28dd28 // fmul v8.4s, v9.4s, v8.4s
-	FMOVQ 4496(R2), F9
+	FMOVQ 4368(R2), F9
 	WORD $0x4ea1d92a // frecpe v10.4s, v9.4s
 	WORD $0x4e2afd29 // frecps v9.4s, v9.4s, v10.4s
 	WORD $0x6e29dd49 // fmul v9.4s, v10.4s, v9.4s
-	FMOVQ 4512(R2), F10
+	FMOVQ 4384(R2), F10
 	WORD $0x4ea1d94b // frecpe v11.4s, v10.4s
 	WORD $0x4e2bfd4a // frecps v10.4s, v10.4s, v11.4s
 	WORD $0x6e2add6a // fmul v10.4s, v11.4s, v10.4s
-	FMOVQ 4528(R2), F11
+	FMOVQ 4400(R2), F11
 	WORD $0x4ea1d974 // frecpe v20.4s, v11.4s
 	WORD $0x4e34fd6b // frecps v11.4s, v11.4s, v20.4s
 	WORD $0x6e2bde8b // fmul v11.4s, v20.4s, v11.4s
@@ -9587,10 +9527,10 @@ bundle6:
 	WORD $0x6ea91da4 // bit v4.16b, v13.16b, v9.16b
 	WORD $0x6eaa1dc5 // bit v5.16b, v14.16b, v10.16b
 	WORD $0x6eab1de6 // bit v6.16b, v15.16b, v11.16b
-	FMOVQ 4736(R2), F8
-	FMOVQ 4752(R2), F9
-	FMOVQ 4768(R2), F10
-	FMOVQ 4784(R2), F11
+	FMOVQ 4608(R2), F8
+	FMOVQ 4624(R2), F9
+	FMOVQ 4640(R2), F10
+	FMOVQ 4656(R2), F11
 	FMOVQ 64(R0), F12
 	WORD $0x6eace508 // fcmgt v8.4s, v8.4s, v12.4s
 	WORD $0x6eace529 // fcmgt v9.4s, v9.4s, v12.4s
@@ -9600,10 +9540,10 @@ bundle6:
 	WORD $0x6ea91c81 // bit v1.16b, v4.16b, v9.16b
 	WORD $0x6eaa1ca2 // bit v2.16b, v5.16b, v10.16b
 	WORD $0x6eab1cc3 // bit v3.16b, v6.16b, v11.16b
-	FMOVQ F0, 4224(R2)
-	FMOVQ F1, 4240(R2)
-	FMOVQ F2, 4256(R2)
-	FMOVQ F3, 4272(R2)
+	FMOVQ F0, 4096(R2)
+	FMOVQ F1, 4112(R2)
+	FMOVQ F2, 4128(R2)
+	FMOVQ F3, 4144(R2)
 	ADD $0x00000040, R2
 	SUBSW $1, R12
 	BNE bundle6
@@ -9619,17 +9559,17 @@ bundle7:
 	FMOVQ 16(R3), F1
 	FMOVQ 32(R3), F2
 	FMOVQ 48(R3), F3
-	FMOVQ 3968(R2), F4
-	FMOVQ 3984(R2), F5
-	FMOVQ 4000(R2), F6
-	FMOVQ 4016(R2), F7
-	FMOVQ 3584(R2), F8
+	FMOVQ 3840(R2), F4
+	FMOVQ 3856(R2), F5
+	FMOVQ 3872(R2), F6
+	FMOVQ 3888(R2), F7
+	FMOVQ 3456(R2), F8
 	WORD $0x4ea8cc80 // fmls v0.4s, v4.4s, v8.4s
-	FMOVQ 3600(R2), F4
+	FMOVQ 3472(R2), F4
 	WORD $0x4ea4cca1 // fmls v1.4s, v5.4s, v4.4s
-	FMOVQ 3616(R2), F4
+	FMOVQ 3488(R2), F4
 	WORD $0x4ea4ccc2 // fmls v2.4s, v6.4s, v4.4s
-	FMOVQ 3632(R2), F4
+	FMOVQ 3504(R2), F4
 	WORD $0x4ea4cce3 // fmls v3.4s, v7.4s, v4.4s
 	FMOVQ F0, 0(R3)
 	FMOVQ F1, 16(R3)
@@ -9690,22 +9630,18 @@ TEXT ·descendSteeredNEON(SB), $6240-8
 	WORD $0x4e040400 // dup v0.4s, v0.s[0]
 	FMOVQ F0, 384(R2)
 	FMOVQ F0, 448(R2)
-	FMOVS (Run_Terms+Terms_Twist+Twist_PerArea+0)(R1), F0
+	FMOVS (Run_Terms+Terms_Twist+Twist_PerSquaredTrace+0)(R1), F0
 	WORD $0x4e040400 // dup v0.4s, v0.s[0]
 	FMOVQ F0, 512(R2)
 	FMOVQ F0, 576(R2)
-	FMOVS (Run_Terms+Terms_Twist+Twist_PerSquaredTrace+0)(R1), F0
+	FMOVS (Run_InverseTau+0)(R1), F0
 	WORD $0x4e040400 // dup v0.4s, v0.s[0]
 	FMOVQ F0, 640(R2)
 	FMOVQ F0, 704(R2)
-	FMOVS (Run_InverseTau+0)(R1), F0
+	FMOVS (Run_RootFactor+0)(R1), F0
 	WORD $0x4e040400 // dup v0.4s, v0.s[0]
 	FMOVQ F0, 768(R2)
 	FMOVQ F0, 832(R2)
-	FMOVS (Run_RootFactor+0)(R1), F0
-	WORD $0x4e040400 // dup v0.4s, v0.s[0]
-	FMOVQ F0, 896(R2)
-	FMOVQ F0, 960(R2)
 	MOVD (Run_Groups+0)(R1), R1
 
 group:
@@ -9728,14 +9664,14 @@ bundle1:
 	FMOVQ 0(R0), F5
 	FMOVQ 0(R0), F6
 	FMOVQ 0(R0), F7
-	FMOVQ F0, 1024(R2)
-	FMOVQ F1, 1040(R2)
-	FMOVQ F2, 1056(R2)
-	FMOVQ F3, 1072(R2)
-	FMOVQ F4, 1152(R2)
-	FMOVQ F5, 1168(R2)
-	FMOVQ F6, 1184(R2)
-	FMOVQ F7, 1200(R2)
+	FMOVQ F0, 896(R2)
+	FMOVQ F1, 912(R2)
+	FMOVQ F2, 928(R2)
+	FMOVQ F3, 944(R2)
+	FMOVQ F4, 1024(R2)
+	FMOVQ F5, 1040(R2)
+	FMOVQ F6, 1056(R2)
+	FMOVQ F7, 1072(R2)
 	FMOVQ 0(R3), F0
 	FMOVQ 16(R3), F1
 	FMOVQ 32(R3), F2
@@ -9804,41 +9740,28 @@ bundle1:
 	WORD $0x4e25cd21 // fmla v1.4s, v9.4s, v5.4s
 	WORD $0x4e26cd42 // fmla v2.4s, v10.4s, v6.4s
 	WORD $0x4e27cd63 // fmla v3.4s, v11.4s, v7.4s
-	WORD $0x6e2cdea4 // fmul v4.4s, v21.4s, v12.4s
-	WORD $0x6e2ddec5 // fmul v5.4s, v22.4s, v13.4s
-	WORD $0x6e2edee6 // fmul v6.4s, v23.4s, v14.4s
-	WORD $0x6e2fde07 // fmul v7.4s, v16.4s, v15.4s
-	WORD $0x4ea8cd04 // fmls v4.4s, v8.4s, v8.4s
-	WORD $0x4ea9cd25 // fmls v5.4s, v9.4s, v9.4s
-	WORD $0x4eaacd46 // fmls v6.4s, v10.4s, v10.4s
-	WORD $0x4eabcd67 // fmls v7.4s, v11.4s, v11.4s
-	WORD $0x4e2cd6ac // fadd v12.4s, v21.4s, v12.4s
-	WORD $0x4e2dd6cd // fadd v13.4s, v22.4s, v13.4s
-	WORD $0x4e2ed6ee // fadd v14.4s, v23.4s, v14.4s
-	WORD $0x4e2fd60f // fadd v15.4s, v16.4s, v15.4s
-	FMOVQ 384(R2), F24
-	FMOVQ 384(R2), F25
-	FMOVQ 384(R2), F26
-	FMOVQ 384(R2), F27
-	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
-	WORD $0x6e2dddad // fmul v13.4s, v13.4s, v13.4s
-	WORD $0x6e2eddce // fmul v14.4s, v14.4s, v14.4s
-	WORD $0x6e2fddef // fmul v15.4s, v15.4s, v15.4s
-	FMOVQ 640(R2), F28
-	WORD $0x4e3ccd98 // fmla v24.4s, v12.4s, v28.4s
-	WORD $0x4e3ccdb9 // fmla v25.4s, v13.4s, v28.4s
-	WORD $0x4e3ccdda // fmla v26.4s, v14.4s, v28.4s
-	WORD $0x4e3ccdfb // fmla v27.4s, v15.4s, v28.4s
-	FMOVQ 512(R2), F12
-	WORD $0x4e2ccc98 // fmla v24.4s, v4.4s, v12.4s
-	WORD $0x4e2cccb9 // fmla v25.4s, v5.4s, v12.4s
-	WORD $0x4e2cccda // fmla v26.4s, v6.4s, v12.4s
-	WORD $0x4e2cccfb // fmla v27.4s, v7.4s, v12.4s
+	WORD $0x4e2cd6a4 // fadd v4.4s, v21.4s, v12.4s
+	WORD $0x4e2dd6c5 // fadd v5.4s, v22.4s, v13.4s
+	WORD $0x4e2ed6e6 // fadd v6.4s, v23.4s, v14.4s
+	WORD $0x4e2fd607 // fadd v7.4s, v16.4s, v15.4s
+	FMOVQ 384(R2), F12
+	FMOVQ 384(R2), F13
+	FMOVQ 384(R2), F14
+	FMOVQ 384(R2), F15
+	WORD $0x6e24dc84 // fmul v4.4s, v4.4s, v4.4s
+	WORD $0x6e25dca5 // fmul v5.4s, v5.4s, v5.4s
+	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
+	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
+	FMOVQ 512(R2), F24
+	WORD $0x4e38cc8c // fmla v12.4s, v4.4s, v24.4s
+	WORD $0x4e38ccad // fmla v13.4s, v5.4s, v24.4s
+	WORD $0x4e38ccce // fmla v14.4s, v6.4s, v24.4s
+	WORD $0x4e38ccef // fmla v15.4s, v7.4s, v24.4s
 	FMOVQ 144(R0), F4
-	WORD $0x4e24c705 // fmaxnm v5.4s, v24.4s, v4.4s
-	WORD $0x4e24c726 // fmaxnm v6.4s, v25.4s, v4.4s
-	WORD $0x4e24c747 // fmaxnm v7.4s, v26.4s, v4.4s
-	WORD $0x4e24c764 // fmaxnm v4.4s, v27.4s, v4.4s
+	WORD $0x4e24c585 // fmaxnm v5.4s, v12.4s, v4.4s
+	WORD $0x4e24c5a6 // fmaxnm v6.4s, v13.4s, v4.4s
+	WORD $0x4e24c5c7 // fmaxnm v7.4s, v14.4s, v4.4s
+	WORD $0x4e24c5e4 // fmaxnm v4.4s, v15.4s, v4.4s
 	FMOVQ 160(R0), F12
 	WORD $0x4eacc4a5 // fminnm v5.4s, v5.4s, v12.4s
 	WORD $0x4eacc4c6 // fminnm v6.4s, v6.4s, v12.4s
@@ -9961,30 +9884,30 @@ bundle1:
 	WORD $0x6e25dc00 // fmul v0.4s, v0.4s, v5.4s
 	WORD $0x6e26dc21 // fmul v1.4s, v1.4s, v6.4s
 	WORD $0x6e27dc42 // fmul v2.4s, v2.4s, v7.4s
-	FMOVQ 1024(R2), F5
+	FMOVQ 896(R2), F5
 	WORD $0x4e24cd85 // fmla v5.4s, v12.4s, v4.4s
-	FMOVQ 1040(R2), F6
+	FMOVQ 912(R2), F6
 	WORD $0x4e20cda6 // fmla v6.4s, v13.4s, v0.4s
-	FMOVQ 1056(R2), F7
+	FMOVQ 928(R2), F7
 	WORD $0x4e21cdc7 // fmla v7.4s, v14.4s, v1.4s
-	FMOVQ 1072(R2), F8
+	FMOVQ 944(R2), F8
 	WORD $0x4e22cde8 // fmla v8.4s, v15.4s, v2.4s
-	FMOVQ 1152(R2), F9
+	FMOVQ 1024(R2), F9
 	WORD $0x4e24cc69 // fmla v9.4s, v3.4s, v4.4s
-	FMOVQ 1168(R2), F3
+	FMOVQ 1040(R2), F3
 	WORD $0x4e20ce23 // fmla v3.4s, v17.4s, v0.4s
-	FMOVQ 1184(R2), F0
+	FMOVQ 1056(R2), F0
 	WORD $0x4e21ce40 // fmla v0.4s, v18.4s, v1.4s
-	FMOVQ 1200(R2), F1
+	FMOVQ 1072(R2), F1
 	WORD $0x4e22ce61 // fmla v1.4s, v19.4s, v2.4s
-	FMOVQ F5, 1024(R2)
-	FMOVQ F6, 1040(R2)
-	FMOVQ F7, 1056(R2)
-	FMOVQ F8, 1072(R2)
-	FMOVQ F9, 1152(R2)
-	FMOVQ F3, 1168(R2)
-	FMOVQ F0, 1184(R2)
-	FMOVQ F1, 1200(R2)
+	FMOVQ F5, 896(R2)
+	FMOVQ F6, 912(R2)
+	FMOVQ F7, 928(R2)
+	FMOVQ F8, 944(R2)
+	FMOVQ F9, 1024(R2)
+	FMOVQ F3, 1040(R2)
+	FMOVQ F0, 1056(R2)
+	FMOVQ F1, 1072(R2)
 	FMOVQ 0(R3), F0
 	FMOVQ 16(R3), F1
 	FMOVQ 32(R3), F2
@@ -10053,41 +9976,28 @@ bundle1:
 	WORD $0x4e25cd21 // fmla v1.4s, v9.4s, v5.4s
 	WORD $0x4e26cd42 // fmla v2.4s, v10.4s, v6.4s
 	WORD $0x4e27cd63 // fmla v3.4s, v11.4s, v7.4s
-	WORD $0x6e2cdea4 // fmul v4.4s, v21.4s, v12.4s
-	WORD $0x6e2ddec5 // fmul v5.4s, v22.4s, v13.4s
-	WORD $0x6e2edee6 // fmul v6.4s, v23.4s, v14.4s
-	WORD $0x6e2fde07 // fmul v7.4s, v16.4s, v15.4s
-	WORD $0x4ea8cd04 // fmls v4.4s, v8.4s, v8.4s
-	WORD $0x4ea9cd25 // fmls v5.4s, v9.4s, v9.4s
-	WORD $0x4eaacd46 // fmls v6.4s, v10.4s, v10.4s
-	WORD $0x4eabcd67 // fmls v7.4s, v11.4s, v11.4s
-	WORD $0x4e2cd6ac // fadd v12.4s, v21.4s, v12.4s
-	WORD $0x4e2dd6cd // fadd v13.4s, v22.4s, v13.4s
-	WORD $0x4e2ed6ee // fadd v14.4s, v23.4s, v14.4s
-	WORD $0x4e2fd60f // fadd v15.4s, v16.4s, v15.4s
-	FMOVQ 384(R2), F24
-	FMOVQ 384(R2), F25
-	FMOVQ 384(R2), F26
-	FMOVQ 384(R2), F27
-	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
-	WORD $0x6e2dddad // fmul v13.4s, v13.4s, v13.4s
-	WORD $0x6e2eddce // fmul v14.4s, v14.4s, v14.4s
-	WORD $0x6e2fddef // fmul v15.4s, v15.4s, v15.4s
-	FMOVQ 640(R2), F28
-	WORD $0x4e3ccd98 // fmla v24.4s, v12.4s, v28.4s
-	WORD $0x4e3ccdb9 // fmla v25.4s, v13.4s, v28.4s
-	WORD $0x4e3ccdda // fmla v26.4s, v14.4s, v28.4s
-	WORD $0x4e3ccdfb // fmla v27.4s, v15.4s, v28.4s
-	FMOVQ 512(R2), F12
-	WORD $0x4e2ccc98 // fmla v24.4s, v4.4s, v12.4s
-	WORD $0x4e2cccb9 // fmla v25.4s, v5.4s, v12.4s
-	WORD $0x4e2cccda // fmla v26.4s, v6.4s, v12.4s
-	WORD $0x4e2cccfb // fmla v27.4s, v7.4s, v12.4s
+	WORD $0x4e2cd6a4 // fadd v4.4s, v21.4s, v12.4s
+	WORD $0x4e2dd6c5 // fadd v5.4s, v22.4s, v13.4s
+	WORD $0x4e2ed6e6 // fadd v6.4s, v23.4s, v14.4s
+	WORD $0x4e2fd607 // fadd v7.4s, v16.4s, v15.4s
+	FMOVQ 384(R2), F12
+	FMOVQ 384(R2), F13
+	FMOVQ 384(R2), F14
+	FMOVQ 384(R2), F15
+	WORD $0x6e24dc84 // fmul v4.4s, v4.4s, v4.4s
+	WORD $0x6e25dca5 // fmul v5.4s, v5.4s, v5.4s
+	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
+	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
+	FMOVQ 512(R2), F24
+	WORD $0x4e38cc8c // fmla v12.4s, v4.4s, v24.4s
+	WORD $0x4e38ccad // fmla v13.4s, v5.4s, v24.4s
+	WORD $0x4e38ccce // fmla v14.4s, v6.4s, v24.4s
+	WORD $0x4e38ccef // fmla v15.4s, v7.4s, v24.4s
 	FMOVQ 144(R0), F4
-	WORD $0x4e24c705 // fmaxnm v5.4s, v24.4s, v4.4s
-	WORD $0x4e24c726 // fmaxnm v6.4s, v25.4s, v4.4s
-	WORD $0x4e24c747 // fmaxnm v7.4s, v26.4s, v4.4s
-	WORD $0x4e24c764 // fmaxnm v4.4s, v27.4s, v4.4s
+	WORD $0x4e24c585 // fmaxnm v5.4s, v12.4s, v4.4s
+	WORD $0x4e24c5a6 // fmaxnm v6.4s, v13.4s, v4.4s
+	WORD $0x4e24c5c7 // fmaxnm v7.4s, v14.4s, v4.4s
+	WORD $0x4e24c5e4 // fmaxnm v4.4s, v15.4s, v4.4s
 	FMOVQ 160(R0), F12
 	WORD $0x4eacc4a5 // fminnm v5.4s, v5.4s, v12.4s
 	WORD $0x4eacc4c6 // fminnm v6.4s, v6.4s, v12.4s
@@ -10210,30 +10120,30 @@ bundle1:
 	WORD $0x6e25dc00 // fmul v0.4s, v0.4s, v5.4s
 	WORD $0x6e26dc21 // fmul v1.4s, v1.4s, v6.4s
 	WORD $0x6e27dc42 // fmul v2.4s, v2.4s, v7.4s
-	FMOVQ 1024(R2), F5
+	FMOVQ 896(R2), F5
 	WORD $0x4e24cd85 // fmla v5.4s, v12.4s, v4.4s
-	FMOVQ 1040(R2), F6
+	FMOVQ 912(R2), F6
 	WORD $0x4e20cda6 // fmla v6.4s, v13.4s, v0.4s
-	FMOVQ 1056(R2), F7
+	FMOVQ 928(R2), F7
 	WORD $0x4e21cdc7 // fmla v7.4s, v14.4s, v1.4s
-	FMOVQ 1072(R2), F8
+	FMOVQ 944(R2), F8
 	WORD $0x4e22cde8 // fmla v8.4s, v15.4s, v2.4s
-	FMOVQ 1152(R2), F9
+	FMOVQ 1024(R2), F9
 	WORD $0x4e24cc69 // fmla v9.4s, v3.4s, v4.4s
-	FMOVQ 1168(R2), F3
+	FMOVQ 1040(R2), F3
 	WORD $0x4e20ce23 // fmla v3.4s, v17.4s, v0.4s
-	FMOVQ 1184(R2), F0
+	FMOVQ 1056(R2), F0
 	WORD $0x4e21ce40 // fmla v0.4s, v18.4s, v1.4s
-	FMOVQ 1200(R2), F1
+	FMOVQ 1072(R2), F1
 	WORD $0x4e22ce61 // fmla v1.4s, v19.4s, v2.4s
-	FMOVQ F5, 1024(R2)
-	FMOVQ F6, 1040(R2)
-	FMOVQ F7, 1056(R2)
-	FMOVQ F8, 1072(R2)
-	FMOVQ F9, 1152(R2)
-	FMOVQ F3, 1168(R2)
-	FMOVQ F0, 1184(R2)
-	FMOVQ F1, 1200(R2)
+	FMOVQ F5, 896(R2)
+	FMOVQ F6, 912(R2)
+	FMOVQ F7, 928(R2)
+	FMOVQ F8, 944(R2)
+	FMOVQ F9, 1024(R2)
+	FMOVQ F3, 1040(R2)
+	FMOVQ F0, 1056(R2)
+	FMOVQ F1, 1072(R2)
 	FMOVQ 0(R3), F0
 	FMOVQ 16(R3), F1
 	FMOVQ 32(R3), F2
@@ -10303,41 +10213,28 @@ bundle1:
 	WORD $0x4e25cd21 // fmla v1.4s, v9.4s, v5.4s
 	WORD $0x4e26cd42 // fmla v2.4s, v10.4s, v6.4s
 	WORD $0x4e27cd63 // fmla v3.4s, v11.4s, v7.4s
-	WORD $0x6e2cdea4 // fmul v4.4s, v21.4s, v12.4s
-	WORD $0x6e2ddec5 // fmul v5.4s, v22.4s, v13.4s
-	WORD $0x6e2edee6 // fmul v6.4s, v23.4s, v14.4s
-	WORD $0x6e2fde07 // fmul v7.4s, v16.4s, v15.4s
-	WORD $0x4ea8cd04 // fmls v4.4s, v8.4s, v8.4s
-	WORD $0x4ea9cd25 // fmls v5.4s, v9.4s, v9.4s
-	WORD $0x4eaacd46 // fmls v6.4s, v10.4s, v10.4s
-	WORD $0x4eabcd67 // fmls v7.4s, v11.4s, v11.4s
-	WORD $0x4e2cd6ac // fadd v12.4s, v21.4s, v12.4s
-	WORD $0x4e2dd6cd // fadd v13.4s, v22.4s, v13.4s
-	WORD $0x4e2ed6ee // fadd v14.4s, v23.4s, v14.4s
-	WORD $0x4e2fd60f // fadd v15.4s, v16.4s, v15.4s
-	FMOVQ 384(R2), F24
-	FMOVQ 384(R2), F25
-	FMOVQ 384(R2), F26
-	FMOVQ 384(R2), F27
-	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
-	WORD $0x6e2dddad // fmul v13.4s, v13.4s, v13.4s
-	WORD $0x6e2eddce // fmul v14.4s, v14.4s, v14.4s
-	WORD $0x6e2fddef // fmul v15.4s, v15.4s, v15.4s
-	FMOVQ 640(R2), F28
-	WORD $0x4e3ccd98 // fmla v24.4s, v12.4s, v28.4s
-	WORD $0x4e3ccdb9 // fmla v25.4s, v13.4s, v28.4s
-	WORD $0x4e3ccdda // fmla v26.4s, v14.4s, v28.4s
-	WORD $0x4e3ccdfb // fmla v27.4s, v15.4s, v28.4s
-	FMOVQ 512(R2), F12
-	WORD $0x4e2ccc98 // fmla v24.4s, v4.4s, v12.4s
-	WORD $0x4e2cccb9 // fmla v25.4s, v5.4s, v12.4s
-	WORD $0x4e2cccda // fmla v26.4s, v6.4s, v12.4s
-	WORD $0x4e2cccfb // fmla v27.4s, v7.4s, v12.4s
+	WORD $0x4e2cd6a4 // fadd v4.4s, v21.4s, v12.4s
+	WORD $0x4e2dd6c5 // fadd v5.4s, v22.4s, v13.4s
+	WORD $0x4e2ed6e6 // fadd v6.4s, v23.4s, v14.4s
+	WORD $0x4e2fd607 // fadd v7.4s, v16.4s, v15.4s
+	FMOVQ 384(R2), F12
+	FMOVQ 384(R2), F13
+	FMOVQ 384(R2), F14
+	FMOVQ 384(R2), F15
+	WORD $0x6e24dc84 // fmul v4.4s, v4.4s, v4.4s
+	WORD $0x6e25dca5 // fmul v5.4s, v5.4s, v5.4s
+	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
+	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
+	FMOVQ 512(R2), F24
+	WORD $0x4e38cc8c // fmla v12.4s, v4.4s, v24.4s
+	WORD $0x4e38ccad // fmla v13.4s, v5.4s, v24.4s
+	WORD $0x4e38ccce // fmla v14.4s, v6.4s, v24.4s
+	WORD $0x4e38ccef // fmla v15.4s, v7.4s, v24.4s
 	FMOVQ 144(R0), F4
-	WORD $0x4e24c705 // fmaxnm v5.4s, v24.4s, v4.4s
-	WORD $0x4e24c726 // fmaxnm v6.4s, v25.4s, v4.4s
-	WORD $0x4e24c747 // fmaxnm v7.4s, v26.4s, v4.4s
-	WORD $0x4e24c764 // fmaxnm v4.4s, v27.4s, v4.4s
+	WORD $0x4e24c585 // fmaxnm v5.4s, v12.4s, v4.4s
+	WORD $0x4e24c5a6 // fmaxnm v6.4s, v13.4s, v4.4s
+	WORD $0x4e24c5c7 // fmaxnm v7.4s, v14.4s, v4.4s
+	WORD $0x4e24c5e4 // fmaxnm v4.4s, v15.4s, v4.4s
 	FMOVQ 160(R0), F12
 	WORD $0x4eacc4a5 // fminnm v5.4s, v5.4s, v12.4s
 	WORD $0x4eacc4c6 // fminnm v6.4s, v6.4s, v12.4s
@@ -10460,30 +10357,30 @@ bundle1:
 	WORD $0x6e25dc00 // fmul v0.4s, v0.4s, v5.4s
 	WORD $0x6e26dc21 // fmul v1.4s, v1.4s, v6.4s
 	WORD $0x6e27dc42 // fmul v2.4s, v2.4s, v7.4s
-	FMOVQ 1024(R2), F5
+	FMOVQ 896(R2), F5
 	WORD $0x4e24cd85 // fmla v5.4s, v12.4s, v4.4s
-	FMOVQ 1040(R2), F6
+	FMOVQ 912(R2), F6
 	WORD $0x4e20cda6 // fmla v6.4s, v13.4s, v0.4s
-	FMOVQ 1056(R2), F7
+	FMOVQ 928(R2), F7
 	WORD $0x4e21cdc7 // fmla v7.4s, v14.4s, v1.4s
-	FMOVQ 1072(R2), F8
+	FMOVQ 944(R2), F8
 	WORD $0x4e22cde8 // fmla v8.4s, v15.4s, v2.4s
-	FMOVQ 1152(R2), F9
+	FMOVQ 1024(R2), F9
 	WORD $0x4e24cc69 // fmla v9.4s, v3.4s, v4.4s
-	FMOVQ 1168(R2), F3
+	FMOVQ 1040(R2), F3
 	WORD $0x4e20ce23 // fmla v3.4s, v17.4s, v0.4s
-	FMOVQ 1184(R2), F0
+	FMOVQ 1056(R2), F0
 	WORD $0x4e21ce40 // fmla v0.4s, v18.4s, v1.4s
-	FMOVQ 1200(R2), F1
+	FMOVQ 1072(R2), F1
 	WORD $0x4e22ce61 // fmla v1.4s, v19.4s, v2.4s
-	FMOVQ F5, 1024(R2)
-	FMOVQ F6, 1040(R2)
-	FMOVQ F7, 1056(R2)
-	FMOVQ F8, 1072(R2)
-	FMOVQ F9, 1152(R2)
-	FMOVQ F3, 1168(R2)
-	FMOVQ F0, 1184(R2)
-	FMOVQ F1, 1200(R2)
+	FMOVQ F5, 896(R2)
+	FMOVQ F6, 912(R2)
+	FMOVQ F7, 928(R2)
+	FMOVQ F8, 944(R2)
+	FMOVQ F9, 1024(R2)
+	FMOVQ F3, 1040(R2)
+	FMOVQ F0, 1056(R2)
+	FMOVQ F1, 1072(R2)
 	FMOVQ 0(R3), F0
 	FMOVQ 16(R3), F1
 	FMOVQ 32(R3), F2
@@ -10554,41 +10451,28 @@ bundle1:
 	WORD $0x4e25cd21 // fmla v1.4s, v9.4s, v5.4s
 	WORD $0x4e26cd42 // fmla v2.4s, v10.4s, v6.4s
 	WORD $0x4e27cd63 // fmla v3.4s, v11.4s, v7.4s
-	WORD $0x6e2cdea4 // fmul v4.4s, v21.4s, v12.4s
-	WORD $0x6e2ddec5 // fmul v5.4s, v22.4s, v13.4s
-	WORD $0x6e2edee6 // fmul v6.4s, v23.4s, v14.4s
-	WORD $0x6e2fde07 // fmul v7.4s, v16.4s, v15.4s
-	WORD $0x4ea8cd04 // fmls v4.4s, v8.4s, v8.4s
-	WORD $0x4ea9cd25 // fmls v5.4s, v9.4s, v9.4s
-	WORD $0x4eaacd46 // fmls v6.4s, v10.4s, v10.4s
-	WORD $0x4eabcd67 // fmls v7.4s, v11.4s, v11.4s
-	WORD $0x4e2cd6ac // fadd v12.4s, v21.4s, v12.4s
-	WORD $0x4e2dd6cd // fadd v13.4s, v22.4s, v13.4s
-	WORD $0x4e2ed6ee // fadd v14.4s, v23.4s, v14.4s
-	WORD $0x4e2fd60f // fadd v15.4s, v16.4s, v15.4s
-	FMOVQ 384(R2), F24
-	FMOVQ 384(R2), F25
-	FMOVQ 384(R2), F26
-	FMOVQ 384(R2), F27
-	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
-	WORD $0x6e2dddad // fmul v13.4s, v13.4s, v13.4s
-	WORD $0x6e2eddce // fmul v14.4s, v14.4s, v14.4s
-	WORD $0x6e2fddef // fmul v15.4s, v15.4s, v15.4s
-	FMOVQ 640(R2), F28
-	WORD $0x4e3ccd98 // fmla v24.4s, v12.4s, v28.4s
-	WORD $0x4e3ccdb9 // fmla v25.4s, v13.4s, v28.4s
-	WORD $0x4e3ccdda // fmla v26.4s, v14.4s, v28.4s
-	WORD $0x4e3ccdfb // fmla v27.4s, v15.4s, v28.4s
-	FMOVQ 512(R2), F12
-	WORD $0x4e2ccc98 // fmla v24.4s, v4.4s, v12.4s
-	WORD $0x4e2cccb9 // fmla v25.4s, v5.4s, v12.4s
-	WORD $0x4e2cccda // fmla v26.4s, v6.4s, v12.4s
-	WORD $0x4e2cccfb // fmla v27.4s, v7.4s, v12.4s
+	WORD $0x4e2cd6a4 // fadd v4.4s, v21.4s, v12.4s
+	WORD $0x4e2dd6c5 // fadd v5.4s, v22.4s, v13.4s
+	WORD $0x4e2ed6e6 // fadd v6.4s, v23.4s, v14.4s
+	WORD $0x4e2fd607 // fadd v7.4s, v16.4s, v15.4s
+	FMOVQ 384(R2), F12
+	FMOVQ 384(R2), F13
+	FMOVQ 384(R2), F14
+	FMOVQ 384(R2), F15
+	WORD $0x6e24dc84 // fmul v4.4s, v4.4s, v4.4s
+	WORD $0x6e25dca5 // fmul v5.4s, v5.4s, v5.4s
+	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
+	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
+	FMOVQ 512(R2), F24
+	WORD $0x4e38cc8c // fmla v12.4s, v4.4s, v24.4s
+	WORD $0x4e38ccad // fmla v13.4s, v5.4s, v24.4s
+	WORD $0x4e38ccce // fmla v14.4s, v6.4s, v24.4s
+	WORD $0x4e38ccef // fmla v15.4s, v7.4s, v24.4s
 	FMOVQ 144(R0), F4
-	WORD $0x4e24c705 // fmaxnm v5.4s, v24.4s, v4.4s
-	WORD $0x4e24c726 // fmaxnm v6.4s, v25.4s, v4.4s
-	WORD $0x4e24c747 // fmaxnm v7.4s, v26.4s, v4.4s
-	WORD $0x4e24c764 // fmaxnm v4.4s, v27.4s, v4.4s
+	WORD $0x4e24c585 // fmaxnm v5.4s, v12.4s, v4.4s
+	WORD $0x4e24c5a6 // fmaxnm v6.4s, v13.4s, v4.4s
+	WORD $0x4e24c5c7 // fmaxnm v7.4s, v14.4s, v4.4s
+	WORD $0x4e24c5e4 // fmaxnm v4.4s, v15.4s, v4.4s
 	FMOVQ 160(R0), F12
 	WORD $0x4eacc4a5 // fminnm v5.4s, v5.4s, v12.4s
 	WORD $0x4eacc4c6 // fminnm v6.4s, v6.4s, v12.4s
@@ -10711,21 +10595,21 @@ bundle1:
 	WORD $0x6e25dc00 // fmul v0.4s, v0.4s, v5.4s
 	WORD $0x6e26dc21 // fmul v1.4s, v1.4s, v6.4s
 	WORD $0x6e27dc42 // fmul v2.4s, v2.4s, v7.4s
-	FMOVQ 1024(R2), F5
+	FMOVQ 896(R2), F5
 	WORD $0x4e24cd85 // fmla v5.4s, v12.4s, v4.4s
-	FMOVQ 1040(R2), F6
+	FMOVQ 912(R2), F6
 	WORD $0x4e20cda6 // fmla v6.4s, v13.4s, v0.4s
-	FMOVQ 1056(R2), F7
+	FMOVQ 928(R2), F7
 	WORD $0x4e21cdc7 // fmla v7.4s, v14.4s, v1.4s
-	FMOVQ 1072(R2), F8
+	FMOVQ 944(R2), F8
 	WORD $0x4e22cde8 // fmla v8.4s, v15.4s, v2.4s
-	FMOVQ 1152(R2), F9
+	FMOVQ 1024(R2), F9
 	WORD $0x4e24cc69 // fmla v9.4s, v3.4s, v4.4s
-	FMOVQ 1168(R2), F3
+	FMOVQ 1040(R2), F3
 	WORD $0x4e20ce23 // fmla v3.4s, v17.4s, v0.4s
-	FMOVQ 1184(R2), F0
+	FMOVQ 1056(R2), F0
 	WORD $0x4e21ce40 // fmla v0.4s, v18.4s, v1.4s
-	FMOVQ 1200(R2), F1
+	FMOVQ 1072(R2), F1
 	WORD $0x4e22ce61 // fmla v1.4s, v19.4s, v2.4s
 	WORD $0x6ea1d922 // frsqrte v2.4s, v9.4s
 	WORD $0x6e22dc44 // fmul v4.4s, v2.4s, v2.4s
@@ -10743,18 +10627,18 @@ bundle1:
 	WORD $0x6e2bdd6c // fmul v12.4s, v11.4s, v11.4s
 	WORD $0x4eacfc2c // frsqrts v12.4s, v1.4s, v12.4s
 	WORD $0x6e2cdd6b // fmul v11.4s, v11.4s, v12.4s
-	FMOVQ 896(R2), F12
+	FMOVQ 768(R2), F12
 	WORD $0x6e2cdd2d // fmul v13.4s, v9.4s, v12.4s
 	WORD $0x6e2cdc6e // fmul v14.4s, v3.4s, v12.4s
 	WORD $0x6e2cdc0f // fmul v15.4s, v0.4s, v12.4s
 	WORD $0x6e2cdc2c // fmul v12.4s, v1.4s, v12.4s
-	FMOVQ 768(R2), F16
+	FMOVQ 640(R2), F16
 	WORD $0x4e2dcc50 // fmla v16.4s, v2.4s, v13.4s
-	FMOVQ 768(R2), F2
+	FMOVQ 640(R2), F2
 	WORD $0x4e2ecc82 // fmla v2.4s, v4.4s, v14.4s
-	FMOVQ 768(R2), F4
+	FMOVQ 640(R2), F4
 	WORD $0x4e2fcd44 // fmla v4.4s, v10.4s, v15.4s
-	FMOVQ 768(R2), F10
+	FMOVQ 640(R2), F10
 	WORD $0x4e2ccd6a // fmla v10.4s, v11.4s, v12.4s
 	FMOVQ 32(R0), F11
 	WORD $0x6e2bdd2c // fmul v12.4s, v9.4s, v11.4s
@@ -10857,14 +10741,10 @@ TEXT ·measureSteeredNEON(SB), $6240-8
 	WORD $0x4e040400 // dup v0.4s, v0.s[0]
 	FMOVQ F0, 384(R2)
 	FMOVQ F0, 448(R2)
-	FMOVS (Run_Terms+Terms_Twist+Twist_PerArea+0)(R1), F0
+	FMOVS (Run_Terms+Terms_Twist+Twist_PerSquaredTrace+0)(R1), F0
 	WORD $0x4e040400 // dup v0.4s, v0.s[0]
 	FMOVQ F0, 512(R2)
 	FMOVQ F0, 576(R2)
-	FMOVS (Run_Terms+Terms_Twist+Twist_PerSquaredTrace+0)(R1), F0
-	WORD $0x4e040400 // dup v0.4s, v0.s[0]
-	FMOVQ F0, 640(R2)
-	FMOVQ F0, 704(R2)
 	MOVD (Run_Groups+0)(R1), R10
 
 group:
@@ -10905,10 +10785,10 @@ bundle1:
 	WORD $0x4ea4d442 // fsub v2.4s, v2.4s, v4.4s
 	FMOVQ 48(R5), F4
 	WORD $0x4ea4d463 // fsub v3.4s, v3.4s, v4.4s
-	FMOVQ F0, 768(R2)
-	FMOVQ F1, 784(R2)
-	FMOVQ F2, 800(R2)
-	FMOVQ F3, 816(R2)
+	FMOVQ F0, 640(R2)
+	FMOVQ F1, 656(R2)
+	FMOVQ F2, 672(R2)
+	FMOVQ F3, 688(R2)
 	FMOVQ 16(R0), F4
 	WORD $0x6e24dc05 // fmul v5.4s, v0.4s, v4.4s
 	WORD $0x6e24dc26 // fmul v6.4s, v1.4s, v4.4s
@@ -10918,10 +10798,10 @@ bundle1:
 	WORD $0x6e21dcc1 // fmul v1.4s, v6.4s, v1.4s
 	WORD $0x6e22dce2 // fmul v2.4s, v7.4s, v2.4s
 	WORD $0x6e23dc83 // fmul v3.4s, v4.4s, v3.4s
-	FMOVQ F0, 896(R2)
-	FMOVQ F1, 912(R2)
-	FMOVQ F2, 928(R2)
-	FMOVQ F3, 944(R2)
+	FMOVQ F0, 768(R2)
+	FMOVQ F1, 784(R2)
+	FMOVQ F2, 800(R2)
+	FMOVQ F3, 816(R2)
 	FMOVQ 0(R3), F0
 	FMOVQ 16(R3), F1
 	FMOVQ 32(R3), F2
@@ -10990,41 +10870,28 @@ bundle1:
 	WORD $0x4e25cd21 // fmla v1.4s, v9.4s, v5.4s
 	WORD $0x4e26cd42 // fmla v2.4s, v10.4s, v6.4s
 	WORD $0x4e27cd63 // fmla v3.4s, v11.4s, v7.4s
-	WORD $0x6e2cdea4 // fmul v4.4s, v21.4s, v12.4s
-	WORD $0x6e2ddec5 // fmul v5.4s, v22.4s, v13.4s
-	WORD $0x6e2edee6 // fmul v6.4s, v23.4s, v14.4s
-	WORD $0x6e2fde07 // fmul v7.4s, v16.4s, v15.4s
-	WORD $0x4ea8cd04 // fmls v4.4s, v8.4s, v8.4s
-	WORD $0x4ea9cd25 // fmls v5.4s, v9.4s, v9.4s
-	WORD $0x4eaacd46 // fmls v6.4s, v10.4s, v10.4s
-	WORD $0x4eabcd67 // fmls v7.4s, v11.4s, v11.4s
-	WORD $0x4e2cd6ac // fadd v12.4s, v21.4s, v12.4s
-	WORD $0x4e2dd6cd // fadd v13.4s, v22.4s, v13.4s
-	WORD $0x4e2ed6ee // fadd v14.4s, v23.4s, v14.4s
-	WORD $0x4e2fd60f // fadd v15.4s, v16.4s, v15.4s
-	FMOVQ 384(R2), F24
-	FMOVQ 384(R2), F25
-	FMOVQ 384(R2), F26
-	FMOVQ 384(R2), F27
-	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
-	WORD $0x6e2dddad // fmul v13.4s, v13.4s, v13.4s
-	WORD $0x6e2eddce // fmul v14.4s, v14.4s, v14.4s
-	WORD $0x6e2fddef // fmul v15.4s, v15.4s, v15.4s
-	FMOVQ 640(R2), F28
-	WORD $0x4e3ccd98 // fmla v24.4s, v12.4s, v28.4s
-	WORD $0x4e3ccdb9 // fmla v25.4s, v13.4s, v28.4s
-	WORD $0x4e3ccdda // fmla v26.4s, v14.4s, v28.4s
-	WORD $0x4e3ccdfb // fmla v27.4s, v15.4s, v28.4s
-	FMOVQ 512(R2), F12
-	WORD $0x4e2ccc98 // fmla v24.4s, v4.4s, v12.4s
-	WORD $0x4e2cccb9 // fmla v25.4s, v5.4s, v12.4s
-	WORD $0x4e2cccda // fmla v26.4s, v6.4s, v12.4s
-	WORD $0x4e2cccfb // fmla v27.4s, v7.4s, v12.4s
+	WORD $0x4e2cd6a4 // fadd v4.4s, v21.4s, v12.4s
+	WORD $0x4e2dd6c5 // fadd v5.4s, v22.4s, v13.4s
+	WORD $0x4e2ed6e6 // fadd v6.4s, v23.4s, v14.4s
+	WORD $0x4e2fd607 // fadd v7.4s, v16.4s, v15.4s
+	FMOVQ 384(R2), F12
+	FMOVQ 384(R2), F13
+	FMOVQ 384(R2), F14
+	FMOVQ 384(R2), F15
+	WORD $0x6e24dc84 // fmul v4.4s, v4.4s, v4.4s
+	WORD $0x6e25dca5 // fmul v5.4s, v5.4s, v5.4s
+	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
+	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
+	FMOVQ 512(R2), F24
+	WORD $0x4e38cc8c // fmla v12.4s, v4.4s, v24.4s
+	WORD $0x4e38ccad // fmla v13.4s, v5.4s, v24.4s
+	WORD $0x4e38ccce // fmla v14.4s, v6.4s, v24.4s
+	WORD $0x4e38ccef // fmla v15.4s, v7.4s, v24.4s
 	FMOVQ 144(R0), F4
-	WORD $0x4e24c705 // fmaxnm v5.4s, v24.4s, v4.4s
-	WORD $0x4e24c726 // fmaxnm v6.4s, v25.4s, v4.4s
-	WORD $0x4e24c747 // fmaxnm v7.4s, v26.4s, v4.4s
-	WORD $0x4e24c764 // fmaxnm v4.4s, v27.4s, v4.4s
+	WORD $0x4e24c585 // fmaxnm v5.4s, v12.4s, v4.4s
+	WORD $0x4e24c5a6 // fmaxnm v6.4s, v13.4s, v4.4s
+	WORD $0x4e24c5c7 // fmaxnm v7.4s, v14.4s, v4.4s
+	WORD $0x4e24c5e4 // fmaxnm v4.4s, v15.4s, v4.4s
 	FMOVQ 160(R0), F12
 	WORD $0x4eacc4a5 // fminnm v5.4s, v5.4s, v12.4s
 	WORD $0x4eacc4c6 // fminnm v6.4s, v6.4s, v12.4s
@@ -11168,34 +11035,34 @@ bundle1:
 	WORD $0x4e31cd08 // fmla v8.4s, v8.4s, v17.4s
 	WORD $0x4e32cd29 // fmla v9.4s, v9.4s, v18.4s
 	WORD $0x4e30cd4a // fmla v10.4s, v10.4s, v16.4s
-	FMOVQ 896(R2), F16
+	FMOVQ 768(R2), F16
 	WORD $0x4e23cdf0 // fmla v16.4s, v15.4s, v3.4s
-	FMOVQ 912(R2), F15
+	FMOVQ 784(R2), F15
 	WORD $0x4e24cc0f // fmla v15.4s, v0.4s, v4.4s
-	FMOVQ 928(R2), F0
+	FMOVQ 800(R2), F0
 	WORD $0x4e25cc20 // fmla v0.4s, v1.4s, v5.4s
-	FMOVQ 944(R2), F1
+	FMOVQ 816(R2), F1
 	WORD $0x4e26cc41 // fmla v1.4s, v2.4s, v6.4s
-	FMOVQ F16, 896(R2)
-	FMOVQ F15, 912(R2)
-	FMOVQ F0, 928(R2)
-	FMOVQ F1, 944(R2)
+	FMOVQ F16, 768(R2)
+	FMOVQ F15, 784(R2)
+	FMOVQ F0, 800(R2)
+	FMOVQ F1, 816(R2)
 	WORD $0x6e27dd60 // fmul v0.4s, v11.4s, v7.4s
 	WORD $0x6e28dd81 // fmul v1.4s, v12.4s, v8.4s
 	WORD $0x6e29dda2 // fmul v2.4s, v13.4s, v9.4s
 	WORD $0x6e2addc7 // fmul v7.4s, v14.4s, v10.4s
-	FMOVQ 768(R2), F8
+	FMOVQ 640(R2), F8
 	WORD $0x4e23cc08 // fmla v8.4s, v0.4s, v3.4s
-	FMOVQ 784(R2), F0
+	FMOVQ 656(R2), F0
 	WORD $0x4e24cc20 // fmla v0.4s, v1.4s, v4.4s
-	FMOVQ 800(R2), F1
+	FMOVQ 672(R2), F1
 	WORD $0x4e25cc41 // fmla v1.4s, v2.4s, v5.4s
-	FMOVQ 816(R2), F2
+	FMOVQ 688(R2), F2
 	WORD $0x4e26cce2 // fmla v2.4s, v7.4s, v6.4s
-	FMOVQ F8, 768(R2)
-	FMOVQ F0, 784(R2)
-	FMOVQ F1, 800(R2)
-	FMOVQ F2, 816(R2)
+	FMOVQ F8, 640(R2)
+	FMOVQ F0, 656(R2)
+	FMOVQ F1, 672(R2)
+	FMOVQ F2, 688(R2)
 	FMOVQ 0(R3), F0
 	FMOVQ 16(R3), F1
 	FMOVQ 32(R3), F2
@@ -11264,41 +11131,28 @@ bundle1:
 	WORD $0x4e25cd21 // fmla v1.4s, v9.4s, v5.4s
 	WORD $0x4e26cd42 // fmla v2.4s, v10.4s, v6.4s
 	WORD $0x4e27cd63 // fmla v3.4s, v11.4s, v7.4s
-	WORD $0x6e2cdea4 // fmul v4.4s, v21.4s, v12.4s
-	WORD $0x6e2ddec5 // fmul v5.4s, v22.4s, v13.4s
-	WORD $0x6e2edee6 // fmul v6.4s, v23.4s, v14.4s
-	WORD $0x6e2fde07 // fmul v7.4s, v16.4s, v15.4s
-	WORD $0x4ea8cd04 // fmls v4.4s, v8.4s, v8.4s
-	WORD $0x4ea9cd25 // fmls v5.4s, v9.4s, v9.4s
-	WORD $0x4eaacd46 // fmls v6.4s, v10.4s, v10.4s
-	WORD $0x4eabcd67 // fmls v7.4s, v11.4s, v11.4s
-	WORD $0x4e2cd6ac // fadd v12.4s, v21.4s, v12.4s
-	WORD $0x4e2dd6cd // fadd v13.4s, v22.4s, v13.4s
-	WORD $0x4e2ed6ee // fadd v14.4s, v23.4s, v14.4s
-	WORD $0x4e2fd60f // fadd v15.4s, v16.4s, v15.4s
-	FMOVQ 384(R2), F24
-	FMOVQ 384(R2), F25
-	FMOVQ 384(R2), F26
-	FMOVQ 384(R2), F27
-	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
-	WORD $0x6e2dddad // fmul v13.4s, v13.4s, v13.4s
-	WORD $0x6e2eddce // fmul v14.4s, v14.4s, v14.4s
-	WORD $0x6e2fddef // fmul v15.4s, v15.4s, v15.4s
-	FMOVQ 640(R2), F28
-	WORD $0x4e3ccd98 // fmla v24.4s, v12.4s, v28.4s
-	WORD $0x4e3ccdb9 // fmla v25.4s, v13.4s, v28.4s
-	WORD $0x4e3ccdda // fmla v26.4s, v14.4s, v28.4s
-	WORD $0x4e3ccdfb // fmla v27.4s, v15.4s, v28.4s
-	FMOVQ 512(R2), F12
-	WORD $0x4e2ccc98 // fmla v24.4s, v4.4s, v12.4s
-	WORD $0x4e2cccb9 // fmla v25.4s, v5.4s, v12.4s
-	WORD $0x4e2cccda // fmla v26.4s, v6.4s, v12.4s
-	WORD $0x4e2cccfb // fmla v27.4s, v7.4s, v12.4s
+	WORD $0x4e2cd6a4 // fadd v4.4s, v21.4s, v12.4s
+	WORD $0x4e2dd6c5 // fadd v5.4s, v22.4s, v13.4s
+	WORD $0x4e2ed6e6 // fadd v6.4s, v23.4s, v14.4s
+	WORD $0x4e2fd607 // fadd v7.4s, v16.4s, v15.4s
+	FMOVQ 384(R2), F12
+	FMOVQ 384(R2), F13
+	FMOVQ 384(R2), F14
+	FMOVQ 384(R2), F15
+	WORD $0x6e24dc84 // fmul v4.4s, v4.4s, v4.4s
+	WORD $0x6e25dca5 // fmul v5.4s, v5.4s, v5.4s
+	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
+	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
+	FMOVQ 512(R2), F24
+	WORD $0x4e38cc8c // fmla v12.4s, v4.4s, v24.4s
+	WORD $0x4e38ccad // fmla v13.4s, v5.4s, v24.4s
+	WORD $0x4e38ccce // fmla v14.4s, v6.4s, v24.4s
+	WORD $0x4e38ccef // fmla v15.4s, v7.4s, v24.4s
 	FMOVQ 144(R0), F4
-	WORD $0x4e24c705 // fmaxnm v5.4s, v24.4s, v4.4s
-	WORD $0x4e24c726 // fmaxnm v6.4s, v25.4s, v4.4s
-	WORD $0x4e24c747 // fmaxnm v7.4s, v26.4s, v4.4s
-	WORD $0x4e24c764 // fmaxnm v4.4s, v27.4s, v4.4s
+	WORD $0x4e24c585 // fmaxnm v5.4s, v12.4s, v4.4s
+	WORD $0x4e24c5a6 // fmaxnm v6.4s, v13.4s, v4.4s
+	WORD $0x4e24c5c7 // fmaxnm v7.4s, v14.4s, v4.4s
+	WORD $0x4e24c5e4 // fmaxnm v4.4s, v15.4s, v4.4s
 	FMOVQ 160(R0), F12
 	WORD $0x4eacc4a5 // fminnm v5.4s, v5.4s, v12.4s
 	WORD $0x4eacc4c6 // fminnm v6.4s, v6.4s, v12.4s
@@ -11446,18 +11300,18 @@ bundle1:
 	WORD $0x6e28dd81 // fmul v1.4s, v12.4s, v8.4s
 	WORD $0x6e29dda2 // fmul v2.4s, v13.4s, v9.4s
 	WORD $0x6e2addc7 // fmul v7.4s, v14.4s, v10.4s
-	FMOVQ 768(R2), F8
+	FMOVQ 640(R2), F8
 	WORD $0x4e23cc08 // fmla v8.4s, v0.4s, v3.4s
-	FMOVQ 784(R2), F0
+	FMOVQ 656(R2), F0
 	WORD $0x4e24cc20 // fmla v0.4s, v1.4s, v4.4s
-	FMOVQ 800(R2), F1
+	FMOVQ 672(R2), F1
 	WORD $0x4e25cc41 // fmla v1.4s, v2.4s, v5.4s
-	FMOVQ 816(R2), F2
+	FMOVQ 688(R2), F2
 	WORD $0x4e26cce2 // fmla v2.4s, v7.4s, v6.4s
-	FMOVQ F8, 768(R2)
-	FMOVQ F0, 784(R2)
-	FMOVQ F1, 800(R2)
-	FMOVQ F2, 816(R2)
+	FMOVQ F8, 640(R2)
+	FMOVQ F0, 656(R2)
+	FMOVQ F1, 672(R2)
+	FMOVQ F2, 688(R2)
 	FMOVQ 0(R3), F0
 	FMOVQ 16(R3), F1
 	FMOVQ 32(R3), F2
@@ -11527,41 +11381,28 @@ bundle1:
 	WORD $0x4e25cd21 // fmla v1.4s, v9.4s, v5.4s
 	WORD $0x4e26cd42 // fmla v2.4s, v10.4s, v6.4s
 	WORD $0x4e27cd63 // fmla v3.4s, v11.4s, v7.4s
-	WORD $0x6e2cdea4 // fmul v4.4s, v21.4s, v12.4s
-	WORD $0x6e2ddec5 // fmul v5.4s, v22.4s, v13.4s
-	WORD $0x6e2edee6 // fmul v6.4s, v23.4s, v14.4s
-	WORD $0x6e2fde07 // fmul v7.4s, v16.4s, v15.4s
-	WORD $0x4ea8cd04 // fmls v4.4s, v8.4s, v8.4s
-	WORD $0x4ea9cd25 // fmls v5.4s, v9.4s, v9.4s
-	WORD $0x4eaacd46 // fmls v6.4s, v10.4s, v10.4s
-	WORD $0x4eabcd67 // fmls v7.4s, v11.4s, v11.4s
-	WORD $0x4e2cd6ac // fadd v12.4s, v21.4s, v12.4s
-	WORD $0x4e2dd6cd // fadd v13.4s, v22.4s, v13.4s
-	WORD $0x4e2ed6ee // fadd v14.4s, v23.4s, v14.4s
-	WORD $0x4e2fd60f // fadd v15.4s, v16.4s, v15.4s
-	FMOVQ 384(R2), F24
-	FMOVQ 384(R2), F25
-	FMOVQ 384(R2), F26
-	FMOVQ 384(R2), F27
-	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
-	WORD $0x6e2dddad // fmul v13.4s, v13.4s, v13.4s
-	WORD $0x6e2eddce // fmul v14.4s, v14.4s, v14.4s
-	WORD $0x6e2fddef // fmul v15.4s, v15.4s, v15.4s
-	FMOVQ 640(R2), F28
-	WORD $0x4e3ccd98 // fmla v24.4s, v12.4s, v28.4s
-	WORD $0x4e3ccdb9 // fmla v25.4s, v13.4s, v28.4s
-	WORD $0x4e3ccdda // fmla v26.4s, v14.4s, v28.4s
-	WORD $0x4e3ccdfb // fmla v27.4s, v15.4s, v28.4s
-	FMOVQ 512(R2), F12
-	WORD $0x4e2ccc98 // fmla v24.4s, v4.4s, v12.4s
-	WORD $0x4e2cccb9 // fmla v25.4s, v5.4s, v12.4s
-	WORD $0x4e2cccda // fmla v26.4s, v6.4s, v12.4s
-	WORD $0x4e2cccfb // fmla v27.4s, v7.4s, v12.4s
+	WORD $0x4e2cd6a4 // fadd v4.4s, v21.4s, v12.4s
+	WORD $0x4e2dd6c5 // fadd v5.4s, v22.4s, v13.4s
+	WORD $0x4e2ed6e6 // fadd v6.4s, v23.4s, v14.4s
+	WORD $0x4e2fd607 // fadd v7.4s, v16.4s, v15.4s
+	FMOVQ 384(R2), F12
+	FMOVQ 384(R2), F13
+	FMOVQ 384(R2), F14
+	FMOVQ 384(R2), F15
+	WORD $0x6e24dc84 // fmul v4.4s, v4.4s, v4.4s
+	WORD $0x6e25dca5 // fmul v5.4s, v5.4s, v5.4s
+	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
+	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
+	FMOVQ 512(R2), F24
+	WORD $0x4e38cc8c // fmla v12.4s, v4.4s, v24.4s
+	WORD $0x4e38ccad // fmla v13.4s, v5.4s, v24.4s
+	WORD $0x4e38ccce // fmla v14.4s, v6.4s, v24.4s
+	WORD $0x4e38ccef // fmla v15.4s, v7.4s, v24.4s
 	FMOVQ 144(R0), F4
-	WORD $0x4e24c705 // fmaxnm v5.4s, v24.4s, v4.4s
-	WORD $0x4e24c726 // fmaxnm v6.4s, v25.4s, v4.4s
-	WORD $0x4e24c747 // fmaxnm v7.4s, v26.4s, v4.4s
-	WORD $0x4e24c764 // fmaxnm v4.4s, v27.4s, v4.4s
+	WORD $0x4e24c585 // fmaxnm v5.4s, v12.4s, v4.4s
+	WORD $0x4e24c5a6 // fmaxnm v6.4s, v13.4s, v4.4s
+	WORD $0x4e24c5c7 // fmaxnm v7.4s, v14.4s, v4.4s
+	WORD $0x4e24c5e4 // fmaxnm v4.4s, v15.4s, v4.4s
 	FMOVQ 160(R0), F12
 	WORD $0x4eacc4a5 // fminnm v5.4s, v5.4s, v12.4s
 	WORD $0x4eacc4c6 // fminnm v6.4s, v6.4s, v12.4s
@@ -11709,18 +11550,18 @@ bundle1:
 	WORD $0x6e28dd81 // fmul v1.4s, v12.4s, v8.4s
 	WORD $0x6e29dda2 // fmul v2.4s, v13.4s, v9.4s
 	WORD $0x6e2addc7 // fmul v7.4s, v14.4s, v10.4s
-	FMOVQ 768(R2), F8
+	FMOVQ 640(R2), F8
 	WORD $0x4e23cc08 // fmla v8.4s, v0.4s, v3.4s
-	FMOVQ 784(R2), F0
+	FMOVQ 656(R2), F0
 	WORD $0x4e24cc20 // fmla v0.4s, v1.4s, v4.4s
-	FMOVQ 800(R2), F1
+	FMOVQ 672(R2), F1
 	WORD $0x4e25cc41 // fmla v1.4s, v2.4s, v5.4s
-	FMOVQ 816(R2), F2
+	FMOVQ 688(R2), F2
 	WORD $0x4e26cce2 // fmla v2.4s, v7.4s, v6.4s
-	FMOVQ F8, 768(R2)
-	FMOVQ F0, 784(R2)
-	FMOVQ F1, 800(R2)
-	FMOVQ F2, 816(R2)
+	FMOVQ F8, 640(R2)
+	FMOVQ F0, 656(R2)
+	FMOVQ F1, 672(R2)
+	FMOVQ F2, 688(R2)
 	FMOVQ 0(R3), F0
 	FMOVQ 16(R3), F1
 	FMOVQ 32(R3), F2
@@ -11791,41 +11632,28 @@ bundle1:
 	WORD $0x4e25cd21 // fmla v1.4s, v9.4s, v5.4s
 	WORD $0x4e26cd42 // fmla v2.4s, v10.4s, v6.4s
 	WORD $0x4e27cd63 // fmla v3.4s, v11.4s, v7.4s
-	WORD $0x6e2cdea4 // fmul v4.4s, v21.4s, v12.4s
-	WORD $0x6e2ddec5 // fmul v5.4s, v22.4s, v13.4s
-	WORD $0x6e2edee6 // fmul v6.4s, v23.4s, v14.4s
-	WORD $0x6e2fde07 // fmul v7.4s, v16.4s, v15.4s
-	WORD $0x4ea8cd04 // fmls v4.4s, v8.4s, v8.4s
-	WORD $0x4ea9cd25 // fmls v5.4s, v9.4s, v9.4s
-	WORD $0x4eaacd46 // fmls v6.4s, v10.4s, v10.4s
-	WORD $0x4eabcd67 // fmls v7.4s, v11.4s, v11.4s
-	WORD $0x4e2cd6ac // fadd v12.4s, v21.4s, v12.4s
-	WORD $0x4e2dd6cd // fadd v13.4s, v22.4s, v13.4s
-	WORD $0x4e2ed6ee // fadd v14.4s, v23.4s, v14.4s
-	WORD $0x4e2fd60f // fadd v15.4s, v16.4s, v15.4s
-	FMOVQ 384(R2), F24
-	FMOVQ 384(R2), F25
-	FMOVQ 384(R2), F26
-	FMOVQ 384(R2), F27
-	WORD $0x6e2cdd8c // fmul v12.4s, v12.4s, v12.4s
-	WORD $0x6e2dddad // fmul v13.4s, v13.4s, v13.4s
-	WORD $0x6e2eddce // fmul v14.4s, v14.4s, v14.4s
-	WORD $0x6e2fddef // fmul v15.4s, v15.4s, v15.4s
-	FMOVQ 640(R2), F28
-	WORD $0x4e3ccd98 // fmla v24.4s, v12.4s, v28.4s
-	WORD $0x4e3ccdb9 // fmla v25.4s, v13.4s, v28.4s
-	WORD $0x4e3ccdda // fmla v26.4s, v14.4s, v28.4s
-	WORD $0x4e3ccdfb // fmla v27.4s, v15.4s, v28.4s
-	FMOVQ 512(R2), F12
-	WORD $0x4e2ccc98 // fmla v24.4s, v4.4s, v12.4s
-	WORD $0x4e2cccb9 // fmla v25.4s, v5.4s, v12.4s
-	WORD $0x4e2cccda // fmla v26.4s, v6.4s, v12.4s
-	WORD $0x4e2cccfb // fmla v27.4s, v7.4s, v12.4s
+	WORD $0x4e2cd6a4 // fadd v4.4s, v21.4s, v12.4s
+	WORD $0x4e2dd6c5 // fadd v5.4s, v22.4s, v13.4s
+	WORD $0x4e2ed6e6 // fadd v6.4s, v23.4s, v14.4s
+	WORD $0x4e2fd607 // fadd v7.4s, v16.4s, v15.4s
+	FMOVQ 384(R2), F12
+	FMOVQ 384(R2), F13
+	FMOVQ 384(R2), F14
+	FMOVQ 384(R2), F15
+	WORD $0x6e24dc84 // fmul v4.4s, v4.4s, v4.4s
+	WORD $0x6e25dca5 // fmul v5.4s, v5.4s, v5.4s
+	WORD $0x6e26dcc6 // fmul v6.4s, v6.4s, v6.4s
+	WORD $0x6e27dce7 // fmul v7.4s, v7.4s, v7.4s
+	FMOVQ 512(R2), F24
+	WORD $0x4e38cc8c // fmla v12.4s, v4.4s, v24.4s
+	WORD $0x4e38ccad // fmla v13.4s, v5.4s, v24.4s
+	WORD $0x4e38ccce // fmla v14.4s, v6.4s, v24.4s
+	WORD $0x4e38ccef // fmla v15.4s, v7.4s, v24.4s
 	FMOVQ 144(R0), F4
-	WORD $0x4e24c705 // fmaxnm v5.4s, v24.4s, v4.4s
-	WORD $0x4e24c726 // fmaxnm v6.4s, v25.4s, v4.4s
-	WORD $0x4e24c747 // fmaxnm v7.4s, v26.4s, v4.4s
-	WORD $0x4e24c764 // fmaxnm v4.4s, v27.4s, v4.4s
+	WORD $0x4e24c585 // fmaxnm v5.4s, v12.4s, v4.4s
+	WORD $0x4e24c5a6 // fmaxnm v6.4s, v13.4s, v4.4s
+	WORD $0x4e24c5c7 // fmaxnm v7.4s, v14.4s, v4.4s
+	WORD $0x4e24c5e4 // fmaxnm v4.4s, v15.4s, v4.4s
 	FMOVQ 160(R0), F12
 	WORD $0x4eacc4a5 // fminnm v5.4s, v5.4s, v12.4s
 	WORD $0x4eacc4c6 // fminnm v6.4s, v6.4s, v12.4s
@@ -11973,26 +11801,26 @@ bundle1:
 	WORD $0x6e28dd81 // fmul v1.4s, v12.4s, v8.4s
 	WORD $0x6e29dda2 // fmul v2.4s, v13.4s, v9.4s
 	WORD $0x6e2addc7 // fmul v7.4s, v14.4s, v10.4s
-	FMOVQ 768(R2), F8
+	FMOVQ 640(R2), F8
 	WORD $0x4e23cc08 // fmla v8.4s, v0.4s, v3.4s
-	FMOVQ 784(R2), F0
+	FMOVQ 656(R2), F0
 	WORD $0x4e24cc20 // fmla v0.4s, v1.4s, v4.4s
-	FMOVQ 800(R2), F1
+	FMOVQ 672(R2), F1
 	WORD $0x4e25cc41 // fmla v1.4s, v2.4s, v5.4s
-	FMOVQ 816(R2), F2
+	FMOVQ 688(R2), F2
 	WORD $0x4e26cce2 // fmla v2.4s, v7.4s, v6.4s
-	FMOVQ F8, 768(R2)
-	FMOVQ F0, 784(R2)
-	FMOVQ F1, 800(R2)
-	FMOVQ F2, 816(R2)
-	FMOVQ 768(R2), F0
-	FMOVQ 784(R2), F1
-	FMOVQ 800(R2), F2
-	FMOVQ 816(R2), F3
-	FMOVQ 896(R2), F4
-	FMOVQ 912(R2), F5
-	FMOVQ 928(R2), F6
-	FMOVQ 944(R2), F7
+	FMOVQ F8, 640(R2)
+	FMOVQ F0, 656(R2)
+	FMOVQ F1, 672(R2)
+	FMOVQ F2, 688(R2)
+	FMOVQ 640(R2), F0
+	FMOVQ 656(R2), F1
+	FMOVQ 672(R2), F2
+	FMOVQ 688(R2), F3
+	FMOVQ 768(R2), F4
+	FMOVQ 784(R2), F5
+	FMOVQ 800(R2), F6
+	FMOVQ 816(R2), F7
 	WORD $0x4e25d484 // fadd v4.4s, v4.4s, v5.4s
 	WORD $0x4e26d484 // fadd v4.4s, v4.4s, v6.4s
 	WORD $0x4e27d484 // fadd v4.4s, v4.4s, v7.4s
@@ -30282,229 +30110,6 @@ bundle:
 	BLT bundle
 	RET
 
-TEXT ·rowsSteerNEON(SB), $32-8
-	MOVD $constants<>(SB), R0
-	MOVD r+0(FP), R1
-	MOVD (Rows_Out+0)(R1), R2
-	MOVD (Rows_In+0)(R1), R3
-	MOVD (Rows_Numbers+0)(R1), R4
-	MOVD $0, R5
-
-bundle:
-	MOVD 72(R3), R6
-	ADD R5<<2, R6, R6
-	FMOVQ 0(R6), F0
-	FMOVQ 16(R6), F1
-	WORD $0x6ea1d802 // frsqrte v2.4s, v0.4s
-	WORD $0x6e22dc43 // fmul v3.4s, v2.4s, v2.4s
-	WORD $0x4ea3fc03 // frsqrts v3.4s, v0.4s, v3.4s
-	WORD $0x6e23dc42 // fmul v2.4s, v2.4s, v3.4s
-	WORD $0x6ea1d823 // frsqrte v3.4s, v1.4s
-	WORD $0x6e23dc64 // fmul v4.4s, v3.4s, v3.4s
-	WORD $0x4ea4fc24 // frsqrts v4.4s, v1.4s, v4.4s
-	WORD $0x6e24dc63 // fmul v3.4s, v3.4s, v4.4s
-	WORD $0x6e22dc00 // fmul v0.4s, v0.4s, v2.4s
-	WORD $0x6e23dc21 // fmul v1.4s, v1.4s, v3.4s
-	FMOVQ 16(R0), F4
-	WORD $0x6e24dc45 // fmul v5.4s, v2.4s, v4.4s
-	WORD $0x6e24dc66 // fmul v6.4s, v3.4s, v4.4s
-	WORD $0x4ea41c87 // mov v7.16b, v4.16b
-	WORD $0x4ea0cca7 // fmls v7.4s, v5.4s, v0.4s
-	WORD $0x4ea41c84 // mov v4.16b, v4.16b
-	WORD $0x4ea1ccc4 // fmls v4.4s, v6.4s, v1.4s
-	WORD $0x4e27cc00 // fmla v0.4s, v0.4s, v7.4s
-	WORD $0x4e24cc21 // fmla v1.4s, v1.4s, v4.4s
-	WORD $0x4e27cc42 // fmla v2.4s, v2.4s, v7.4s
-	WORD $0x4e24cc63 // fmla v3.4s, v3.4s, v4.4s
-	WORD $0x6e22dc40 // fmul v0.4s, v2.4s, v2.4s
-	WORD $0x6e23dc61 // fmul v1.4s, v3.4s, v3.4s
-	WORD $0x6e20dc00 // fmul v0.4s, v0.4s, v0.4s
-	WORD $0x6e21dc21 // fmul v1.4s, v1.4s, v1.4s
-	MOVD 0(R3), R6
-	ADD R5<<2, R6, R6
-	FMOVQ 0(R6), F2
-	WORD $0x6e22dc02 // fmul v2.4s, v0.4s, v2.4s
-	FMOVQ 16(R6), F3
-	WORD $0x6e23dc23 // fmul v3.4s, v1.4s, v3.4s
-	MOVD 24(R3), R6
-	ADD R5<<2, R6, R6
-	FMOVQ 0(R6), F4
-	WORD $0x6e24dc04 // fmul v4.4s, v0.4s, v4.4s
-	FMOVQ 16(R6), F5
-	WORD $0x6e25dc25 // fmul v5.4s, v1.4s, v5.4s
-	MOVD 48(R3), R6
-	ADD R5<<2, R6, R6
-	FMOVQ 0(R6), F6
-	WORD $0x6e26dc00 // fmul v0.4s, v0.4s, v6.4s
-	FMOVQ 16(R6), F6
-	WORD $0x6e26dc21 // fmul v1.4s, v1.4s, v6.4s
-	WORD $0x4ea4d446 // fsub v6.4s, v2.4s, v4.4s
-	WORD $0x4ea5d467 // fsub v7.4s, v3.4s, v5.4s
-	FMOVQ 16(R0), F8
-	WORD $0x6e28dcc6 // fmul v6.4s, v6.4s, v8.4s
-	WORD $0x6e28dce7 // fmul v7.4s, v7.4s, v8.4s
-	FMOVQ 192(R0), F9
-	FMOVQ 192(R0), F10
-	WORD $0x4e26ccc9 // fmla v9.4s, v6.4s, v6.4s
-	WORD $0x4e27ccea // fmla v10.4s, v7.4s, v7.4s
-	WORD $0x4e20cc09 // fmla v9.4s, v0.4s, v0.4s
-	WORD $0x4e21cc2a // fmla v10.4s, v1.4s, v1.4s
-	WORD $0x6ea1d92b // frsqrte v11.4s, v9.4s
-	WORD $0x6e2bdd6c // fmul v12.4s, v11.4s, v11.4s
-	WORD $0x4eacfd2c // frsqrts v12.4s, v9.4s, v12.4s
-	WORD $0x6e2cdd6b // fmul v11.4s, v11.4s, v12.4s
-	WORD $0x6ea1d94c // frsqrte v12.4s, v10.4s
-	WORD $0x6e2cdd8d // fmul v13.4s, v12.4s, v12.4s
-	WORD $0x4eadfd4d // frsqrts v13.4s, v10.4s, v13.4s
-	WORD $0x6e2ddd8c // fmul v12.4s, v12.4s, v13.4s
-	WORD $0x6e2bdd29 // fmul v9.4s, v9.4s, v11.4s
-	WORD $0x6e2cdd4a // fmul v10.4s, v10.4s, v12.4s
-	FMOVQ 16(R0), F13
-	WORD $0x6e2ddd6e // fmul v14.4s, v11.4s, v13.4s
-	WORD $0x6e2ddd8f // fmul v15.4s, v12.4s, v13.4s
-	WORD $0x4ead1db0 // mov v16.16b, v13.16b
-	WORD $0x4ea9cdd0 // fmls v16.4s, v14.4s, v9.4s
-	WORD $0x4ead1dad // mov v13.16b, v13.16b
-	WORD $0x4eaacded // fmls v13.4s, v15.4s, v10.4s
-	WORD $0x4e30cd29 // fmla v9.4s, v9.4s, v16.4s
-	WORD $0x4e2dcd4a // fmla v10.4s, v10.4s, v13.4s
-	WORD $0x4e30cd6b // fmla v11.4s, v11.4s, v16.4s
-	WORD $0x4e2dcd8c // fmla v12.4s, v12.4s, v13.4s
-	WORD $0x4e24d442 // fadd v2.4s, v2.4s, v4.4s
-	WORD $0x4e25d463 // fadd v3.4s, v3.4s, v5.4s
-	WORD $0x6e28dc42 // fmul v2.4s, v2.4s, v8.4s
-	WORD $0x6e28dc63 // fmul v3.4s, v3.4s, v8.4s
-	WORD $0x4ea9d442 // fsub v2.4s, v2.4s, v9.4s
-	WORD $0x4eaad463 // fsub v3.4s, v3.4s, v10.4s
-	FMOVQ 64(R0), F4
-	WORD $0x4e24c442 // fmaxnm v2.4s, v2.4s, v4.4s
-	WORD $0x4e24c463 // fmaxnm v3.4s, v3.4s, v4.4s
-	FMOVS 4(R4), F4
-	WORD $0x4e040484 // dup v4.4s, v4.s[0]
-	FMOVQ 0(R0), F5
-	WORD $0x4e24cc45 // fmla v5.4s, v2.4s, v4.4s
-	FMOVQ 0(R0), F2
-	WORD $0x4e24cc62 // fmla v2.4s, v3.4s, v4.4s
-	FMOVQ 240(R0), F3
-	WORD $0x6e23dca4 // fmul v4.4s, v5.4s, v3.4s
-	WORD $0x6e23dc48 // fmul v8.4s, v2.4s, v3.4s
-	WORD $0x6ea1d88d // frsqrte v13.4s, v4.4s
-	WORD $0x6e2dddae // fmul v14.4s, v13.4s, v13.4s
-	WORD $0x4eaefc8e // frsqrts v14.4s, v4.4s, v14.4s
-	WORD $0x6e2eddad // fmul v13.4s, v13.4s, v14.4s
-	WORD $0x6ea1d90e // frsqrte v14.4s, v8.4s
-	WORD $0x6e2eddcf // fmul v15.4s, v14.4s, v14.4s
-	WORD $0x4eaffd0f // frsqrts v15.4s, v8.4s, v15.4s
-	WORD $0x6e2fddce // fmul v14.4s, v14.4s, v15.4s
-	WORD $0x6e2ddc84 // fmul v4.4s, v4.4s, v13.4s
-	WORD $0x6e2edd08 // fmul v8.4s, v8.4s, v14.4s
-	FMOVQ 16(R0), F15
-	WORD $0x6e2fddb0 // fmul v16.4s, v13.4s, v15.4s
-	WORD $0x6e2fddd1 // fmul v17.4s, v14.4s, v15.4s
-	WORD $0x4eaf1df2 // mov v18.16b, v15.16b
-	WORD $0x4ea4ce12 // fmls v18.4s, v16.4s, v4.4s
-	WORD $0x4eaf1def // mov v15.16b, v15.16b
-	WORD $0x4ea8ce2f // fmls v15.4s, v17.4s, v8.4s
-	WORD $0x4e32cc84 // fmla v4.4s, v4.4s, v18.4s
-	WORD $0x4e2fcd08 // fmla v8.4s, v8.4s, v15.4s
-	WORD $0x4e32cdad // fmla v13.4s, v13.4s, v18.4s
-	WORD $0x4e2fcdce // fmla v14.4s, v14.4s, v15.4s
-	WORD $0x4e29d524 // fadd v4.4s, v9.4s, v9.4s
-	WORD $0x4e2ad548 // fadd v8.4s, v10.4s, v10.4s
-	FMOVS 0(R4), F9
-	WORD $0x4e040529 // dup v9.4s, v9.s[0]
-	WORD $0x4e29cc85 // fmla v5.4s, v4.4s, v9.4s
-	WORD $0x4e29cd02 // fmla v2.4s, v8.4s, v9.4s
-	WORD $0x6e23dca4 // fmul v4.4s, v5.4s, v3.4s
-	WORD $0x6e23dc42 // fmul v2.4s, v2.4s, v3.4s
-	WORD $0x6ea1d883 // frsqrte v3.4s, v4.4s
-	WORD $0x6e23dc65 // fmul v5.4s, v3.4s, v3.4s
-	WORD $0x4ea5fc85 // frsqrts v5.4s, v4.4s, v5.4s
-	WORD $0x6e25dc63 // fmul v3.4s, v3.4s, v5.4s
-	WORD $0x6ea1d845 // frsqrte v5.4s, v2.4s
-	WORD $0x6e25dca8 // fmul v8.4s, v5.4s, v5.4s
-	WORD $0x4ea8fc48 // frsqrts v8.4s, v2.4s, v8.4s
-	WORD $0x6e28dca5 // fmul v5.4s, v5.4s, v8.4s
-	WORD $0x6e23dc84 // fmul v4.4s, v4.4s, v3.4s
-	WORD $0x6e25dc42 // fmul v2.4s, v2.4s, v5.4s
-	FMOVQ 16(R0), F8
-	WORD $0x6e28dc69 // fmul v9.4s, v3.4s, v8.4s
-	WORD $0x6e28dcaa // fmul v10.4s, v5.4s, v8.4s
-	WORD $0x4ea81d0f // mov v15.16b, v8.16b
-	WORD $0x4ea4cd2f // fmls v15.4s, v9.4s, v4.4s
-	WORD $0x4ea81d08 // mov v8.16b, v8.16b
-	WORD $0x4ea2cd48 // fmls v8.4s, v10.4s, v2.4s
-	WORD $0x4e2fcc84 // fmla v4.4s, v4.4s, v15.4s
-	WORD $0x4e28cc42 // fmla v2.4s, v2.4s, v8.4s
-	WORD $0x4e2fcc63 // fmla v3.4s, v3.4s, v15.4s
-	WORD $0x4e28cca5 // fmla v5.4s, v5.4s, v8.4s
-	FMOVQ 256(R0), F2
-	WORD $0x6e22dda4 // fmul v4.4s, v13.4s, v2.4s
-	WORD $0x6e22ddc2 // fmul v2.4s, v14.4s, v2.4s
-	WORD $0x4e24c463 // fmaxnm v3.4s, v3.4s, v4.4s
-	WORD $0x4e22c4a2 // fmaxnm v2.4s, v5.4s, v2.4s
-	WORD $0x4e2dd464 // fadd v4.4s, v3.4s, v13.4s
-	WORD $0x4e2ed445 // fadd v5.4s, v2.4s, v14.4s
-	WORD $0x4eadd463 // fsub v3.4s, v3.4s, v13.4s
-	WORD $0x4eaed442 // fsub v2.4s, v2.4s, v14.4s
-	WORD $0x6e2bdc63 // fmul v3.4s, v3.4s, v11.4s
-	WORD $0x6e2cdc42 // fmul v2.4s, v2.4s, v12.4s
-	WORD $0x6e26dc66 // fmul v6.4s, v3.4s, v6.4s
-	WORD $0x6e27dc47 // fmul v7.4s, v2.4s, v7.4s
-	MOVD 0(R2), R6
-	WORD $0x4e26d488 // fadd v8.4s, v4.4s, v6.4s
-	WORD $0x4e27d4a9 // fadd v9.4s, v5.4s, v7.4s
-	WORD $0x6e20dc60 // fmul v0.4s, v3.4s, v0.4s
-	WORD $0x6e21dc41 // fmul v1.4s, v2.4s, v1.4s
-	FMOVQ 272(R0), F2
-	WORD $0x4ea28503 // add v3.4s, v8.4s, v2.4s
-	WORD $0x4ea28522 // add v2.4s, v9.4s, v2.4s
-	WORD $0x4ea31c63 // mov v3.16b, v3.16b
-	WORD $0x4ea21c42 // mov v2.16b, v2.16b
-	FMOVQ 128(R0), F8
-	WORD $0x4e281c63 // and v3.16b, v3.16b, v8.16b
-	WORD $0x4e281c42 // and v2.16b, v2.16b, v8.16b
-	FMOVQ 272(R0), F8
-	WORD $0x4ea88400 // add v0.4s, v0.4s, v8.4s
-	WORD $0x4ea88421 // add v1.4s, v1.4s, v8.4s
-	WORD $0x6f300400 // ushr v0.4s, v0.4s, #16
-	WORD $0x6f300421 // ushr v1.4s, v1.4s, #16
-	WORD $0x4ea01c60 // orr v0.16b, v3.16b, v0.16b
-	WORD $0x4ea11c41 // orr v1.16b, v2.16b, v1.16b
-	ADD R5<<2, R6, R6
-	FMOVQ F0, 0(R6)
-	FMOVQ F1, 16(R6)
-	MOVD 24(R2), R6
-	WORD $0x4ea6d480 // fsub v0.4s, v4.4s, v6.4s
-	WORD $0x4ea7d4a1 // fsub v1.4s, v5.4s, v7.4s
-	MOVD 96(R3), R7
-	ADD R5<<2, R7, R7
-	FMOVQ 0(R7), F2
-	FMOVQ 16(R7), F3
-	FMOVQ 272(R0), F4
-	WORD $0x4ea48400 // add v0.4s, v0.4s, v4.4s
-	WORD $0x4ea48421 // add v1.4s, v1.4s, v4.4s
-	WORD $0x4ea01c00 // mov v0.16b, v0.16b
-	WORD $0x4ea11c21 // mov v1.16b, v1.16b
-	FMOVQ 128(R0), F4
-	WORD $0x4e241c00 // and v0.16b, v0.16b, v4.16b
-	WORD $0x4e241c21 // and v1.16b, v1.16b, v4.16b
-	FMOVQ 272(R0), F4
-	WORD $0x4ea48442 // add v2.4s, v2.4s, v4.4s
-	WORD $0x4ea48463 // add v3.4s, v3.4s, v4.4s
-	WORD $0x6f300442 // ushr v2.4s, v2.4s, #16
-	WORD $0x6f300463 // ushr v3.4s, v3.4s, #16
-	WORD $0x4ea21c00 // orr v0.16b, v0.16b, v2.16b
-	WORD $0x4ea31c21 // orr v1.16b, v1.16b, v3.16b
-	ADD R5<<2, R6, R6
-	FMOVQ F0, 0(R6)
-	FMOVQ F1, 16(R6)
-	ADD $0x08, R5
-	MOVD (Rows_Length+0)(R1), R6
-	CMP R6, R5
-	BLT bundle
-	RET
-
 TEXT ·rowsDenseNEON(SB), $32-8
 	MOVD $constants<>(SB), R0
 	MOVD r+0(FP), R0
@@ -31358,7 +30963,7 @@ bundle:
 	WORD $0x4e24cd06 // fmla v6.4s, v8.4s, v4.4s
 	FMOVQ 0(R0), F4
 	WORD $0x4e25cd24 // fmla v4.4s, v9.4s, v5.4s
-	FMOVQ 288(R0), F5
+	FMOVQ 240(R0), F5
 	WORD $0x6e25dcc6 // fmul v6.4s, v6.4s, v5.4s
 	WORD $0x6e25dc84 // fmul v4.4s, v4.4s, v5.4s
 	FMOVQ 0(R0), F5
@@ -31390,7 +30995,7 @@ bundle:
 	WORD $0x4e2acd29 // fmla v9.4s, v9.4s, v10.4s
 	WORD $0x6e26dd05 // fmul v5.4s, v8.4s, v6.4s
 	WORD $0x6e24dd27 // fmul v7.4s, v9.4s, v4.4s
-	FMOVQ 304(R0), F8
+	FMOVQ 256(R0), F8
 	WORD $0x6e28dca5 // fmul v5.4s, v5.4s, v8.4s
 	WORD $0x6e28dce7 // fmul v7.4s, v7.4s, v8.4s
 	WORD $0x6e25dc00 // fmul v0.4s, v0.4s, v5.4s
@@ -31581,6 +31186,26 @@ bundle:
 	WORD $0x4ea41c86 // mov v6.16b, v4.16b
 	WORD $0x4ea41c87 // mov v7.16b, v4.16b
 	WORD $0x4ea41c84 // mov v4.16b, v4.16b
+	FMOVQ 288(R0), F8
+	WORD $0x4e281c09 // and v9.16b, v0.16b, v8.16b
+	WORD $0x4e281c2a // and v10.16b, v1.16b, v8.16b
+	WORD $0x4e281c4b // and v11.16b, v2.16b, v8.16b
+	WORD $0x4e281c68 // and v8.16b, v3.16b, v8.16b
+	WORD $0x4e21d929 // scvtf v9.4s, v9.4s
+	WORD $0x4e21d94a // scvtf v10.4s, v10.4s
+	WORD $0x4e21d96b // scvtf v11.4s, v11.4s
+	WORD $0x4e21d908 // scvtf v8.4s, v8.4s
+	FMOVQ 304(R0), F12
+	WORD $0x6e2cdd29 // fmul v9.4s, v9.4s, v12.4s
+	WORD $0x6e2cdd4a // fmul v10.4s, v10.4s, v12.4s
+	WORD $0x6e2cdd6b // fmul v11.4s, v11.4s, v12.4s
+	WORD $0x6e2cdd08 // fmul v8.4s, v8.4s, v12.4s
+	FMOVS 0(R4), F12
+	WORD $0x4e04058c // dup v12.4s, v12.s[0]
+	WORD $0x4e2ccd25 // fmla v5.4s, v9.4s, v12.4s
+	WORD $0x4e2ccd46 // fmla v6.4s, v10.4s, v12.4s
+	WORD $0x4e2ccd67 // fmla v7.4s, v11.4s, v12.4s
+	WORD $0x4e2ccd04 // fmla v4.4s, v8.4s, v12.4s
 	FMOVQ 320(R0), F8
 	WORD $0x4e281c09 // and v9.16b, v0.16b, v8.16b
 	WORD $0x4e281c2a // and v10.16b, v1.16b, v8.16b
@@ -31595,33 +31220,13 @@ bundle:
 	WORD $0x6e2cdd4a // fmul v10.4s, v10.4s, v12.4s
 	WORD $0x6e2cdd6b // fmul v11.4s, v11.4s, v12.4s
 	WORD $0x6e2cdd08 // fmul v8.4s, v8.4s, v12.4s
-	FMOVS 0(R4), F12
-	WORD $0x4e04058c // dup v12.4s, v12.s[0]
-	WORD $0x4e2ccd25 // fmla v5.4s, v9.4s, v12.4s
-	WORD $0x4e2ccd46 // fmla v6.4s, v10.4s, v12.4s
-	WORD $0x4e2ccd67 // fmla v7.4s, v11.4s, v12.4s
-	WORD $0x4e2ccd04 // fmla v4.4s, v8.4s, v12.4s
-	FMOVQ 352(R0), F8
-	WORD $0x4e281c09 // and v9.16b, v0.16b, v8.16b
-	WORD $0x4e281c2a // and v10.16b, v1.16b, v8.16b
-	WORD $0x4e281c4b // and v11.16b, v2.16b, v8.16b
-	WORD $0x4e281c68 // and v8.16b, v3.16b, v8.16b
-	WORD $0x4e21d929 // scvtf v9.4s, v9.4s
-	WORD $0x4e21d94a // scvtf v10.4s, v10.4s
-	WORD $0x4e21d96b // scvtf v11.4s, v11.4s
-	WORD $0x4e21d908 // scvtf v8.4s, v8.4s
-	FMOVQ 368(R0), F12
-	WORD $0x6e2cdd29 // fmul v9.4s, v9.4s, v12.4s
-	WORD $0x6e2cdd4a // fmul v10.4s, v10.4s, v12.4s
-	WORD $0x6e2cdd6b // fmul v11.4s, v11.4s, v12.4s
-	WORD $0x6e2cdd08 // fmul v8.4s, v8.4s, v12.4s
 	FMOVS 4(R4), F12
 	WORD $0x4e04058c // dup v12.4s, v12.s[0]
 	WORD $0x4e2ccd25 // fmla v5.4s, v9.4s, v12.4s
 	WORD $0x4e2ccd46 // fmla v6.4s, v10.4s, v12.4s
 	WORD $0x4e2ccd67 // fmla v7.4s, v11.4s, v12.4s
 	WORD $0x4e2ccd04 // fmla v4.4s, v8.4s, v12.4s
-	FMOVQ 384(R0), F8
+	FMOVQ 352(R0), F8
 	WORD $0x4e281c00 // and v0.16b, v0.16b, v8.16b
 	WORD $0x4e281c21 // and v1.16b, v1.16b, v8.16b
 	WORD $0x4e281c42 // and v2.16b, v2.16b, v8.16b
@@ -31630,7 +31235,7 @@ bundle:
 	WORD $0x4e21d821 // scvtf v1.4s, v1.4s
 	WORD $0x4e21d842 // scvtf v2.4s, v2.4s
 	WORD $0x4e21d863 // scvtf v3.4s, v3.4s
-	FMOVQ 400(R0), F8
+	FMOVQ 368(R0), F8
 	WORD $0x6e28dc00 // fmul v0.4s, v0.4s, v8.4s
 	WORD $0x6e28dc21 // fmul v1.4s, v1.4s, v8.4s
 	WORD $0x6e28dc42 // fmul v2.4s, v2.4s, v8.4s

@@ -11,12 +11,6 @@ const (
 	// each cell between the rows In[0] and In[1]. In[2] and In[3] are those rows
 	// from their second element on.
 	AddTensor
-	// Steer serves stored recipes. It stores the two words of each [Cell] in Out[0] and Out[1]. In[0] to
-	// In[2] is the tensor, In[3] the noise level, by whose square it is divided,
-	// and In[4] the weight. For the tensor's eigenvalues μ₁ ≥ μ₂, and Numbers a
-	// and b, M has the eigenvalues (1 + bμ₂ + a(μ₁ − μ₂))^−½ and (1 + bμ₂)^−½,
-	// over √2 as diagonal differences are that much longer than the gradient.
-	Steer
 	// Dense is a layer of a network: each Out is a bias plus a weighted sum of In, or
 	// Numbers[0] if that is more. Then follow, for every [DenseUnit] outputs, their
 	// biases and their weights for each input in turn.
@@ -52,7 +46,7 @@ const (
 )
 
 var portableRows = [rowOperations]func(*Rows){
-	Combine: combine, AddTensor: addTensor, Steer: steer,
+	Combine: combine, AddTensor: addTensor,
 	Dense: dense, Multiply: multiply, Compress: compress, Direct: direct, Shape: shape,
 	SumProducts: sumProducts, SumSizes: sumSizes, Largest: largest, Product: product,
 	Unzip: unzipRows, Zip: zipRows, Project: projectRows,
@@ -76,8 +70,6 @@ func (op RowOperation) counts(r *Rows) (outputs, inputs, numbers int) {
 		return 1, terms, terms
 	case AddTensor:
 		return 3, 4, 1
-	case Steer:
-		return 2, 5, 2
 	case Dense:
 		outputs = max(len(r.Out)/DenseUnit, 1) * DenseUnit
 		return outputs, terms, 1 + outputs*(1+terms)
@@ -167,24 +159,5 @@ func addTensor(r *Rows) {
 		fallingSquares[i] += gain * falling * falling
 		risingSquares[i] += gain * rising * rising
 		products[i] += gain * falling * rising
-	}
-}
-
-func steer(r *Rows) {
-	a, b := r.Numbers[0], r.Numbers[1]
-	for i := range r.Length {
-		level := r.In[3][i]
-		scale := 1 / (level * level)
-		falling := r.In[0][i] * scale
-		rising := r.In[1][i] * scale
-		product := r.In[2][i] * scale
-		skew := (falling - rising) / 2
-		spread := sqrt32(skew*skew + product*product + tiny) // (μ₁ − μ₂)/2
-		texture := 1 + b*atLeast32((falling+rising)/2-spread, 0)
-		// Each is half an eigenvalue of M.
-		along := 1 / sqrt32(8*texture)
-		across := atLeast32(1/sqrt32(8*(texture+2*a*spread)), along/MaxStretch)
-		mean, turn := across+along, (across-along)/spread
-		r.Out[0][i], r.Out[1][i] = Cell{mean + turn*skew, mean - turn*skew, turn * product, r.In[4][i]}.Pack()
 	}
 }

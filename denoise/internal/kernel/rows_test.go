@@ -5,8 +5,6 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
-
-	"gonum.org/v1/gonum/mat"
 )
 
 const guard = 12345
@@ -52,37 +50,6 @@ func TestCombineAndAddTensor(t *testing.T) {
 			if !near(sum[i], a-2*b+c/2+3*d, 1e-5) || !near(tensor[0][i], 2*(d-a)*(d-a), 1e-4) ||
 				!near(tensor[1][i], 2*(b-c)*(b-c), 1e-4) || !near(tensor[2][i], 2*(d-a)*(b-c), 1e-4) {
 				t.Fatalf("%s: element %d is wrong", name, i)
-			}
-		}
-	}
-}
-
-func TestSteerFollowsTheEigenvectors(t *testing.T) {
-	const edge, texture = 30, 2
-	in := randomRows(5)
-	for i := range in[0] {
-		a, b, c := in[0][i], in[1][i], in[2][i]
-		if i%10 == 0 {
-			a, b, c = 0, 0, 0
-		}
-		in[0][i], in[1][i], in[2][i] = a*a, b*b+c*c, a*b
-		in[3][i], in[4][i] = 1+in[3][i]*in[3][i], float32(i)
-	}
-	for name, tier := range Tiers() {
-		words := apply(t, tier, Steer, 2, in, edge, texture)
-		for i := range in[0] {
-			tensor := mat.NewSymDense(2, []float64{float64(in[0][i]), float64(in[2][i]), float64(in[2][i]), float64(in[1][i])})
-			tensor.ScaleSym(math.Pow(float64(in[3][i]), -2), tensor)
-			var eigen mat.EigenSym
-			var vectors, want mat.Dense
-			eigen.Factorize(tensor, true)
-			eigen.VectorsTo(&vectors)
-			mu := eigen.Values(nil)
-			along, across := 1/math.Sqrt(2*(1+texture*mu[0])), 1/math.Sqrt(2*(1+texture*mu[0]+edge*(mu[1]-mu[0])))
-			want.Product(&vectors, mat.NewDiagDense(2, []float64{along, across}), vectors.T())
-			c, tolerance := Unpack(words[0][i], words[1][i]), along/250
-			if !near(c.Falling, want.At(0, 0), tolerance) || !near(c.Rising, want.At(1, 1), tolerance) || !near(c.Cross, want.At(0, 1), tolerance) || c.Weight != float32(i) {
-				t.Fatalf("%s, cell %d: got %+v, want %v", name, i, c, mat.Formatted(&want))
 			}
 		}
 	}

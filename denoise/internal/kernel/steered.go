@@ -11,21 +11,17 @@ import "math"
 type Cell struct{ Falling, Rising, Cross, Weight float32 }
 
 // Twist says how a cell's twist follows from its M, which saves storing it.
-type Twist struct{ Base, PerArea, PerSquaredTrace float32 }
+type Twist struct{ Base, PerSquaredTrace float32 }
 
 // Exact returns the twist of a cell, without float32's rounding.
 func (t Twist) Exact(c Cell) float64 {
-	falling := float64(c.Falling)
-	rising := float64(c.Rising)
-	cross := float64(c.Cross)
-	area, trace := falling*rising-cross*cross, falling+rising
-	return min(max(float64(t.Base)+float64(t.PerArea)*area+float64(t.PerSquaredTrace)*trace*trace, MinTwist), MaxTwist)
+	trace := float64(c.Falling) + float64(c.Rising)
+	return min(max(float64(t.Base)+float64(t.PerSquaredTrace)*trace*trace, MinTwist), MaxTwist)
 }
 
 func (t Twist) of(c Cell) float32 {
-	area := c.Falling*c.Rising - c.Cross*c.Cross
 	trace := c.Falling + c.Rising
-	return clamp32(t.Base+t.PerSquaredTrace*trace*trace+t.PerArea*area, MinTwist, MaxTwist)
+	return clamp32(t.Base+t.PerSquaredTrace*trace*trace, MinTwist, MaxTwist)
 }
 
 // A cell is stored as two words, in adjacent rows of a field. Each word holds

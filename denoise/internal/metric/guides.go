@@ -64,14 +64,12 @@ func (w *worker) source(l *Learned, strip image.Rectangle) network.Tensor {
 		channels = noise.MaxPlanes
 	}
 	width := min(strip.Max.X, l.Planes[0].Width) - strip.Min.X
-	w.values = append(w.values[:0], make([]float64, width)...)
-	for len(w.ones) < kernel.Padded(width) {
-		w.ones = append(w.ones, 1)
-	}
+	w.singles.Tier = w.Tier
 	return w.New(channels, strip.Dx(), strip.Dy(), func(dst network.Row, y int) {
 		for k := range channels {
 			plane, row := &l.Planes[k], dst.Channel(k)
-			w.read(row, plane, image.Pt(strip.Min.X, network.Reflect(y, plane.Height)), l.Map.Centres[k], plane.Unit/l.Map.Unit)
+			w.singles.Read(row[:width], plane, strip.Min.X, network.Reflect(y, plane.Height), float32(l.Map.Centres[k]))
+			w.scale(row[:width], plane, float32(min(plane.Unit/l.Map.Unit, math.MaxFloat32)))
 			for x := width; x < strip.Dx(); x++ {
 				row[x] = row[network.Reflect(x, width)]
 			}
@@ -79,34 +77,26 @@ func (w *worker) source(l *Learned, strip image.Rectangle) network.Tensor {
 	})
 }
 
-// read stores as many values as w.values has room for, less a centre and then scaled.
-func (w *worker) read(dst []float32, plane *planar.Plane, from image.Point, centre, scale float64) {
-	const widestBytes = 4 * math.MaxUint8 // No plane of them has a greater range.
-	// Both ways round alike, so that the result does not depend on how the pixels are stored.
-	centre = single(centre)
-	scale = single(min(scale, math.MaxFloat32))
-	if plane.Packed != nil && scale*widestBytes < mostValue {
-		w.Project(dst[:len(w.values)], plane.Packed.From(from.X, from.Y), plane.Packed.Weights)
-		w.In(dst, w.ones)
-		w.Out(dst)
-		w.Apply(kernel.Combine, len(w.values), 1, float32(-centre))
-		w.In(dst)
-		w.Out(dst)
-		w.Apply(kernel.Combine, len(w.values), float32(scale))
+// scale multiplies some values of a plane, and keeps them within mostValue.
+func (w *worker) scale(values []float32, plane *planar.Plane, factor float32) {
+	// The magnitude of whole numbers is only an estimate, but no plane of them has a greater range.
+	const widestRange = 4 * math.MaxUint16
+	if max(4*plane.Magnitude, widestRange)*float64(factor) < mostValue {
+		w.In(planar.Padded(values))
+		w.Out(planar.Padded(values))
+		w.Apply(kernel.Combine, len(values), factor)
 		return
 	}
-	plane.Read(w.values, from.X, from.Y)
-	for x, v := range w.values {
-		v = single(v-centre) * scale
-		if math.Abs(v) > mostValue {
-			v = math.Copysign(mostValue, v)
+	for x, v := range values {
+		v *= factor
+		if v > mostValue {
+			v = mostValue
+		} else if v < -mostValue {
+			v = -mostValue
 		}
-		dst[x] = float32(v)
+		values[x] = v
 	}
 }
-
-// single rounds to the precision of float32.
-func single(v float64) float64 { return float64(float32(v)) }
 
 func (w *worker) blockMaps(m *noise.Map, strip image.Rectangle) network.Tensor {
 	log := func(v float32) float32 { return float32(math.Log(float64(v))) }

@@ -51,8 +51,7 @@ type Workers []worker
 
 type worker struct {
 	network.Graph
-	values []float64
-	ones   []float32
+	singles planar.Singles
 }
 
 func form(plane int) Form {

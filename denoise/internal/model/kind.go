@@ -46,7 +46,7 @@ var (
 		Schedule:     flatSchedule,
 		pose:         (*Models).poseTV,
 	}
-	steeredTV = &Kind{
+	SteeredTV = &Kind{
 		Name:       "steered",
 		IsSteered:  true,
 		KeepsTotal: true,
@@ -54,7 +54,7 @@ var (
 		Schedule:   steeredSchedule,
 		pose:       (*Models).poseSteered,
 	}
-	anisotropicTV = &Kind{
+	AnisotropicTV = &Kind{
 		Name:         "anisotropic",
 		HasExactForm: true,
 		KeepsTotal:   true,
@@ -64,7 +64,7 @@ var (
 		Schedule:  flatSchedule,
 		pose:      (*Models).poseAnisotropic,
 	}
-	absoluteTV = &Kind{
+	AbsoluteTV = &Kind{
 		Name:            "l1",
 		IsFarReaching:   true,
 		PrefersChannels: true,
@@ -73,6 +73,6 @@ var (
 		pose:            (*Models).poseL1,
 	}
 
-	// Kinds are in the order of the public constants.
-	Kinds = []*Kind{PlainTV, steeredTV, anisotropicTV, absoluteTV}
+	// Kinds are in the order of the public constants, from TV on.
+	Kinds = []*Kind{PlainTV, SteeredTV, AnisotropicTV, AbsoluteTV}
 )

@@ -73,8 +73,8 @@ func (g *Graph) Enlarge(t Tensor) Tensor {
 	})
 }
 
-// MaxBlur is the width of the widest Gaussian, and maxRadius covers it.
-const MaxBlur, maxRadius = 16, 48
+// maxRadius is that of the widest Gaussian.
+const maxRadius = 16
 
 // Taps returns those of a Gaussian.
 func Taps(width float64) []float32 {

@@ -9,29 +9,28 @@ import (
 	"github.com/tvdenoise/tvdenoise/denoise/internal/parallel"
 )
 
-// Complete stores the map of the whole picture in dst, scaled to have the given typical
-// levels. Those of the first plane are not zero.
-func (s *Survey) Complete(ctx context.Context, dst *Map, typical Levels) error {
-	if s.grid.isFolded() {
-		s.Even(dst, typical)
+// Complete stores the map of the whole picture in dst, conformed to a profile that has noise.
+func (s *Survey) Complete(ctx context.Context, dst *Map, p *Profile) error {
+	knowsNoPlaces := s.Typical.IsZero() && p.Curve == nil
+	if p.IsEven || knowsNoPlaces || s.grid.isFolded() {
+		s.Even(dst, p.Typical)
 		return nil
 	}
 	s.reshape(dst, s.grid.count())
-	usual := s.usual
-	if s.mosaic.isWhole() {
-		copy(dst.Blocks, s.Sample.Blocks)
+	if s.sampling.isWhole() {
+		copy(dst.Blocks, s.Sampled.Blocks)
 	} else {
-		usual = s.streamed
 		if err := s.stream(ctx, dst); err != nil {
 			return err
 		}
+		dst.scale(s.streamed, s.usual)
 	}
-	dst.mend(usual)
-	dst.rescale(usual, typical)
+	dst.mend(s.usual)
+	s.conform(dst, p)
 	return nil
 }
 
-// stream runs the network over all the blocks, steered as the sample steered it.
+// stream runs the network over all the blocks, steered as the sampled ones steered it.
 func (s *Survey) stream(ctx context.Context, dst *Map) error {
 	const leastRows = 16 * rounds // Each round needs one more row at each end of a band.
 	// All rows cost the same, so one band for each thread will do.

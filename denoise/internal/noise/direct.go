@@ -69,7 +69,7 @@ func usualOf(all []Spectrum, ranks *ranking) (s Spectrum) {
 // Within returns the noise in a rectangle that holds little else.
 func (s *Survey) Within(region image.Rectangle) (levels Levels) {
 	g := grid{size: region.Size()}
-	chosen := mosaic{of: g.count()}
+	chosen := sampling{of: g.count()}
 	count := chosen.count()
 	for k := range s.planes {
 		crop := planar.Plane{Read: func(dst []float64, x, y int) { s.planes[k].Read(dst, region.Min.X+x, region.Min.Y+y) }}
@@ -103,7 +103,7 @@ func (s *Survey) Apart(next, farther []planar.Plane) (levels Levels, isOneScene 
 			isOneScene = s.relative(k, far).Amount() < mostGrowth*factors.Amount()
 		}
 		for scale, factor := range factors {
-			levels[k][scale] = factor * s.usual[k][scale] * s.Sample.Unit
+			levels[k][scale] = factor * s.usual[k][scale] * s.Sampled.Unit
 		}
 	}
 	return levels, isOneScene
@@ -116,11 +116,11 @@ func (s *Survey) differences(k int, other []planar.Plane) (all []Spectrum, agree
 	all = make([]Spectrum, len(s.measured))
 	var ours, theirs []float64
 	for i := 0; i < len(all); i += len(all)/most | 1 {
-		if !s.scale.tells(&s.measured[i]) {
+		if !s.scale.isInformative(&s.measured[i]) {
 			continue
 		}
 		var a, b pixels
-		block := s.mosaic.at(i%s.Sample.Columns, i/s.Sample.Columns)
+		block := s.sampling.at(i%s.Sampled.Columns, i/s.Sampled.Columns)
 		s.grid.read(&a, &s.planes[k], block)
 		s.grid.read(&b, &other[k], block)
 		var mean float64
@@ -145,8 +145,8 @@ func (s *Survey) differences(k int, other []planar.Plane) (all []Spectrum, agree
 func (s *Survey) relative(k int, all []Spectrum) Spectrum {
 	ratios := make([]Spectrum, len(all))
 	for i, spectrum := range all {
-		for scale, level := range s.Sample.Blocks[i].Levels[k] {
-			ratios[i][scale] = spectrum[scale] * (s.planes[k].Unit / s.Sample.Unit) / float64(level)
+		for scale, level := range s.Sampled.Blocks[i].Levels[k] {
+			ratios[i][scale] = spectrum[scale] * (s.planes[k].Unit / s.Sampled.Unit) / float64(level)
 		}
 	}
 	return usualOf(ratios, &s.by.ranks)

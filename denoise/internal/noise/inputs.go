@@ -39,17 +39,19 @@ type scale struct {
 
 func (s *scale) counts(m *measurement) bool { return m.visible >= s.leastVisible }
 
-// tells is false of a flat block, such as those of a border.
-func (s *scale) tells(m *measurement) bool { return s.counts(m) && m.energies[totalEnergy] > 0 }
+// isInformative is false of a flat block, such as those of a border.
+func (s *scale) isInformative(m *measurement) bool {
+	return s.counts(m) && m.energies[totalEnergy] > 0
+}
 
 // scaleOf goes by ranks, as one bright patch would set a mean.
-func scaleOf(sample []measurement, planes []planar.Plane, ranks *ranking) scale {
+func scaleOf(blocks []measurement, planes []planar.Plane, ranks *ranking) scale {
 	s := scale{floor: 1, reference: 1, deviation: 1, step: planes[0].Step / planes[0].Unit, isThin: gridOf(&planes[0]).isThin()}
-	if slices.ContainsFunc(sample, func(m measurement) bool { return m.visible >= mostlyVisible }) {
+	if slices.ContainsFunc(blocks, func(m measurement) bool { return m.visible >= mostlyVisible }) {
 		s.leastVisible = mostlyVisible
 	}
 	ranked := func(value func(m *measurement) float64) ranking {
-		return ranks.of(len(sample), func(i int) (float64, bool) { return value(&sample[i]), s.tells(&sample[i]) })
+		return ranks.of(len(blocks), func(i int) (float64, bool) { return value(&blocks[i]), s.isInformative(&blocks[i]) })
 	}
 	amplitude := func(place int, share float64) float64 {
 		return math.Sqrt(ranked(func(m *measurement) float64 { return float64(m.energies[place]) }).at(share))

@@ -1,6 +1,9 @@
 package noise
 
-import "math"
+import (
+	"image"
+	"math"
+)
 
 // Block is the noise in Side×Side pixels.
 type Block struct {
@@ -8,6 +11,8 @@ type Block struct {
 	Levels [MaxPlanes][scales]float32
 	// Doubts are the expected errors of the logarithms of luma's and of chroma's levels.
 	Doubts [2]float32
+	// brightness is its mean over the picture's dark end, in the survey's unit.
+	brightness float32
 	// hidden says that too much of it has no data.
 	hidden bool
 }
@@ -116,15 +121,50 @@ func (m *Map) rescale(usual, wanted Levels) {
 	unit := max(wanted.Amount(0), wanted.Amount(1))
 	m.Floor = float32(min(float64(m.Floor)*m.Unit/unit, mostFloor))
 	m.Unit = unit
-	for k := range MaxPlanes * scales {
-		plane, scale := k/scales, k%scales
-		gain := float32(wanted[plane][scale] / unit / usual[plane][scale])
-		for i := range m.Blocks {
-			levels := &m.Blocks[i].Levels
-			levels[plane][scale] = max(gain*levels[plane][scale], leastLevel)
+	m.scale(usual, wanted.times(1/unit))
+	for i := range m.Blocks {
+		levels := &m.Blocks[i].Levels
+		for k := range MaxPlanes * scales {
+			plane, scale := k/scales, k%scales
+			levels[plane][scale] = max(levels[plane][scale], leastLevel)
 			if !m.IsColour {
 				levels[plane][scale] = levels[0][scale]
 			}
 		}
 	}
+}
+
+// scale multiplies each level by what turns one of from into that of to.
+func (m *Map) scale(from, to Levels) {
+	for k := range MaxPlanes * scales {
+		plane, scale := k/scales, k%scales
+		gain := float32(to[plane][scale] / from[plane][scale])
+		for i := range m.Blocks {
+			m.Blocks[i].Levels[plane][scale] *= gain
+		}
+	}
+}
+
+// Window returns a copy of the blocks that cover some pixels, which start with a block.
+func (m *Map) Window(pixels image.Rectangle) *Map {
+	part := *m
+	part.Columns = min(ceilDiv(pixels.Dx(), Side), m.Columns)
+	part.Rows = min(ceilDiv(pixels.Dy(), Side), m.Rows)
+	part.Blocks = make([]Block, part.Columns*part.Rows)
+	for i := range part.Blocks {
+		part.Blocks[i] = *m.At(pixels.Min.X/Side+i%part.Columns, pixels.Min.Y/Side+i/part.Columns)
+	}
+	return &part
+}
+
+// Transposed returns a copy with the rows and columns swapped.
+func (m *Map) Transposed() *Map {
+	swapped := *m
+	swapped.Columns = m.Rows
+	swapped.Rows = m.Columns
+	swapped.Blocks = make([]Block, len(m.Blocks))
+	for i := range swapped.Blocks {
+		swapped.Blocks[i] = *m.At(i/m.Rows, i%m.Rows)
+	}
+	return &swapped
 }

@@ -68,7 +68,7 @@ func connect(g *network.Graph, inputs network.Tensor, local func(round int, stat
 	return l
 }
 
-// steer returns a round's layer, steered by the mean of the sample's states and by four means
+// steer returns a round's layer, steered by the mean of the sampled blocks' states and by four means
 // that each favour the blocks of their own choice.
 func (s *Survey) steer(g *network.Graph, i int, state network.Tensor) *network.Layer {
 	r := &trained().rounds[i]
@@ -126,7 +126,7 @@ func (s *scale) readBlocks(dst []Block, outputs network.Row, measured []measurem
 	const mostLevel, mostLogDoubt = 12, 3
 	const levelCount = MaxPlanes * scales
 	for x := range dst {
-		b := Block{hidden: !s.counts(&measured[x])}
+		b := Block{brightness: float32((measured[x].means[0] - s.dark) / s.reference), hidden: !s.counts(&measured[x])}
 		for k := range levelCount {
 			plane := k / scales
 			if plane > 0 && !s.isColour {

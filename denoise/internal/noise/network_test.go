@@ -26,7 +26,7 @@ func TestEveryLayerAgreesWithTheTrainer(t *testing.T) {
 				levels := want["levels"]
 				levels.Shape[0] = scales * picture.PlaneCount()
 				sketch.Agree(t, "levels", levels, 1e-4, func(c, x, y int) float32 {
-					return s.Sample.At(x, y).Levels[c/scales][c%scales] * float32(s.Sample.Unit)
+					return s.Sampled.At(x, y).Levels[c/scales][c%scales] * float32(s.Sampled.Unit)
 				})
 			})
 		}

@@ -19,7 +19,7 @@ const (
 	mostClipped = 0.1
 )
 
-// plainBlock is one of the sample, measured without the network.
+// plainBlock is a sampled one, measured without the network.
 type plainBlock struct {
 	brightness float64
 	levels     Levels
@@ -52,13 +52,13 @@ func (s *Survey) Plainest() Levels {
 func (s *Survey) plainBlocks(mostClipped float32) (blocks []plainBlock) {
 	for i := range s.measured {
 		m := &s.measured[i]
-		if !s.scale.tells(m) || max(m.shapes[clippedShapes], m.shapes[clippedShapes+1]) > mostClipped {
+		if !s.scale.isInformative(m) || max(m.shapes[clippedShapes], m.shapes[clippedShapes+1]) > mostClipped {
 			continue
 		}
 		block := plainBlock{brightness: m.means[0]}
 		for k := range s.planes {
 			var values pixels
-			s.grid.read(&values, &s.planes[k], s.mosaic.at(i%s.Sample.Columns, i/s.Sample.Columns))
+			s.grid.read(&values, &s.planes[k], s.sampling.at(i%s.Sampled.Columns, i/s.Sampled.Columns))
 			block.levels[k] = values.spectrum().Times(s.planes[k].Unit)
 		}
 		if block.levels.Amount(0) > 0 {

@@ -17,7 +17,7 @@ var otherPlacings = [...]image.Point{{X: 3, Y: 6}, {X: 6, Y: 1}, {X: 1, Y: 3}}
 const someDoubt = 0.5
 
 // Reconsider surveys a doubtful picture again with its blocks in other places, and makes the
-// sample the mean of all.
+// sampled map the mean of all.
 func (s *Survey) Reconsider(ctx context.Context) error {
 	isSmall := min(s.grid.size.X, s.grid.size.Y) < squareSide+Side
 	if isSmall || s.doubt() <= someDoubt*trained().mostDoubt {
@@ -26,7 +26,7 @@ func (s *Survey) Reconsider(ctx context.Context) error {
 	for i, placing := range otherPlacings {
 		planes := make([]planar.Plane, len(s.planes))
 		for k := range planes {
-			planes[k] = s.planes[k].From(placing)
+			planes[k] = s.planes[k].Window(image.Rectangle{Min: placing, Max: s.grid.size})
 		}
 		other := &s.by.otherPlacing
 		if err := s.by.Take(ctx, other, planes); err != nil {
@@ -38,13 +38,13 @@ func (s *Survey) Reconsider(ctx context.Context) error {
 	return nil
 }
 
-// moveTowards takes the sample a share of the way to another of nearly the same picture.
+// moveTowards takes the sampled map a share of the way to another of nearly the same picture.
 func (s *Survey) moveTowards(other *Survey, share float32) {
-	unit := float32(other.Sample.Unit / s.Sample.Unit)
-	for y := range s.Sample.Rows {
-		for x := range s.Sample.Columns {
-			at := other.mosaic.near(s.mosaic.at(x, y))
-			from, to := s.Sample.At(x, y), other.Sample.At(at.X, at.Y)
+	unit := float32(other.Sampled.Unit / s.Sampled.Unit)
+	for y := range s.Sampled.Rows {
+		for x := range s.Sampled.Columns {
+			at := other.sampling.near(s.sampling.at(x, y))
+			from, to := s.Sampled.At(x, y), other.Sampled.At(at.X, at.Y)
 			if to.hidden {
 				continue
 			}

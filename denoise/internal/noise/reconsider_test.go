@@ -52,17 +52,17 @@ func TestADoubtfulPictureGetsTheMeanOfItsCrops(t *testing.T) {
 		if first.doubt() <= someDoubt*trained().mostDoubt {
 			continue
 		}
-		want := meanLevel(&first.Sample)
+		want := meanLevel(&first.Sampled)
 		for _, corner := range otherPlacings {
 			crop := p.Window(image.Rectangle{Min: corner, Max: image.Pt(side, side)})
-			want += meanLevel(&surveyOf(t, crop.Family(0)).Sample)
+			want += meanLevel(&surveyOf(t, crop.Family(0)).Sampled)
 		}
 		want /= float64(1 + len(otherPlacings))
-		got := meanLevel(&reconsidered(t, p.Family(0)).Sample)
+		got := meanLevel(&reconsidered(t, p.Family(0)).Sampled)
 		if math.Abs(got/want-1) > 1e-3 {
 			t.Errorf("seed %d: the level is %.4g, and the mean of the crops' %.4g", seed, got, want)
 		}
-		widestMove = max(widestMove, math.Abs(got/meanLevel(&first.Sample)-1))
+		widestMove = max(widestMove, math.Abs(got/meanLevel(&first.Sampled)-1))
 	}
 	if widestMove < 0.05 {
 		t.Errorf("no level moved by more than %.2g of itself", widestMove)
@@ -72,7 +72,7 @@ func TestADoubtfulPictureGetsTheMeanOfItsCrops(t *testing.T) {
 func TestPlainNoiseIsSurveyedOnce(t *testing.T) {
 	t.Parallel()
 	planes := sketch.Gray(t, 128, raster.Uint8, func(_, _ int, rng *rand.Rand) float64 { return 128 + 10*rng.NormFloat64() }).Family(0)
-	if !slices.Equal(surveyOf(t, planes).Sample.Blocks, reconsidered(t, planes).Sample.Blocks) {
+	if !slices.Equal(surveyOf(t, planes).Sampled.Blocks, reconsidered(t, planes).Sampled.Blocks) {
 		t.Error("the map changed")
 	}
 }
@@ -80,15 +80,15 @@ func TestPlainNoiseIsSurveyedOnce(t *testing.T) {
 // A large picture's map is streamed with the blocks in their first places.
 func TestAStreamedMapHasTheReconsideredLevels(t *testing.T) {
 	t.Parallel()
-	const side = (mosaicSide + 2) * Side
+	const side = (sampledSide + 2) * Side
 	planes := sketch.Gray(t, side, raster.Uint8, func(_, _ int, rng *rand.Rand) float64 { return 128 + 5*rng.NormFloat64() }).Family(0)
 	s := surveyOf(t, planes)
 	other := surveyOf(t, planes)
-	other.Sample.Unit *= 3
+	other.Sampled.Unit *= 3
 	s.moveTowards(other, 0.5)
 	s.summarise()
 	var m Map
-	if err := s.Complete(t.Context(), &m, s.Typical); err != nil {
+	if err := s.Complete(t.Context(), &m, &Profile{Typical: s.Typical}); err != nil {
 		t.Fatal(err)
 	}
 	if got := 255 * meanLevel(&m); math.Abs(got/10-1) > 0.1 {
@@ -111,7 +111,7 @@ func TestPartOfAPlaneIsSurveyedAsACropIs(t *testing.T) {
 	corner := image.Pt(3, 6)
 	parts := p.Family(0)
 	for k, whole := range parts {
-		parts[k] = whole.From(corner)
+		parts[k] = whole.Window(image.Rectangle{Min: corner, Max: whole.Bounds().Max})
 	}
 	crop := p.Window(image.Rectangle{Min: corner, Max: r.Size()})
 	if parts[0].Packed == nil || !reflect.DeepEqual(surveyOf(t, parts).measured, surveyOf(t, crop.Family(0)).measured) {

@@ -22,18 +22,18 @@ type Survey struct {
 	// Presence rises from 0 to 1 with the share of the picture that has noise. It scales the
 	// automatic strength, so that a picture near the line changes only a little.
 	Presence float64
-	// Sample is the map of all of a small picture, or of tiles from a large one.
-	Sample Map
+	// Sampled is the map of all of a small picture, or of tiles from a large one.
+	Sampled Map
 
-	by      *Surveyor
-	planes  []planar.Plane
-	grid    grid
-	mosaic  mosaic
-	scale   scale
-	steered [rounds]network.Layer
-	// measured has an entry for each block of the sample.
+	by       *Surveyor
+	planes   []planar.Plane
+	grid     grid
+	sampling sampling
+	scale    scale
+	steered  [rounds]network.Layer
+	// measured has an entry for each sampled block.
 	measured []measurement
-	// usual is like Typical in the sample's unit, but never zero.
+	// usual is like Typical in the sampled map's unit, but never zero.
 	usual Levels
 	// streamed is what that was before the survey was reconsidered, and so is in a map that is streamed.
 	streamed Levels
@@ -76,40 +76,40 @@ func resized[T measurement | measuredSquare | Block | float32](s []T, n int) []T
 	return slices.Grow(s[:0], n)[:n]
 }
 
-// Take surveys a sample of the planes, at a cost that does not grow with their size. It
+// Take surveys some blocks of the planes, at a cost that does not grow with their size. It
 // reuses the memory of s.
 func (by *Surveyor) Take(ctx context.Context, s *Survey, planes []planar.Plane) error {
 	s.by = by
 	s.planes = planes
 	s.grid = gridOf(&planes[0])
-	s.mosaic = mosaic{of: s.grid.count()}
-	if err := s.measureSample(ctx); err != nil {
+	s.sampling = sampling{of: s.grid.count()}
+	if err := s.measureBlocks(ctx); err != nil {
 		return err
 	}
 	s.scale = scaleOf(s.measured, planes, &by.ranks)
 
-	count := s.mosaic.count()
+	count := s.sampling.count()
 	row := func(y int) []measurement { return s.measured[y*count.X:][:count.X] }
 	g := &by.workers[0].graph
 	g.Reset(by.Tier)
 	inputs := g.New(inputCount, count.X, count.Y, func(dst network.Row, y int) { s.scale.inputs(dst, row(y)) })
 	by.layers = connect(g, inputs, func(i int, state network.Tensor) *network.Layer { return s.steer(g, i, state) })
-	s.reshape(&s.Sample, count)
+	s.reshape(&s.Sampled, count)
 	for y := range count.Y {
-		s.scale.readBlocks(s.Sample.Row(y), by.layers.outputs.Row(y), row(y))
+		s.scale.readBlocks(s.Sampled.Row(y), by.layers.outputs.Row(y), row(y))
 	}
 	for k := range planes {
 		means := by.ranks.of(len(s.measured), func(i int) (float64, bool) { return s.measured[i].means[k], true })
-		s.Sample.Centres[k] = means.at(0.5)
+		s.Sampled.Centres[k] = means.at(0.5)
 	}
 	s.summarise()
 	s.streamed = s.usual
 	return nil
 }
 
-// measureSample fills s.measured.
-func (s *Survey) measureSample(ctx context.Context) error {
-	count := s.mosaic.count()
+// measureBlocks fills s.measured.
+func (s *Survey) measureBlocks(ctx context.Context) error {
+	count := s.sampling.count()
 	columns := ceilDiv(count.X, 2)
 	squares := columns * ceilDiv(count.Y, 2)
 	s.measured = resized(s.measured, count.X*count.Y)
@@ -119,7 +119,7 @@ func (s *Survey) measureSample(ctx context.Context) error {
 		w.places = w.places[:0]
 		for i := first; i < min(first+batch, squares); i++ {
 			corner := firstBlock(i)
-			w.places = append(w.places, s.mosaic.at(corner.X, corner.Y).Div(2))
+			w.places = append(w.places, s.sampling.at(corner.X, corner.Y).Div(2))
 		}
 		w.squares = resized(w.squares, len(w.places))
 		w.meter.measure(w.squares, s.planes, w.places)
@@ -127,7 +127,7 @@ func (s *Survey) measureSample(ctx context.Context) error {
 			for quarter := range quarters {
 				at := firstBlock(first + i).Add(quarterAt(quarter))
 				if at.X < count.X && at.Y < count.Y {
-					s.measured[at.Y*count.X+at.X] = w.squares[i][s.grid.quarterOf(s.mosaic.at(at.X, at.Y))]
+					s.measured[at.Y*count.X+at.X] = w.squares[i][s.grid.quarterOf(s.sampling.at(at.X, at.Y))]
 				}
 			}
 		}
@@ -149,7 +149,7 @@ func (s *Survey) reshape(m *Map, count image.Point) {
 		Unit:     s.scale.reference * s.planes[0].Unit,
 		Floor:    float32(s.scale.floor / s.scale.reference),
 		IsColour: s.scale.isColour,
-		Centres:  s.Sample.Centres,
+		Centres:  s.Sampled.Centres,
 	}
 }
 
@@ -157,11 +157,11 @@ func (s *Survey) reshape(m *Map, count image.Point) {
 func (s *Survey) WorkingUnit() float64 { return s.planes[0].Unit }
 
 // Floor is the intensity below which noise does not matter.
-func (s *Survey) Floor() float64 { return float64(s.Sample.Floor) * s.Sample.Unit }
+func (s *Survey) Floor() float64 { return float64(s.Sampled.Floor) * s.Sampled.Unit }
 
-// Corner returns the top left pixel of a block of the sample.
+// Corner returns the top left pixel of a sampled block.
 func (s *Survey) Corner(x, y int) image.Point {
-	corner := s.grid.corner(s.mosaic.at(x, y))
+	corner := s.grid.corner(s.sampling.at(x, y))
 	return image.Pt(max(corner.X, 0), max(corner.Y, 0))
 }
 
@@ -170,8 +170,8 @@ func (s *Survey) Level(plane, x, y int) float64 {
 	if s.grid.isFolded() {
 		return 1
 	}
-	at := s.mosaic.near(image.Pt(x, y).Div(Side))
-	luma, chroma := s.Sample.At(at.X, at.Y).Squares() // Sparse counts may be below the floor.
+	at := s.sampling.near(image.Pt(x, y).Div(Side))
+	luma, chroma := s.Sampled.At(at.X, at.Y).Squares() // Sparse counts may be below the floor.
 	if plane == 0 {
 		return math.Sqrt(float64(luma)) / s.usual.Amount(0)
 	}

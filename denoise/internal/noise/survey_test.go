@@ -20,7 +20,7 @@ func mapOf(t *testing.T, side, threads int, sigma func(x int) float64) (m Map) {
 	by := Surveyor{Tier: kernel.Portable, Threads: threads}
 	err := by.Take(t.Context(), &s, p.Family(0))
 	if err == nil {
-		err = s.Complete(t.Context(), &m, s.Typical)
+		err = s.Complete(t.Context(), &m, &Profile{Typical: s.Typical})
 	}
 	if err != nil {
 		t.Fatal(err)
@@ -42,7 +42,7 @@ func TestTheMapFollowsTheNoise(t *testing.T) {
 }
 
 func TestALargeMapIsStreamedAlikeOnAnyThreads(t *testing.T) {
-	const side = (mosaicSide + 9) * Side
+	const side = (sampledSide + 9) * Side
 	sigma := func(x int) float64 { return 5 + 10*float64(x)/side }
 	m := mapOf(t, side, 1, sigma)
 	if !reflect.DeepEqual(m, mapOf(t, side, 3, sigma)) {

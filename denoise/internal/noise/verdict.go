@@ -25,26 +25,26 @@ const (
 // ramp goes from 0 to 1, as v goes from one value to another.
 func ramp(v, from, to float64) float64 { return clamp((v-from)/(to-from), 0, 1) }
 
-// noisiness says, from 0 to 1, how far block i of the sample has noise that can be told.
+// noisiness says, from 0 to 1, how far sampled block i has noise that can be told.
 func (s *Survey) noisiness(i int) float64 {
-	if !s.scale.tells(&s.measured[i]) {
+	if !s.scale.isInformative(&s.measured[i]) {
 		return 0
 	}
-	luma, chroma := s.Sample.Amounts(&s.Sample.Blocks[i])
-	return ramp(float64(max(luma, chroma)/s.Sample.Floor), faintly, clearly)
+	luma, chroma := s.Sampled.Amounts(&s.Sampled.Blocks[i])
+	return ramp(float64(max(luma, chroma)/s.Sampled.Floor), faintly, clearly)
 }
 
 // summarise sets the presence and the typical levels.
 func (s *Survey) summarise() {
 	weights := resized(s.by.shares, len(s.measured))
 	s.by.shares = weights
-	var telling, noisy float64
+	var informative, noisy float64
 	for i := range s.measured {
 		weights[i] = float32(s.noisiness(i))
 		noisy += float64(weights[i])
-		telling += oneIf(s.scale.tells(&s.measured[i]))
+		informative += oneIf(s.scale.isInformative(&s.measured[i]))
 	}
-	s.Presence = ramp(noisy/max(telling, 1), someShare, ampleShare)
+	s.Presence = ramp(noisy/max(informative, 1), someShare, ampleShare)
 	for i := 0; i < len(weights) && s.Presence == 0; i++ {
 		weights[i] = 1
 	}
@@ -54,14 +54,14 @@ func (s *Survey) summarise() {
 			s.usual[plane][scale] = s.usualLevel(plane, scale, weights)
 		}
 		if s.Presence > 0 && (plane == 0 || s.scale.isColour) {
-			s.Typical[plane] = s.usual[plane].Times(s.Sample.Unit)
+			s.Typical[plane] = s.usual[plane].Times(s.Sampled.Unit)
 		}
 	}
 }
 
-// usualLevel is the weighted root mean square over the sample.
+// usualLevel is the weighted root mean square over the sampled blocks.
 func (s *Survey) usualLevel(plane, scale int, weights []float32) float64 {
-	level := func(i int) float64 { return float64(s.Sample.Blocks[i].Levels[plane][scale]) }
+	level := func(i int) float64 { return float64(s.Sampled.Blocks[i].Levels[plane][scale]) }
 	ranked := s.by.ranks.of(len(weights), func(i int) (float64, bool) { return level(i), weights[i] > 0 })
 	most := outlandish * ranked.at(0.9)
 	var squares, total float64
@@ -73,14 +73,11 @@ func (s *Survey) usualLevel(plane, scale int, weights []float32) float64 {
 	return math.Sqrt(squares / total)
 }
 
-// None is the words for no noise.
-const None = "none"
-
 // Words says what kind of noise the levels are, and then where it is.
 func (l Levels) Words(planes int, where string) string {
 	const clearTilt, sharedChroma = 1.25, 0.3
 	if l.IsZero() {
-		return None
+		return "none"
 	}
 	words := "white"
 	if l[0].Coarse() > clearTilt*l[0].Sigma() {
@@ -104,10 +101,10 @@ type Verdict struct {
 	IsUnsure bool
 }
 
-// doubt is the mean of luma's over the sample.
+// doubt is the mean of luma's over the sampled blocks.
 func (s *Survey) doubt() float64 {
 	var sum, count float64
-	for _, b := range s.Sample.Blocks {
+	for _, b := range s.Sampled.Blocks {
 		if !b.hidden {
 			sum += float64(b.Doubts[0])
 			count++
@@ -116,13 +113,13 @@ func (s *Survey) doubt() float64 {
 	return sum / max(count, 1)
 }
 
-// Verdict describes the sample.
+// Verdict describes the sampled blocks.
 func (s *Survey) Verdict() Verdict {
 	const muchOfIt, clearTrend = 0.1, 0.7
 	var amounts, means []float64
 	visible := 0
 	for i := range s.measured {
-		b := &s.Sample.Blocks[i]
+		b := &s.Sampled.Blocks[i]
 		if s.noisiness(i) > 0.5 {
 			luma, _ := b.Squares()
 			amounts = append(amounts, math.Sqrt(float64(luma)))

@@ -10,7 +10,7 @@ func (p *Picture) IsBlank() bool {
 	if slices.ContainsFunc(p.Bands, func(b Spread) bool { return b.Lo < b.Hi }) {
 		return false
 	}
-	// The spreads may be from a sample, which misses a few counts on an empty ground.
+	// The spreads may be from some of the pixels, which miss a few counts on an empty ground.
 	r := p.Clean
 	values := make([]float64, r.Width)
 	for band, spread := range p.Bands {
@@ -42,7 +42,7 @@ func (p *Picture) Repeats(other *Picture) bool {
 func (m *Mask) IsBlack() bool {
 	shares := make([]float64, m.Width)
 	for y := range m.Height {
-		m.read(shares, 0, y)
+		m.Shares(shares, 0, y)
 		if slices.Max(shares) > 0 {
 			return false
 		}

@@ -21,7 +21,7 @@ type Blanks struct {
 }
 
 // NewPicture finds the pixels of src that are transparent or have no data, gives
-// them the values of the others nearby, and surveys the result.
+// them the values of the others nearby, and takes a census of the result.
 func NewPicture(ctx context.Context, src *raster.Raster, blanks Blanks) (*Picture, error) {
 	p := &Picture{
 		Original: src,
@@ -34,7 +34,7 @@ func NewPicture(ctx context.Context, src *raster.Raster, blanks Blanks) (*Pictur
 		return nil, err
 	}
 	var err error
-	p.Survey, err = NewSurvey(p.Clean)
+	p.Census, err = NewCensus(p.Clean)
 	if err != nil {
 		return nil, err
 	}

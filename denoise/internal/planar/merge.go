@@ -3,6 +3,7 @@ package planar
 import (
 	"context"
 	"encoding/binary"
+	"fmt"
 	"math"
 	"slices"
 
@@ -12,14 +13,37 @@ import (
 	"github.com/tvdenoise/tvdenoise/images/raster"
 )
 
-// Merge writes new values of the family from plane first on to dst, rounded and
-// clamped. Row y of the picture goes to row y − top of dst, for all of its rows.
+// Finish says what becomes of a solution before it is stored.
+type Finish struct {
+	// Grain is the share of what was removed that each plane but chroma gets back.
+	Grain float64
+	// KeepsTotal has rounding spare the total of a dim band.
+	KeepsTotal bool
+}
+
+// CheckFit returns an error unless dst can take the result for src, which is valid.
+func CheckFit(dst, src *raster.Raster) error {
+	if dst != nil && dst.Size() != src.Size() {
+		return fmt.Errorf("the destination is %d×%d but the source is %d×%d", dst.Width, dst.Height, src.Width, src.Height)
+	}
+	if err := dst.Validate(); err != nil {
+		return fmt.Errorf("destination: %w", err)
+	}
+	if dst.Bands != src.Bands || dst.Alpha != src.Alpha {
+		return fmt.Errorf("the destination has pixels of %+v but the source has %+v", dst.Format, src.Format)
+	}
+	return nil
+}
+
+// Merge writes new values of a family's planes to dst, rounded and clamped. Row y of the
+// picture goes to row y − top of dst, for all of its rows.
 //
-// dst has the original's bands, and may be the original. Alpha, and whatever is
-// transparent, without data or masked out, come from the original. A plane whose
-// reader is nil is unchanged. With keepsTotal, rounding spares the total of a dim band.
-func (p *Picture) Merge(ctx context.Context, loop *parallel.Rows, dst *raster.Raster, top, first int, solutions []RowReader, keepsTotal bool) error {
-	m := merger{Picture: p, dst: dst, first: first, count: len(solutions), planes: p.Family(first), solutions: solutions}
+// dst has the original's bands, and may be the original. Alpha, and whatever is transparent,
+// without data or masked out, come from the original. A plane whose reader is nil has only its
+// corrections.
+func (p *Picture) Merge(ctx context.Context, loop *parallel.Rows, dst *raster.Raster, top, family int, solutions []RowReader, finish Finish) error {
+	first := family * len(solutions)
+	m := merger{Picture: p, dst: dst, first: first, count: len(solutions), planes: p.Family(family), solutions: solutions, grain: finish.Grain}
 	m.bands = p.Bands[first:][:m.count]
 	m.factor = p.Original.Type.Factor(dst.Type)
 	m.scale = p.scaleFor(m.bands)
@@ -30,8 +54,9 @@ func (p *Picture) Merge(ctx context.Context, loop *parallel.Rows, dst *raster.Ra
 		m.marks = append(m.marks, v*m.factor)
 	}
 	m.marks = storable(slices.DeleteFunc(m.marks, math.IsNaN), dst.Type)
-	changed := slices.ContainsFunc(solutions, func(read RowReader) bool { return read != nil })
-	if keepsTotal && changed && dst.Type.IsUnsigned() {
+	changed := slices.ContainsFunc(solutions, func(read RowReader) bool { return read != nil }) ||
+		slices.ContainsFunc(m.planes, func(plane Plane) bool { return plane.corrections != nil })
+	if finish.KeepsTotal && changed && dst.Type.IsUnsigned() {
 		m.findNudges(top)
 	}
 	width := dst.Width
@@ -57,7 +82,7 @@ func (p *Picture) Merge(ctx context.Context, loop *parallel.Rows, dst *raster.Ra
 	})
 }
 
-// read returns the working values of each band in row y.
+// read returns the working values of each band in row y. scratch has room for four rows.
 func (m *merger) read(scratch []float64, y int) (rows [3][]float64) {
 	for k := range rows {
 		rows[k] = scratch[k%len(m.solutions)*m.dst.Width:][:m.dst.Width]
@@ -67,11 +92,21 @@ func (m *merger) read(scratch []float64, y int) (rows [3][]float64) {
 			read = m.planes[k].Row
 		}
 		read(rows[k], y)
+		if m.grain > 0 && !m.planes[k].Chroma {
+			m.giveBack(rows[k], scratch[3*m.dst.Width:][:m.dst.Width], k, y)
+		}
 	}
 	if m.Basis == LumaChroma {
 		toRGB(rows[0], rows[1], rows[2])
 	}
 	return rows
+}
+
+// giveBack moves a solved row of plane k towards its data, by the grain's share.
+func (m *merger) giveBack(solved, data []float64, k, y int) {
+	m.planes[k].Row(data, y)
+	floats.Scale(1-m.grain, solved)
+	floats.AddScaled(solved, m.grain, data)
 }
 
 // asStored converts the working values of band c to the scale of the original.
@@ -104,6 +139,7 @@ type merger struct {
 	first, count int
 	planes       []Plane
 	solutions    []RowReader
+	grain        float64
 	bands        []Spread
 	// scale leads from the original's values to working ones, and factor to those of dst.
 	scale, factor float64
@@ -206,7 +242,7 @@ func (m *merger) restore(band, y int, values, shares []float64) {
 		return
 	}
 	if m.Mask != nil {
-		m.Mask.read(shares, 0, y)
+		m.Mask.Shares(shares, 0, y)
 	}
 	for x := 0; x < len(values); x += piece {
 		var original, alpha [piece]float64

@@ -52,7 +52,7 @@ func (m *Mask) TakeBack(result, original *raster.Raster) {
 	factor := original.Type.Factor(result.Type)
 	shares := make([]float64, result.Width)
 	for y := range result.Height {
-		m.read(shares, 0, y)
+		m.Shares(shares, 0, y)
 		for x, share := range shares {
 			before := factor * original.At(0, x, y)
 			switch {

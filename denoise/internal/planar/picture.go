@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"image"
 	"math"
+	"slices"
 
 	"github.com/tvdenoise/tvdenoise/images/raster"
 )
@@ -25,8 +26,10 @@ type Picture struct {
 	Zero float64
 	// Mask says how much of the change each pixel takes. It may be nil.
 	Mask *Mask
-	Survey
+	Census
 	Basis Basis
+	// corrections has those of each plane of the basis, or is nil.
+	corrections [][]Correction
 }
 
 // Window returns a part of p, which shares its samples.
@@ -39,6 +42,10 @@ func (p Picture) Window(r image.Rectangle) *Picture {
 	p.Holes = make([][]bool, len(holes))
 	for band, all := range holes {
 		p.Holes[band] = cropHoles(all, width, r)
+	}
+	p.corrections = slices.Clone(p.corrections)
+	for k, all := range p.corrections {
+		p.corrections[k] = movedAll(all, r.Min)
 	}
 	return &p
 }
@@ -83,7 +90,7 @@ func (p *Picture) PlaneCount() int {
 func (p *Picture) PlaneNames() []string {
 	names := make([]string, p.PlaneCount())
 	for k := range names {
-		names[k] = p.Plane(k).Name
+		names[k] = p.uncorrected(k).Name
 	}
 	return names
 }
@@ -92,7 +99,21 @@ func (p *Picture) PlaneNames() []string {
 func (p *Picture) Bounds() image.Rectangle { return image.Rectangle{Max: p.Clean.Size()} }
 
 // Plane returns plane k of the basis.
-func (p *Picture) Plane(k int) *Plane {
+func (p *Picture) Plane(k int) *Plane { return new(p.uncorrected(k).Corrected(p.correctionsOf(k)...)) }
+
+// Planes returns all those of the basis.
+func (p *Picture) Planes() []Plane {
+	planes := make([]Plane, p.PlaneCount())
+	for k := range planes {
+		planes[k] = *p.Plane(k)
+	}
+	return planes
+}
+
+// Families is the number of families of planes.
+func (p *Picture) Families() int { return p.PlaneCount() / p.Basis.FamilySize() }
+
+func (p *Picture) uncorrected(k int) *Plane {
 	a := grayAxis
 	switch {
 	case p.Basis == LumaChroma:
@@ -105,10 +126,11 @@ func (p *Picture) Plane(k int) *Plane {
 	return p.plane(a, k, p.Bands[k:][:1])
 }
 
-// Family returns the planes from first on that share a noise map and a metric.
-func (p *Picture) Family(first int) (planes []Plane) {
-	for k := range p.Basis.FamilySize() {
-		planes = append(planes, *p.Plane(first + k))
+// Family returns the planes of one, which share a noise map and a metric.
+func (p *Picture) Family(family int) (planes []Plane) {
+	size := p.Basis.FamilySize()
+	for k := range size {
+		planes = append(planes, *p.Plane(family*size + k))
 	}
 	return planes
 }
@@ -160,10 +182,10 @@ func (p *Picture) plane(a axis, first int, bands []Spread) *Plane {
 // Mask is a gray image whose white takes all of the change.
 type Mask struct{ *raster.Raster }
 
-// read stores shares from 0 to 1. Colours are averaged, and alpha scales them.
-func (m *Mask) read(dst []float64, x, y int) {
+// Shares stores those of the change, from 0 to 1. Colours are averaged, and alpha scales them.
+func (m *Mask) Shares(dst []float64, x, y int) {
 	for ; len(dst) > piece; dst, x = dst[piece:], x+piece {
-		m.read(dst[:piece], x, y)
+		m.Shares(dst[:piece], x, y)
 	}
 	var store [piece]float64
 	values := store[:len(dst)]

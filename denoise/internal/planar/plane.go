@@ -40,10 +40,18 @@ type Plane struct {
 	// Read stores the values of row y from column x on. ReadFlags is likewise.
 	Read      func(dst []float64, x, y int)
 	ReadFlags func(dst []Flag, x, y int)
-	// Packed is a quicker way to the same values. It is nil unless a pixel is four bytes.
+	// Packed and Grid, which may be nil, are quicker ways to the values before any correction.
+	// The first is for pixels of four bytes.
 	Packed *Packed
+	Grid   *Grid
 	// Holes marks the pixels without data, row by row. It is nil if there are none.
 	Holes []bool
+
+	// corner is that of the plane in its grid.
+	corner image.Point
+	// Read adds the corrections to uncorrected, which is nil if there are none.
+	corrections []Correction
+	uncorrected func(dst []float64, x, y int)
 }
 
 // Packed is pixels for [kernel.Operator.Project], and its weights.
@@ -70,20 +78,35 @@ func (p *Plane) IsHollow() bool { return p.Holes != nil && !slices.Contains(p.Ho
 // Row reads a whole row.
 func (p *Plane) Row(dst []float64, y int) { p.Read(dst, 0, y) }
 
-// From returns the part below and to the right of a corner.
-func (p *Plane) From(corner image.Point) Plane {
+// Bounds is the rectangle of all the pixels.
+func (p *Plane) Bounds() image.Rectangle { return image.Rect(0, 0, p.Width, p.Height) }
+
+// Window returns a part, which shares the values.
+func (p *Plane) Window(r image.Rectangle) Plane {
+	if r == p.Bounds() {
+		return *p
+	}
 	part := *p
-	part.Width -= corner.X
-	part.Height -= corner.Y
-	part.Read = func(dst []float64, x, y int) { p.Read(dst, corner.X+x, corner.Y+y) }
-	if p.ReadFlags != nil {
-		part.ReadFlags = func(dst []Flag, x, y int) { p.ReadFlags(dst, corner.X+x, corner.Y+y) }
-	}
+	part.Width = r.Dx()
+	part.Height = r.Dy()
+	part.corner = p.corner.Add(r.Min)
+	part.Read = movedReader(p.Read, r.Min)
+	part.ReadFlags = movedReader(p.ReadFlags, r.Min)
+	part.uncorrected = movedReader(p.uncorrected, r.Min)
+	part.corrections = movedAll(p.corrections, r.Min)
 	if p.Packed != nil {
-		part.Packed = &Packed{Pixels: p.Packed.Pixels, Weights: p.Packed.Weights, corner: p.Packed.corner.Add(corner)}
+		part.Packed = &Packed{Pixels: p.Packed.Pixels, Weights: p.Packed.Weights, corner: p.Packed.corner.Add(r.Min)}
 	}
-	part.Holes = cropHoles(p.Holes, p.Width, image.Rectangle{Min: corner, Max: image.Pt(p.Width, p.Height)})
+	part.Holes = cropHoles(p.Holes, p.Width, r)
 	return part
+}
+
+// movedReader returns nil for nil.
+func movedReader[T float64 | Flag](read func(dst []T, x, y int), corner image.Point) func(dst []T, x, y int) {
+	if read == nil {
+		return nil
+	}
+	return func(dst []T, x, y int) { read(dst, corner.X+x, corner.Y+y) }
 }
 
 func cropHoles(all []bool, width int, r image.Rectangle) (holes []bool) {

@@ -15,7 +15,7 @@ func (m *merger) findNudges(top int) {
 		return
 	}
 	tallies := make([]tally, len(m.bands))
-	scratch := make([]float64, 3*m.dst.Width)
+	scratch := make([]float64, 4*m.dst.Width)
 	for row := 0; row < m.dst.Height; row += 1 + m.dst.Width*m.dst.Height/sampled {
 		rows := m.read(scratch, top+row)
 		for c := range tallies {

@@ -1,6 +1,10 @@
 package planar
 
-import "github.com/tvdenoise/tvdenoise/images/raster"
+import (
+	"slices"
+
+	"github.com/tvdenoise/tvdenoise/images/raster"
+)
 
 // Transposed returns a copy of the picture with its rows and columns swapped.
 func (p *Picture) Transposed() *Picture {
@@ -18,6 +22,13 @@ func (p *Picture) Transposed() *Picture {
 		}
 		for i, isHole := range holes {
 			out.Holes[band][i%width*height+i/width] = isHole
+		}
+	}
+	out.corrections = slices.Clone(p.corrections)
+	for k, all := range p.corrections {
+		out.corrections[k] = nil
+		for _, c := range all {
+			out.corrections[k] = append(out.corrections[k], turned{c})
 		}
 	}
 	return &out

@@ -22,7 +22,11 @@ func (p Picture) SparingZeros() *Picture {
 			continue
 		}
 		zeros := zeroMap{isZero: findHoles(p.Original, first, size, []float64{p.Zero}), width: p.Original.Width, height: p.Original.Height}
-		if zeros.isSprinkled() {
+		// What is transparent must have no say, whatever colour it hides.
+		for i, isHidden := range findTransparent(p.Original) {
+			zeros.isZero[i] = zeros.isZero[i] && !isHidden
+		}
+		if !slices.Contains(zeros.isZero, true) || zeros.isSprinkled() {
 			continue
 		}
 		background := zeros.background()

@@ -5,45 +5,87 @@ package recipe
 import (
 	"math"
 	"slices"
-	"strconv"
 
-	"github.com/tvdenoise/tvdenoise/denoise/internal/legacy"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/enum"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/model"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/noise"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
 )
 
 // Recipe is in intensities. It holds nothing that depends on the networks' weights.
 type Recipe struct {
+	// Model is nil if it is the steered one for a picture, and plain TV for a volume.
+	Model *model.Kind
 	Basis planar.Basis
 	// Lambda has a value for each plane.
 	Lambda []float64
-	// Families has an entry for each of the basis's, or none if the strength is the same
-	// all over. A recipe of the first version has Stored in its place.
-	Families []Family
-	Stored   []legacy.Settings
+	// Families has the noise in each of the basis's, or is nil if the strength is the same all over.
+	Families []noise.Profile
+	Stages
 }
 
-// Family is the noise in the planes that show the same thing.
-type Family struct {
-	// Typical is what the survey of a picture is scaled to.
-	Typical noise.Levels
-	// IsEven says that it holds all over, whatever the survey says.
-	IsEven bool
+// Stages says what is done before and after the solve.
+type Stages struct {
+	Impulses Mode
+	// SparesZeros leaves a background of exact zeros as it is.
+	SparesZeros bool
+	// Grain is the share of what was removed that luma gets back.
+	Grain float64
 }
 
-// KnowsNoise reports whether there is anything to steer by.
-func (r Recipe) KnowsNoise() bool { return len(r.Families)+len(r.Stored) > 0 }
+// Mode says whether a stage acts.
+type Mode int
+
+const (
+	Off Mode = iota
+	// Auto leaves it to the evidence in each page.
+	Auto
+	// Found acts as Auto does where it is sure, so that a part of a picture is treated as the whole was.
+	Found
+	// On acts in any case, and may take more than Auto would.
+	On
+)
+
+var modeNames = enum.Names[Mode]{Kind: "mode", List: []string{"off", "auto", "found", "on"}}
+
+func (m Mode) String() string { return modeNames.Of(m) }
 
 // IsEven reports whether the strength is the same all over.
 func (r Recipe) IsEven() bool {
-	return !slices.ContainsFunc(r.Families, func(f Family) bool { return !f.IsEven }) &&
-		!slices.ContainsFunc(r.Stored, func(s legacy.Settings) bool { return !s.IsEven() })
+	return !slices.ContainsFunc(r.Families, func(f noise.Profile) bool { return !f.IsEven || f.Depth != nil })
 }
 
-// Clone returns a copy whose strengths and families may be changed.
+// IsIdle reports whether nothing is smoothed.
+func (r Recipe) IsIdle() bool { return slices.Max(r.Lambda) == 0 }
+
+// LambdasOf returns those of a family's planes.
+func (r Recipe) LambdasOf(family int) []float64 {
+	size := r.Basis.FamilySize()
+	return r.Lambda[family*size:][:size]
+}
+
+// Clone returns a copy whose strengths and families may be replaced.
 func (r Recipe) Clone() Recipe {
 	r.Lambda = slices.Clone(r.Lambda)
 	r.Families = slices.Clone(r.Families)
+	return r
+}
+
+// IsChroma reports whether a plane is a difference of channels.
+func (r Recipe) IsChroma(plane int) bool { return r.Basis == planar.LumaChroma && plane > 0 }
+
+// Scaled returns a clone at other strengths, for chroma and for all other planes.
+func (r Recipe) Scaled(luma, chroma float64) Recipe {
+	r = r.Clone()
+	for k, lambda := range r.Lambda {
+		strength := luma
+		if r.IsChroma(k) {
+			strength = chroma
+		}
+		if strength != 1 {
+			r.Lambda[k] = Round(strength * lambda)
+		}
+	}
 	return r
 }
 
@@ -60,37 +102,11 @@ func (r Recipe) For(basis planar.Basis, planes int) Recipe {
 	} else if r.Basis == planar.LumaChroma {
 		factor = 1 / math.Sqrt(3)
 	}
-	out := Recipe{Basis: basis, Lambda: slices.Repeat([]float64{factor * r.Lambda[0]}, planes)}
-	size := basis.FamilySize()
-	if len(r.Families) > 0 {
-		family := Family{IsEven: r.Families[0].IsEven}
-		for k := range size {
-			family.Typical[k] = r.Families[0].Typical[0].Times(factor)
-		}
-		out.Families = slices.Repeat([]Family{family}, planes/size)
+	r.Basis = basis
+	r.Lambda = slices.Repeat([]float64{factor * r.Lambda[0]}, planes)
+	if r.Families != nil {
+		size := basis.FamilySize()
+		r.Families = slices.Repeat([]noise.Profile{r.Families[0].OfFirstPlane(size, factor)}, planes/size)
 	}
-	if len(r.Stored) > 0 {
-		out.Stored = slices.Repeat([]legacy.Settings{r.Stored[0].Scaled(size, factor)}, planes/size)
-	}
-	return out
-}
-
-// Round keeps three digits, which are plenty and can be typed back exactly.
-func Round(v float64) float64 { return RoundTo(v, 3) }
-
-// RoundTo keeps so many significant digits.
-func RoundTo(v float64, digits int) float64 {
-	rounded, err := strconv.ParseFloat(strconv.FormatFloat(v, 'e', digits-1, 64), 64)
-	if err != nil {
-		return v // It was too near the largest number.
-	}
-	return rounded
-}
-
-// RoundLevels rounds them to what the text says in few digits.
-func RoundLevels(levels noise.Levels) noise.Levels {
-	for k, spectrum := range levels {
-		levels[k] = noise.Spectrum{Round(spectrum[0]), Round(spectrum[1]), Round(spectrum[2])}
-	}
-	return levels
+	return r
 }

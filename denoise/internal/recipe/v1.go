@@ -2,55 +2,116 @@ package recipe
 
 import (
 	"math"
+	"slices"
 
-	"github.com/tvdenoise/tvdenoise/denoise/internal/legacy"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/network"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/noise"
 )
 
-// In version v1 a family's section holds the settings of package legacy:
+// In version v1 a family's section describes a structure tensor, and the noise over the typical one:
 //
-//	v1,planes=gray,lambda=0.07:shape=1.4/21/2.3,blur=0.8,scale=0.02
+//	v1,planes=gray,lambda=0.07:shape=1.4/21/2.3,blur=0.8,scale=0.02,curve=0.1/0.5/0.9/2
+//
+// Each plane was blurred, and its gradient divided by its scale. The scales were chosen so that noise
+// alone gave a tensor of 1, and so they tell its σ. shape and roughness served only that tensor.
 
-func (t *text) settings(s *legacy.Settings) {
-	t.field(":shape=", s.Window, s.Edge, s.Texture)
-	t.field(",blur=", s.Blurs...)
-	t.field(",scale=", s.Scales...)
-	t.field(",curve=", s.Curve...)
-	t.field(",depth=", s.Depth...)
-	if len(s.Grid) > 0 {
-		t.field(",roughness=", s.Roughness)
-		t.field(",columns=", float64(s.Columns))
-		t.field(",grid=", s.Grid...)
-		t.field(",drawn=", s.Drawn...)
+func (f *fields) firstProfile(planes int) (p noise.Profile) {
+	const mostShape, mostBlur = 1e4, 16
+	f.numbers("shape", 3, 0, mostShape)
+	sigma := sigmaOf(f.numbers("blur", planes, 0, mostBlur), f.numbers("scale", planes, 0, math.MaxFloat64))
+	for k := range planes {
+		p.Typical[k] = noise.White(Round(sigma))
 	}
+	p.Depth = f.list("depth", 1/mostDepthFactor, mostDepthFactor)
+	p.IsEven = !f.has("curve") && !f.has("grid")
+	if p.IsEven {
+		return p
+	}
+	p.Curve = f.firstCurve()
+	if f.has("grid") {
+		f.numbers("roughness", 1, 0, math.MaxFloat64)
+		p.Places = f.firstPlaces()
+	}
+	return p
 }
 
-func (f *fields) settings(planes int) (s legacy.Settings) {
-	const mostShape, mostDepthFactor = 1e4, 100.0
-	shape := f.numbers("shape", 3, 0, mostShape)
-	s.Window = shape[0]
-	s.Edge = shape[1]
-	s.Texture = shape[2]
-	if s.Window > network.MaxBlur {
-		f.fail("shape", "has too wide a window")
+// sigmaOf returns that of the white noise in all the planes which gives a tensor of 1.
+func sigmaOf(blurs, scales []float64) float64 {
+	var perSigma float64
+	for k, scale := range scales {
+		if scale > 0 {
+			perSigma = math.Hypot(perSigma, gradientGain(blurs[k])/scale)
+		}
 	}
-	s.Blurs = f.numbers("blur", planes, 0, network.MaxBlur)
-	s.Scales = f.numbers("scale", planes, 0, math.MaxFloat64)
-	s.Curve = f.list("curve", -math.MaxFloat64, math.MaxFloat64)
-	for i := 0; i < len(s.Curve); i += 2 {
-		if len(s.Curve)%2 != 0 || s.Curve[i+1] <= 0 || i > 0 && s.Curve[i] < s.Curve[i-2] {
+	if perSigma == 0 {
+		return 0
+	}
+	return min(1/perSigma, math.MaxFloat64)
+}
+
+// gradientGain is the deviation of one component of a cell's gradient, for white noise of
+// deviation 1 after a blur.
+func gradientGain(blur float64) float64 {
+	var along, across, previous float64
+	for _, tap := range append(network.Taps(blur), 0) {
+		along += math.Pow(float64(tap)-previous, 2)
+		across += math.Pow((float64(tap)+previous)/2, 2)
+		previous = float64(tap)
+	}
+	return math.Sqrt(along * across)
+}
+
+// firstCurve reads pairs of a brightness and a level. The levels at its ends held beyond them, and
+// with no pairs the level was 1.
+func (f *fields) firstCurve() (curve noise.Curve) {
+	const far = 1e300
+	knot := func(brightness, level float64) noise.Knot {
+		r := noise.Range{Lo: level, Hi: level}
+		return noise.Knot{Brightness: brightness, Ranges: [...]noise.Range{r, r}}
+	}
+	for pair := range slices.Chunk(f.list("curve", -math.MaxFloat64, math.MaxFloat64), 2) {
+		if len(pair) < 2 || pair[1] <= 0 || curve != nil && pair[0] < curve[len(curve)-1].Brightness {
 			f.fail("curve", "is not pairs of a rising brightness and a positive level")
+			return nil
+		}
+		curve = append(curve, knot(min(max(pair[0], -far), far), min(pair[1], mostFactor)))
+	}
+	if curve == nil {
+		return noise.Curve{knot(-far, 1), knot(far, 1)}
+	}
+	darkest := knot(-far, curve[0].Ranges[0].Lo)
+	brightest := knot(far, curve[len(curve)-1].Ranges[0].Lo)
+	return slices.Concat(noise.Curve{darkest}, curve, noise.Curve{brightest})
+}
+
+// firstPlaces reads a grid of codes, which are levels on a logarithmic scale, or 0 for no noise. A
+// place lay between the levels of its cell and of the eight around it. In the cells that drawn
+// lists, a part might also have no noise.
+func (f *fields) firstPlaces() noise.Places {
+	const codesPerOctave, codeOfOne = 16, 160
+	codes := f.list("grid", 0, math.MaxUint8)
+	columns := f.columns("grid", len(codes))
+	drawn := f.list("drawn", 0, float64(len(codes)-1))
+	if f.err != nil {
+		return noise.Places{}
+	}
+	ranges := slices.Repeat([]noise.Range{{Lo: math.Inf(1)}}, len(codes))
+	for i, code := range codes {
+		level := Round(math.Exp2((math.Floor(code) - codeOfOne) / codesPerOctave))
+		if code < 1 {
+			level = 0
+		}
+		lowest := level
+		if slices.Contains(drawn, float64(i)) {
+			lowest = 0
+		}
+		for y := max(i/columns-1, 0); y < min(i/columns+2, len(codes)/columns); y++ {
+			for x := max(i%columns-1, 0); x < min(i%columns+2, columns); x++ {
+				near := &ranges[y*columns+x]
+				near.Lo = min(near.Lo, lowest)
+				near.Hi = max(near.Hi, level)
+			}
 		}
 	}
-	s.Depth = f.list("depth", 1/mostDepthFactor, mostDepthFactor)
-	if _, ok := f.values["grid"]; ok {
-		s.Roughness = f.numbers("roughness", 1, 0, math.MaxFloat64)[0]
-		s.Grid = f.list("grid", 0, math.MaxUint8)
-		s.Columns = int(f.numbers("columns", 1, 1, float64(len(s.Grid)))[0])
-		if s.Columns == 0 || len(s.Grid)%s.Columns != 0 {
-			f.fail("grid", "does not fill its rows")
-		}
-		s.Drawn = f.list("drawn", 0, float64(len(s.Grid)-1))
-	}
-	return s
+	return noise.Places{Columns: columns, Ranges: ranges}
 }

@@ -10,7 +10,7 @@ import (
 
 // jump returns the noise's third cumulant over its variance: one count if it is made of
 // counts, and 0 if it is Gaussian. A second difference both ways has 36 times each.
-func (s *Sample) jump() float64 {
+func (s *Tiles) jump() float64 {
 	var squares, cubes, expected float64
 	v, down := s.values, s.width
 	for i := range v {
@@ -36,7 +36,7 @@ func (s *Sample) jump() float64 {
 
 // makeProbe draws a little more of the same noise. More counts are a few whole ones, and
 // not a little everywhere, so each draw is one of two values that have the right skew.
-func (s *Sample) makeProbe() {
+func (s *Tiles) makeProbe() {
 	rng := rand.New(rand.NewPCG(1, 1))
 	jump := s.jump() / max(s.spectrum[0], 1e-3)
 	s.probe = append(s.probe[:0], s.values...)
@@ -66,7 +66,7 @@ func (s *Sample) makeProbe() {
 }
 
 // blur takes a quarter from each of the samples a step away, both ways.
-func (s *Sample) blur(slice []float32, step int) {
+func (s *Tiles) blur(slice []float32, step int) {
 	s.spare = append(s.spare[:0], slice...)
 	for y := range s.height {
 		above := s.spare[max(y-step, 0)*s.width:]
@@ -86,7 +86,7 @@ func (s *Sample) blur(slice []float32, step int) {
 
 // colour gives white noise the spectrum, by adding ever wider blurs of it. The three levels
 // hold at periods of 2, 4 and 8 pixels, and each blur passes nothing at one of them.
-func (s *Sample) colour(slice []float32) {
+func (s *Tiles) colour(slice []float32) {
 	const firstAtEight, secondAtEight = 0.854, 0.427
 	fine := s.spectrum[0]
 	middle := s.spectrum[1]

@@ -33,7 +33,7 @@ const (
 	fewest = 256
 )
 
-// solver holds the sample in slab 0, and the sample plus the probe in slab 1.
+// solver holds the tiles in slab 0, and those plus the probe in slab 1.
 type solver struct {
 	slabs [2]fast.Slab
 	loops [2]parallel.Rows
@@ -41,7 +41,7 @@ type solver struct {
 }
 
 // Choose returns the λ of least estimated risk, in intensities.
-func (s *Sample) Choose(ctx context.Context, tier *kernel.Tier, threads int, spacing [3]float64) (float64, error) {
+func (s *Tiles) Choose(ctx context.Context, tier *kernel.Tier, threads int, spacing [3]float64) (float64, error) {
 	depth := len(s.values) / max(s.width*s.height, 1)
 	start := 0.65 // The best λ is near so many times the noise on most pictures.
 	if depth > 1 {
@@ -84,7 +84,7 @@ func (s *Sample) Choose(ctx context.Context, tier *kernel.Tier, threads int, spa
 	return start * math.Pow(ratio, position) * s.unit / math.Pow(1+probeShare, growth/2), err
 }
 
-func (s *Sample) load(ctx context.Context, tier *kernel.Tier, threads, i, depth int) (err error) {
+func (s *Tiles) load(ctx context.Context, tier *kernel.Tier, threads, i, depth int) (err error) {
 	s.slabs[i].Reset(tier, threads, s.width, s.height, 0, depth)
 	s.loops[i].Threads = threads
 	s.rows[i] = slices.Grow(s.rows[i][:0], s.width)[:s.width]
@@ -132,7 +132,7 @@ func descend(f func(k int) float64) float64 {
 }
 
 // risk returns the estimate, less its constant term.
-func (s *Sample) risk() (risk float64) {
+func (s *Tiles) risk() (risk float64) {
 	plain, probed := s.rows[0], s.rows[1]
 	for row := range len(s.values) / s.width {
 		s.slabs[0].Row(plain, row)

@@ -41,22 +41,25 @@ func showsMosaic(r *raster.Raster) bool {
 	const (
 		// The mean must be so many standard errors from 0.
 		significant = 8
+		// It must also be this share of the level, as a smooth picture has next to no errors.
+		leastShare = 0.01
 		mostRows    = 256
 	)
 	values := make([]float64, r.Width)
 	for parity := range 2 {
-		var bends []float64
+		var bends, levels []float64
 		for y := parity; y < r.Height; y += 2 * (1 + r.Height/2/mostRows) {
 			r.Read(values, 0, 0, y)
 			for x := 1; x+1 < r.Width; x += 2 {
 				bend := values[x-1] - 2*values[x] + values[x+1]
 				if math.Abs(bend) <= math.MaxFloat64 {
 					bends = append(bends, bend)
+levels = append(levels, math.Abs(values[x]))
 				}
 			}
 		}
 		mean, deviation := stat.MeanStdDev(bends, nil)
-		if math.Abs(mean) > significant*stat.StdErr(deviation, float64(len(bends))) {
+		if math.Abs(mean) > max(significant*stat.StdErr(deviation, float64(len(bends))), leastShare*stat.Mean(levels, nil)) {
 			return true
 		}
 	}

@@ -28,8 +28,8 @@ type Naming struct {
 	Output, Dir                    string
 	Format                         *images.Format
 	Recursive, Force, SkipExisting bool
-	// NeedsFloats says that the results are floating point.
-	NeedsFloats bool
+	// NeedsFloats says that the results are floating point, and MayNeedFloats that their pixels decide.
+	NeedsFloats, MayNeedFloats bool
 	// Units are those of a FITS file that are read.
 	Units string
 	// Mask is a file that is read for every input.
@@ -47,6 +47,8 @@ type Job struct {
 	IsStream bool
 	// AnyFormat says that nothing names the format, so it can follow the input.
 	AnyFormat, NeedsFloats bool
+	// asTIFF, if not nil, is the job under the name that it takes if its result needs floats.
+	asTIFF *Job
 	// Series is not nil if the input is a slice of one, counted from 0.
 	Series *Series
 	Slice  int
@@ -93,6 +95,7 @@ func NewPlan(args []string, n Naming) (Plan, error) {
 			return Plan{}, fmt.Errorf("the output for %s would replace the mask %s: choose another name", job.Input, n.Mask)
 		}
 	}
+	n.addAlternatives(&plan)
 	return plan, nil
 }
 
@@ -148,9 +151,9 @@ func holdingFloats(f images.Format) images.Format {
 	return images.TIFF
 }
 
-// FormatFor returns that of an output that nothing names: an array's own, or else PNG if
+// formatFor returns that of an output that nothing names: an array's own, or else PNG if
 // that can hold it.
-func FormatFor(input *images.File, needsFloats bool) images.Format {
+func formatFor(input *images.File, needsFloats bool) images.Format {
 	format := images.PNG
 	if input != nil && input.Format.IsArray() {
 		format = input.Format
@@ -175,9 +178,9 @@ func (n Naming) name(job *Job, relative string) error {
 		if input == nil && isNamed && own.IsArray() {
 			input = &images.File{Format: own} // So that no PNG of its name hides what is wrong with it.
 		}
-		job.Format = FormatFor(input, n.NeedsFloats)
+		job.Format = formatFor(input, n.NeedsFloats)
 	default:
-		job.Format = FormatFor(nil, n.NeedsFloats)
+		job.Format = formatFor(nil, n.NeedsFloats)
 	}
 	switch {
 	case n.Dir != "":

@@ -9,7 +9,6 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/tvdenoise/tvdenoise/denoise"
 	"github.com/tvdenoise/tvdenoise/images"
 )
 
@@ -114,7 +113,7 @@ func TestAMultipleOfItohAbesRuleIsThatRuleAtTwo(t *testing.T) {
 	s.Epsilons = []float64{1e-6}
 	s.Solvers = []string{itohAbeName}
 	s.Budget = Budget{MaxSweeps: 5}
-	s.Steps[denoise.ItohAbe] = append(stepsOf(overRootH, 2, 4), Step{kind: auto})
+	s.Steps[itohAbeSteps] = append(stepsOf(overRootH, 2, 4), Step{kind: auto})
 	rows := runOn(t, s).Groups[0].Rows
 	if rows[0].Energy != rows[2].Energy || rows[1].Energy == rows[2].Energy || rows[1].Step != "4/sqrt(h)" {
 		t.Errorf("the energies are %v, %v and %v", rows[0].Energy, rows[1].Energy, rows[2].Energy)
@@ -127,7 +126,7 @@ func TestTheBestRowIsTheCheapestOfItsLadder(t *testing.T) {
 		s := Default()
 		s.Epsilons = []float64{1e-3}
 		s.Solvers = []string{solver.String()}
-		s.Steps[solver] = append([]Step{{kind: best}}, ladder...)
+		s.Steps[slices.Index(SteppedSolvers[:], solver)] = append([]Step{{kind: best}}, ladder...)
 		results := runOn(t, s)
 		var costs []int
 		for _, row := range results.Groups[0].Rows {
@@ -156,8 +155,8 @@ func TestReferenceImage(t *testing.T) {
 		t.Fatal(err)
 	}
 	s := Default()
-	s.Steps[denoise.Armijo] = []Step{{}}
-	s.Input, s.Epsilons, s.MaxSweeps, s.Solvers, s.Steps[denoise.CoordinateDescent] = p.Image, []float64{1e-2, 1e-4}, 40, SolverNames()[:3], []Step{{}}
+	s.Steps[armijoSteps] = []Step{{}}
+	s.Input, s.Epsilons, s.MaxSweeps, s.Solvers, s.Steps[cdSteps] = p.Image, []float64{1e-2, 1e-4}, 40, SolverNames()[:3], []Step{{}}
 	results, err := s.Run(t.Context())
 	if err != nil {
 		t.Fatal(err)

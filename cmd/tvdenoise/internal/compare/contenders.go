@@ -40,7 +40,7 @@ func (s *Study) contenders(stiffness float64) []contender {
 				if name == itohAbeName {
 					isLeader = k == 0
 				}
-				all = append(all, steppedContenders(denoise.Solver(i), step, stiffness, isLeader)...)
+				all = append(all, steppedContenders(SteppedSolvers[i], step, stiffness, isLeader)...)
 			}
 		default:
 			all = append(all, onlyContender(name))

@@ -21,7 +21,13 @@ const (
 	inertialName   = "inertial"
 )
 
-// SolverNames starts with the names of the denoise.Solver values, in order.
+// SteppedSolvers are those that are tried with several steps.
+var SteppedSolvers = [...]denoise.Solver{denoise.ItohAbe, denoise.CoordinateDescent, denoise.Armijo}
+
+// These are their places in that list.
+const itohAbeSteps, cdSteps, armijoSteps = 0, 1, 2
+
+// SolverNames starts with those of the [SteppedSolvers], in order.
 func SolverNames() []string {
 	return []string{itohAbeName, cdName, armijoName, RegionsName, primalDualName, vectorName, inertialName}
 }
@@ -42,7 +48,7 @@ type Study struct {
 	Lambda   float64
 	Epsilons []float64
 	Solvers  []string
-	// Steps is indexed by denoise.Solver. Each step is a row.
+	// Steps has those of each of the [SteppedSolvers]. Each step is a row.
 	Steps [3][]Step
 
 	Budget
@@ -84,13 +90,14 @@ func (s *Study) order() string {
 // the best that a search finds.
 func Default() Study {
 	return Study{
+		Model:    denoise.TV,
 		Lambda:   0.08,
 		Epsilons: []float64{1e-2, 1e-4, 1e-8},
 		Solvers:  SolverNames(),
 		Steps: [3][]Step{
-			denoise.ItohAbe:           {{kind: auto}, {kind: fixed, value: 0.1}},
-			denoise.CoordinateDescent: {{kind: auto}, {kind: overH, value: 1.9}, {kind: best}},
-			denoise.Armijo:            {{kind: auto}, {kind: best}},
+			itohAbeSteps: {{kind: auto}, {kind: fixed, value: 0.1}},
+			cdSteps:      {{kind: auto}, {kind: overH, value: 1.9}, {kind: best}},
+			armijoSteps:  {{kind: auto}, {kind: best}},
 		},
 		Budget:           Budget{MaxSweeps: 100},
 		DrawsLeadersOnly: true,
@@ -105,6 +112,7 @@ func PresetNames() []string {
 // Preset returns one of those. The values that the paper leaves out are those of its authors' scripts.
 func Preset(name string) Study {
 	s := Study{
+		Model:      denoise.TV,
 		Lambda:     0.2,
 		Epsilons:   []float64{1e-8},
 		Solvers:    []string{itohAbeName, cdName},
@@ -114,12 +122,12 @@ func Preset(name string) Study {
 	}
 	switch name {
 	case "itoh-abe-steps":
-		s.Steps[denoise.ItohAbe] = append(stepsOf(overL, 2), stepsOf(fixed, 0.02, 0.1, 1)...)
+		s.Steps[itohAbeSteps] = append(stepsOf(overL, 2), stepsOf(fixed, 0.02, 0.1, 1)...)
 	case "epsilon":
 		s.Epsilons = Default().Epsilons
-		s.Steps[denoise.ItohAbe] = []Step{{kind: sqrtCD}}
+		s.Steps[itohAbeSteps] = []Step{{kind: sqrtCD}}
 	case "cd-steps":
-		s.Steps[denoise.CoordinateDescent] = append([]Step{{kind: auto}}, stepsOf(overL, 20, 200, 2000)...)
+		s.Steps[cdSteps] = append([]Step{{kind: auto}}, stepsOf(overL, 20, 200, 2000)...)
 	case "line-search":
 		s.Solvers = []string{itohAbeName, armijoName}
 	case "cost":
@@ -130,6 +138,7 @@ func Preset(name string) Study {
 
 func costStudy() Study {
 	return Study{
+		Model:    denoise.TV,
 		Lambda:   Default().Lambda,
 		Epsilons: []float64{1e-2, 1e-4, 1e-6, 1e-8, 1e-10, 1e-12, 1e-14},
 		Solvers:  []string{itohAbeName, cdName, RegionsName, primalDualName},

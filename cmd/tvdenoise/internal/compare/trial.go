@@ -146,13 +146,15 @@ func (t *trial) sweepVector(ctx context.Context, sweeps int, progress func(denoi
 	t.solution = make([]float64, len(t.data.Pix))
 	result := denoise.Plane[float64]{Pix: t.solution, Width: t.data.Width, Height: t.data.Height}
 	_, err := denoise.Floats(ctx, result, t.data, &denoise.Options{
-		Model:     t.study.Model,
-		Lambda:    []float64{t.study.Lambda},
-		Epsilon:   &t.epsilon,
-		Tolerance: new(0.0),
-		MaxSweeps: sweeps,
-		Threads:   t.study.Threads,
-		Progress:  progress,
+		Model:        t.study.Model,
+		Lambda:       []float64{t.study.Lambda},
+		Impulses:     denoise.ImpulsesOff,
+		SmoothsZeros: true,
+		Epsilon:      &t.epsilon,
+		Tolerance:    new(0.0),
+		MaxSweeps:    sweeps,
+		Threads:      t.study.Threads,
+		Progress:     progress,
 	})
 	return err
 }

@@ -24,6 +24,3 @@ func Sigma(res denoise.Result) float64 {
 	}
 	return 0
 }
-
-// HasChroma reports whether the planes are luma and chroma.
-func HasChroma(res denoise.Result) bool { return len(res.Planes) > 0 && res.Planes[0].Name == "luma" }

@@ -66,7 +66,7 @@ func New(ctx context.Context, page *images.Page, at *image.Point, o denoise.Opti
 		return nil, err
 	}
 	if at == nil {
-		at = new(telling(src, sigmas))
+		at = new(mostRevealing(src, sigmas))
 	}
 	crop := cropAround(*at, whole)
 	p := &Preview{
@@ -141,9 +141,9 @@ func cropAround(at image.Point, whole image.Rectangle) image.Rectangle {
 	return image.Rectangle{Min: corner, Max: corner.Add(size)}
 }
 
-// telling returns the middle of a part that is noisy, and has both calm areas, in
+// mostRevealing returns the middle of a part that is noisy, and has both calm areas, in
 // which grain shows, and detail, in which harm does.
-func telling(src *raster.Raster, sigmas denoise.Plane[float32]) (best image.Point) {
+func mostRevealing(src *raster.Raster, sigmas denoise.Plane[float32]) (best image.Point) {
 	const candidates = 9
 	bestScore := -1.0
 	for i := range candidates * candidates {

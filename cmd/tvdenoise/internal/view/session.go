@@ -173,7 +173,7 @@ func (s *session) serveState(w http.ResponseWriter, r *http.Request) {
 		Level:     level,
 		Noise:     chosen.result.Noise,
 		Unsure:    chosen.result.Unsure,
-		HasColour: display.HasChroma(chosen.result),
+		HasColour: chosen.result.HasChroma,
 		Command:   s.subject.Command(settings),
 	})
 }

@@ -1,0 +1,154 @@
+package source
+
+import (
+	"context"
+	"fmt"
+	"image"
+	"math"
+	"slices"
+
+	"github.com/tvdenoise/tvdenoise/denoise/internal/impulse"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/noise"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/recipe"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/settings"
+	"github.com/tvdenoise/tvdenoise/images/raster"
+)
+
+// Input is a page as it is given.
+type Input struct {
+	Raster *raster.Raster
+	// NoData lists the stored values that mark a hole, as any that is not finite does.
+	NoData []float64
+	// Zero is the stored value of an empty background.
+	Zero float64
+	// Mask may be nil.
+	Mask image.Image
+	// IsBorrowed says that their memory may be used for the next page.
+	IsBorrowed bool
+}
+
+// Page is a picture or a slice as its planes show it, once the stages that come before the survey
+// have mended it.
+type Page struct {
+	*planar.Picture
+	Mended Mended
+
+	settings *settings.Settings
+	surveyor *noise.Surveyor
+	// families has an entry for each family of planes.
+	families []family
+}
+
+// Mended says what those stages did.
+type Mended struct {
+	Impulses impulse.Count
+}
+
+// Add enters those of another page.
+func (m *Mended) Add(other Mended) {
+	m.Impulses.Replaced += other.Impulses.Replaced
+	m.Impulses.Kept += other.Impulses.Kept
+}
+
+// Opener makes pages. They share its surveyor, so they serve one call at a time.
+type Opener struct {
+	Settings *settings.Settings
+	Surveyor *noise.Surveyor
+}
+
+// Open makes p the page of a picture that stands by itself. It reuses the memory of p.
+func (o Opener) Open(ctx context.Context, p *Page, in Input) error {
+	if err := o.begin(ctx, p, in); err != nil {
+		return err
+	}
+	basis := planar.Gray
+	if !p.IsGray() {
+		basis = o.Settings.BasisFor(p.Picture)
+	}
+	return p.settle(ctx, basis)
+}
+
+// begin does all that needs no planes: it finds the holes, and replaces the impulses.
+func (o Opener) begin(ctx context.Context, p *Page, in Input) error {
+	picture, err := o.pictureOf(ctx, in)
+	if err != nil {
+		return err
+	}
+	impulses, err := o.removeImpulses(ctx, picture)
+	*p = Page{
+		Picture:  picture,
+		Mended:   Mended{Impulses: impulses},
+		settings: o.Settings,
+		surveyor: o.Surveyor,
+		families: p.families[:0],
+	}
+	return err
+}
+
+func (o Opener) pictureOf(ctx context.Context, in Input) (*planar.Picture, error) {
+	s := o.Settings
+	src := in.Raster
+	if err := s.CheckSize(src.Size(), in.Mask); err != nil {
+		return nil, err
+	}
+	if in.IsBorrowed {
+		src = src.Clone()
+	}
+	blanks := planar.Blanks{NoData: in.NoData, Zero: in.Zero, HasFarFills: s.SparesZeros}
+	if src.Type.IsFloat() {
+		blanks.NoData = append(slices.Clip(blanks.NoData), math.NaN())
+	}
+	picture, err := planar.NewPicture(ctx, src, blanks)
+	if err != nil {
+		return nil, err
+	}
+	if s.NoiseMap != nil {
+		picture.Spare(func(x, y int) bool { return s.NoiseMap.At(x, y) == 0 })
+	}
+	if in.Mask == nil {
+		return picture, nil
+	}
+	mask, isShared, err := raster.FromImage(in.Mask)
+	if err != nil {
+		return nil, fmt.Errorf("mask: %w", err)
+	}
+	if isShared && in.IsBorrowed {
+		mask = mask.Clone()
+	}
+	picture.Mask = &planar.Mask{Raster: mask}
+	return picture, nil
+}
+
+func (o Opener) removeImpulses(ctx context.Context, p *planar.Picture) (impulse.Count, error) {
+	mode := o.Settings.Impulses
+	if mode == recipe.Off {
+		return impulse.Count{}, nil
+	}
+	search := impulse.Search{IsSure: mode != recipe.Auto, TakesSpecks: mode == recipe.On, Threads: o.Settings.Threads}
+	found, err := impulse.Remove(ctx, p, search)
+	if err != nil || found.Replaced == 0 {
+		return found, err
+	}
+	// They were the extremes, by which clipping is told.
+	p.Census, err = planar.NewCensus(p.Clean)
+	return found, err
+}
+
+// settle gives the page its planes.
+func (p *Page) settle(_ context.Context, basis planar.Basis) error {
+	p.Basis = basis
+	p.families = slices.Grow(p.families, p.Families())[:p.Families()]
+	for i := range p.families {
+		p.families[i].forget()
+	}
+	return nil
+}
+
+// ToSolve returns the page as the solver takes it. The analysis is made without regard to that.
+func (p *Page) ToSolve() *planar.Picture {
+	if p.settings.SparesZeros && !p.settings.IsIdle() {
+		return p.SparingZeros()
+	}
+	return p.Picture
+}

@@ -1,0 +1,99 @@
+package denoise
+
+import (
+	"cmp"
+	"image"
+	"runtime"
+
+	"github.com/tvdenoise/tvdenoise/denoise/internal/engine"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/model"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/recipe"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/settings"
+	"github.com/tvdenoise/tvdenoise/dg"
+)
+
+const defaultMaxSweeps = 10000
+
+// settings fills in the defaults of valid options, for a model that is not the default.
+func (o *Options) settings(m Model) *settings.Settings {
+	s := &settings.Settings{
+		Kind:              m.kind(),
+		Recipe:            o.Recipe.internal(),
+		Lambda:            o.Lambda,
+		Sigma:             o.Sigma,
+		Strength:          o.Strength,
+		ChromaStrength:    o.ChromaStrength,
+		NoiseFrom:         o.NoiseFrom,
+		NoiseFromPlainest: o.NoiseFromPlainest,
+		NoiseMap:          sigmasOf(o.NoiseMap),
+		KeepsChannels:     o.Color == Separate,
+		JudgesChannels:    o.Color == AutoColor || o.Color == DefaultColor && !o.IsPlain(),
+		Settings:          o.solverSettings(),
+	}
+	s.Stages = o.stages(s.IsIdle())
+	return s
+}
+
+// stages takes whether the options ask for no denoising at all. Then only a stage that is on acts.
+func (o *Options) stages(isIdle bool) recipe.Stages {
+	usual := recipe.Stages{Impulses: recipe.Auto, SparesZeros: !o.IsPlain()}
+	if o.Recipe != nil {
+		usual = o.Recipe.r.Stages
+	}
+	modeOf := func(s Switch, usual recipe.Mode) recipe.Mode {
+		switch {
+		case s == SwitchOn:
+			return recipe.On
+		case s == SwitchOff, s == SwitchDefault && o.IsPlain(), isIdle && usual != recipe.On:
+			return recipe.Off
+		}
+		return usual
+	}
+	return recipe.Stages{
+		Impulses:    modeOf(o.Impulses, usual.Impulses),
+		SparesZeros: (usual.SparesZeros || o.KeepsZeros) && !o.SmoothsZeros,
+		Grain:       cmp.Or(o.Grain, usual.Grain),
+	}
+}
+
+func sigmasOf(m *Plane[float32]) *settings.Sigmas {
+	if m == nil {
+		return nil
+	}
+	return settings.NewSigmas(image.Pt(m.Width, m.Height), func(x, y int) float32 { return m.row(y)[x] })
+}
+
+func (o *Options) solverSettings() engine.Settings {
+	solver := cmp.Or(o.Solver, ItohAbe)
+	kernel := o.Kernel
+	if solver != ItohAbe {
+		kernel = Float64
+	}
+	return engine.Settings{
+		Epsilon:     o.Epsilon,
+		Tolerance:   o.Tolerance,
+		Tau:         o.Tau,
+		MaxSweeps:   cmp.Or(o.MaxSweeps, defaultMaxSweeps),
+		Threads:     cmp.Or(o.Threads, runtime.GOMAXPROCS(0)),
+		Kernel:      kernel,
+		Method:      func(v model.Objective, tau float64) dg.Method { return solver.Method(&Objective{v}, tau) },
+		Solver:      solver.String(),
+		IsOwnSolver: solver == ItohAbe,
+		Progress:    o.Progress,
+	}
+}
+
+// replaying returns the options with r in place of all that chooses.
+func (o Options) replaying(r recipe.Recipe) Options {
+	o.Model = DefaultModel
+	o.Recipe = &Recipe{r}
+	o.Lambda = nil
+	o.Sigma = nil
+	o.Strength = nil
+	o.ChromaStrength = nil
+	o.NoiseFromPlainest = false
+	o.NoiseFrom = image.Rectangle{}
+	o.Threads = 0
+	o.Progress = nil
+	return o
+}
