@@ -23,11 +23,12 @@ func (c *choice) job() solve.Job { return solve.Job{Recipe: c.Recipe, Settings: 
 // choose analyses a frame or a volume, given its first page.
 func (p *Pages) choose(ctx context.Context, analyser *analyse.Analyser, src *source.Source, first int, s *settings.Settings) (c choice, err error) {
 	c.settings = s
-	if p.series == nil {
+	if p.channels == nil {
 		c.Finding, err = analyser.Analyse(ctx, src, s)
 	} else {
-		series, place := p.seriesOf(first)
-		c.Finding, err = analyser.Member(ctx, series, src, place, s)
+		shared := p.channelOf(first)
+		place, _ := slices.BinarySearch(shared.firstPages, first)
+		c.Finding, err = analyser.Member(ctx, &shared.series, src, place, s)
 	}
 	isFirst := p.doneCount+len(p.open) == 0
 	if err != nil || !p.stack.ReportsNoise || !isFirst || c.HasLooked() {
@@ -39,32 +40,4 @@ func (p *Pages) choose(ctx context.Context, analyser *analyse.Analyser, src *sou
 		c.reported = &found
 	})
 	return c, err
-}
-
-// seriesOf returns that of a frame or a volume, given its first page, and its place in it.
-func (p *Pages) seriesOf(first int) (series *analyse.Series, place int) {
-	channel := p.stack.channelOf(first)
-	series = p.series[channel]
-	if series == nil {
-		series = p.newSeries(p.stack.membersOf(channel, p.axis))
-		p.series[channel] = series
-	}
-	if series.IsTime {
-		place, _ = slices.BinarySearch(p.stack.membersOf(channel, p.axis).firstPages, first)
-	}
-	return series, place
-}
-
-func (p *Pages) newSeries(m members) *analyse.Series {
-	if !m.areRelated {
-		return new(analyse.Series)
-	}
-	read := func(ctx context.Context, i int) (*source.Source, error) {
-		if p.axis != 0 {
-			return p.volumeFrom(ctx, m.firstPages[i])
-		}
-		f, err := p.frameAt(ctx, new(source.Page), p.stack.Peek, m.firstPages[i])
-		return source.Picture(f.page), p.inPage(m.firstPages[i], err)
-	}
-	return &analyse.Series{Count: len(m.firstPages), Read: read, IsTime: m.areTimes}
 }

@@ -67,21 +67,19 @@ func (d *Denoiser) Choose(ctx context.Context, src *raster.Raster, opts *Options
 
 // raster takes a picture that may be the next frame of a sequence, as image and choose do.
 func (d *Denoiser) raster(ctx context.Context, s *Sequence, dst, src *raster.Raster, opts *Options) (Result, error) {
-	pages, err := d.onePage(src, opts)
+	pages, err := d.onePage(src, s, opts)
 	if err != nil {
 		return Result{}, err
 	}
-	s.join(pages)
 	err = pages.denoise(ctx, 0, dst)
 	return pages.Result(), err
 }
 
 func (d *Denoiser) choose(ctx context.Context, s *Sequence, src *raster.Raster, opts *Options) (Result, error) {
-	pages, err := d.onePage(src, opts)
+	pages, err := d.onePage(src, s, opts)
 	if err != nil {
 		return Result{}, err
 	}
-	s.join(pages)
 	preview, err := pages.preview(ctx, 0)
 	if err != nil {
 		return Result{}, err

@@ -53,10 +53,14 @@ func (p *Pages) NeedsFinerDepth(ctx context.Context, step float64) (isNeeded boo
 	if p.settings.IsIdle() || !p.settings.Kind.KeepsTotal { // L1's results are medians of the data.
 		return false, nil
 	}
-	for _, index := range p.stack.spreadPages() {
-		isNeeded, err := p.losesToRounding(ctx, index, step)
-		if isNeeded || err != nil {
-			return isNeeded, err
+	const mostChannels, pagesEach = 8, 3
+	_, channels := p.stack.Layout.Step('C')
+	for channel := range min(channels, mostChannels) {
+		for _, index := range p.stack.spreadIn(channel, pagesEach) {
+			isNeeded, err := p.losesToRounding(ctx, index, step)
+			if isNeeded || err != nil {
+				return isNeeded, err
+			}
 		}
 	}
 	return false, nil
@@ -76,6 +80,7 @@ func (p *Pages) losesToRounding(ctx context.Context, index int, step float64) (b
 	stack := p.stack
 	stack.Read = stack.Peek
 	stack.ReportsNoise = false
+	stack.Sequence = nil
 	trial, err := p.denoiser.pages(stack, &p.options)
 	if err != nil {
 		return false, err

@@ -112,5 +112,5 @@ func ExampleDenoiser_Pages() {
 		log.Fatal(err)
 	}
 	fmt.Println(pages.Result().Model, pages.Result().Status, pages.Recipes())
-	// Output: tv gradient converged 1
+	// Output: steered gradient converged 1
 }

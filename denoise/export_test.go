@@ -7,6 +7,7 @@ import (
 	"github.com/tvdenoise/tvdenoise/denoise/internal/engine"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/kernel"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/model"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
 )
 
 // SteeredCells returns the cells of a steered objective, and the weight and ε of one of
@@ -16,24 +17,19 @@ func (v *Objective) SteeredCells() (at func(x, y int) kernel.Cell, weight, epsil
 	return m.Metric.At, m.Lambda, m.EpsilonPerWeight
 }
 
-// ObjectiveFor returns the V that Floats minimises for f, in f's own units, if
-// these are its working units too.
+// ObjectiveFor returns the V that Floats minimises for f, in f's own units.
 func ObjectiveFor(ctx context.Context, f Plane[float64], o Options) (*Objective, error) {
-	var d Denoiser
-	pages, err := d.onePage(f.raster(), &o)
+	data, field, err := lastSolve(ctx, f, &o)
 	if err != nil {
 		return nil, err
 	}
-	frame, c, err := pages.chooseFrame(ctx, 0)
+	res, err := new(Denoiser).Choose(ctx, f.raster(), &o)
 	if err != nil {
 		return nil, err
 	}
-	plane, field, err := d.solver.Posed(ctx, frame.page, c.job())
-	if err != nil {
-		return nil, err
-	}
-	posed, err := new(model.Models).Pose(c.Model, &model.Task{Plane: plane, Lambda: c.Lambda[0], Epsilon: o.Epsilon, Metric: field})
-	return &Objective{model.Objective{Model: posed.Model, Data: f.Pix}}, err
+	task := model.Task{Plane: planar.Raw(data, f.Width), Lambda: res.Lambda()[0], Epsilon: o.Epsilon, Metric: field}
+	posed, err := new(model.Models).Pose(res.Model.kind(), &task)
+	return &Objective{model.Objective{Model: posed.Model, Data: data}}, err
 }
 
 // UseBands makes them as small as they can be, until the test ends.

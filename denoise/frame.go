@@ -37,7 +37,10 @@ func (p *Pages) frameAt(ctx context.Context, memory *source.Page, read func(int)
 		return frame{}, err
 	}
 	f.settings = f.settings.ForSize(in.Raster.Size())
-	opener := source.Opener{Settings: f.settings, Surveyor: &p.denoiser.surveyor}
+	opener, err := p.openerFor(ctx, index, f.settings)
+	if err != nil {
+		return frame{}, err
+	}
 	return f, opener.Open(ctx, memory, in)
 }
 
@@ -92,10 +95,15 @@ func (f *frame) solve(ctx context.Context, solver *solve.Solver, dst *raster.Ras
 
 // chooseFrame reads a frame, and analyses it.
 func (p *Pages) chooseFrame(ctx context.Context, index int) (frame, choice, error) {
-	f, err := p.frameAt(ctx, &p.denoiser.page, p.stack.Read, index)
+	memory := &p.denoiser.page
+	if p.lendsFromEarlier() {
+		memory = new(source.Page)
+	}
+	f, err := p.frameAt(ctx, memory, p.stack.Read, index)
 	if err != nil {
 		return frame{}, choice{}, err
 	}
+	p.denoiser.analyser.Pyramid = p.denoiser.solver.Pyramid()
 	c, err := p.choose(ctx, &p.denoiser.analyser, source.Picture(f.page), index, f.settings)
 	return f, c, err
 }
@@ -108,7 +116,14 @@ func (p *Pages) denoiseFrame(ctx context.Context, index int, dst *raster.Raster)
 	if err := planar.CheckFit(dst, f.given); err != nil {
 		return err
 	}
-	report, err := f.solve(ctx, &p.denoiser.solver, dst, image.Rectangle{Max: dst.Size()}, c.job())
+	var report solve.Report
+	if p.lendsFromEarlier() && c.Model.IsSteered && !f.isMosaic {
+		earlier := &p.channelOf(index).earlier
+		earlier.Push(f.page)
+		report, err = p.denoiser.solver.Latest(ctx, dst, earlier, c.job())
+	} else {
+		report, err = f.solve(ctx, &p.denoiser.solver, dst, image.Rectangle{Max: dst.Size()}, c.job())
+	}
 	if err != nil {
 		return err
 	}

@@ -2,9 +2,9 @@ package denoise
 
 import (
 	"cmp"
-	"math"
 
 	"github.com/tvdenoise/tvdenoise/cd"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/model"
 	"github.com/tvdenoise/tvdenoise/dg"
 	"github.com/tvdenoise/tvdenoise/linesearch"
 )
@@ -19,11 +19,7 @@ func (s Solver) Method(v *Objective, tau float64) dg.Method {
 		if v != nil {
 			convexity = v.v.Model.Convexity()
 		}
-		step := dg.FromCurvature(func(h float64) float64 { return 2 / math.Sqrt(h*convexity) })
-		if tau != 0 {
-			step = dg.Constant(tau)
-		}
-		return dg.ItohAbe{Step: step}
+		return model.ItohAbe(convexity, tau)
 	case CoordinateDescent:
 		return cd.Cyclic{Step: dg.Constant(cmp.Or(tau, 1/(v.Stiffness()/2+1)))}
 	case Armijo:

@@ -172,18 +172,21 @@ func TestEveryModelReachesAnIndependentMinimum(t *testing.T) {
 	eachQuadraticModel(t, func(t *testing.T, o denoise.Options) {
 		for _, o.Kernel = range allKernels() {
 			terms := tvTerms(f.Width, f.Height, 0.08, math.Pow(0.08/25, 2))
+			data := f.Pix
 			if o.Model == denoise.Steered {
-				terms = steeredTerms(objectiveFor(t, f, o), f.Width, f.Height)
+				objective := objectiveFor(t, f, o)
+				terms = steeredTerms(objective, f.Width, f.Height)
+				data = objective.Data()
 			} else if o.Model == denoise.Anisotropic {
 				terms = splitByRow(terms)
 			}
-			minimum, minimiser := minimumOf(t, terms, f.Pix)
+			minimum, minimiser := minimumOf(t, terms, data)
 			// The duality gap puts that minimiser within this distance of the true one.
 			slack := math.Sqrt(2e-9 * minimum / float64(len(f.Pix)))
 			for _, tolerance := range []float64{2e-2, 1e-3, 1e-6} {
 				o.Tolerance = &tolerance
 				u, res := solve(t, f, o)
-				energy := energyOf(terms, f.Pix, u)
+				energy := energyOf(terms, data, u)
 				if !res.Status.Converged() || res.ErrorBound > tolerance || rmsDistance(u, minimiser) > res.ErrorBound+slack || math.Abs(res.Energy/energy-1) > 2e-6 {
 					t.Errorf("%v, tolerance %g: %+v, but the error is %g and V %g", o.Kernel, tolerance, res.Outcome, rmsDistance(u, minimiser), energy)
 				}

@@ -85,11 +85,11 @@ type Impulses = Switch
 const (
 	// ImpulsesOff leaves them.
 	ImpulsesOff = SwitchOff
-	// ImpulsesAuto replaces them if, taken all together, they can be nothing else: not
-	// stars, photons or the dots of print. Otherwise see [Result.LonePixels].
+	// ImpulsesAuto replaces them, and the coloured dots that a camera makes of them, if taken all
+	// together they can be nothing else: not stars, lamps, photons or the dots of print. Otherwise see [Result.LonePixels].
 	ImpulsesAuto = SwitchAuto
-	// ImpulsesOn always looks for them, and also clears specks of up to four pixels
-	// that are narrower than the strokes of any print.
+	// ImpulsesOn always looks for them, and also clears specks and dots of up to five pixels across
+	// that are no part of any print.
 	ImpulsesOn = SwitchOn
 )
 

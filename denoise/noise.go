@@ -57,7 +57,7 @@ type Analysis struct {
 // Analyze is like [EstimateNoise] for typed samples, and says more.
 func (d *Denoiser) Analyze(ctx context.Context, src *raster.Raster, opts *Options) (a Analysis, err error) {
 	defer finish(&err)
-	pages, err := d.onePage(src, opts)
+	pages, err := d.onePage(src, nil, opts)
 	if err != nil {
 		return a, err
 	}
@@ -67,7 +67,7 @@ func (d *Denoiser) Analyze(ctx context.Context, src *raster.Raster, opts *Option
 	}
 	// The page has memory of its own, as the analysis outlives the denoiser's next call.
 	page := new(source.Page)
-	opener := source.Opener{Settings: pages.settings.Estimating(), Surveyor: new(noise.Surveyor)}
+	opener := source.Opener{Settings: pages.settings.Estimating(), Surveyor: new(noise.Surveyor), Solver: &d.solver.Engine}
 	if err := opener.Open(ctx, page, in); err != nil {
 		return a, err
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"slices"
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/metric"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/model"
@@ -22,7 +23,7 @@ func NewObjective(f Plane[float64], lambda, epsilon float64) (*Objective, error)
 }
 
 // Objective returns the model's V for a copy of the data f. It is what [Floats] minimises with this
-// model, λ and ε, if impulses are off and zeros are smoothed. The default model is [TV].
+// model, λ and ε, if stripes and impulses are off and zeros are smoothed. The default model is [TV].
 func (m Model) Objective(ctx context.Context, f Plane[float64], lambda, epsilon float64) (v *Objective, err error) {
 	defer finish(&err)
 	m = cmp.Or(m, TV)
@@ -52,24 +53,50 @@ func (m Model) Objective(ctx context.Context, f Plane[float64], lambda, epsilon 
 	return &Objective{model.Objective{Model: posed.Model, Data: data}}, nil
 }
 
-// steer returns the metric of the steered model's last solve.
+// steer returns the metric of the steered model's last solve, and takes from f what the smaller
+// sizes remove.
 func steer(ctx context.Context, f Plane[float64], lambda float64) (*metric.Field, error) {
 	if min(f.Width, f.Height) == 1 {
 		return nil, errors.New("the steered model needs at least 2×2 pixels")
 	}
+	o := Options{Model: Steered, Lambda: []float64{cmp.Or(lambda, 1)}, Stripes: SwitchOff, Impulses: ImpulsesOff, SmoothsZeros: true} // At 0 no metric is read.
+	data, field, err := lastSolve(ctx, f, &o)
+	if err == nil && lambda > 0 {
+		copy(f.Pix, data)
+	}
+	return field, err
+}
+
+// lastSolve returns its data and its metric.
+func lastSolve(ctx context.Context, f Plane[float64], o *Options) (data []float64, field *metric.Field, err error) {
 	var d Denoiser
-	o := Options{Model: Steered, Lambda: []float64{cmp.Or(lambda, 1)}, Impulses: ImpulsesOff, SmoothsZeros: true} // At 0 no metric is read.
-	pages, err := d.onePage(f.raster(), &o)
+	pages, err := d.onePage(f.raster(), nil, o)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	frame, c, err := pages.chooseFrame(ctx, 0)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	_, field, err := d.solver.Posed(ctx, frame.page, c.job())
-	return field, err
+	plane, field, err := d.solver.Posed(ctx, frame.page, c.job())
+	if err != nil {
+		return nil, nil, err
+	}
+	given := frame.page.Plane(0)
+	before, after := make([]float64, f.Width), make([]float64, f.Width)
+	for y := range f.Height {
+		given.Row(before, y)
+		plane.Row(after, y)
+		for x, v := range f.row(y) {
+			data = append(data, v+(after[x]-before[x])*plane.Unit)
+		}
+	}
+	return data, field, nil
 }
+
+// Data returns a copy of the f in V, which is a good start. For the steered model it is the given
+// one, less what the solves at the smaller sizes have removed.
+func (v *Objective) Data() []float64 { return slices.Clone(v.v.Data) }
 
 // Stiffness bounds the curvature at a pixel, less the 1 of a quadratic data term.
 // For plain TV it is 4λ/√ε.

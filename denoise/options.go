@@ -3,6 +3,8 @@ package denoise
 import (
 	"cmp"
 	"image"
+
+	"github.com/tvdenoise/tvdenoise/images/raster"
 )
 
 // Recommended returns the options that give the best pictures, which are what nil stands for.
@@ -22,8 +24,8 @@ func Recommended() *Options {
 // f is the input, and dx and dy are forward differences that are zero across the last column and
 // row. As ε → 0, λ is the weight of scikit-image's denoise_tv_chambolle.
 //
-// Options for which zero has a meaning of its own are pointers: write new(0.01). All but Progress go
-// to and from JSON.
+// Options for which zero has a meaning of its own are pointers: write new(0.01). All but Progress and
+// Coefficients go to and from JSON.
 type Options struct {
 	Model Model `json:"model,omitzero"`
 	// Recipe replaces every automatic choice by an earlier one, as in
@@ -61,6 +63,14 @@ type Options struct {
 	// Pixels where it is 0 are left as they are.
 	NoiseMap *Plane[float32] `json:"noise_map,omitzero"`
 
+	// JPEG says whether to remove a JPEG's blocks and ringing first. That takes its Coefficients, as
+	// package images reads them. By default it is done if they could be seen, unless the picture's own
+	// noise is greater.
+	JPEG         Switch               `json:"jpeg,omitzero"`
+	Coefficients *raster.Coefficients `json:"-"`
+	// Stripes says whether to remove an offset of each column, or of each row, first. By default it is
+	// done if they are clearly a sensor's. Otherwise see [Result.MayHaveStripes].
+	Stripes Switch `json:"stripes,omitzero"`
 	// Impulses says whether to replace hot pixels and the like first.
 	Impulses Impulses `json:"impulses,omitzero"`
 

@@ -9,7 +9,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/tvdenoise/tvdenoise/denoise/internal/analyse"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/settings"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/source"
 	"github.com/tvdenoise/tvdenoise/images/raster"
@@ -33,8 +32,8 @@ type Pages struct {
 	axis byte
 	// left has the pages that may still be asked for.
 	left []int
-	// series has that of each channel. It is nil for a picture that stands by itself.
-	series map[int]*analyse.Series
+	// channels has what the pages of each share. It is nil for a picture that stands by itself.
+	channels map[int]*channel
 	// open has the volumes that are under way, by their first page.
 	open map[int]*openVolume
 
@@ -82,16 +81,21 @@ func (d *Denoiser) pages(stack Stack, opts *Options) (*Pages, error) {
 		left:     wanted,
 		open:     map[int]*openVolume{},
 	}
-	if stack.Count > 1 {
-		p.series = map[int]*analyse.Series{}
+	// A stored recipe says whether it was made for pages that lend, unless they are asked to.
+	isAsked := stack.Stacking == StackVolume && stack.Sequence != nil
+	p.settings.Lends = m == Steered && (axis != 0 || isAsked) && (p.settings.Lends || opts.Recipe == nil || stack.Stacking == StackVolume)
+	if stack.Sequence != nil {
+		p.channels = stack.Sequence.open()
+	} else if stack.Count > 1 {
+		p.channels = map[int]*channel{}
 	}
 	return p, nil
 }
 
-// onePage returns the means to denoise a picture that stands by itself.
-func (d *Denoiser) onePage(src *raster.Raster, opts *Options) (*Pages, error) {
+// onePage returns the means to denoise a picture. It stands by itself if the sequence is nil.
+func (d *Denoiser) onePage(src *raster.Raster, s *Sequence, opts *Options) (*Pages, error) {
 	read := func(int) (Page, error) { return Page{Raster: src}, nil }
-	return d.pages(Stack{Count: 1, Read: read, Immutable: true}, opts)
+	return d.pages(Stack{Count: 1, Read: read, Immutable: true, Sequence: s}, opts)
 }
 
 // Denoise stores a page in dst, as [Denoiser.Raster] does. It must be one of [Stack.Wanted], and
@@ -141,14 +145,11 @@ func (p *Pages) Result() Result {
 }
 
 // Recipes returns how many have been used so far.
-func (p *Pages) Recipes() (count int) {
-	if p.series == nil {
+func (p *Pages) Recipes() int {
+	if p.channels == nil {
 		return p.doneCount
 	}
-	for _, series := range p.series {
-		count += series.Recipes()
-	}
-	return count
+	return recipesIn(p.channels)
 }
 
 // Elapsed returns the time that choosing and solving have taken, without reading the pages and
@@ -158,6 +159,10 @@ func (p *Pages) Elapsed() time.Duration { return p.elapsed }
 func (p *Pages) finishOne(res Result) {
 	p.done = p.done.plus(res, p.doneCount)
 	p.doneCount++
+	if s := p.stack.Sequence; s != nil {
+		s.done = s.done.plus(res, s.doneCount)
+		s.doneCount++
+	}
 }
 
 // untimed leaves some work out of the elapsed time.
@@ -180,11 +185,12 @@ func (p *Pages) fetch(read func(int) (Page, error), index int) (source.Input, er
 		return source.Input{}, p.inPage(index, err)
 	}
 	in := source.Input{
-		Raster:     page.Raster,
-		NoData:     page.NoData,
-		Zero:       page.Zero,
-		Mask:       page.Mask,
-		IsBorrowed: p.stack.Count > 1 && !p.stack.Immutable,
+		Raster:       page.Raster,
+		NoData:       page.NoData,
+		Zero:         page.Zero,
+		Mask:         page.Mask,
+		Coefficients: cmp.Or(page.Coefficients, p.options.Coefficients),
+		IsBorrowed:   p.stack.Count > 1 && !p.stack.Immutable || p.lendsFromEarlier(),
 	}
 	if p.options.NoData != nil {
 		in.NoData = p.options.NoData
@@ -194,6 +200,9 @@ func (p *Pages) fetch(read func(int) (Page, error), index int) (source.Input, er
 	}
 	return in, nil
 }
+
+// lendsFromEarlier reports whether the pages are frames that are kept, for those that follow.
+func (p *Pages) lendsFromEarlier() bool { return p.settings.Lends && p.axis == 0 }
 
 // inPage names the page of an error, if there are several.
 func (p *Pages) inPage(index int, err error) error {

@@ -46,7 +46,7 @@ func (p *Pages) preview(ctx context.Context, index int) (*PagePreview, error) {
 	if p.axis != 0 {
 		return p.previewSlice(ctx, index)
 	}
-	if index > 0 && len(p.series) == 0 {
+	if index > 0 && len(p.channels) == 0 {
 		// Unrelated pages follow the first.
 		if _, _, err := p.chooseFrame(ctx, 0); err != nil {
 			return nil, err
@@ -121,7 +121,7 @@ func (p *PagePreview) partOfSlice(ctx context.Context, part image.Rectangle, job
 	if slices.Equal(s.lambda, job.Recipe.Lambda) {
 		return s.result.Crop(part).Clone(), nil
 	}
-	volume, err := solve.NewVolume(s.volume, p.pages.rangeOf(s.z, s.z+1, 1), job)
+	volume, err := p.pages.denoiser.solver.Volume(s.volume, p.pages.rangeOf(s.z, s.z+1, 1), job)
 	if err != nil {
 		return nil, err
 	}

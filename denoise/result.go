@@ -7,6 +7,7 @@ import (
 	"github.com/tvdenoise/tvdenoise/denoise/internal/engine"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/solve"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/stripes"
 )
 
 // Outcome says how a minimisation ended. It has these fields:
@@ -57,8 +58,16 @@ type Result struct {
 	// Unsure says that the noise was hard to tell from texture, and may well be off by
 	// half. Options.NoiseFrom or Sigma settles it.
 	Unsure bool
-	// Impulses is the number of pixels that were replaced before the solve.
-	Impulses int
+	// IsDeblocked says that a JPEG's blocks and ringing were removed.
+	IsDeblocked bool
+	// StripedColumns and StripedRows say that an offset of each was removed. MayHaveStripes says that some
+	// were left, as they may belong to the picture.
+	StripedColumns, StripedRows, MayHaveStripes bool
+	// Impulses is the number of pixels that were replaced before the solve, and Dots that of the dots
+	// of several pixels.
+	Impulses, Dots int
+	// HasNeighbours says that the neighbouring pages lent what they share.
+	HasNeighbours bool
 	// LonePixels is about how many stood out as impulses do, but were kept by
 	// [ImpulsesAuto] as they may belong to the picture.
 	LonePixels int
@@ -94,15 +103,21 @@ func (r Result) Lambda() []float64 {
 // newResult has no outcomes if the report has none.
 func newResult(given Options, c *choice, report solve.Report) Result {
 	res := Result{
-		Model:      modelOf(c.Model),
-		HasChroma:  c.Basis == planar.LumaChroma,
-		IsNoisy:    c.HasNoise(),
-		IsClean:    c.HasLooked() && !c.HasNoise(),
-		Noise:      c.Verdict().Words,
-		Unsure:     c.Verdict().IsUnsure,
-		Impulses:   report.Mended.Impulses.Replaced,
-		LonePixels: report.Mended.Impulses.Kept,
-		replay:     given.replaying(c.Recipe),
+		Model:          modelOf(c.Model),
+		HasChroma:      c.Basis == planar.LumaChroma,
+		IsNoisy:        c.HasNoise(),
+		IsClean:        c.HasLooked() && !c.HasNoise(),
+		Noise:          c.Verdict().Words,
+		Unsure:         c.Verdict().IsUnsure,
+		IsDeblocked:    report.Mended.IsDeblocked,
+		StripedColumns: report.Mended.Stripes&stripes.Columns != 0,
+		StripedRows:    report.Mended.Stripes&stripes.Rows != 0,
+		MayHaveStripes: report.Mended.DoubtedStripes != stripes.None,
+		Dots:           report.Mended.Impulses.Dots,
+		HasNeighbours:  c.Lends && !c.IsIdle(),
+		Impulses:       report.Mended.Impulses.Replaced,
+		LonePixels:     report.Mended.Impulses.Kept,
+		replay:         given.replaying(c.Recipe),
 	}
 	estimated := cmp.Or(c.reported, &c.Finding)
 	var bound float64
@@ -126,7 +141,13 @@ func (r Result) plus(other Result, count int) Result {
 		return other
 	}
 	r.Outcome = r.Merge(other.Outcome)
+	r.IsDeblocked = r.IsDeblocked || other.IsDeblocked
+	r.StripedColumns = r.StripedColumns || other.StripedColumns
+	r.StripedRows = r.StripedRows || other.StripedRows
+	r.MayHaveStripes = r.MayHaveStripes || other.MayHaveStripes
+	r.HasNeighbours = r.HasNeighbours || other.HasNeighbours
 	r.Impulses += other.Impulses
+	r.Dots += other.Dots
 	r.LonePixels += other.LonePixels
 	if !r.IsNoisy && other.IsNoisy { // A blank first page says nothing of the rest.
 		r.IsNoisy = true

@@ -4,7 +4,6 @@ import (
 	"context"
 	"image"
 
-	"github.com/tvdenoise/tvdenoise/denoise/internal/analyse"
 	"github.com/tvdenoise/tvdenoise/images/raster"
 )
 
@@ -16,7 +15,10 @@ import (
 // options. For the pages of a file, see [Stack].
 type Sequence struct {
 	denoiser Denoiser
-	series   analyse.Series
+	channels map[int]*channel
+	// done sums up so many frames.
+	done      Result
+	doneCount int
 }
 
 // Image is like [Denoiser.Image] for the next frame.
@@ -31,8 +33,11 @@ func (s *Sequence) Raster(ctx context.Context, dst, frame *raster.Raster, opts *
 	return s.denoiser.raster(ctx, s, dst, frame, opts)
 }
 
+// Result describes the frames that have been denoised, as [Pages.Result] does.
+func (s *Sequence) Result() Result { return s.done }
+
 // Recipes returns how many have been given out.
-func (s *Sequence) Recipes() int { return s.series.Recipes() }
+func (s *Sequence) Recipes() int { return recipesIn(s.channels) }
 
 // ChooseFrame is like [Denoiser.Choose] for the next frame of a sequence. It lets other goroutines
 // or machines do the solving.
@@ -41,9 +46,10 @@ func (d *Denoiser) ChooseFrame(ctx context.Context, s *Sequence, frame *raster.R
 	return d.choose(ctx, s, frame, opts)
 }
 
-// join makes a picture that stands by itself the next frame. A nil sequence leaves it so.
-func (s *Sequence) join(p *Pages) {
-	if s != nil {
-		p.series = map[int]*analyse.Series{0: &s.series}
+// open returns its channels, to which a stack may add.
+func (s *Sequence) open() map[int]*channel {
+	if s.channels == nil {
+		s.channels = map[int]*channel{}
 	}
+	return s.channels
 }

@@ -12,8 +12,6 @@ import (
 	"github.com/tvdenoise/tvdenoise/dg"
 )
 
-const defaultMaxSweeps = 10000
-
 // settings fills in the defaults of valid options, for a model that is not the default.
 func (o *Options) settings(m Model) *settings.Settings {
 	s := &settings.Settings{
@@ -30,30 +28,39 @@ func (o *Options) settings(m Model) *settings.Settings {
 		JudgesChannels:    o.Color == AutoColor || o.Color == DefaultColor && !o.IsPlain(),
 		Settings:          o.solverSettings(),
 	}
-	s.Stages = o.stages(s.IsIdle())
+	s.Stages = o.stages(s.IsIdle(), m)
 	return s
 }
 
 // stages takes whether the options ask for no denoising at all. Then only a stage that is on acts.
-func (o *Options) stages(isIdle bool) recipe.Stages {
-	usual := recipe.Stages{Impulses: recipe.Auto, SparesZeros: !o.IsPlain()}
+// Those for a JPEG and for stripes are the steered model's, and the others get them only when asked.
+func (o *Options) stages(isIdle bool, m Model) recipe.Stages {
+	usual := recipe.Stages{JPEG: recipe.Auto, Stripes: recipe.Auto, Impulses: recipe.Auto, SparesZeros: !o.IsPlain()}
 	if o.Recipe != nil {
 		usual = o.Recipe.r.Stages
 	}
-	modeOf := func(s Switch, usual recipe.Mode) recipe.Mode {
+	modeOf := func(s Switch, usual recipe.Mode, isDefault bool) recipe.Mode {
 		switch {
 		case s == SwitchOn:
 			return recipe.On
-		case s == SwitchOff, s == SwitchDefault && o.IsPlain(), isIdle && usual != recipe.On:
+		case s == SwitchOff, s == SwitchDefault && !isDefault && o.Recipe == nil, isIdle && usual != recipe.On:
 			return recipe.Off
 		}
 		return usual
 	}
-	return recipe.Stages{
-		Impulses:    modeOf(o.Impulses, usual.Impulses),
+	stages := recipe.Stages{
+		JPEG:        modeOf(o.JPEG, usual.JPEG, m == Steered),
+		Stripes:     modeOf(o.Stripes, usual.Stripes, m == Steered),
+		Impulses:    modeOf(o.Impulses, usual.Impulses, !o.IsPlain()),
+		HasDots:     usual.HasDots && o.Impulses != SwitchOff && !isIdle,
+		Lends:       usual.Lends,
 		SparesZeros: (usual.SparesZeros || o.KeepsZeros) && !o.SmoothsZeros,
 		Grain:       cmp.Or(o.Grain, usual.Grain),
 	}
+	if stages.Stripes == recipe.Found {
+		stages.StripeDirections = usual.StripeDirections
+	}
+	return stages
 }
 
 func sigmasOf(m *Plane[float32]) *settings.Sigmas {
@@ -73,7 +80,7 @@ func (o *Options) solverSettings() engine.Settings {
 		Epsilon:     o.Epsilon,
 		Tolerance:   o.Tolerance,
 		Tau:         o.Tau,
-		MaxSweeps:   cmp.Or(o.MaxSweeps, defaultMaxSweeps),
+		MaxSweeps:   cmp.Or(o.MaxSweeps, engine.DefaultMaxSweeps),
 		Threads:     cmp.Or(o.Threads, runtime.GOMAXPROCS(0)),
 		Kernel:      kernel,
 		Method:      func(v model.Objective, tau float64) dg.Method { return solver.Method(&Objective{v}, tau) },

@@ -39,7 +39,10 @@ func (p *Pages) sliceOf(index int) (z, first int) {
 // volumeFrom returns the volume that starts at a page.
 func (p *Pages) volumeFrom(ctx context.Context, first int) (*source.Source, error) {
 	step, depth := p.stack.Layout.Step(p.axis)
-	opener := source.Opener{Settings: p.settings, Surveyor: &p.denoiser.surveyor}
+	opener, err := p.openerFor(ctx, first, p.settings)
+	if err != nil {
+		return nil, err
+	}
 	return opener.OpenVolume(ctx, source.Slices{
 		Count:   depth,
 		Spacing: p.stack.spacing(p.axis),
@@ -85,7 +88,7 @@ func (p *Pages) start(ctx context.Context, first int) (*openVolume, error) {
 	if err != nil {
 		return nil, err
 	}
-	volume, err := solve.NewVolume(src, p.wantedSlices(), c.job())
+	volume, err := p.denoiser.solver.Volume(src, p.wantedSlices(), c.job())
 	if err != nil {
 		return nil, err
 	}
@@ -110,4 +113,13 @@ func (p *Pages) denoiseSlice(ctx context.Context, index int, dst *raster.Raster)
 		p.finishOne(p.resultOf(volume))
 	}
 	return nil
+}
+
+// inSlice is like [Pages.inPage], but names a slice as one.
+func (p *Pages) inSlice(index int, err error) error {
+	if p.axis == 0 {
+		return p.inPage(index, err)
+	}
+	z, _ := p.sliceOf(index)
+	return fmt.Errorf("slice %d: %w", z+1, err)
 }

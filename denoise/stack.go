@@ -22,7 +22,8 @@ const (
 	// StackFrames denoises them one by one.
 	StackFrames
 	// StackVolume takes them as slices along Z or, if there is none, along the innermost axis
-	// that is not C.
+	// that is not C. In the steered model, neighbouring slices lend each other what they share.
+	// [TV] is solved in three dimensions.
 	StackVolume
 )
 
@@ -42,6 +43,8 @@ type Page struct {
 	Zero float64
 	// Mask, if not nil, takes the place of Options.Mask.
 	Mask image.Image
+	// Coefficients, if not nil, take the place of Options.Coefficients.
+	Coefficients *raster.Coefficients
 }
 
 // Stack is the pages of a file: one picture, frames, volumes, or those in several channels.
@@ -62,12 +65,15 @@ type Stack struct {
 	IsMosaic bool
 
 	Stacking Stacking
-	// Spacing, if not zero, replaces the layout's size of a voxel.
+	// Sequence, if not nil, makes the pages the next frames of one, with a frame for each channel. With
+	// [StackVolume], the frames before lend them what they share.
+	Sequence *Sequence
+	// Spacing, if not zero, replaces the layout's size of a voxel, for [TV].
 	Spacing [3]float64
 	// First and End limit each volume to the slices from First to End − 1, as in [Slices].
 	First, End int
-	// MaxMemory limits the bytes held for volumes. The default is that of [Slices] for each
-	// of those whose slices alternate.
+	// MaxMemory limits the bytes that are held for volumes. For [TV] the default is that of [Slices] for
+	// each of those whose slices alternate. The steered model holds seven slices of each.
 	MaxMemory int64
 	// ReportsNoise puts the first page's noise in the result, even if the options give the strength.
 	ReportsNoise bool
@@ -77,7 +83,6 @@ type Stack struct {
 
 // Axis returns that along which the pages are slices, or 0 if they are frames. The model is that of
 // [Options.ChosenModel].
-// A volume gets [TV] in place of [Steered], which has no 3-D form.
 func (s *Stack) Axis(m Model) byte {
 	isFlatModel := m == Anisotropic || m == L1
 	if s.IsMosaic || s.Stacking == StackFrames || s.Stacking == StackAuto && isFlatModel || s.checkLayout() != nil {
@@ -103,12 +108,10 @@ func (s *Stack) modelFor(o *Options) (Model, error) {
 	if axis == 0 {
 		return o.pictureModel(), nil
 	}
-	if m == DefaultModel || m == Steered {
-		m = TV
-	}
+	m = cmp.Or(m, TV)
 	switch {
-	case !m.kind().HasVolume:
-		return m, fmt.Errorf("the %v model has no 3-D form: use tv, or denoise the slices apart", m)
+	case m != TV && m != Steered:
+		return m, fmt.Errorf("the %v model has no 3-D form: use steered or tv, or denoise the slices apart", m)
 	case o.NoiseMap != nil && m != Steered:
 		return m, fmt.Errorf("the %v model has one strength all over: a noise map needs the steered one", m)
 	}
@@ -217,15 +220,15 @@ func (s *Stack) membersOf(channel int, axis byte) members {
 	return m
 }
 
-// spreadPages lists a few of each channel, that keep clear of the ends.
-func (s *Stack) spreadPages() (spread []int) {
-	const mostChannels = 8
-	_, channels := s.Layout.Step('C')
-	for channel := range min(channels, mostChannels) {
-		pages := s.membersOf(channel, 0).firstPages
-		count := len(pages)
-		spread = append(spread, pages[count/2], pages[count/4], pages[3*count/4])
+// spreadIn lists up to so many pages of a channel, which keep clear of its ends. The middle one comes first.
+func (s *Stack) spreadIn(channel, most int) []int {
+	pages := s.membersOf(channel, 0).firstPages
+	spread := []int{pages[len(pages)/2]}
+	for i := 1; i <= most; i++ {
+		page := pages[i*len(pages)/(most+1)]
+		if !slices.Contains(spread, page) {
+			spread = append(spread, page)
+		}
 	}
-	slices.Sort(spread)
-	return slices.Compact(spread)
+	return spread
 }

@@ -56,9 +56,19 @@ func (o *Options) Validate() error {
 }
 
 func (o *Options) checkNames() error {
-	impulses := switchNames
-	impulses.Kind = "impulse mode"
-	return cmp.Or(modelNames.Check(o.Model), colorNames.Check(o.Color), impulses.Check(o.Impulses), solverNames.Check(o.Solver))
+	checkSwitch := func(kind string, s Switch) error {
+		names := switchNames
+		names.Kind = kind
+		return names.Check(s)
+	}
+	return cmp.Or(
+		modelNames.Check(o.Model),
+		colorNames.Check(o.Color),
+		checkSwitch("JPEG mode", o.JPEG),
+		checkSwitch("stripe mode", o.Stripes),
+		checkSwitch("impulse mode", o.Impulses),
+		solverNames.Check(o.Solver),
+	)
 }
 
 // pictureModel is the one that a picture gets.

@@ -112,7 +112,7 @@ func TestRareArraysAreRefusedByName(t *testing.T) {
 		"only images are flags":   slices.Concat(fitsEmpty, fitsTable, fitsExtension("APERTURE", "ab")),
 		"bunzip2":                 []byte("BZh91AY&SY and so on"),
 		"before the year 2000":    changed[int32](changed[int32](mrcFile(1), mrcAxesAt, 1, 2, 3), mrcMagicAt, 0, 0),
-		"several Netpbm pictures": []byte("P5 2 1 255\nab\nP5 2 1 255\ncd"),
+		"several Netpbm pictures": []byte("P2 2 1 255\n1 2\nP2 2 1 255\n3 4"),
 	} {
 		_, _, err := firstPages(file)
 		if !errors.Is(err, ErrUnsupported) || !strings.Contains(err.Error(), text) {

@@ -22,11 +22,13 @@ import (
 	"github.com/tvdenoise/tvdenoise/images/internal/png"
 	"github.com/tvdenoise/tvdenoise/images/internal/tiff"
 	"github.com/tvdenoise/tvdenoise/images/internal/webp"
+	"github.com/tvdenoise/tvdenoise/images/internal/y4m"
 	"github.com/tvdenoise/tvdenoise/images/raster"
 )
 
-// File is an open file, whose pages are read when they are asked for. Only a TIFF or
-// an array has more than one, and those may be read concurrently and in any order.
+// File is an open file, whose pages are read when they are asked for. Only a TIFF, an array or a frame
+// of YUV4MPEG2 has more than one, and those may be read concurrently and in any order. Of a stream it
+// is one frame: see [File.Next].
 type File struct {
 	Format Format
 	// Stack says what the pages mean.
@@ -43,6 +45,10 @@ type File struct {
 	options ReadOptions
 	tiff    *tiff.File
 	array   *array.File
+	video   *y4m.Frame
+	// spool is nil unless an array is read through one, and rest unless frames may follow.
+	spool *spool
+	rest  *following
 	// original gives the file's own bytes. It is nil if they are not kept.
 	original func() (io.Reader, error)
 	// worldFile names the one beside it, if there is one.
@@ -134,8 +140,13 @@ func (f *File) open(r io.Reader) error {
 		return err
 	case isInPlace && f.Format == TIFF:
 		return f.openTIFF(whole)
+	case isInPlace && (f.Format == PNM || f.Format == PFM):
+		return f.openNetpbm(whole)
 	case isInPlace && f.Format.IsArray():
 		return f.openArray(whole)
+	case f.Format.HoldsStreams():
+		f.rest = &following{in: newFrameReader(stream), isLive: !isInPlace}
+		return f.openFrame(nil)
 	case f.Format == TIFF || f.Format.IsArray():
 		return f.openSpooled(stream)
 	case f.Format == JPEG && !isInPlace: // To encode it again would lose something.
@@ -155,6 +166,7 @@ func (f *File) openSpooled(stream io.Reader) error {
 	copied := &spool{stream: stream, limit: math.MaxInt64}
 	f.cleanUp = append(f.cleanUp, copied.Close)
 	if f.Format.IsArray() {
+		f.spool = copied
 		return f.openArray(copied)
 	}
 	whole, err := copied.whole()
@@ -212,9 +224,10 @@ var frameExtensions = []string{".mrcs", ".st", ".ali", ".preali"}
 
 func (f *File) openArray(from array.Source) error {
 	options := array.Options{
-		MaxPixels:   f.options.MaxPixels,
-		Units:       f.options.Units,
-		HoldsFrames: slices.Contains(frameExtensions, filepath.Ext(strings.TrimSuffix(strings.ToLower(f.path), gzipExtension))),
+		MaxPixels:       f.options.MaxPixels,
+		Units:           f.options.Units,
+		HasColourPlanes: f.options.ColorPlanes,
+		HoldsFrames:     slices.Contains(frameExtensions, filepath.Ext(strings.TrimSuffix(strings.ToLower(f.path), gzipExtension))),
 	}
 	return decoding(f.Format, func() (err error) {
 		f.array, err = array.Open(arrayKinds[f.Format], from, options)
@@ -263,6 +276,8 @@ func (f *File) Len() int {
 		return f.tiff.Len
 	case f.array != nil:
 		return f.array.Len()
+	case f.video != nil:
+		return len(f.video.Planes)
 	}
 	return 1
 }
@@ -278,6 +293,9 @@ func (f *File) Part(axis byte, first, end int) (*File, error) {
 	part.cleanUp = nil
 	if end-first == length {
 		return &part, nil
+	}
+	if f.video != nil {
+		return nil, f.named(codec.Unsupported("a part of a frame of YUV4MPEG2", "take all of it"))
 	}
 	part.original = nil
 	var pages []int
@@ -305,13 +323,13 @@ func (f *File) Part(axis byte, first, end int) (*File, error) {
 
 // NeedsTIFF reports whether the pages or their samples are more than PNG can hold.
 func (f *File) NeedsTIFF() bool {
-	return f.Len() > 1 || f.tiff != nil && beyondPicture(f.tiff.First, TIFF) != "" || f.array != nil && beyondPicture(f.array.Format, f.Format) != ""
+	return f.Len() > 1 && f.video == nil || f.tiff != nil && beyondPicture(f.tiff.First, TIFF) != "" || f.array != nil && beyondPicture(f.array.Format, f.Format) != ""
 }
 
 var readers = [...]func(*codec.Decoder, io.Reader) error{PNG: png.Read, JPEG: jpeg.Read, BMP: bmp.Read, WebP: webp.Read, GIF: gif.Read}
 
-// Page reads a page, counted from 0. For any format but TIFF and the arrays, it returns the same
-// page each time.
+// Page reads a page, counted from 0. For any format but TIFF, the arrays and YUV4MPEG2, it returns the
+// same page each time.
 func (f *File) Page(index int) (*Page, error) {
 	switch {
 	case index < 0 || index >= f.Len():
@@ -320,6 +338,8 @@ func (f *File) Page(index int) (*Page, error) {
 		return f.read(func(d *codec.Decoder) error { return f.tiff.Page(d, index) })
 	case f.array != nil:
 		return f.arrayPage(index)
+	case f.video != nil:
+		return f.read(func(d *codec.Decoder) error { return f.video.Page(d, index) })
 	case f.page == nil && f.err == nil:
 		f.page, f.err = f.read(func(d *codec.Decoder) error { return readers[f.Format](d, f.stream) })
 	}
@@ -329,24 +349,25 @@ func (f *File) Page(index int) (*Page, error) {
 func (f *File) read(decode func(*codec.Decoder) error) (*Page, error) {
 	d := &codec.Decoder{MaxPixels: f.options.MaxPixels}
 	if err := decoding(f.Format, func() error { return decode(d) }); err != nil {
-		return nil, named(f.path, err)
+		return nil, f.named(err)
 	}
 	if f.worldFile != "" {
 		d.Meta.Lose(f.placeOnTheMap())
 	}
 	d.Meta.Gray = d.Gray || !d.Raster.RGB
 	return &Page{
-		Raster:     d.Raster,
-		NoData:     d.NoData,
-		Warnings:   d.Warnings,
-		format:     f.Format,
-		image:      d.Image,
-		meta:       d.Meta,
-		gray:       d.Meta.Gray,
-		alpha:      d.Alpha || !codec.IsOpaque(d.Raster),
-		top:        d.Top,
-		isInverted: d.IsInverted,
-		withheld:   f.Withheld,
+		Raster:       d.Raster,
+		NoData:       d.NoData,
+		Coefficients: d.Coefficients,
+		Warnings:     d.Warnings,
+		format:       f.Format,
+		image:        d.Image,
+		meta:         d.Meta,
+		gray:         d.Meta.Gray,
+		alpha:        d.Alpha || !codec.IsOpaque(d.Raster),
+		top:          d.Top,
+		isInverted:   d.IsInverted,
+		withheld:     f.Withheld,
 	}, nil
 }
 

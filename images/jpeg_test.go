@@ -2,6 +2,7 @@ package images
 
 import (
 	"bytes"
+	"fmt"
 	"image"
 	"image/jpeg"
 	"math"
@@ -9,6 +10,7 @@ import (
 
 	"github.com/disintegration/imaging"
 
+	"github.com/tvdenoise/tvdenoise/images/internal/codec"
 	"github.com/tvdenoise/tvdenoise/images/internal/meta"
 )
 
@@ -102,5 +104,88 @@ func TestUprightTurnsThePixelsOnce(t *testing.T) {
 		if got.meta.Orientation() != 1 || !bytes.Contains(file, []byte("An artist")) || p.meta.Orientation() != int(orientation) {
 			t.Errorf("orientation %d: the metadata are wrong", orientation)
 		}
+	}
+}
+
+func encodedByGo(t testing.TB, img image.Image, quality int) []byte {
+	t.Helper()
+	var file bytes.Buffer
+	if err := jpeg.Encode(&file, img, &jpeg.Options{Quality: quality}); err != nil {
+		t.Fatal(err)
+	}
+	return file.Bytes()
+}
+
+func TestJPEGIsDecodedAsGoDecodesIt(t *testing.T) {
+	colour := oddScene(t).Image
+	for _, img := range []image.Image{colour, openSample(t, "phantom-noisy").Image} {
+		for _, quality := range []int{5, 60, 100} {
+			file := encodedByGo(t, img, quality)
+			ours, err := Read(bytes.NewReader(file), nil)
+			must(t, err)
+			theirs, _, err := codec.FromImage(decodedByGo(t, file))
+			must(t, err)
+			want, err := theirs.Image()
+			must(t, err)
+			if psnr := psnrOf(t, ours.Image, want); psnr < 55 {
+				t.Errorf("%T at quality %d: they are %.1f dB apart", img, quality, psnr)
+			}
+		}
+	}
+}
+
+// The definition of the transform is the independent check.
+func TestTheOriginalLiesInTheIntervalsOfItsCoefficients(t *testing.T) {
+	original := openSample(t, "phantom-noisy").Image.(*image.Gray)
+	p, err := Read(bytes.NewReader(encodedByGo(t, original, 50)), nil)
+	must(t, err)
+	must(t, p.Coefficients.Validate())
+	gray := p.Coefficients.Components[0]
+	cosine := func(frequency, at int) float64 {
+		return math.Sqrt(float64(min(frequency, 1)+1)/8) * math.Cos(math.Pi*float64(frequency*(2*at+1))/16)
+	}
+	for i := 0; i < len(gray.Blocks); i += 37 {
+		for k, index := range gray.Blocks[i] {
+			var exact float64
+			for at := range 64 {
+				pixel := original.GrayAt(i%gray.Columns*8+at%8, i/gray.Columns*8+at/8)
+				exact += (float64(pixel.Y) - 128) * cosine(k%8, at%8) * cosine(k/8, at/8)
+			}
+			if apart := exact/float64(gray.Steps[k]) - float64(index); math.Abs(apart) > 0.52 {
+				t.Fatalf("block %d, coefficient %d is %.2f steps from the original's", i, k, apart)
+			}
+		}
+	}
+}
+
+func BenchmarkReadJPEG(b *testing.B) {
+	scene, err := Open("samples/scene.png", nil)
+	if err != nil {
+		b.Fatal(err)
+	}
+	noisy, err := AddNoise(&Picture{Image: imaging.Resize(scene.Image, 2000, 1500, imaging.Linear)}, 0.04, 1)
+	if err != nil {
+		b.Fatal(err)
+	}
+	for _, quality := range []int{75, 95} {
+		file := encodedByGo(b, noisy.Image, quality)
+		b.Run(fmt.Sprint("ours/", quality), func(b *testing.B) {
+			for b.Loop() {
+				if _, err := Read(bytes.NewReader(file), nil); err != nil {
+					b.Fatal(err)
+				}
+			}
+		})
+		b.Run(fmt.Sprint("go/", quality), func(b *testing.B) {
+			for b.Loop() {
+				img, err := jpeg.Decode(bytes.NewReader(file))
+				if err == nil {
+					_, _, err = codec.FromImage(img)
+				}
+				if err != nil {
+					b.Fatal(err)
+				}
+			}
+		})
 	}
 }

@@ -22,6 +22,9 @@ type Page struct {
 	NoData []float64
 	// Zero is the stored value that stands for 0, which in a scaled array may be another.
 	Zero float64
+	// Coefficients are what a JPEG stores, from which package denoise can remove its blocks and ringing.
+	// They are nil for any other format.
+	Coefficients *raster.Coefficients
 	// Warnings name faults in the file that did not prevent reading it.
 	Warnings []string
 
@@ -148,7 +151,7 @@ func (p *Page) Picture() (*Picture, error) {
 	if p.isBottomUp() {
 		kept.EXIF = ifd.NewEXIF(ifd.Fields{ifd.Numbers(ifd.Orientation, ifd.Short, meta.BottomUp)})
 	}
-	return &Picture{Image: img, Format: p.format, Gray: p.gray, Alpha: p.alpha, Warnings: p.Warnings, Withheld: p.withheld, meta: kept}, nil
+	return &Picture{Image: img, Format: p.format, Gray: p.gray, Alpha: p.alpha, Coefficients: p.Coefficients, Warnings: p.Warnings, Withheld: p.withheld, meta: kept}, nil
 }
 
 // stored returns the bands that a file needs.

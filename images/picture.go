@@ -35,6 +35,8 @@ type Picture struct {
 	// alpha channel. With them, gray with alpha and an alpha channel that is
 	// all opaque are written as they were read.
 	Gray, Alpha bool
+	// Coefficients are as in [Page].
+	Coefficients *raster.Coefficients
 	// Warnings name faults in the file that did not prevent reading it.
 	Warnings []string
 	// Withheld is as in [File]. [Save] obeys it.
@@ -56,6 +58,7 @@ func (p *Picture) Upright() (*Picture, error) {
 		return &upright, nil
 	}
 	upright.meta = p.meta.Upright()
+	upright.Coefficients = nil
 	upright.Image, err = codec.Upright(page.Raster, page.Orientation()).Image()
 	if err != nil {
 		return nil, err
@@ -93,6 +96,8 @@ const (
 	// PNM is PGM and PPM.
 	PNM
 	PFM
+	// Y4M is YUV4MPEG2. The pages of a frame are its planes. It is written only like a file that is one.
+	Y4M
 )
 
 var arrayKinds = map[Format]*array.Kind{NPY: array.NPY, NIfTI: array.NIfTI, FITS: array.FITS, MRC: array.MRC, PNM: array.PNM, PFM: array.PFM}
@@ -105,6 +110,9 @@ func (f Format) String() string {
 	if f.IsArray() {
 		return arrayKinds[f].Name
 	}
+	if f == Y4M {
+		return "YUV4MPEG2"
+	}
 	names := []string{"PNG", "JPEG", "TIFF", "BMP", "WebP", "GIF"}
 	if f >= 0 && int(f) < len(names) {
 		return names[f]
@@ -113,14 +121,14 @@ func (f Format) String() string {
 }
 
 // Writable reports whether [Write] supports f.
-func (f Format) Writable() bool { return f >= PNG && f <= BMP || f.IsArray() }
+func (f Format) Writable() bool { return f >= PNG && f <= BMP || f.IsArray() || f == Y4M }
 
 // Finest returns the type in which f holds such pixels in the finest steps. It is their own if f
 // has none finer.
 func (f Format) Finest(pixels raster.Format) raster.Type {
 	own := pixels.Type
 	switch {
-	case own.IsFloat(), f == JPEG, f == BMP, f == NIfTI && pixels.Bands > 1:
+	case own.IsFloat(), f == JPEG, f == BMP, f == Y4M, f == NIfTI && pixels.Bands > 1:
 		return own
 	case f == PNG, f == PNM:
 		return max(own, raster.Uint16)
@@ -135,7 +143,7 @@ var extensions = map[string]Format{
 	".tif": TIFF, ".tiff": TIFF, ".bmp": BMP, ".webp": WebP, ".gif": GIF,
 	".npy": NPY, ".nii": NIfTI, ".fits": FITS, ".fit": FITS, ".fts": FITS,
 	".mrc": MRC, ".mrcs": MRC, ".map": MRC, ".rec": MRC, ".st": MRC, ".ali": MRC, ".preali": MRC, ".ccp4": MRC,
-	".pgm": PNM, ".ppm": PNM, ".pnm": PNM, ".pfm": PFM,
+	".pgm": PNM, ".ppm": PNM, ".pnm": PNM, ".pfm": PFM, ".y4m": Y4M,
 }
 
 // FormatOf returns the format that a file name's extension stands for, in any

@@ -33,6 +33,8 @@ type ReadOptions struct {
 	// commas, such as "SCI" or "1,4". Several follow each other along an axis C. The default is
 	// the first image that does not hold flags.
 	Units string
+	// ColorPlanes says that a NumPy array whose last axes are 3×H×W holds red, green and blue.
+	ColorPlanes bool
 }
 
 // Open reads the file at path, as [Read] does. Its errors name the file.
@@ -54,12 +56,18 @@ func Read(r io.Reader, opts *ReadOptions) (*Picture, error) {
 		return nil, err
 	}
 	defer f.Close()
+	if f.Format == Y4M {
+		return nil, codec.Unsupported("YUV4MPEG2 as one picture", "let ffmpeg save a frame as PNG")
+	}
 	if f.Len() > 1 {
 		return nil, codec.Unsupported(fmt.Sprintf("a multi-page %v (%d pages) as one picture", f.Format, f.Len()), codec.AdviceSplit)
 	}
 	page, err := f.Page(0)
 	if err != nil {
 		return nil, err
+	}
+	if f.HasNext() {
+		page.Warnings = append(page.Warnings, "it is a stream of several pictures, of which only the first is taken")
 	}
 	return page.Picture()
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/tvdenoise/tvdenoise/images/internal/array"
 	"github.com/tvdenoise/tvdenoise/images/internal/codec"
 	"github.com/tvdenoise/tvdenoise/images/internal/png"
+	"github.com/tvdenoise/tvdenoise/images/internal/y4m"
 )
 
 // sniffLength reaches the end of a NIfTI header.
@@ -24,7 +25,7 @@ var signatures = []struct {
 	format  Format
 }{
 	{png.Signature, PNG}, {"\xff\xd8\xff", JPEG}, {"II*\x00", TIFF}, {"MM\x00*", TIFF}, {"II+\x00", TIFF}, {"MM\x00+", TIFF},
-	{"BM?????????????\x00\x00\x00", BMP}, {"RIFF????WEBP", WebP}, {"GIF87a", GIF}, {"GIF89a", GIF},
+	{"BM?????????????\x00\x00\x00", BMP}, {"RIFF????WEBP", WebP}, {"GIF87a", GIF}, {"GIF89a", GIF}, {y4m.Signature, Y4M},
 	{array.NPYMagic, NPY}, {"SIMPLE  =", FITS}, {"\x5c\x01\x00\x00" + after(340, "n+1\x00"), NIfTI}, {"\x00\x00\x01\x5c" + after(340, "n+1\x00"), NIfTI},
 	{"\x1c\x02\x00\x00n+2\x00", NIfTI}, {"\x00\x00\x02\x1cn+2\x00", NIfTI},
 }
@@ -117,7 +118,7 @@ func sniff(head []byte) (Format, error) {
 			return 0, codec.Unsupported(s[1], codec.AdviceConvert)
 		}
 	}
-	cause := errors.New("its content is not PNG, JPEG, TIFF, WebP, BMP, GIF, NumPy, NIfTI, FITS, MRC, PNM or PFM")
+	cause := errors.New("its content is not PNG, JPEG, TIFF, WebP, BMP, GIF, NumPy, NIfTI, FITS, MRC, PNM, PFM or YUV4MPEG2")
 	switch {
 	case len(head) == 0:
 		cause = errors.New("the file is empty")

@@ -37,7 +37,8 @@ type Writer struct {
 }
 
 // NewWriter starts a file with the pages of like, or with one if like is nil.
-// opts may be nil. A TIFF becomes a BigTIFF if it might pass 4 GB.
+// opts may be nil. A TIFF becomes a BigTIFF if it might pass 4 GB. Each frame of a stream takes a
+// writer of its own, on the same w.
 func NewWriter(w io.Writer, like *File, format Format, opts *WriteOptions) (*Writer, error) {
 	o := *cmp.Or(opts, new(WriteOptions))
 	o.Quality = cmp.Or(o.Quality, 95)
@@ -54,6 +55,8 @@ func NewWriter(w io.Writer, like *File, format Format, opts *WriteOptions) (*Wri
 		return nil, codec.Unsupported("writing "+format.String(), "use PNG, TIFF, JPEG or BMP")
 	case o.Gzip && !format.IsArray():
 		return nil, codec.Unsupported(format.String()+" inside gzip", "leave out the .gz")
+	case (format == Y4M) != (like != nil && like.video != nil):
+		return nil, codec.Unsupported("converting to or from YUV4MPEG2", "keep the format, and let ffmpeg convert it")
 	case plan.Pages > 1 && format != TIFF && !format.IsArray():
 		return nil, codec.Unsupported(fmt.Sprintf("a stack of %d pages in a %v", plan.Pages, format), "write a TIFF")
 	case o.Quality < 1 || o.Quality > 100:
@@ -68,6 +71,9 @@ func NewWriter(w io.Writer, like *File, format Format, opts *WriteOptions) (*Wri
 		if err := writer.startArray(w, cmp.Or(like, new(File))); err != nil {
 			return nil, err
 		}
+	} else if format == Y4M {
+		writer.pages = like.Len()
+		writer.encode = func(_ context.Context, e *codec.Encoder) error { return like.video.Write(w, writer.written, e) }
 	} else if format != TIFF {
 		write := [...]func(context.Context, io.Writer, *codec.Encoder) error{PNG: png.Write, JPEG: jpeg.Write, BMP: bmp.Write}[format]
 		writer.encode = func(ctx context.Context, e *codec.Encoder) error { return write(ctx, w, e) }

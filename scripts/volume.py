@@ -1,4 +1,4 @@
-"""Measure 3-D TV beside scikit-image, and TV-L1 beside OpenCV.
+"""Measure volumes beside scikit-image, and TV-L1 beside OpenCV.
 
 It installs nothing. On Debian it needs python3-skimage, python3-opencv, time
 and Go.
@@ -183,6 +183,7 @@ def volumes(runs: Runs, side: int) -> None:
     print_header("Quality", "PSNR, dB")
     for name, result in [
         ("tvdenoise, no flags", runs.ours()),
+        ("tvdenoise --model tv", runs.ours("--model=tv")),
         ("tvdenoise --stack frames", runs.ours("--stack=frames")),
         (
             f"scikit-image at its best weight, {weight:.3f}",

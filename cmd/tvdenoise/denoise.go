@@ -29,6 +29,11 @@ type denoiseCommand struct {
 		stack *stack
 		err   error
 	}
+	// folder is the one whose frames it is working on.
+	folder struct {
+		*batch.Series
+		sequence *denoise.Sequence
+	}
 	json bool
 	// advised has the advice that has been given.
 	advised []string
@@ -46,6 +51,7 @@ each input, with the input's depth, alpha and metadata.
 
 An INPUT is a PNG, JPEG, TIFF, WebP, BMP or GIF file, a folder, or - for standard
 input. NumPy, NIfTI, FITS, MRC, PGM, PPM and PFM files come back in their own format.
+So do streams of frames: YUV4MPEG2, or PNGs or PPMs one after another.
 Intensities run from 0 to 1, and fractions such as 25/255 are accepted.
 Signed and floating-point samples keep their own units.
 
@@ -98,8 +104,8 @@ Exit status: 0 all written, 1 an input failed, 2 wrong usage, 130 interrupted.`,
 func (c *denoiseCommand) addStackFlags(cmd *cobra.Command) {
 	f := cmd.Flags()
 	enumFlag(cmd, &c.stacks.stacking, "stack", denoise.StackAuto, denoise.StackVolume, "treat pages as: %s (auto: a volume if the file calls them Z)")
-	listFlag(f, &c.stacks.spacing, "spacing", parsePositive, "size of a voxel as X,Y,Z (default: the file's, or 1,1,1)")
-	sizeFlag(f, &c.stacks.memory, "max-memory", "solve a larger volume in slabs, such as 2GB (default: about 450MB)")
+	listFlag(f, &c.stacks.spacing, "spacing", parsePositive, "size of a voxel as X,Y,Z, for --model tv (default: the file's, or 1,1,1)")
+	sizeFlag(f, &c.stacks.memory, "max-memory", "most for a volume, such as 2GB; --model tv then works in slabs (default: about 450MB)")
 }
 
 // addFileFlags adds those that say how to read and to write.
@@ -107,8 +113,8 @@ func (c *denoiseCommand) addFileFlags(cmd *cobra.Command) {
 	f := cmd.Flags()
 	unitsFlag(f, &c.read)
 	enumFlag(cmd, &c.depth, "depth", denoise.AutoDepth, denoise.FloatDepth, "samples of the output: %s (auto: the same, unless rounding would lose the gain)")
-	formats := []images.Format{images.PNG, images.JPEG, images.TIFF, images.BMP, images.NPY, images.NIfTI, images.FITS, images.MRC, images.PNM, images.PFM}
-	choiceFlag(cmd, "format", []string{"png", "jpeg", "tiff", "bmp", "npy", "nifti", "fits", "mrc", "pnm", "pfm"}, func(i int) { c.naming.Format = &formats[i] },
+	formats := []images.Format{images.PNG, images.JPEG, images.TIFF, images.BMP, images.NPY, images.NIfTI, images.FITS, images.MRC, images.PNM, images.PFM, images.Y4M}
+	choiceFlag(cmd, "format", []string{"png", "jpeg", "tiff", "bmp", "npy", "nifti", "fits", "mrc", "pnm", "pfm", "y4m"}, func(i int) { c.naming.Format = &formats[i] },
 		"output format: %s (default: by the name, or an array's own, or png, or tiff if only that can hold it)")
 	choiceFlag(cmd, "compression", []string{"default", "none", "fast", "best"}, func(i int) { c.write.Compression = images.Compression(i) },
 		"effort for PNG and TIFF: %s")
@@ -127,6 +133,7 @@ func (c *denoiseCommand) finishFlags(f *pflag.FlagSet) error {
 	c.naming.Units = c.read.Units
 	c.naming.Mask = c.maskPath
 	c.read.StoredValues = c.depth == denoise.FloatDepth
+	c.read.ColorPlanes = c.declaresColour()
 	c.write.Threads = c.options.Threads
 	return c.finishStackFlags(f)
 }
@@ -146,6 +153,9 @@ func (c *denoiseCommand) run(cmd *cobra.Command, inputs []string) error {
 	plan, err := planBatch(inputs, c.naming)
 	if err != nil {
 		return err
+	}
+	if c.stacks.stacking == denoise.StackFrames {
+		plan.JoinFrames()
 	}
 	if c.stacks.stacking == denoise.StackVolume {
 		plan.JoinSeries()
@@ -175,10 +185,10 @@ func (c *denoiseCommand) run(cmd *cobra.Command, inputs []string) error {
 
 func (c *denoiseCommand) finishStackFlags(f *pflag.FlagSet) error {
 	s := &c.stacks
-	isFlat := f.Changed("model") && c.options.Model != denoise.TV
+	isFlat := c.options.ChosenModel() == denoise.Anisotropic || c.options.ChosenModel() == denoise.L1
 	switch {
 	case isFlat && s.stacking == denoise.StackVolume:
-		return usage(fmt.Sprintf("the %v model has no 3-D form: use --model tv, or --stack frames", c.options.Model))
+		return usage(fmt.Sprintf("the %v model has no 3-D form: use --model steered or tv, or --stack frames", c.options.ChosenModel()))
 	case s.spacing != nil && len(s.spacing) != 3:
 		return usage("--spacing needs three sizes, as in 0.2,0.2,1")
 	}

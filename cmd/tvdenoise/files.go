@@ -65,11 +65,14 @@ func openInput(path string, opts *images.ReadOptions) (f *images.File, err error
 	return f, cannotRead(path, err)
 }
 
-// readPage prints the warnings too.
+// readPage is for the commands that take no streams. It prints the warnings too.
 func readPage(ui *console, path string, f *images.File, index int) (*images.Page, error) {
 	page, err := f.Page(index)
 	if err != nil {
 		return nil, cannotRead(path, err)
+	}
+	if index == 0 && (f.Format == images.Y4M || f.HasNext()) {
+		return nil, fmt.Errorf("%s: it is a stream of frames, and this command takes one picture or stack: let ffmpeg save a frame as PNG", displayName(path))
 	}
 	ui.warn(pageName(path, index), page.Warnings...)
 	return page, nil

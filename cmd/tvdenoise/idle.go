@@ -50,9 +50,11 @@ func (c *denoiseCommand) idleFor(t *task) idleFlags {
 	check("hdu", t.file.Format != images.FITS, "the input is not FITS")
 
 	isVolume := t.stack.axis != 0
-	check("stack", c.stacks.stacking == denoise.StackVolume && !isVolume, whyNoVolume(t))
+	check("stack", c.stacks.stacking == denoise.StackVolume && !isVolume && !(t.frames() > 1 && res.Model == denoise.Steered), whyNoVolume(t))
 	check("spacing", !isVolume, "the input is not taken as a volume")
 	check("max-memory", !isVolume, "the input is not taken as a volume")
+	check("spacing", isVolume && res.Model == denoise.Steered, "the steered model finds what the slices share by itself")
+	check("jpeg", t.file.Format != images.JPEG && o.JPEG == denoise.SwitchOn, "the input is not a JPEG")
 
 	format := t.output.format
 	check("quality", format != images.JPEG, "the output is not JPEG")
@@ -62,6 +64,8 @@ func (c *denoiseCommand) idleFor(t *task) idleFlags {
 
 func whyNoVolume(t *task) string {
 	switch {
+	case t.frames() > 1:
+		return "only the steered model joins the frames of a stream"
 	case t.file.Len() == 1:
 		return "there is only one page"
 	case t.file.IsMosaic:

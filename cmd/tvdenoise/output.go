@@ -9,6 +9,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"slices"
 
 	"github.com/tvdenoise/tvdenoise/cmd/tvdenoise/internal/batch"
 	"github.com/tvdenoise/tvdenoise/cmd/tvdenoise/internal/paths"
@@ -62,6 +63,9 @@ type pageWriter struct {
 	input, whole *images.File
 	output       destination
 	writer       *images.Writer
+	options      images.WriteOptions
+	// warnings are those of the frames before, each once.
+	warnings []string
 	// mayCopy says that the input's bytes would do, if no page changes. isCopied says that they did.
 	mayCopy, hasChanged, isCopied bool
 }
@@ -81,13 +85,14 @@ func newPageWriter(ui *console, job batch.Job, input, whole *images.File, opts *
 		return nil, cannotWrite(job.Output, err)
 	}
 	return &pageWriter{
-		ui:     ui,
-		job:    job,
-		format: format,
-		input:  input,
-		whole:  whole,
-		output: output,
-		writer: writer,
+		ui:      ui,
+		job:     job,
+		format:  format,
+		input:   input,
+		whole:   whole,
+		output:  output,
+		writer:  writer,
+		options: options,
 		// The pages before the last cannot be taken back from a stream.
 		mayCopy: format == input.Format && (input.Len() == 1 || !job.IsStream),
 	}, nil
@@ -109,11 +114,43 @@ func (w *pageWriter) write(ctx context.Context, page *images.Page, isLast, isUnc
 	if !isLast {
 		return nil
 	}
+	return w.finish()
+}
+
+// finish commits the file.
+func (w *pageWriter) finish() error {
+	if err := w.finishFrame(); err != nil {
+		return err
+	}
+	return w.commit(w.warnings)
+}
+
+func (w *pageWriter) finishFrame() error {
 	warnings, err := w.writer.Finish()
 	if err != nil {
 		return cannotWrite(w.job.Output, err)
 	}
-	return w.commit(warnings)
+	for _, warning := range warnings {
+		if !slices.Contains(w.warnings, warning) {
+			w.warnings = append(w.warnings, warning)
+		}
+	}
+	return nil
+}
+
+// startFrame goes on to the next of a stream.
+func (w *pageWriter) startFrame(frame *images.File) (err error) {
+	if !w.format.HoldsStreams() || w.job.IsCompressed() {
+		return cannotWrite(w.job.Output, errors.New("the input is a stream of several frames: write it as PNG, PNM or PFM, without gzip"))
+	}
+	if err := w.finishFrame(); err != nil {
+		return err
+	}
+	w.writer, err = images.NewWriter(w.output, frame, w.format, &w.options)
+	if err != nil {
+		return cannotWrite(w.job.Output, err)
+	}
+	return nil
 }
 
 func (w *pageWriter) commit(warnings []string) error {

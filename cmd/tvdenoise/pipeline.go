@@ -25,6 +25,8 @@ type task struct {
 	// file has the pages to be written, which may be a part of the whole.
 	file, whole *images.File
 	stack       *stack
+	// stream is nil unless more frames may follow the file.
+	stream *stream
 
 	output *pageWriter
 	tally  tally
@@ -33,11 +35,16 @@ type task struct {
 // item is a page on its way. A task that has none has one item too.
 type item struct {
 	*task
-	number  int
-	page    *images.Page
-	last    bool
-	err     error
-	threads int
+	// number is that of the page in its frame.
+	number int
+	// frame is nil for the task's own file, and otherwise one that follows it in a stream.
+	frame *images.File
+	// endsStream says that there is no page, as no more frames came. With an error, it was cut short.
+	endsStream bool
+	page       *images.Page
+	last       bool
+	err        error
+	threads    int
 	// isUnchanged says that the page has the samples that it had, and no flag asks to encode them anew.
 	isUnchanged bool
 	// taken, if not nil, is closed when the writer turns to the item.
@@ -79,6 +86,9 @@ func (c *denoiseCommand) process(ctx context.Context, jobs []batch.Job) error {
 		}
 		it.busy.Wait()
 		it.write(ctx)
+		if it.endsStream {
+			it.finishStream()
+		}
 		open = it.task
 		if cause == nil {
 			cause = it.err
@@ -121,18 +131,27 @@ func (t *task) close() {
 
 func (c *denoiseCommand) readAll(ctx context.Context, jobs []batch.Job, read chan<- *item) {
 	defer close(read)
+	send := func(it *item) bool {
+		select {
+		case read <- it:
+			return true
+		case <-ctx.Done():
+			return false
+		}
+	}
 	for i, job := range jobs {
 		t := &task{Job: job, index: i}
 		for number, last := 0, false; !last; number++ {
 			it := &item{task: t, number: number, err: job.Err}
 			it.step(func() error { return c.readPage(it) })
 			last = t.failed.Load() || t.file == nil || number == t.file.Len()-1
-			it.last = last
-			select {
-			case read <- it:
-			case <-ctx.Done():
+			it.last = last && t.stream == nil
+			if !send(it) {
 				return
 			}
+		}
+		if t.stream != nil && !readFrames(t, send) {
+			return
 		}
 	}
 }
@@ -150,6 +169,9 @@ func (c *denoiseCommand) readPage(it *item) (err error) {
 	if err != nil {
 		return cannotRead(it.Input, err)
 	}
+	if it.number == 0 && it.file.MayHaveNext() {
+		it.stream = new(stream)
+	}
 	const largePicture = 1 << 19
 	if it.page.Raster.Width*it.page.Raster.Height > largePicture {
 		collectSoon()
@@ -157,7 +179,7 @@ func (c *denoiseCommand) readPage(it *item) (err error) {
 	return nil
 }
 
-// collectSoon is for large pictures, which cost nothing to scan and much to leave lying.
+// collectSoon is for large pictures and long runs of frames, which cost nothing to scan and much to leave lying.
 func collectSoon() {
 	const percent = 5
 	debug.SetGCPercent(percent)
@@ -216,7 +238,7 @@ func (c *denoiseCommand) solveAll(ctx context.Context, total int, read <-chan *i
 			return
 		}
 		it.threads = c.threads()
-		if total > 1 && it.page != nil && it.file.Len() == 1 && it.page.Raster.Width*it.page.Raster.Height <= smallPicture {
+		if total > 1 && it.page != nil && it.standsAlone() && it.page.Raster.Width*it.page.Raster.Height <= smallPicture {
 			denoiser := <-idle
 			it.threads = 1
 			it.busy.Go(func() {
@@ -234,12 +256,20 @@ func (c *denoiseCommand) solveAll(ctx context.Context, total int, read <-chan *i
 	}
 }
 
+// standsAlone reports whether an open task is one picture, which owes nothing to any other.
+func (t *task) standsAlone() bool { return t.file.Len() == 1 && t.stream == nil && t.FrameOf == nil }
+
 func (c *denoiseCommand) threads() int { return cmp.Or(c.options.Threads, runtime.GOMAXPROCS(0)) }
 
 // write does so once, and lets go of the page.
 func (it *item) write(ctx context.Context) {
-	if it.page != nil {
-		it.step(func() error { return it.output.write(ctx, it.page, it.last, it.isUnchanged) })
-		it.page = nil
+	if it.page == nil {
+		return
 	}
+	if it.stream != nil {
+		it.writeInStream(ctx)
+	} else {
+		it.step(func() error { return it.output.write(ctx, it.page, it.last, it.isUnchanged) })
+	}
+	it.page = nil
 }

@@ -14,30 +14,36 @@ import (
 )
 
 type fileReport struct {
-	Input        string        `json:"input"`
-	Output       string        `json:"output"`
-	Width        int           `json:"width"`
-	Height       int           `json:"height"`
-	Pages        int           `json:"pages"`
-	Volume       bool          `json:"volume"`
-	Model        string        `json:"model"`
-	Sigma        number        `json:"sigma"`
-	Noise        string        `json:"noise"`
-	Unsure       bool          `json:"unsure"`
-	Impulses     int           `json:"impulses"`
-	LonePixels   int           `json:"lone_pixels"`
-	Lambda       number        `json:"lambda"`
-	Epsilon      number        `json:"epsilon"`
-	Replay       string        `json:"replay"`
-	Sweeps       int           `json:"sweeps"`
-	Energy       number        `json:"energy"`
-	ErrorBound   number        `json:"error_bound"`
-	Converged    bool          `json:"converged"`
-	SolveSeconds float64       `json:"solve_seconds"`
-	Solver       string        `json:"solver"`
-	Kernel       string        `json:"kernel"`
-	Depth        string        `json:"depth"`
-	Planes       []planeReport `json:"planes"`
+	Input          string        `json:"input"`
+	Output         string        `json:"output"`
+	Width          int           `json:"width"`
+	Height         int           `json:"height"`
+	Pages          int           `json:"pages"`
+	Volume         bool          `json:"volume"`
+	Model          string        `json:"model"`
+	Sigma          number        `json:"sigma"`
+	Noise          string        `json:"noise"`
+	Unsure         bool          `json:"unsure"`
+	Impulses       int           `json:"impulses"`
+	LonePixels     int           `json:"lone_pixels"`
+	Lambda         number        `json:"lambda"`
+	Epsilon        number        `json:"epsilon"`
+	Replay         string        `json:"replay"`
+	Sweeps         int           `json:"sweeps"`
+	Energy         number        `json:"energy"`
+	ErrorBound     number        `json:"error_bound"`
+	Converged      bool          `json:"converged"`
+	SolveSeconds   float64       `json:"solve_seconds"`
+	Solver         string        `json:"solver"`
+	Kernel         string        `json:"kernel"`
+	JPEG           bool          `json:"jpeg"`
+	Stripes        string        `json:"stripes"`
+	MayHaveStripes bool          `json:"may_have_stripes"`
+	Dots           int           `json:"dots"`
+	Neighbours     bool          `json:"neighbours"`
+	Frames         int           `json:"frames"`
+	Depth          string        `json:"depth"`
+	Planes         []planeReport `json:"planes"`
 }
 
 type planeReport struct {
@@ -133,30 +139,36 @@ func (c *denoiseCommand) newFileReport(t *task) fileReport {
 		}
 	}
 	return fileReport{
-		Input:        validText(t.Input),
-		Output:       validText(t.output.job.Output),
-		Width:        t.tally.size.X,
-		Height:       t.tally.size.Y,
-		Pages:        t.file.Len(),
-		Volume:       t.stack.axis != 0,
-		Depth:        t.tally.stored.String(),
-		Model:        res.Model.String(),
-		Sigma:        planes[0].Sigma,
-		Noise:        res.Noise,
-		Unsure:       res.Unsure,
-		Impulses:     res.Impulses,
-		LonePixels:   res.LonePixels,
-		Lambda:       planes[0].Lambda,
-		Epsilon:      planes[0].Epsilon,
-		Replay:       strings.Join(c.replayFlags(t), " "),
-		Sweeps:       res.Sweeps,
-		Energy:       number(res.Energy),
-		ErrorBound:   number(res.ErrorBound),
-		Converged:    res.Status.Converged(),
-		SolveSeconds: t.tally.elapsed.Seconds(),
-		Solver:       cmp.Or(c.options.Solver, denoise.ItohAbe).String(),
-		Kernel:       res.Kernel.String(),
-		Planes:       planes,
+		Input:          validText(t.Input),
+		Output:         validText(t.output.job.Output),
+		Width:          t.tally.size.X,
+		Height:         t.tally.size.Y,
+		Pages:          t.file.Len(),
+		Frames:         t.frames(),
+		Volume:         t.stack.axis != 0,
+		JPEG:           res.IsDeblocked,
+		Stripes:        stripesWord(res),
+		MayHaveStripes: res.MayHaveStripes,
+		Dots:           res.Dots,
+		Neighbours:     res.HasNeighbours,
+		Depth:          t.tally.stored.String(),
+		Model:          res.Model.String(),
+		Sigma:          planes[0].Sigma,
+		Noise:          res.Noise,
+		Unsure:         res.Unsure,
+		Impulses:       res.Impulses,
+		LonePixels:     res.LonePixels,
+		Lambda:         planes[0].Lambda,
+		Epsilon:        planes[0].Epsilon,
+		Replay:         strings.Join(c.replayFlags(t), " "),
+		Sweeps:         res.Sweeps,
+		Energy:         number(res.Energy),
+		ErrorBound:     number(res.ErrorBound),
+		Converged:      res.Status.Converged(),
+		SolveSeconds:   t.tally.elapsed.Seconds(),
+		Solver:         cmp.Or(c.options.Solver, denoise.ItohAbe).String(),
+		Kernel:         res.Kernel.String(),
+		Planes:         planes,
 	}
 }
 
@@ -185,7 +197,7 @@ func (c *denoiseCommand) replayFlags(t *task) []string {
 		flags = slices.Insert(flags, 0, "--model", res.Model.String())
 	}
 	isVolume := t.stack.axis != 0
-	if c.stacks.stacking == denoise.StackFrames || c.stacks.stacking == denoise.StackVolume && isVolume {
+	if c.stacks.stacking == denoise.StackFrames || c.stacks.stacking == denoise.StackVolume && (isVolume || t.frames() > 1) {
 		flags = append(flags, "--stack", c.stacks.stacking.String())
 	}
 	return flags

@@ -32,7 +32,9 @@ func (s *settings) addNoiseFlags(cmd *cobra.Command) {
 	enumFlag(cmd, &o.Model, "model", denoise.TV, denoise.L1, "%s (default steered; tv with --lambda, --epsilon, --solver or --tau)")
 	numberFlag(f, &o.Sigma, "sigma", parseNumber, "standard deviation of the noise (default: estimated)")
 	enumFlag(cmd, &o.Color, "color", denoise.LumaChroma, denoise.AutoColor, "planes of a colour image: %s (default auto)")
-	enumFlag(cmd, &o.Impulses, "impulses", denoise.SwitchOff, denoise.SwitchOn, "replace hot pixels and specks first: %s (default auto)")
+	enumFlag(cmd, &o.JPEG, "jpeg", denoise.SwitchOff, denoise.SwitchOn, "remove a JPEG's blocks and ringing first: %s (default auto)")
+	enumFlag(cmd, &o.Stripes, "stripes", denoise.SwitchOff, denoise.SwitchOn, "remove a sensor's stripes first: %s (default auto)")
+	enumFlag(cmd, &o.Impulses, "impulses", denoise.SwitchOff, denoise.SwitchOn, "replace hot pixels, dots and specks first: %s (default auto)")
 	noiseFromFlag(f, o)
 	f.StringVar(&s.maskPath, "mask", "", "leave the picture as it is where this image `file` is black, or 0")
 	listFlag(f, &o.NoData, "nodata", parseStored, "neither change nor use pixels of this stored value")
@@ -41,7 +43,7 @@ func (s *settings) addNoiseFlags(cmd *cobra.Command) {
 // finish checks the options, and notes the flags that were given.
 func (s *settings) finish(f *pflag.FlagSet) error {
 	s.given = f
-	s.repeated = givenFlags(f, "color", "impulses", "nodata", "epsilon", "tol", "max-sweeps", "solver", "tau", "kernel", "depth", "spacing", "slices", "max-memory")
+	s.repeated = givenFlags(f, "color", "jpeg", "stripes", "impulses", "nodata", "epsilon", "tol", "max-sweeps", "solver", "tau", "kernel", "depth", "spacing", "slices", "max-memory")
 	if f.Changed("hdu") {
 		s.repeated = append(s.repeated, "--hdu", shellQuote([]string{f.Lookup("hdu").Value.String()}))
 	}
@@ -50,6 +52,11 @@ func (s *settings) finish(f *pflag.FlagSet) error {
 		return usageError{err}
 	}
 	return nil
+}
+
+// declaresColour reports whether an array of three planes is to be taken for one picture.
+func (s *settings) declaresColour() bool {
+	return s.given.Changed("color") && s.options.Color == denoise.LumaChroma
 }
 
 // givenFlags is for flags whose values need no quotes.

@@ -17,10 +17,18 @@ func (c *denoiseCommand) solve(ctx context.Context, denoiser *denoise.Denoiser, 
 	if it.Series != nil {
 		return c.denoiseSeries(ctx, denoiser, it, total)
 	}
+	if it.endsStream {
+		return nil
+	}
+	if err := c.joinSequence(it); err != nil {
+		return fmt.Errorf("%s: %w", displayName(it.Input), err)
+	}
 	err := c.denoisePage(ctx, denoiser, it, it.stack.wanted[it.number], total)
 	switch {
 	case err == nil, errors.As(err, new(outputError)):
 		return err
+	case it.frame != nil:
+		return fmt.Errorf("%s: frame %d: %w", displayName(it.Input), it.stream.frames, err)
 	case it.stack.axis != 0: // The fault may be in another slice, which the error names.
 		return fmt.Errorf("%s: %w", displayName(it.Input), err)
 	}
@@ -68,7 +76,7 @@ func (c *denoiseCommand) denoisePage(ctx context.Context, denoiser *denoise.Deno
 			return err
 		}
 	}
-	if it.number == 0 {
+	if it.output == nil {
 		if err := c.startOutput(it.task, page); err != nil {
 			return outputError{err}
 		}
@@ -116,7 +124,7 @@ func (c *denoiseCommand) denoiseInto(ctx context.Context, it *item, page *images
 	t := &it.tally
 	src := page.Raster
 	it.page = c.pageFor(it.task, page)
-	mayCopy := it.output.mayCopy && !c.asksForEncoding() && it.page == page
+	mayCopy := it.output.mayCopy && it.stream == nil && !c.asksForEncoding() && it.page == page
 	var before uint64
 	if mayCopy {
 		before = fingerprint(src)
@@ -128,7 +136,12 @@ func (c *denoiseCommand) denoiseInto(ctx context.Context, it *item, page *images
 		return explainMemory(err, src)
 	}
 	t.result = s.pages.Result()
-	t.recipes = s.pages.Recipes()
+	if it.stream != nil {
+		t.result = s.Sequence.Result()
+	}
+	if it.stream != nil || it.FrameOf == nil { // A frame in a file of its own has one.
+		t.recipes = s.pages.Recipes()
+	}
 	t.elapsed += s.pages.Elapsed() - elapsed
 	it.isUnchanged = mayCopy && fingerprint(it.page.Raster) == before
 	// The files of a series are one stack, whose losses the last one reports.

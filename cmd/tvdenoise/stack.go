@@ -38,8 +38,8 @@ type stack struct {
 
 	// pages is nil until the first is solved.
 	pages *denoise.Pages
-	// needsFinerDepth is what --depth auto has found.
-	needsFinerDepth bool
+	// needsFinerDepth is what --depth auto has found. hasDepth says that it is not to look.
+	needsFinerDepth, hasDepth bool
 	// progress is that of the page which is being solved.
 	progress func(denoise.Progress)
 }
@@ -51,9 +51,6 @@ func (c *denoiseCommand) newStack(count int, layout raster.Stack, isMosaic bool,
 		Stack: denoise.Stack{Count: count, Layout: layout, Immutable: true, ReportsLosses: true, IsMosaic: isMosaic, Stacking: flags.stacking, ReportsNoise: c.json},
 		load:  load,
 		held:  map[int]*images.Page{},
-	}
-	if flags.isFlat {
-		s.Stacking = denoise.StackFrames
 	}
 	if flags.spacing != nil {
 		s.Spacing = [3]float64(flags.spacing)
@@ -128,7 +125,7 @@ func (c *denoiseCommand) pageReader(s *stack, read func(int) (*images.Page, erro
 			return denoise.Page{}, err
 		}
 		mask, err := c.maskOn(page, index, s)
-		return denoise.Page{Raster: page.Raster, NoData: page.NoData, Zero: page.Zero, Mask: mask}, err
+		return denoise.Page{Raster: page.Raster, NoData: page.NoData, Zero: page.Zero, Mask: mask, Coefficients: page.Coefficients}, err
 	}
 }
 
@@ -144,7 +141,7 @@ func (c *denoiseCommand) startStack(ctx context.Context, s *stack, d *denoise.De
 		options.Progress = func(p denoise.Progress) { s.progress(p) }
 	}
 	s.pages, err = d.Pages(s.Stack, &options)
-	if err == nil && c.depth == denoise.AutoDepth {
+	if err == nil && c.depth == denoise.AutoDepth && !s.hasDepth {
 		s.needsFinerDepth, err = s.pages.NeedsFinerDepth(ctx, first.Step(written))
 	}
 	return err

@@ -20,9 +20,7 @@ func (c *denoiseCommand) isAutomatic() bool {
 func (c *denoiseCommand) summary(t *task) string {
 	res := t.tally.result
 	parts := c.howTaken(t)
-	if res.Impulses > 0 {
-		parts = append(parts, fmt.Sprintf("%d impulses replaced", res.Impulses))
-	}
+	parts = append(parts, mendings(res)...)
 	sigma := *cmp.Or(c.options.Sigma, new(display.Sigma(res)))
 	switch {
 	case !c.isAutomatic():
@@ -32,7 +30,7 @@ func (c *denoiseCommand) summary(t *task) string {
 	case res.Sweeps > 0: // The first page has none.
 		parts = append(parts, fmt.Sprintf("noise in some pages (%s)", res.Noise))
 	default:
-		parts = append(parts, "no noise found")
+		parts = append(parts, noNoiseWords(res))
 	}
 	if t.tally.isFiner {
 		parts = append(parts, fmt.Sprintf("written as %v, as whole steps would lose the gain", t.tally.stored))
@@ -42,6 +40,45 @@ func (c *denoiseCommand) summary(t *task) string {
 	}
 	parts = append(parts, fmt.Sprintf("%.2f s", t.tally.elapsed.Seconds()))
 	return fmt.Sprintf("%s -> %s: %s", displayName(t.Input), t.output.job.Output, strings.Join(parts, ", "))
+}
+
+// mendings says what the stages before the denoising did.
+func mendings(res denoise.Result) (parts []string) {
+	if res.IsDeblocked {
+		parts = append(parts, "JPEG blocks removed")
+	}
+	if stripesWord(res) != noStripes {
+		parts = append(parts, "stripes removed ("+stripesWord(res)+")")
+	}
+	if res.Impulses > 0 {
+		parts = append(parts, fmt.Sprintf("%d impulses replaced", res.Impulses))
+	}
+	if res.Dots > 0 {
+		parts = append(parts, fmt.Sprintf("%d dots filled", res.Dots))
+	}
+	return parts
+}
+
+const noStripes = "none"
+
+// stripesWord says along what they were removed.
+func stripesWord(res denoise.Result) string {
+	switch {
+	case res.StripedColumns && res.StripedRows:
+		return "both"
+	case res.StripedColumns:
+		return "columns"
+	case res.StripedRows:
+		return "rows"
+	}
+	return noStripes
+}
+
+func noNoiseWords(res denoise.Result) string {
+	if mendings(res) != nil {
+		return "no other noise found"
+	}
+	return "no noise found"
 }
 
 // howTaken says what was made of a file that could be taken in several ways.
@@ -62,11 +99,21 @@ func (c *denoiseCommand) howTaken(t *task) (parts []string) {
 	}
 	pages := t.file.Len()
 	isOpen := c.stacks.stacking == denoise.StackAuto && !c.stacks.isFlat && !t.file.IsMosaic
+	joined := "in 3-D"
+	if t.tally.result.Model == denoise.Steered {
+		joined = "with what their neighbours share"
+	}
 	switch {
+	case t.frames() > 1 && t.tally.result.HasNeighbours:
+		return append(parts, fmt.Sprintf("%d frames, with what those before them share", t.frames()))
+	case t.frames() > 1:
+		return append(parts, fmt.Sprintf("%d frames", t.frames()))
+	case t.file.Format == images.Y4M:
+		return append(parts, "1 frame")
 	case t.stack.axis != 0 && pages == 1:
-		return append(parts, "in 3-D")
+		return append(parts, strings.Replace(joined, "their", "its", 1))
 	case t.stack.axis != 0:
-		return append(parts, fmt.Sprintf("%d pages, in 3-D", pages))
+		return append(parts, fmt.Sprintf("%d pages, %s", pages, joined))
 	case pages > 1 && isOpen && strings.ContainsAny(t.file.Stack.Axes, "IQ"):
 		return append(parts, fmt.Sprintf("%d pages, as frames (--stack volume joins them)", pages))
 	case pages > 1:
@@ -81,10 +128,13 @@ func (c *denoiseCommand) advice(t *task) (lines []string) {
 	o := &c.options
 	isEstimated := c.isAutomatic() && o.Sigma == nil && o.NoiseFrom.Empty() && !o.NoiseFromPlainest
 	switch {
-	case isEstimated && res.IsClean:
+	case isEstimated && res.IsClean && mendings(res) == nil:
 		lines = append(lines, "If it does have noise, add --noise-from auto, or look with tvdenoise view.")
 	case isEstimated && res.Unsure:
 		lines = append(lines, "The noise is hard to tell from texture: look with tvdenoise view, and give --noise-from a plain part.")
+	}
+	if res.MayHaveStripes {
+		lines = append(lines, "It may have stripes, which were kept as they may belong to the picture: --stripes on removes them.")
 	}
 	if res.LonePixels > 0 {
 		lines = append(lines, "Lone pixels were kept, as they may be stars, photons or dots: --impulses on replaces them.")

@@ -17,6 +17,8 @@ Random = np.random.Generator
 SIDE = 256
 BLOCK = 16
 BYTE_STEP = 1 / 255
+# A picture is solved whole, at half its size and at a quarter.
+SIZES = 3
 # The rows are the product's luma, red-blue and magenta-green.
 BASIS = (np.array([[1, 1, 1], [1, 0, -1], [1, -2, 1]])
          / np.sqrt([[3], [2], [6]])).astype(np.float32)
@@ -96,6 +98,11 @@ def resize(picture: Array, side: int, how: int = cv2.INTER_CUBIC) -> Array:
         how = cv2.INTER_AREA
     return with_channels(
         cv2.resize(single(picture), (side, side), interpolation=how))
+
+
+def halve(picture: Array) -> Array:
+    """Return the mean of each 2×2 pixels."""
+    return resize(picture, len(picture) // 2)
 
 
 def soften_chroma(picture: Array, rng: Random) -> Array:

@@ -5,7 +5,7 @@ import numpy as np
 
 import spectra
 from arrays import (BASIS, BYTE_STEP, RADIUS, SIDE, Array, Random, blur,
-                    chance, clipped, gray_of, log_uniform, normal,
+                    chance, clipped, gray_of, log_uniform, mix, normal,
                     shaped_noise, single, smooth_field, soften_chroma,
                     with_channels)
 
@@ -130,3 +130,24 @@ def mosaic(clean: Array, rng: Random) -> tuple[Array, Array]:
 
     noisy = develop(single(counted + deviation * normal(rng)))
     return noisy, develop(single(counted))
+
+
+def phone(clean: Array, rng: Random) -> tuple[Array, Array]:
+    """Smooth the heavy noise of a night shot as a phone does, which leaves
+    mottles, and grain beside the edges."""
+    clean = clipped(blur(clean, rng.uniform(0.4, 1.2))) ** rng.uniform(1, 2.2)
+    deviation = log_uniform(rng, 4, 30) * BYTE_STEP
+    noise = blur(normal(rng, clean.shape[2]), rng.uniform(0.3, 0.9))
+    noise *= deviation / noise.std() * response(clean, rng)
+    reach = rng.uniform(1.2, 3)
+    likeness = rng.uniform(1, 3) * deviation
+    chroma_blur = log_uniform(rng, 1.5, 6)
+    grain = single(rng.uniform(0, 0.3) * chance(rng, 0.6))
+
+    def smoothed(picture: Array) -> Array:
+        luma = gray_of(picture)
+        calm = with_channels(cv2.bilateralFilter(luma, 7, likeness, reach))
+        return single(mix(calm, luma, grain)
+                      + blur(picture - luma, chroma_blur))
+
+    return smoothed(single(clean + noise)), smoothed(clean)

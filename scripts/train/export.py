@@ -10,16 +10,21 @@ from pathlib import Path
 
 import numpy as np
 import torch
-from torch import nn
+from torch import Tensor, nn
 
+import codec
+import deblock
 import features
-import guides
+import lessons
+import pyramid
 import scenes
 import survey
-from arrays import (BYTE_STEP, Array, normal, rounded, single, to_bytes,
-                    to_planes)
+from arrays import (BYTE_STEP, SIZES, Array, halve, normal, rounded, single,
+                    to_bytes, to_planes)
 from layers import Trace
-from metric import Metric
+
+# Of the metric's layers, the examples keep so many rows.
+KEPT_ROWS = 5
 
 
 def write(path: Path, arrays: Trace, bits: int) -> None:
@@ -65,43 +70,98 @@ def example(channels: int, height: int, width: int) -> Array:
         :height, :width].copy()
 
 
-def trace_survey(surveyor: survey.Survey, picture: Array) -> Trace:
-    view = features.View(measured=features.measure(picture), step=BYTE_STEP,
-                         is_colour=picture.shape[2] > 1)
-    question = survey.ask([view])
-    trace: Trace = {}
-    logs, doubts = surveyor(question.inputs, trace)
-    stored = torch.from_numpy(to_bytes(picture)).permute(2, 0, 1)[None]
-    trace.update(picture=stored, levels=logs.exp() * question.reference,
-                 doubts=doubts, floor=question.floor)
-    return trace
+def as_stored(picture: Array) -> Tensor:
+    return torch.from_numpy(to_bytes(picture)).permute(2, 0, 1)[None]
 
 
-def trace_metric(network: Metric, picture: Array, found: Trace) -> Trace:
+def planes_of(picture: Array) -> Tensor:
     planes = torch.zeros(1, 3, *picture.shape[:2])
     planes[0, :picture.shape[2]] = torch.from_numpy(to_planes(picture))
-    is_colour = torch.full_like(found["floor"], picture.shape[2] > 1)
-    trace = {name: found[name]
-             for name in ("picture", "levels", "doubts", "floor")}
-    network(guides.guides(planes, guides.block_maps(
-        found["levels"], found["doubts"], found["floor"], is_colour)), trace)
+    return planes
+
+
+def question_of(picture: Array, size: int) -> survey.Question:
+    for _ in range(size):
+        picture = halve(picture)
+    return survey.ask([features.View(
+        measured=features.measure(picture, size), step=BYTE_STEP / 2 ** size,
+        is_colour=picture.shape[2] > 1, size=size)])
+
+
+def trace_survey(surveyor: survey.Survey, channels: int) -> Trace:
+    picture = example(channels, 64, 80)
+    question = question_of(picture, 0)
+    trace: Trace = {"picture": as_stored(picture)}
+    logs, _ = surveyor(question.inputs, trace)
+    return trace | {"levels": logs.exp() * question.reference}
+
+
+def trace_metric(surveyor: survey.Survey, network: pyramid.Pyramid,
+                 channels: int) -> Trace:
+    """The picture is too small for a survey of each size, so the gains are
+    made up."""
+    picture = example(channels, 64, 64)
+    found = lessons.noise_in(surveyor, [question_of(picture, 0)])
+    gains = torch.linspace(0.8, 1.9, SIZES * 6).reshape(1, SIZES, 6)
+    gains[:, 0] = 1
+    if channels == 1:
+        gains[..., 3:] = gains[..., :3]
+    layers: Trace = {}
+    network(planes_of(picture), found._replace(gains=gains), layers)
+    trace = {"levels": found.levels, "doubts": found.doubts,
+             "floor": found.floor, "gains": gains}
+    for name, values in layers.items():
+        is_input = name.startswith("data")
+        trace[name] = (values[:, :channels] if is_input
+                       else values[:, :, :KEPT_ROWS])
     return trace
+
+
+def trace_pyramid(surveyor: survey.Survey, network: pyramid.Pyramid,
+                  channels: int) -> Trace:
+    """Go all the way, from the samples to what the solves remove."""
+    picture = example(channels, 128, 128)
+    found = lessons.noise_in(
+        surveyor, [question_of(picture, size) for size in range(SIZES)])
+    planes = planes_of(picture)
+    removed = planes - network(planes, found)
+    return {"picture": as_stored(picture), "gains": found.gains,
+            "removed": removed[:, :channels]}
 
 
 @torch.no_grad()
-def export(surveyor: survey.Survey, most_doubt: float, network: Metric,
-           folder: Path) -> None:
+def export(surveyor: survey.Survey, most_doubt: float,
+           network: pyramid.Pyramid, folder: Path) -> None:
     """folder is the project's denoise/internal."""
     verdict = {"most_doubt": torch.tensor([most_doubt])}
     write(folder / "noise/weights.bin",
           rounded_weights(surveyor) | verdict, 16)
     write(folder / "metric/weights.bin", rounded_weights(network), 16)
     for name, channels in (("gray", 1), ("colour", 3)):
-        small = example(channels, 32, 48)
-        traces = {
-            "noise": trace_survey(surveyor, example(channels, 64, 80)),
-            "metric": trace_metric(network, small,
-                                   trace_survey(surveyor, small))}
-        for package, trace in traces.items():
+        for package, bits, trace in (
+                ("noise", 32, trace_survey(surveyor, channels)),
+                ("metric", 32, trace_metric(surveyor, network, channels)),
+                ("pyramid", 16, trace_pyramid(surveyor, network, channels))):
             write(folder / package / f"testdata/{name}.bin",
-                  {key: value[0] for key, value in trace.items()}, 32)
+                  {key: value[0] for key, value in trace.items()}, bits)
+
+
+def trace_jpeg(network: deblock.Deblocker, channels: int) -> Trace:
+    scene = scenes.cartoon(np.random.default_rng(5), channels)[:48, :64]
+    rgb = 255 * torch.from_numpy(scene).permute(2, 0, 1).expand(1, 3, -1, -1)
+    steps = torch.from_numpy(2 * codec.USUAL_TABLES[[0, 1, 1]])[None]
+    coded = codec.encode(rgb, steps, (2, 2), torch.zeros(1))
+    decoded = codec.decode(coded)
+    restored = network.restore(coded, torch.tensor([float(channels > 1)]))
+    indices = {f"indices{k}": coded.indices[k] for k in range(channels)}
+    return indices | {"picture": decoded[:, :channels], "steps": steps,
+                      "added": (restored - decoded)[:, :channels]}
+
+
+@torch.no_grad()
+def export_jpeg(network: deblock.Deblocker, folder: Path) -> None:
+    write(folder / "metric/jpeg.bin", rounded_weights(network), 16)
+    for name, channels in (("gray", 1), ("colour", 3)):
+        trace = trace_jpeg(network, channels)
+        write(folder / f"deblock/testdata/{name}.bin",
+              {key: value[0] for key, value in trace.items()}, 16)

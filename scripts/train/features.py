@@ -22,7 +22,7 @@ SHAPES, SQUARE_SHAPES = 27, 4
 ACROSS_BAND, DOWN_BAND, UPRIGHTNESS = 6, 7, MEAN + 4
 WITH_RED_BLUE = [MEAN + 9 + k for k in (0, 1, 2, 6, 7, 8)]
 # These inputs say where a block stands in its picture, and what that is like.
-CONTEXT = 6
+CONTEXT = 7
 INPUTS = ENERGIES + SHAPES + CONTEXT
 # Three planes at three scales.
 LEVELS = 9
@@ -204,8 +204,9 @@ def measure_squares(planes: Array) -> tuple[Array, Array]:
     return energies[owners], shapes[owners]
 
 
-def measure(picture: Array) -> Array:
-    """Return rows × columns × measurements, for whole blocks."""
+def measure(picture: Array, size: int = 0) -> Array:
+    """Return rows × columns × measurements, for the whole blocks of a picture
+    that has been halved so many times."""
     planes = to_planes(picture)
     full, half = transform(planes)
     quarters, halves = in_bands(full * full), in_bands(half * half)
@@ -239,7 +240,8 @@ def measure(picture: Array) -> Array:
                 in_bands(full[first] * full[second]).mean(axis=1),
                 np.sqrt(bands[first]) * np.sqrt(bands[second]))[:, WIDE]
         shapes += list(agreement.T)
-    shapes += clipped_shares(picture)
+    # Means of pixels no longer show what was clipped.
+    shapes += [0 * fine.skew] * 2 if size else clipped_shares(picture)
     shapes += [fine.evenness, coarse.evenness, coarse.skew,
                skew_of(relief - mean(relief)[:, None, None])]
     table = np.column_stack([energies, mean(luma), *shapes, square_shapes])
@@ -285,6 +287,8 @@ class View(NamedTuple):
     is_colour: bool
     # A thin picture has no room for squares.
     is_thin: bool = False
+    # The picture has been halved so many times.
+    size: int = 0
 
 
 def scale_of(view: View) -> Scale:
@@ -326,7 +330,7 @@ def inputs_of(view: View, scale: Scale) -> Array:
     context[..., 1] = limited(np.arcsinh(above / scale.reference), -2, 8) / 2
     context[..., 2:] = [min(contrast, MOST_LOG) - 2,
                         view.step / scale.reference, view.is_colour,
-                        view.is_thin]
+                        view.is_thin, view.size]
     return inputs
 
 

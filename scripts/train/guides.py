@@ -13,7 +13,7 @@ from layers import packed
 # A level this near the floor is silence.
 AUDIBLE = 0.75
 # Where the amounts are among a block's maps, and how many conditions follow.
-AMOUNTS, CONDITIONS = slice(6, 8), 8
+AMOUNTS, CONDITIONS = slice(6, 8), 10
 # The widths of the blur and of the window of each structure tensor. All but
 # the first window are at half size.
 TENSORS = [(0.5, 0.9), (0.8, 0.85), (1.3, 1.5)]
@@ -32,24 +32,47 @@ class Guides(NamedTuple):
     amounts: Tensor
 
 
-def block_maps(levels: Tensor, doubts: Tensor, floor: Tensor,
-               is_colour: Tensor) -> Tensor:
-    """Return six levels, two amounts and the conditions of each block."""
+def shifted(levels: Tensor, size: int) -> Tensor:
+    """Return the levels that a picture has when it is halved so many times,
+    if its noise is white beyond the widest scale."""
+    scales = [3 * plane + min(scale + size, 2)
+              for plane in range(3) for scale in range(3)]
+    return levels[:, scales] / (1 << size)
+
+
+def luma_and_chroma(levels: Tensor, is_colour: Tensor) -> Tensor:
     luma = levels[:, :3]
     chroma = torch.hypot(levels[:, 3:6], levels[:, 6:]) / math.sqrt(2)
-    chroma = torch.where(is_colour > 0, chroma, luma)
-    squares = torch.cat([(part * part).mean(1, keepdim=True)
-                         for part in (luma, chroma)], 1)
-    amounts = (squares - (AUDIBLE * floor) ** 2).clamp(min=0).sqrt()
+    return torch.cat([luma, torch.where(is_colour > 0, chroma, luma)], 1)
+
+
+def mean_squares(both: Tensor) -> Tensor:
+    return torch.cat([(part * part).mean(1, keepdim=True)
+                      for part in (both[:, :3], both[:, 3:])], 1)
+
+
+def block_maps(levels: Tensor, doubts: Tensor, floor: Tensor,
+               is_colour: Tensor, gains: Tensor, size: int) -> Tensor:
+    """Return six levels, two amounts and the conditions of each block of the
+    full size, for one size. The full size alone says where there is noise."""
+    full = mean_squares(luma_and_chroma(levels, is_colour))
+    audible = (1 - (AUDIBLE * floor) ** 2 / full).clamp(min=0)
+    gains = gains[..., None, None]
+    both = gains[:, size] * luma_and_chroma(shifted(levels, size), is_colour)
+    luma, chroma = both[:, :3], both[:, 3:]
+    squares = mean_squares(both)
     tilts = torch.cat([luma[:, :1] / luma[:, 1:2], luma[:, 2:] / luma[:, 1:2],
                        chroma[:, :1] / chroma[:, 2:],
                        (squares[:, 1:] / squares[:, :1]).sqrt()], 1)
+    # The full size has no gains, but should know how the next one sees it.
+    disagreement = mean_squares(gains[:, max(size, 1)]).log()
     return torch.cat([
-        luma, chroma, amounts, tilts.log().clamp(-3, 3),
+        both, (audible * squares).sqrt(), tilts.log().clamp(-3, 3),
         doubts[:, :3].mean(1, keepdim=True).log() + 2,
         (doubts[:, 3:].mean(1, keepdim=True).log() + 2) * is_colour,
-        (floor / squares[:, :1].sqrt()).clamp(max=2),
-        is_colour.expand_as(luma[:, :1])], 1)
+        (floor / full[:, :1].sqrt()).clamp(max=2),
+        is_colour.expand_as(luma[:, :1]),
+        disagreement.expand_as(squares)], 1)
 
 
 def taps(width: float) -> Tensor:
@@ -110,10 +133,14 @@ def directions(luma: Tensor, level: Tensor) -> Tensor:
                       2 - 2 * (trace + 0.25).rsqrt().sqrt()], 1)
 
 
-def guides(planes: Tensor, maps: Tensor) -> Guides:
-    """Take batch × 3 planes, of which chroma is 0 in a gray picture."""
-    eighth = enlarge(packed(maps))
-    quarter = enlarge(eighth)
+def guides(planes: Tensor, maps: Tensor, size: int) -> Guides:
+    """Take the planes at one size, and the maps of the full size's blocks."""
+    quarter = packed(maps)
+    if size == 2:
+        eighth = avg_pool2d(quarter, 2)
+    else:
+        eighth = quarter if size == 1 else enlarge(quarter)
+        quarter = enlarge(eighth)
     half = enlarge(packed(quarter[:, :8])).contiguous()
     details, low = [], planes
     for scale, levels in enumerate([half, quarter, eighth]):

@@ -131,6 +131,18 @@ def tone(versions: Versions, rng: Random) -> Versions:
     return versions.edited(edit)
 
 
+def dim_to_one_hue(versions: Versions, rng: Random) -> Versions:
+    """Make the picture dark, and tone it or light it in one colour."""
+    gain = log_uniform(rng, 0.08, 0.7)
+    dark = versions.edited(lambda picture: single(gain * picture))
+    if chance(rng, 0.5):
+        dark = dark.rounded()
+    hue = single(rng.uniform(0.7, 1.2, 3) ** rng.choice([1, 1, 4]))
+    colour = single(rng.uniform(0, 0.6) * chance(rng, 0.3))
+    return dark.edited(
+        lambda picture: single(hue * mix(gray_of(picture), picture, colour)))
+
+
 def desaturate(versions: Versions, rng: Random) -> Versions:
     share = single(rng.uniform(0, 0.5))
     return versions.edited(
@@ -172,7 +184,8 @@ STEPS = [
     (0.12, make_vivid),
     (0.1, store_dark_and_lift),
     (0.24, enlarge),
-    (0.19, recolour),
+    (0.17, recolour),
+    (0.09, dim_to_one_hue),
     (0.55, save_as_jpeg),
 ]
 

@@ -13,7 +13,7 @@ HALF, QUARTER, EIGHTH = 16, 24, 32
 # Each 2×2 square has four cells of luma, and one that serves for chroma.
 CELLS = 5
 # These are as in the product's kernel.
-STIFFNESS, MOST_TWIST, MOST_SKEW, BORDER = 50, 0.36, 63 / 65, 1.5
+MOST_TWIST, MOST_SKEW, BORDER = 0.36, 63 / 65, 1.5
 USUAL_WEIGHT = 2
 
 
@@ -26,16 +26,17 @@ class Metric(nn.Module):
     """A U-Net. Its outputs are l, a, b and t for each cell, and four gains
     with which the structure tensors' directions are added to a and b."""
 
-    def __init__(self) -> None:
+    def __init__(self, fine: int = 0, coarse: int = 0) -> None:
+        """It may have more inputs at half the size, and at an eighth."""
         super().__init__()
-        self.down1 = Layer(DETAILS, DIRECTIONS, HALF, 1)
+        self.down1 = Layer(DETAILS, DIRECTIONS + fine, HALF, 1)
         self.down2 = Layer(HALF + DETAILS, CONDITIONS, QUARTER)
-        self.down3 = Layer(QUARTER + DETAILS, CONDITIONS, EIGHTH)
+        self.down3 = Layer(QUARTER + DETAILS, CONDITIONS + coarse, EIGHTH)
         self.up3 = Layer(EIGHTH, 0, QUARTER, 1)
         self.up2 = Layer(QUARTER, 0, QUARTER)
         self.narrow = Layer(0, QUARTER, HALF, 0.7)
         self.up1 = Layer(HALF, 0, HALF)
-        self.head = Layer(0, HALF + DIRECTIONS, 4 * CELLS + 4, 0.05)
+        self.head = Layer(0, HALF + DIRECTIONS + fine, 4 * CELLS + 4, 0.05)
         with torch.no_grad():  # Start as plain steering.
             self.head.bias[3 * CELLS:4 * CELLS] = 0.8
             self.head.bias[4 * CELLS:] = -1
@@ -83,7 +84,7 @@ def cells(head: Tensor, g: Guides) -> Tensor:
     return torch.stack([mean + skew * a, mean - skew * a, skew * b, weight], 1)
 
 
-def forms(cell: Tensor) -> Tensor:
+def forms(cell: Tensor, stiffness: float) -> Tensor:
     """Turn batch × 4 maps of cells into the solver's quadratic forms."""
     falling, rising, cross, weight = cell.unbind(1)
     border = torch.ones(weight.shape[1:])
@@ -95,18 +96,23 @@ def forms(cell: Tensor) -> Tensor:
     twist = (MOST_TWIST - trace * trace / 4).clamp(min=0)
     return square[:, None] * torch.stack([
         falling * falling + cross2, cross * trace, rising * rising + cross2,
-        twist, square / STIFFNESS ** 2], 1)
+        twist, square / stiffness ** 2], 1)
 
 
-def denoise(cell: Tensor, planes: Tensor, colours: Tensor) -> Tensor:
+def denoise(cell: Tensor, planes: Tensor, colours: Tensor,
+            stiffness: float) -> Tensor:
     """Solve the planes. colours lists the pictures that have chroma."""
-    luma = pixel_shuffle(cell[:, :, :4].flatten(1, 2), 2)
+    def minimiser(cells: Tensor, data: Tensor) -> Tensor:
+        return solve.minimiser(
+            forms(pixel_shuffle(cells.flatten(1, 2), 2), stiffness), data,
+            solve.steps_for(stiffness))
+
     solved = torch.zeros_like(planes)
-    solved[:, :1] = solve.minimiser(forms(luma), planes[:, :1])
+    solved[:, :1] = minimiser(cell[:, :, :4], planes[:, :1])
     if len(colours) > 0:
-        chroma = cell[colours, :, 4:].expand(-1, -1, 4, -1, -1).flatten(1, 2)
-        solved[colours, 1:] = solve.minimiser(
-            forms(pixel_shuffle(chroma, 2)), planes[colours, 1:])
+        solved[colours, 1:] = minimiser(
+            cell[colours, :, 4:].expand(-1, -1, 4, -1, -1),
+            planes[colours, 1:])
     return solved
 
 

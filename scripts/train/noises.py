@@ -29,6 +29,15 @@ def across_channels(noise: Array, rng: Random) -> Array:
     return noise
 
 
+def left_of_stripes(rng: Random) -> Array:
+    """Return what their removal leaves beside noise of deviation 1: a little
+    of each line's offset, and more of those that many lines share."""
+    lines = normal(rng)[:1]
+    wide = unit(blur(lines, log_uniform(rng, 2, 12), 0))
+    left = log_uniform(rng, 0.05, 0.3) * lines + rng.uniform(0, 0.3) * wide
+    return single(left if chance(rng, 0.5) else left.transpose(1, 0, 2))
+
+
 def white(clean: Array, rng: Random) -> Pair:
     noise = normal(rng, clean.shape[2])
     if chance(rng, 0.08):
@@ -36,8 +45,7 @@ def white(clean: Array, rng: Random) -> Pair:
     elif chance(rng, 0.08):
         noise = unit(single(noise * np.abs(noise) ** rng.uniform(0.1, 0.7)))
     if chance(rng, 0.06):
-        stripes = normal(rng)[:1] if chance(rng, 0.5) else normal(rng)[:, :1]
-        noise = unit(single(noise + stripes * log_uniform(rng, 0.1, 2.5)))
+        noise = unit(single(noise + left_of_stripes(rng)))
     return single(clean + strength(rng) * across_channels(noise, rng)), clean
 
 
@@ -101,6 +109,54 @@ def general(clean: Array, rng: Random) -> Pair:
         factor = (light + log_uniform(rng, 0.05, 0.5)) ** rng.uniform(-0.8, 1)
         noise *= factor / factor.mean()
     return single(clean + log_uniform(rng, 1.1, 28) / 255 * noise), clean
+
+
+def blotchy(clean: Array, rng: Random) -> Pair:
+    """Lay fine grain over patches of many pixels, which are mostly colour."""
+    channels = clean.shape[2]
+    grain = unit(blur(normal(rng, channels), rng.uniform(0, 0.9)))
+    patches = normal(rng, channels)
+    width = log_uniform(rng, 1.5, 9)
+    patches = (unit(blur(patches, width))
+               + rng.uniform(0, 0.7) * unit(blur(patches, 2.5 * width)))
+    if channels == 3:
+        shared = gray_of(patches)
+        patches = patches - shared * min(rng.uniform(0.2, 1.5), 1)
+        grain = mix(grain, gray_of(grain), single(rng.uniform(0, 0.8)))
+    share = log_uniform(rng, 0.3, 2.5) / width * (1 if channels == 3 else 0.6)
+    noise = unit(grain) + min(share, 0.8) * unit(single(patches))
+    if chance(rng, 0.6):
+        light = gray_of(clipped(blur(clean, 2))) + log_uniform(rng, 0.05, 0.5)
+        factor = light ** rng.uniform(-0.8, 0.5)
+        noise *= factor / factor.mean()
+    return single(clean + log_uniform(rng, 2, 30) / 255 * noise), clean
+
+
+def merged(clean: Array, rng: Random) -> Pair:
+    """Leave of white noise what neighbouring pages do: less where they had
+    something to lend, and in each of three bands by itself."""
+    noise = normal(rng, clean.shape[2])
+    middle, low = blur(noise, 1), blur(noise, 2.5)
+    lending = smooth_field(rng, int(rng.integers(3, 24))) + rng.normal(0.5, 1)
+    least = 1 / np.sqrt(rng.integers(2, 8))
+    left = np.zeros_like(noise)
+    for band in (noise - middle, middle - low, low):
+        lent = np.clip(0.5 + lending, 0, 1)
+        left += band * (1 - (1 - least) * lent)
+        lending = lending - rng.uniform(0, 1.2)
+    return single(clean + strength(rng) * left), clean
+
+
+def resonance(clean: Array, rng: Random) -> Pair:
+    """Take the magnitude of a scan, whose grid may be finer than its data."""
+    width = rng.uniform(0.3, 0.9) * chance(rng, 0.5)
+    clean = blur(clean, width)
+    parts = unit(blur(normal(rng, 2), width))
+    deviation = log_uniform(rng, 0.004, 0.07) * np.exp(
+        rng.uniform(0, 0.3) * smooth_field(rng, 3))
+    noisy = np.hypot(clean + deviation * parts[..., :1],
+                     deviation * parts[..., 1:])
+    return single(noisy), single(np.hypot(clean, 1.2 * deviation))
 
 
 def along_the_scan(noise: Array, rng: Random) -> Array:

@@ -12,7 +12,8 @@ import patterns
 import scenes
 import sciences
 from arrays import (BYTE_STEP, SIDE, Array, Random, blur, chance, clipped,
-                    log_uniform, mix, normal, odds, region, rounded, single)
+                    log_uniform, mix, normal, odds, region, rounded, single,
+                    unit)
 from history import Versions
 from library import Library
 
@@ -28,10 +29,10 @@ Scenery = dict[str, float]
 
 CLEAN: Scenery = {"photograph": 48, "texture": 21, "collage": 4, "print": 4,
                   "slide": 4, "specimen": 2, "phantom": 4, "ground": 3,
-                  "pattern": 10}
+                  "pattern": 10, "sand": 2}
 EVERYDAY: Scenery = {"photograph": 66, "texture": 10, "collage": 2, "print": 4,
                      "slide": 2, "specimen": 3, "phantom": 5, "ground": 8,
-                     "pattern": 4}
+                     "pattern": 4, "sand": 2}
 SCIENCE: Scenery = {"photograph": 25, "texture": 4, "slide": 18,
                     "specimen": 27, "phantom": 10, "ground": 4, "stars": 4,
                     "atoms": 3, "anatomy": 5}
@@ -39,6 +40,7 @@ BODIES: Scenery = {"photograph": 25, "slide": 8, "specimen": 8, "phantom": 35,
                    "ground": 12, "anatomy": 12}
 ECHOES: Scenery = {"photograph": 45, "specimen": 8, "phantom": 25,
                    "ground": 14, "anatomy": 8}
+SCANS: Scenery = {"anatomy": 65, "phantom": 15, "slide": 20}
 RENDERS: Scenery = {"photograph": 35, "texture": 5, "phantom": 55, "ground": 5}
 DENSE: Scenery = {"stars": 40, "atoms": 25, "anatomy": 22, "slide": 8,
                   "specimen": 5}
@@ -57,15 +59,17 @@ class Kind(NamedTuple):
 
 
 KINDS = [
-    Kind(24, noises.none, CLEAN, 0.75, 0.2, 0.06, 0.7),
+    Kind(27, noises.none, CLEAN, 0.75, 0.2, 0.06, 0.7),
     Kind(2, noises.none, DENSE, 0.15, 0.2, 0.6, 0.3),
     Kind(6, noises.faint, DENSE, 0.1, 0.2, 0.7, 0.3),
     Kind(22, cameras.measured, EVERYDAY, 0.92, 0.65, 0.03, 0.5),
     Kind(6, cameras.toned, EVERYDAY, 0.95, 0.5, 0.05, 0.6),
     Kind(8, cameras.mosaic, EVERYDAY, 0.85, 0.4, 0.1, 0.7),
     Kind(6, cameras.night, EVERYDAY, 0.9, 0.4, 0, 0.4),
+    Kind(5, cameras.phone, EVERYDAY, 0.95, 0.4, 0, 0.8),
+    Kind(8, noises.blotchy, EVERYDAY, 0.85, 0.55, 0.05, 0.4),
     Kind(15, noises.general, EVERYDAY, 0.7, 0.35, 0.1, 0.7),
-    Kind(21, noises.white, EVERYDAY, 0.45, 0.12, 0.12, 0.3),
+    Kind(24, noises.white, EVERYDAY, 0.45, 0.12, 0.12, 0.3),
     Kind(9, noises.photons, SCIENCE, 0.15, 0.4, 0.25, 0.3),
     Kind(4.5, noises.speckle, ECHOES, 0, 0.3, 0.15, 0.4),
     Kind(2, noises.skewed, SCIENCE, 0.05, 0.4, 0.3, 0.3),
@@ -73,6 +77,8 @@ KINDS = [
     Kind(2, noises.blurred, EVERYDAY, 0.3, 0.3, 0.15, 0.3),
     Kind(2.5, noises.widefield, SCIENCE, 0.1, 0.4, 0.15, 0.3),
     Kind(3, noises.tomography, BODIES, 0, 0.4, 0.5, 0.3),
+    Kind(2.5, noises.resonance, SCANS, 0, 0.3, 0.75, 0.2),
+    Kind(2.5, noises.merged, SCIENCE, 0.2, 0.3, 0.6, 0.1),
     Kind(3, noises.by_place, EVERYDAY, 0.5, 0.2, 0.1, 0.4),
     Kind(3.5, noises.render, RENDERS, 0.85, 0.4, 0.1, 0.6),
 ]
@@ -99,6 +105,7 @@ def draw_scene(library: Library, kind: Kind, rng: Random) -> Array:
         "specimen": lambda: scenes.specimen(rng, channels),
         "phantom": lambda: scenes.phantom(rng, channels),
         "ground": lambda: scenes.ground(rng, channels),
+        "sand": lambda: scenes.sand(rng, channels),
         "stars": lambda: sciences.stars(rng, channels),
         "atoms": lambda: sciences.atoms(rng, channels),
         "anatomy": lambda: sciences.anatomy(rng, channels),
@@ -109,7 +116,8 @@ def draw_scene(library: Library, kind: Kind, rng: Random) -> Array:
 
 
 def add_border(versions: Versions, rng: Random) -> Versions:
-    """Set the picture in bars, a mask or a page."""
+    """Set the picture in bars, a mask or a page, which may have fainter noise
+    of its own."""
     shape = versions.clean.shape
     around = single(np.full(shape, rng.choice([0, 1, rng.random()])))
     if chance(rng, 0.3):
@@ -118,7 +126,23 @@ def add_border(versions: Versions, rng: Random) -> Versions:
         around = mix(around, single(rng.random()), patterns.tiling(rng))
     around = rounded(around)
     inside = region(rng)
-    return versions.edited(lambda picture: mix(around, picture, inside))
+    framed = versions.edited(lambda picture: mix(around, picture, inside))
+    if versions.uncoded is versions.clean or chance(rng, 0.5):
+        return framed
+    usual = (versions.uncoded - versions.clean).std()
+    faint = log_uniform(rng, 0.03, 0.5) * usual * normal(rng, shape[2])
+    noisy = single(framed.uncoded + (1 - inside) * faint)
+    return Versions(stored=noisy, uncoded=noisy, clean=framed.clean)
+
+
+def add_stripes(versions: Versions, rng: Random) -> Versions:
+    """Stripes have a stage of their own, and must not be taken for grain."""
+    channels = versions.clean.shape[2] if chance(rng, 0.3) else 1
+    offsets = blur(normal(rng, channels)[:1], rng.uniform(0, 0.8), 0)
+    offsets = log_uniform(rng, 1, 16) * BYTE_STEP * unit(offsets)
+    if chance(rng, 0.5):
+        offsets = offsets.transpose(1, 0, 2)
+    return versions.edited(lambda picture: single(picture + offsets))
 
 
 def add_lamp(versions: Versions, rng: Random) -> Versions:
@@ -186,7 +210,9 @@ def draw(library: Library, rng: Random) -> Sample:
     versions = Versions(stored=noisy, uncoded=noisy, clean=clean)
     if kind.add is cameras.night:
         versions = brighten(versions, rng)
-    if chance(rng, 0.08):
+    if chance(rng, 0.025):
+        versions = add_stripes(versions, rng)
+    if chance(rng, 0.1):
         versions = add_border(versions, rng)
     if is_deep:
         return store_deep(versions, rng)

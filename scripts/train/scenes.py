@@ -6,9 +6,9 @@ import string
 import cv2
 import numpy as np
 
-from arrays import (SIDE, Array, Random, blur, chance, clipped, log_uniform,
-                    mix, normal, region, resize, single, smooth_field, unit,
-                    with_channels)
+from arrays import (RADIUS, SIDE, Array, Random, blur, chance, clipped,
+                    log_uniform, mix, normal, region, resize, shaped_noise,
+                    single, smooth_field, unit, with_channels)
 
 # Below this size one line of letters does not cross the page.
 SMALL_PRINT = 0.3
@@ -119,6 +119,18 @@ def ground(rng: Random, channels: int) -> Array:
     return clipped(picture)
 
 
+def sand(rng: Random, channels: int) -> Array:
+    """Draw a surface that is rough at every scale, and ever more so at the
+    coarser ones. The spectrum of noise levels off there."""
+    gain = (RADIUS + log_uniform(rng, 0.004, 0.04)) ** -rng.uniform(0.7, 1.6)
+    gain *= np.exp(-2 * (np.pi * rng.uniform(0.2, 0.9) * RADIUS) ** 2)
+    relief = unit(shaped_noise(rng, single(gain)))
+    if chance(rng, 0.5):
+        relief = unit(single(np.exp(rng.uniform(-0.5, 0.5) * relief)))
+    relief = single(1 + log_uniform(rng, 0.03, 0.25) * relief)
+    return clipped(single(ground(rng, channels) * relief))
+
+
 def phantom(rng: Random, channels: int) -> Array:
     """Draw smooth patches."""
     def patch() -> Array:
@@ -143,3 +155,33 @@ def phantom(rng: Random, channels: int) -> Array:
         picture = mix(picture, patch(),
                       blur(with_channels(small / 255), softness))
     return clipped(single(picture))
+
+
+def cartoon(rng: Random, channels: int) -> Array:
+    """Return flat or shaded polygons and strokes, as in a chart or a logo."""
+    zoom = int(rng.choice([1, 2, 3]))  # It smooths the outlines, or not.
+    side = zoom * SIDE
+
+    def colour() -> list[float]:
+        plain = rng.choice([0.0, 1.0], 1 if chance(rng, 0.7) else channels)
+        values = plain if chance(rng, 0.25) else rng.random(channels)
+        return [float(v) for v in np.broadcast_to(values, channels)]
+
+    canvas = single(np.full((side, side, channels), colour()))
+    pen = colour()
+    for _ in range(rng.integers(6, 50)):
+        corners = int(rng.choice([2, 3, 4, 6, 40]))
+        angles = rng.random() + np.linspace(0, 2 * np.pi, corners, False)
+        outline = np.column_stack([np.cos(angles), np.sin(angles)])
+        stretch = rng.normal(0, side * log_uniform(rng, 0.03, 0.25), (2, 2))
+        points = [(outline @ stretch + side * rng.random(2)).astype(np.int32)]
+        cv2.fillPoly(canvas, points, colour())
+        if chance(rng, 0.5):
+            cv2.polylines(canvas, points, True,
+                          pen if chance(rng, 0.7) else colour(),
+                          int(rng.integers(1, 2 * zoom + 1)))
+    picture = with_channels(cv2.resize(canvas, (SIDE, SIDE),
+                                       interpolation=cv2.INTER_AREA))
+    if chance(rng, 0.3):
+        picture = single(picture * (1 + 0.15 * smooth_field(rng, 3)))
+    return picture

@@ -126,12 +126,14 @@ static void solve_hessian(const problem p, const float *slope, int steps) {
 }
 
 // differentiate adds the loss's derivative by the forms to result, given its
-// slope by the minimisers. That is −xᵀ·∂∇V/∂form.
-void differentiate(float *result, const float *forms, const float *solved, const float *slope, int planes, int height, int width, int steps) {
+// slope by the minimisers. That is −xᵀ·∂∇V/∂form, and x itself is the
+// derivative by the data.
+void differentiate(float *result, float *by_data, const float *forms, const float *solved, const float *slope, int planes, int height, int width, int steps) {
     const problem p = begin(forms, height, width);
-    for (; planes > 0; planes--, solved += p.count, slope += p.count) {
+    for (; planes > 0; planes--, solved += p.count, slope += p.count, by_data += p.count) {
         memcpy(p.u, solved, p.count * sizeof(float));
         solve_hessian(p, slope, steps);
+        memcpy(by_data, p.x, p.count * sizeof(float));
         EACH(i, p.count) {
             differences d = differ(p.u, i, width), x = differ(p.x, i, width);
             float inverse = p.form[E][i] > tiny ? inverse_root(&p, d, i) : 0;

@@ -5,6 +5,7 @@ Run it to check the derivative against finite differences.
 
 import ctypes
 import functools
+import math
 import subprocess
 import sys
 import tempfile
@@ -12,8 +13,6 @@ from pathlib import Path
 
 import torch
 from torch import Tensor
-
-STEPS = 50
 
 
 @functools.cache
@@ -35,11 +34,17 @@ def call(name: str, steps: int, *tensors: Tensor) -> None:
                    for t in tensors), *tensors[-1].shape[1:], steps)
 
 
-def minimiser(forms: Tensor, data: Tensor, steps: int = STEPS) -> Tensor:
+def steps_for(stiffness: float) -> int:
+    """Nesterov's method needs about the root of the condition number. A lesson
+    can do with a few percent of error, but an example for the product not."""
+    return round((7 if torch.is_grad_enabled() else 50) * math.sqrt(stiffness))
+
+
+def minimiser(forms: Tensor, data: Tensor, steps: int) -> Tensor:
     """Take batch × 5 maps of forms, and batch × planes that share them."""
-    fixed, data = forms.detach().contiguous(), data.contiguous()
-    solved = torch.empty_like(data)
-    call("minimise", steps, solved, fixed, data)
+    fixed, given = forms.detach().contiguous(), data.detach().contiguous()
+    solved = torch.empty_like(given)
+    call("minimise", steps, solved, fixed, given)
     if not forms.requires_grad:
         return solved
 
@@ -49,13 +54,14 @@ def minimiser(forms: Tensor, data: Tensor, steps: int = STEPS) -> Tensor:
             return solved.clone()
 
         @staticmethod
-        def backward(_: object, *slopes: Tensor) -> Tensor:
-            result = torch.zeros_like(fixed)
-            call("differentiate", steps, result, fixed, solved,
+        def backward(_: object, *slopes: Tensor) -> tuple[Tensor, Tensor]:
+            by_forms = torch.zeros_like(fixed)
+            by_data = torch.empty_like(given)
+            call("differentiate", steps, by_forms, by_data, fixed, solved,
                  slopes[0].contiguous())
-            return result
+            return by_forms, by_data
 
-    tracked: Tensor = Implicit.apply(forms)
+    tracked: Tensor = Implicit.apply(forms, data)
     return tracked
 
 
@@ -68,18 +74,24 @@ def check() -> int:
     forms[:, 4] /= 10
     forms[..., -1] = forms[..., -1, :] = 0
 
-    def loss(at: Tensor) -> Tensor:
-        error = torch.sub(minimiser(at, data, steps), target)
+    def loss(at: Tensor, of: Tensor) -> Tensor:
+        error = torch.sub(minimiser(at, of, steps), target)
         return error.double().square().sum()
 
-    tracked = forms.clone().requires_grad_()
-    slope, = torch.autograd.grad(loss(tracked), tracked)
-    worst = 0.0
+    tracked = [forms.clone().requires_grad_(), data.clone().requires_grad_()]
+    by_forms, by_data = torch.autograd.grad(loss(*tracked), tracked)
+
+    def mismatch(move: Tensor, shift: Tensor) -> float:
+        seen = (loss(forms + move, data + shift)
+                - loss(forms - move, data - shift)) / 2
+        foretold = (by_forms * move).sum() + (by_data * shift).sum()
+        return abs(float(foretold / seen) - 1)
+
+    worst = mismatch(0 * forms, nudge * by_data.sign())
     for k in range(5):
         move = torch.zeros_like(forms)
-        move[:, k] = nudge * forms[:, k].abs() * slope[:, k].sign()
-        seen = float(loss(forms + move) - loss(forms - move)) / 2
-        worst = max(worst, abs(float((slope * move).sum()) / seen - 1))
+        move[:, k] = nudge * forms[:, k].abs() * by_forms[:, k].sign()
+        worst = max(worst, mismatch(move, 0 * data))
     print(f"the derivative is within {worst:.2%} of finite differences")
     return 0 if worst < 0.01 else 1
 

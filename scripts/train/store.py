@@ -8,12 +8,12 @@ from numpy.typing import ArrayLike, NDArray
 
 import features
 import samples
-from arrays import BLOCK, SIDE, Array, single, to_planes
+from arrays import BLOCK, SIDE, SIZES, Array, halve, single, to_planes
 from history import Versions
 from library import Library
 
 # The side of the part of each sample whose pixels are kept, in blocks.
-KEPT = 5
+KEPT = 7
 # A codec's error counts as noise up to so many times the noise that went in.
 # The label then does not jump between a clean JPEG and a faintly noisy one.
 MOST_CODED = 1.5
@@ -33,8 +33,8 @@ def unpacked(values: Packed) -> Array:
     return (values.astype(np.uint32) << 16).view(np.float32)
 
 
-class Shard(NamedTuple):
-    """Arrays with an entry for each sample."""
+class Blocks(NamedTuple):
+    """Arrays with an entry for each sample, at one of its sizes."""
 
     # The blocks' measurements, and their means, which need all their digits.
     measured: Packed
@@ -42,6 +42,17 @@ class Shard(NamedTuple):
     # The levels of the noise, and those of the whole picture.
     levels: Packed
     seen: Packed
+
+    def measurements(self, part: Part) -> Array:
+        measured = unpacked(self.measured[part])
+        measured[..., features.MEAN] = self.means[part]
+        return measured
+
+
+class Shard(NamedTuple):
+    """Arrays with an entry for each sample."""
+
+    sizes: list[Blocks]
     step: Array
     # The first block that is kept, and the first of the sample's planes.
     corner: Array
@@ -50,10 +61,11 @@ class Shard(NamedTuple):
     noisy: Array
     noise: Array
 
-    def measurements(self, part: Part) -> Array:
-        measured = unpacked(self.measured[part])
-        measured[..., features.MEAN] = self.means[part]
-        return measured
+    def view(self, part: Part, size: int) -> features.View:
+        i = part if isinstance(part, int) else part[0]
+        return features.View(measured=self.sizes[size].measurements(part),
+                             step=float(self.step[i]) / 2 ** size,
+                             is_colour=self.is_colour(i), size=size)
 
     def has_pixels(self) -> bool:
         return len(self.noisy) > 0
@@ -68,7 +80,7 @@ class Shard(NamedTuple):
 def label(versions: Versions) -> Array:
     """Return the levels that the survey should find."""
     if versions.uncoded is versions.clean:
-        blocks = SIDE // BLOCK
+        blocks = len(versions.clean) // BLOCK
         return np.zeros((blocks, blocks, features.LEVELS), np.float32)
     levels = features.levels_of(versions.stored - versions.clean)
     if versions.stored is versions.uncoded:
@@ -86,26 +98,37 @@ def centred(planes: Array) -> Array:
     return single(planes - np.clip(centres, -1, 2))
 
 
+def blocks_of(versions: Versions) -> dict[str, ArrayLike]:
+    """Return a sample's entry in each array of its blocks, at each size."""
+    entries: dict[str, ArrayLike] = {}
+    for size in range(SIZES):
+        if size > 0:
+            versions = versions.edited(halve)
+        measured = features.measure(versions.stored, size)
+        entries |= {
+            f"measured{size}": packed(measured),
+            f"means{size}": measured[..., features.MEAN].copy(),
+            f"levels{size}": packed(label(versions)),
+            f"seen{size}": packed(features.levels_of(versions.stored))}
+    return entries
+
+
 def simulate(library: Library, folder: Path, seed: list[int], count: int,
              with_pixels: bool) -> None:
     """Only the metric learns from pixels."""
     rng = np.random.default_rng(seed)
-    columns: dict[str, list[ArrayLike]] = {key: [] for key in Shard._fields}
+    columns: dict[str, list[ArrayLike]] = {
+        "planes": [0], "noisy": [], "noise": []}
     planes = 0
-    columns["planes"].append(planes)
     for _ in range(count):
         versions, step = samples.draw(library, rng)
         noisy = versions.stored
-        measured = features.measure(noisy)
         top, left = rng.integers(SIDE // BLOCK - KEPT + 1, size=2)
         planes += noisy.shape[2]
-        columns["measured"].append(packed(measured))
-        columns["means"].append(measured[..., features.MEAN].copy())
-        columns["levels"].append(packed(label(versions)))
-        columns["seen"].append(packed(features.levels_of(noisy)))
-        columns["step"].append(step)
-        columns["corner"].append((top, left))
-        columns["planes"].append(planes)
+        entries = blocks_of(versions)
+        entries.update(step=step, corner=(top, left), planes=planes)
+        for name, entry in entries.items():
+            columns.setdefault(name, []).append(entry)
         if with_pixels:
             kept = np.s_[top * BLOCK:(top + KEPT) * BLOCK,
                          left * BLOCK:(left + KEPT) * BLOCK]
@@ -121,5 +144,9 @@ def simulate(library: Library, folder: Path, seed: list[int], count: int,
 
 
 def load(folder: Path) -> Shard:
-    return Shard(*(np.asarray(np.load(folder / f"{name}.npy", mmap_mode="r"))
-                   for name in Shard._fields))
+    def mapped(name: str) -> NDArray[np.float32 | np.uint16]:
+        return np.asarray(np.load(folder / f"{name}.npy", mmap_mode="r"))
+
+    sizes = [Blocks(*(mapped(f"{name}{size}") for name in Blocks._fields))
+             for size in range(SIZES)]
+    return Shard(sizes, *map(mapped, Shard._fields[1:]))

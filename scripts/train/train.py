@@ -1,4 +1,4 @@
-"""Remake the weights of both networks from a folder of clean pictures.
+"""Remake the weights of the networks from a folder of clean pictures.
 
 It works on two cores. Run it again with the same arguments to resume. It
 needs Debian's python3-torch and python3-opencv, and a C compiler.
@@ -16,6 +16,7 @@ from pathlib import Path
 import cv2
 import torch
 
+import deblock
 import export
 import lessons
 import library
@@ -24,16 +25,16 @@ import pictures
 import store
 import unsure
 from fit import Course, fit, restore
-from metric import Metric
+from pyramid import Pyramid
 from survey import Survey
 
 PRODUCT = Path(__file__).resolve().parents[2] / "denoise/internal"
 SHARD_SIZE = 1000
-# The shards that are learnt from, that the unsure verdict is fitted to, and
-# that it is then tested on.
-SHARDS = {"lessons": 200, "fitting": 4, "testing": 4}
-# So many of them keep pixels, for the metric.
-WITH_PIXELS = 60
+# The networks learn from so many shards. So many of them keep pixels, for the
+# metric.
+SHARDS, WITH_PIXELS = 200, 60
+# The unsure verdict is fitted to so many other samples, and tested on as many.
+TRIALS = 4000
 # The metric starts on a draft of the survey, so that both can train at once.
 DRAFT = Course(name="draft", steps=5000, falling=4000, rate=3e-3, decay=0.05)
 SURVEY = Course(name="survey", steps=66000, falling=56000, rate=1.8e-3,
@@ -41,6 +42,7 @@ SURVEY = Course(name="survey", steps=66000, falling=56000, rate=1.8e-3,
 EARLY = Course(name="early", steps=40000, falling=0, rate=1.5e-3, decay=0.02)
 METRIC = Course(name="metric", steps=24000, falling=24000, rate=1.5e-3,
                 decay=0.02)
+JPEG = Course(name="jpeg", steps=16000, falling=12000, rate=2e-3, decay=0.02)
 # Each process has one core. glibc must not fault every tensor in anew.
 ENVIRONMENT = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1",
                "MALLOC_MMAP_MAX_": "0", "MALLOC_TRIM_THRESHOLD_": str(2 ** 32)}
@@ -55,12 +57,12 @@ class Run:
     # It goes on from the shipped weights, and not from nothing.
     goes_on: bool
 
-    def folders(self, use: str) -> list[Path]:
-        return [self.work / f"{use}{k}"
-                for k in range(math.ceil(SHARDS[use] * self.share))]
+    def folders(self) -> list[Path]:
+        return [self.work / f"lessons{k}"
+                for k in range(math.ceil(SHARDS * self.share))]
 
-    def shards(self, use: str) -> list[store.Shard]:
-        return [store.load(folder) for folder in self.folders(use)]
+    def shards(self) -> list[store.Shard]:
+        return [store.load(folder) for folder in self.folders()]
 
     def shortened(self, course: Course) -> Course:
         return course._replace(steps=math.ceil(course.steps * self.share),
@@ -68,16 +70,15 @@ class Run:
 
     def simulate(self, parity: int) -> None:
         shelves = library.Library(self.pictures)
-        size = math.ceil(SHARD_SIZE * min(SHARDS["lessons"] * self.share, 1))
-        folders = [folder for use in SHARDS for folder in self.folders(use)]
-        for k, folder in enumerate(folders):
+        size = math.ceil(SHARD_SIZE * min(SHARDS * self.share, 1))
+        for k, folder in enumerate(self.folders()):
             if k % 2 == parity and not folder.exists():
                 store.simulate(shelves, folder, [self.seed, k], size,
                                with_pixels=k < WITH_PIXELS)
 
-    def first_networks(self) -> tuple[Survey, Metric]:
+    def first_networks(self) -> tuple[Survey, Pyramid]:
         torch.manual_seed(self.seed)
-        surveyor, network = Survey(), Metric()
+        surveyor, network = Survey(), Pyramid()
         if self.goes_on:
             export.load(surveyor, PRODUCT / "noise/weights.bin")
             export.load(network, PRODUCT / "metric/weights.bin")
@@ -85,8 +86,7 @@ class Run:
 
     def train_survey(self, course: Course) -> None:
         surveyor, _ = self.first_networks()
-        loss = functools.partial(lessons.survey_loss, surveyor,
-                                 self.shards("lessons"))
+        loss = functools.partial(lessons.survey_loss, surveyor, self.shards())
         fit(surveyor, loss, self.shortened(course), self.work, self.seed)
 
     def train_metric(self, course: Course, levels_from: Course,
@@ -95,19 +95,46 @@ class Run:
         restore(surveyor, self.work, levels_from.name)
         if start:
             restore(network, self.work, start.name)
-        samples = lessons.surveyed(surveyor, self.shards("lessons"))
+        samples = lessons.surveyed(surveyor, self.shards())
         loss = functools.partial(lessons.metric_loss, network, samples)
         fit(network, loss, self.shortened(course), self.work, self.seed)
 
-    def export(self, folder: Path) -> None:
+    def try_survey(self, series: int) -> unsure.Trials:
+        surveyor, _ = self.first_networks()
+        restore(surveyor, self.work, SURVEY.name)
+        return unsure.trials(surveyor, library.Library(self.pictures),
+                             [self.seed, SHARDS, series],
+                             math.ceil(TRIALS * self.share))
+
+    def export(self, most_doubt: float, folder: Path) -> None:
         surveyor, network = self.first_networks()
         restore(surveyor, self.work, SURVEY.name)
         restore(network, self.work, METRIC.name)
-        most_doubt = unsure.threshold(
-            unsure.trials(surveyor, self.shards("fitting")))
-        tested = unsure.trials(surveyor, self.shards("testing"))
-        print(unsure.report(tested, most_doubt), flush=True)
         export.export(surveyor, most_doubt, network, folder)
+
+    def train_jpeg(self, folder: Path) -> None:
+        torch.manual_seed(self.seed)
+        network = deblock.Deblocker()
+        if self.goes_on:
+            export.load(network, PRODUCT / "metric/jpeg.bin")
+        loss = functools.partial(deblock.loss, network,
+                                 library.Library(self.pictures))
+        fit(network, loss, self.shortened(JPEG), self.work, self.seed)
+        export.export_jpeg(network, folder)
+
+
+def train_for_noise(run: Run, pool: ProcessPoolExecutor, folder: Path) -> None:
+    list(pool.map(run.simulate, range(2)))
+    surveying = pool.submit(run.train_survey, SURVEY)
+    pool.submit(run.train_survey, DRAFT).result()
+    pool.submit(run.train_metric, EARLY, DRAFT, None).result()
+    surveying.result()
+    training = pool.submit(run.train_metric, METRIC, SURVEY, EARLY)
+    fitted, tested = pool.map(run.try_survey, [1, 2])
+    most_doubt = unsure.threshold(fitted)
+    print(unsure.report(tested, most_doubt), flush=True)
+    training.result()
+    pool.submit(run.export, most_doubt, folder).result()
 
 
 def start_worker() -> None:
@@ -120,14 +147,16 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("pictures", type=Path)
     parser.add_argument("work", type=Path,
-                        help="a folder for 14 GB of samples, and checkpoints")
+                        help="a folder for 25 GB of samples, and checkpoints")
     parser.add_argument("--output", type=Path, default=PRODUCT,
-                        help="where packages noise and metric are")
+                        help="where the packages that hold weights are")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--share", type=float, default=1,
                         help="of the samples and steps, for a trial")
     parser.add_argument("--go-on", action="store_true",
                         help="start from the shipped weights, for a trial")
+    parser.add_argument("--only", choices=["noise", "jpeg"],
+                        help="train the networks for that alone")
     args = parser.parse_args()
     if not args.pictures.is_dir():
         parser.error(f"{args.pictures} is not a folder")
@@ -136,7 +165,7 @@ def main() -> None:
     paths = library.paths_in(args.pictures)
     if not paths:
         parser.error(f"{args.pictures} holds no pictures")
-    start = sorted(PRODUCT.glob("*/weights.bin")) if args.go_on else []
+    start = sorted(PRODUCT.glob("*/*.bin")) if args.go_on else []
     try:
         origin.claim(args.work,
                      origin.origin_of(paths, start, args.seed, args.share))
@@ -152,13 +181,10 @@ def main() -> None:
     os.environ.update(ENVIRONMENT)
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn"),
                              start_worker) as pool:
-        list(pool.map(run.simulate, range(2)))
-        surveying = pool.submit(run.train_survey, SURVEY)
-        pool.submit(run.train_survey, DRAFT).result()
-        pool.submit(run.train_metric, EARLY, DRAFT, None).result()
-        surveying.result()
-        pool.submit(run.train_metric, METRIC, SURVEY, EARLY).result()
-        pool.submit(run.export, args.output).result()
+        if args.only != "jpeg":
+            train_for_noise(run, pool, args.output)
+        if args.only != "noise":
+            pool.submit(run.train_jpeg, args.output).result()
 
 
 if __name__ == "__main__":

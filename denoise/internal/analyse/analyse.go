@@ -8,9 +8,11 @@ import (
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/metric"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/noise"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/pyramid"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/recipe"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/settings"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/source"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/stripes"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/sure"
 )
 
@@ -19,6 +21,9 @@ const chromaFactor = 2.5
 
 // Analyser is memory that is kept between calls. The zero value is ready.
 type Analyser struct {
+	// Pyramid is memory that it may use during a call. Without it, it makes its own.
+	Pyramid *pyramid.Pyramid
+
 	risks [noise.MaxPlanes]sure.Tiles
 }
 
@@ -37,11 +42,23 @@ func (a *Analyser) Analyse(ctx context.Context, src *source.Source, s *settings.
 
 // settled returns the stages with which any part of a page is treated as the page was.
 func settled(stages recipe.Stages, mended source.Mended) recipe.Stages {
-	switch {
-	case stages.Impulses != recipe.Auto:
-	case mended.Impulses.Replaced > 0:
+	if stages.JPEG == recipe.Auto && mended.IsDeblocked {
+		stages.JPEG = recipe.Found
+	}
+	if stages.Stripes == recipe.Auto && mended.DoubtedStripes == stripes.None {
+		stages.StripeDirections = mended.Stripes
+		stages.Stripes = recipe.Found
+		if mended.Stripes == stripes.None {
+			stages.Stripes = recipe.Off
+		}
+	}
+	if stages.Impulses != recipe.Auto {
+		return stages
+	}
+	stages.HasDots = stages.HasDots || mended.Impulses.Dots > 0
+	if mended.Impulses.Replaced > 0 {
 		stages.Impulses = recipe.Found
-	case mended.Impulses.Kept > 0:
+	} else if mended.Impulses.Kept > 0 {
 		stages.Impulses = recipe.Off
 	}
 	return stages
@@ -90,6 +107,12 @@ func (a *Analyser) findStrengths(ctx context.Context, f *Finding, src *source.So
 	if err != nil {
 		return err
 	}
+	if s.Kind.IsSteered && e.isSurveyed && e.hasNoise() {
+		e.Gains, err = a.gainsOf(ctx, src, e.slice, family)
+	}
+	if err != nil {
+		return err
+	}
 	f.estimates = append(f.estimates, e)
 	profile := recipe.Rounded(e.Profile)
 	if followsNoise(src, s) {
@@ -107,6 +130,18 @@ func (a *Analyser) findStrengths(ctx context.Context, f *Finding, src *source.So
 		lambdas[k] = recipe.Round(e.presence * lambda)
 	}
 	return nil
+}
+
+// gainsOf surveys the smaller sizes of a slice.
+func (a *Analyser) gainsOf(ctx context.Context, src *source.Source, z, family int) (noise.Gains, error) {
+	page, err := src.At(ctx, z)
+	if err != nil {
+		return noise.Gains{}, err
+	}
+	if a.Pyramid == nil {
+		a.Pyramid = new(pyramid.Pyramid)
+	}
+	return page.Gains(ctx, family, a.Pyramid)
 }
 
 // followsNoise reports whether the strength does, from place to place.

@@ -43,6 +43,21 @@ type Settings struct {
 	Progress func(Progress)
 }
 
+// DefaultMaxSweeps is far more than any default tolerance needs.
+const DefaultMaxSweeps = 10000
+
+// Plain returns the default settings, with the same threads and the same kernels for float32.
+func (s *Settings) Plain() Settings {
+	return Settings{
+		MaxSweeps:   DefaultMaxSweeps,
+		Threads:     s.Threads,
+		Kernel:      s.Kernel.inFloat32(),
+		Method:      func(v model.Objective, tau float64) dg.Method { return model.ItohAbe(v.Model.Convexity(), tau) },
+		Solver:      "itoh-abe",
+		IsOwnSolver: true,
+	}
+}
+
 // Picture is a problem whose layers are the rows of a picture.
 type Picture struct {
 	Problem

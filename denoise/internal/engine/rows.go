@@ -20,7 +20,6 @@ type Solver struct {
 	loop      parallel.Rows
 	sweeper   fast.Solver
 	solutions [noise.MaxPlanes]fast.Grid
-	coarse    coarseSolver
 	models    model.Models
 	fields    [2]metric.Field
 }
@@ -130,14 +129,7 @@ func (h *rowHolder) load(ctx context.Context, w *window, k int) (layers, error) 
 	if !l.inFloat32 {
 		return l, nil
 	}
-	if err := h.sweeper.Load(ctx, tier, p.Threads, &h.solutions[member], w.first, plane); err != nil {
-		return layers{}, err
-	}
-	if !p.startsCoarsely(l) {
-		return l, nil
-	}
-	l.isStarted = true
-	return l, h.coarse.start(ctx, &h.sweeper, l, p.Schedule.Coarse)
+	return l, h.sweeper.Load(ctx, tier, p.Threads, &h.solutions[member], w.first, plane)
 }
 
 func (h *rowHolder) pinSeam(w *window, k int) {

@@ -46,8 +46,6 @@ type layers struct {
 	// inFloat32 says that the sweeper holds them.
 	inFloat32 bool
 	sweeper   sweeper
-	// isStarted says that it starts from a solution at half the size.
-	isStarted bool
 	// pinSeam gives the layers at the seam their final values, unless they have kept them.
 	pinSeam func()
 	// readyFloat64 gives the model what only the general path needs.

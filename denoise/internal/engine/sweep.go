@@ -105,8 +105,6 @@ func (j *job) paces(block int) []fast.Pace {
 		return plainPaces(1)
 	case j.tolerance == 0:
 		return plainPaces(min(left, longestRun))
-	case isFirst && j.isStarted:
-		return schedule.AfterCoarse
 	case isFirst && schedule.Opening != nil:
 		return schedule.Opening[max(len(schedule.Opening)-left, 0):]
 	}

@@ -14,30 +14,55 @@ import (
 // Count says what became of the pixels that stand alone.
 type Count struct {
 	Replaced int
+	// Dots is the number of those of several pixels that were filled.
+	Dots int
 	// Kept is about how many there are, if they may belong to the picture.
 	Kept int
 }
 
 // Search says how they are looked for.
 type Search struct {
-	// IsSure says that there are some. Otherwise the evidence of all of them together must leave no
-	// other explanation.
-	IsSure bool
-	// TakesSpecks adds those of a few pixels.
-	TakesSpecks bool
-	Threads     int
+	// IsSure says that there are single ones, and HasDots that there are dots of one channel. Otherwise
+	// the evidence of all of them together must leave no other explanation.
+	IsSure, HasDots bool
+	// SparesPixels leaves the single ones. TakesSpecks adds those of a few pixels, and dots of any colour.
+	SparesPixels, TakesSpecks bool
+	Threads                   int
 }
 
 // Remove replaces the impulses in p.Clean.
 func Remove(ctx context.Context, p *planar.Picture, search Search) (count Count, err error) {
-	threads, forced := search.Threads, search.TakesSpecks
+	if !search.SparesPixels {
+		count, err = removePixels(ctx, p, search)
+	}
+	if err != nil {
+		return count, err
+	}
+	count.Dots, err = removeDots(ctx, p, search)
+	if err != nil || !search.TakesSpecks {
+		return count, err
+	}
+	blobs, err := removeBlobs(ctx, bandsOf(p, true), search.Threads)
+	count.Dots += blobs
+	return count, err
+}
+
+func bandsOf(p *planar.Picture, takesSpecks bool) []band {
 	if min(p.Clean.Width, p.Clean.Height) < windowSide {
-		return count, nil
+		return nil
 	}
 	bands := make([]band, len(p.Bands))
+	for i := range bands {
+		bands[i] = band{picture: p, index: i, Spread: p.Bands[i], noise: 2 * typicalStep(p, i, takesSpecks)}
+	}
+	return bands
+}
+
+func removePixels(ctx context.Context, p *planar.Picture, search Search) (count Count, err error) {
+	threads, forced := search.Threads, search.TakesSpecks
+	bands := bandsOf(p, forced)
 	var all population
 	for i := range bands {
-		bands[i] = band{picture: p, index: i, Spread: p.Bands[i], noise: 2 * typicalStep(p, i, forced)}
 		found, err := bands[i].gather(ctx, threads)
 		if err != nil {
 			return count, err

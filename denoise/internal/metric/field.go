@@ -3,7 +3,6 @@
 package metric
 
 import (
-	"cmp"
 	"context"
 	"image"
 	"math"
@@ -42,7 +41,7 @@ func Confine(weights []float32, plane *planar.Plane, from image.Point, step int)
 	if last >= 0 && from.X+step*last == plane.Width-2 && plane.Width > 2 {
 		weights[last] *= borderWeight
 	}
-	if from.X == 0 {
+	if last >= 0 && from.X == 0 {
 		weights[0] *= borderWeight
 	}
 	for i := 0; i < len(weights) && (from.Y == 0 || from.Y == plane.Height-2); i++ {
@@ -60,8 +59,6 @@ type Field struct {
 	// row makes up the cells above the window.
 	words fast.Grid
 	rows  []rowFacts
-	// group is the tier's, and threads those that finished it.
-	group, threads int
 }
 
 // Form is what the cells of a field have in common.
@@ -83,7 +80,6 @@ func (f *Field) Reshape(size image.Point, group int, form Form) {
 	f.Width = size.X
 	f.Height = size.Y
 	f.Form = form
-	f.group = group
 	f.rows = slices.Grow(f.rows[:0], size.Y)[:size.Y]
 	f.words.Reshape(size.X, 2*size.Y+1, group)
 }
@@ -102,7 +98,6 @@ func (f *Field) SetRow(y, word int, words []float32) {
 
 // Finish follows the setting of all the rows but the last.
 func (f *Field) Finish(ctx context.Context, threads int) error {
-	f.threads = threads
 	loop := parallel.Rows{Threads: threads}
 	err := loop.Each(ctx, f.Height, f.Width, func(y int, _ []float64) {
 		least, most := uint32(math.MaxUint32), uint32(0)
@@ -142,19 +137,6 @@ func widened(least, most uint32, words []float32) (uint32, uint32) {
 		most = max(most, weightBits(word))
 	}
 	return least, most
-}
-
-// Halve stores the field at half the size. It takes the cells that join the squares of 2×2 pixels.
-func (f *Field) Halve(ctx context.Context, dst *Field) error {
-	dst.Reshape(image.Pt(f.Width/2, f.Height/2), f.group, f.Form)
-	loop := parallel.Rows{Threads: f.threads}
-	err := loop.Each(ctx, dst.Height-1, dst.Width, func(y int, _ []float64) {
-		for word := range 2 {
-			_, odd := f.Halves(2*y+1, word)
-			dst.SetRow(y, word, odd)
-		}
-	})
-	return cmp.Or(err, dst.Finish(ctx, f.threads))
 }
 
 // At returns the cell whose upper left pixel is (x, y).

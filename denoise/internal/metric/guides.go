@@ -12,10 +12,6 @@ import (
 
 // This file makes the network's inputs, and follows scripts/train/guides.py.
 
-// The channels of the map: three levels of luma and three of chroma, the two amounts,
-// and then the conditions.
-const chromaLevels, amounts, conditions, mapChannels = 3, 6, 8, 16
-
 const (
 	detailChannels = 4 * noise.MaxPlanes
 	// tensorCount are the fine one at each cell of a 2×2 square, and two wide ones.
@@ -39,6 +35,8 @@ type guides struct {
 	// These are at a half, a quarter and an eighth of the size. The first map lacks the conditions.
 	details, maps [3]network.Tensor
 	directions    network.Tensor
+	// fine and coarse are more inputs at a half and at an eighth of the size, if there are any.
+	fine, coarse []network.Tensor
 }
 
 // Skips in the network reach back so many rows, at each size.
@@ -46,11 +44,13 @@ var lags = [3]int{26, 11, 5}
 
 // guides returns the inputs for a strip, whose sides are multiples of a block's.
 func (w *worker) guides(l *Learned, strip image.Rectangle) (in guides) {
-	in.maps[2] = w.Enlarge(w.blockMaps(l.Map, strip)).Keep(lags[2] + 3)
-	in.maps[1] = w.Enlarge(in.maps[2]).Keep(lags[1] + 2)
-	in.maps[0] = w.Enlarge(in.maps[1].Part(0, conditions)).Keep(lags[0])
+	in.maps = w.maps(l, strip)
 	low := w.source(l, strip).Keep(lags[0])
 	in.directions = w.directions(low.Part(0, 1), in.maps[0].Part(1, 1)).Keep(lags[0])
+	if l.codec != nil {
+		in.fine = []network.Tensor{l.codec.places(&w.Graph, strip).Keep(lags[0])}
+		in.coarse = []network.Tensor{l.codec.indices(&w.Graph, strip)}
+	}
 	for scale := range in.details {
 		low, in.details[scale] = w.details(low, in.maps[scale], scale)
 	}
@@ -96,34 +96,6 @@ func (w *worker) scale(values []float32, plane *planar.Plane, factor float32) {
 		}
 		values[x] = v
 	}
-}
-
-func (w *worker) blockMaps(m *noise.Map, strip image.Rectangle) network.Tensor {
-	log := func(v float32) float32 { return float32(math.Log(float64(v))) }
-	root := func(v float32) float32 { return float32(math.Sqrt(float64(v))) }
-	tilt := func(ratio float32) float32 { return min(max(log(ratio), -3), 3) }
-	return w.New(mapChannels, strip.Dx()/noise.Side, strip.Dy()/noise.Side, func(dst network.Row, y int) {
-		for x := range strip.Dx() / noise.Side {
-			b := m.At(strip.Min.X/noise.Side+x, y)
-			luma, chroma := b.Levels[0], [3]float32{}
-			for s := range chroma {
-				chroma[s] = root((b.Levels[1][s]*b.Levels[1][s] + b.Levels[2][s]*b.Levels[2][s]) / 2)
-			}
-			lumaSquare, chromaSquare := b.Squares()
-			lumaAmount, chromaAmount := m.Amounts(b)
-			var chromaDoubt, colour float32
-			if m.IsColour {
-				chromaDoubt, colour = log(b.Doubts[1])+2, 1
-			}
-			for c, v := range [mapChannels]float32{
-				luma[0], luma[1], luma[2], chroma[0], chroma[1], chroma[2], lumaAmount, chromaAmount,
-				tilt(luma[0] / luma[1]), tilt(luma[2] / luma[1]), tilt(chroma[0] / chroma[2]), tilt(root(chromaSquare / lumaSquare)),
-				log(b.Doubts[0]) + 2, chromaDoubt, min(m.Floor/root(lumaSquare), 2), colour,
-			} {
-				dst.Channel(c)[x] = v
-			}
-		}
-	})
 }
 
 // details returns the planes at half size, and what that loses: three Haar details and a

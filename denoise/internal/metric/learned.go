@@ -26,24 +26,33 @@ func Lambda(typical noise.Levels, plane int) float64 {
 const (
 	// usualWeight is that of a cell of size 0, over its amount of noise.
 	usualWeight = 2
-	// stiffness is a cell's weight over its √ε.
-	stiffness = 50
 	// Reach covers all that a cell depends on, in whole blocks.
 	Reach = 3 * noise.Side
 	// A strip does the work of Reach columns of its neighbours again. These bound its memory, and that waste.
 	widestStrip, narrowestStrip = 2048, 512
 )
 
+// stiffness is a cell's weight over its √ε, at each size. The full size has only fine noise left, so
+// it need not reach far, and is solved in fewer sweeps.
+var stiffness = [noise.Sizes]float64{20, 30, 50}
+
 // Learned is the [Guide] that asks the network.
 type Learned struct {
+	// Planes have been halved Size times.
 	Planes []planar.Plane
-	// Map has the Typical levels.
-	Map     *noise.Map
+	Size   int
+	// Map is that of the full size, and Gains lead from it to the others.
+	Map   *noise.Map
+	Gains noise.Gains
+	// Typical are the levels at which a plane's λ gives the network's own weights.
 	Typical noise.Levels
 	// Level, if not nil, is that of each pixel, of which the map has only the blocks' means.
 	Level func(x, y int) float64
 	// Workers may serve many guides, one at a time.
 	Workers *Workers
+
+	// codec is nil unless the error is a JPEG's own.
+	codec *codec
 }
 
 // Workers is memory for the network.
@@ -54,12 +63,19 @@ type worker struct {
 	singles planar.Singles
 }
 
-func form(plane int) Form {
+func (l *Learned) network() *weights {
+	if l.codec != nil {
+		return trainedOnCodec()
+	}
+	return trained()[l.Size]
+}
+
+func form(plane, size int) Form {
 	perLambda := 1 / lambdaShares[plane]
 	return Form{
 		// The twist takes up what M leaves, so that ε follows the whole strength of a cell.
 		Twist: kernel.Twist{Base: kernel.MaxTwist, PerSquaredTrace: -0.25}, Curvature: 4 * kernel.MaxTwist,
-		WeightPerLambda: perLambda, RootPerLambda: perLambda / stiffness,
+		WeightPerLambda: perLambda, RootPerLambda: perLambda / stiffness[size],
 	}
 }
 
@@ -70,7 +86,7 @@ func (l *Learned) Build(ctx context.Context, tier *kernel.Tier, threads int, sto
 	const leastRows = 2 * Reach // Each tile starts with that much work that another has done.
 	fields := store[:min(len(l.Planes), 2)]
 	for k := range fields {
-		fields[k].Reshape(window.Size(), tier.Group, form(k))
+		fields[k].Reshape(window.Size(), tier.Group, form(k, l.Size))
 	}
 	strips := max((window.Dx()+widestStrip-1)/widestStrip, min(threads, window.Dx()/narrowestStrip))
 	bands := 1
@@ -96,7 +112,7 @@ func (w *worker) build(ctx context.Context, l *Learned, fields []Field, window, 
 	plane := &l.Planes[0]
 	left := max(tile.Min.X/noise.Side*noise.Side-Reach, 0)
 	strip := image.Rect(left, 0, min(roundUp(tile.Max.X)+Reach, roundUp(plane.Width)), roundUp(plane.Height))
-	net := connect(&w.Graph, w.guides(l, strip))
+	net := connect(&w.Graph, l.network(), w.guides(l, strip))
 	squares := net.head.Width
 	scratch := w.New(3, squares, 1, func(network.Row, int) {}).Row(0)
 	weight := scratch.Channel(0)[:kernel.Padded(squares)]

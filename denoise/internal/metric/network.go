@@ -2,10 +2,12 @@ package metric
 
 import (
 	_ "embed"
+	"fmt"
 	"sync"
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/kernel"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/network"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/noise"
 )
 
 // This file follows scripts/train/metric.py, which also made the weights.
@@ -15,14 +17,27 @@ var weightsFile []byte
 
 type weights struct{ down1, down2, down3, up3, up2, narrow, up1, head *network.Layer }
 
-var trained = sync.OnceValue(func() *weights {
+// trained has the network of each size.
+var trained = sync.OnceValue(func() (all [noise.Sizes]*weights) {
 	f := network.Parse(weightsFile)
-	return &weights{
-		down1: f.Layer("down1", network.Rectify), down2: f.Layer("down2", network.Rectify), down3: f.Layer("down3", network.Rectify),
-		up3: f.Layer("up3", network.Linear), up2: f.Layer("up2", network.Rectify), narrow: f.Layer("narrow", network.Linear),
-		up1: f.Layer("up1", network.Rectify), head: f.Layer("head", network.Linear),
+	for size := range all {
+		all[size] = weightsOf(f, fmt.Sprintf("sizes.%d.", size))
 	}
+	return all
 })
+
+func weightsOf(f network.File, prefix string) *weights {
+	return &weights{
+		down1:  f.Layer(prefix+"down1", network.Rectify),
+		down2:  f.Layer(prefix+"down2", network.Rectify),
+		down3:  f.Layer(prefix+"down3", network.Rectify),
+		up3:    f.Layer(prefix+"up3", network.Linear),
+		up2:    f.Layer(prefix+"up2", network.Rectify),
+		narrow: f.Layer(prefix+"narrow", network.Linear),
+		up1:    f.Layer(prefix+"up1", network.Rectify),
+		head:   f.Layer(prefix+"head", network.Linear),
+	}
+}
 
 // layers are the tensors of a U-Net.
 type layers struct {
@@ -30,15 +45,15 @@ type layers struct {
 	down1, down2, down3, up2, up1, head network.Tensor
 }
 
-func connect(g *network.Graph, in guides) layers {
-	w, l := trained(), layers{guides: in}
+func connect(g *network.Graph, w *weights, in guides) layers {
+	l := layers{guides: in}
 	condition := func(scale int) network.Tensor { return in.maps[scale].Part(conditions, mapChannels-conditions) }
-	l.down1 = g.Convolve(w.down1, 1, in.details[0], in.directions).Keep(lags[0] - 6)
+	l.down1 = g.Convolve(w.down1, 1, append([]network.Tensor{in.details[0], in.directions}, in.fine...)...).Keep(lags[0] - 6)
 	l.down2 = g.Convolve(w.down2, 2, g.Halve(l.down1), in.details[1], condition(1)).Keep(lags[1] - 3)
-	l.down3 = g.Convolve(w.down3, 2, g.Halve(l.down2), in.details[2], condition(2))
+	l.down3 = g.Convolve(w.down3, 2, append([]network.Tensor{g.Halve(l.down2), in.details[2], condition(2)}, in.coarse...)...)
 	l.up2 = g.Convolve(w.up2, 1, g.Add(l.down2, g.Convolve(w.up3, 1, l.down3)))
 	l.up1 = g.Convolve(w.up1, 1, g.Add(l.down1, g.Dense(w.narrow, l.up2)))
-	l.head = g.Dense(w.head, l.up1, in.directions)
+	l.head = g.Dense(w.head, append([]network.Tensor{l.up1, in.directions}, in.fine...)...)
 	return l
 }
 

@@ -16,43 +16,56 @@ import (
 	"github.com/tvdenoise/tvdenoise/images/raster"
 )
 
-// storedGuide has the map that the trainer's survey gave.
-func storedGuide(picture *planar.Picture, file network.File) *Learned {
-	levels, doubts := file["levels"], file["doubts"].Values
-	m := &noise.Map{Rows: levels.Shape[1], Columns: levels.Shape[2], Unit: 1, Floor: file["floor"].Values[0], IsColour: picture.IsColour()}
+// storedGuide has the data of a size, and the map that the trainer's survey gave.
+func storedGuide(file network.File, size int) *Learned {
+	levels, doubts, data := file["levels"], file["doubts"].Values, file[fmt.Sprint("data@", size)]
+	planes := data.Shape[0]
+	m := &noise.Map{Rows: levels.Shape[1], Columns: levels.Shape[2], Unit: 1, Floor: file["floor"].Values[0], IsColour: planes > 1}
 	m.Blocks = make([]noise.Block, m.Rows*m.Columns)
 	for i := range m.Blocks {
 		for c := range 9 {
-			from := c % (3 * picture.PlaneCount()) // Without colour all have luma's.
+			from := c % (3 * planes) // Without colour all have luma's.
 			m.Blocks[i].Levels[c/3][c%3] = levels.Values[from*len(m.Blocks)+i]
 			m.Blocks[i].Doubts[min(c/3, 1)] += doubts[c*len(m.Blocks)+i] / float32(3*min(c/3+1, 2))
 		}
 	}
 	one := noise.White(1)
-	return &Learned{Planes: picture.Family(0), Map: m, Typical: noise.Levels{one, one, one}, Workers: new(Workers)}
+	l := &Learned{Size: size, Map: m, Typical: noise.Levels{one, one, one}, Workers: new(Workers)}
+	for i, gain := range file["gains"].Values[6:] {
+		l.Gains[i/6][i/3%2][i%3] = float64(gain)
+	}
+	for singles := range slices.Chunk(data.Values, len(data.Values)/planes) {
+		var values []float64
+		for _, v := range singles {
+			values = append(values, float64(v))
+		}
+		l.Planes = append(l.Planes, *planar.Raw(values, data.Shape[2]))
+	}
+	return l
 }
 
 func TestEveryLayerAgreesWithTheTrainer(t *testing.T) {
 	for _, name := range []string{"gray", "colour"} {
-		picture, want := sketch.Example(t, name)
-		l := storedGuide(picture, want)
-		for tierName, tier := range kernel.Tiers() {
-			t.Run(name+"/"+tierName, func(t *testing.T) {
-				var w worker
-				w.Reset(tier)
-				net := connect(&w.Graph, w.guides(l, image.Rect(0, 0, l.Planes[0].Width, l.Planes[0].Height)))
-				for scale, details := range net.details {
-					sketch.AgreeTensor(t, want, fmt.Sprint("details", scale), details)
-				}
-				for name, tensor := range map[string]network.Tensor{
-					"tensors": net.directions, "down1": net.down1, "down2": net.down2, "down3": net.down3, "up2": net.up2, "up1": net.up1, "head": net.head,
-				} {
-					sketch.AgreeTensor(t, want, name, tensor)
-				}
-				checkCells(t, l, tier, want["cells"])
-			})
+		want := sketch.Trace(t, name)
+		for size := range noise.Sizes {
+			for tierName, tier := range kernel.Tiers() {
+				t.Run(fmt.Sprint(name, "/", size, "/", tierName), func(t *testing.T) { checkLayers(t, storedGuide(want, size), tier, want) })
+			}
 		}
 	}
+}
+
+func checkLayers(t *testing.T, l *Learned, tier *kernel.Tier, want network.File) {
+	var w worker
+	w.Reset(tier)
+	net := connect(&w.Graph, trained()[l.Size], w.guides(l, l.Planes[0].Bounds()))
+	for name, tensor := range map[string]network.Tensor{
+		"details0": net.details[0], "details1": net.details[1], "details2": net.details[2], "tensors": net.directions,
+		"down1": net.down1, "down2": net.down2, "down3": net.down3, "up2": net.up2, "up1": net.up1, "head": net.head,
+	} {
+		sketch.AgreeTensor(t, want, fmt.Sprint(name, "@", l.Size), tensor)
+	}
+	checkCells(t, l, tier, want[fmt.Sprint("cells@", l.Size)])
 }
 
 func checkCells(t *testing.T, l *Learned, tier *kernel.Tier, want network.Array) {
@@ -123,8 +136,10 @@ func TestThreadsAndWindowsDoNotShowAndOnlyCellsHaveWeight(t *testing.T) {
 
 func TestNoRowIsMadeTwice(t *testing.T) {
 	l := surveyed(t, 40, 400)
-	if _, _, err := l.Build(t.Context(), kernel.Portable, 1, new([2]Field), image.Rect(0, 0, l.Planes[0].Width, l.Planes[0].Height)); err != nil || (*l.Workers)[0].Setbacks > 0 {
-		t.Errorf("%d were (%v)", (*l.Workers)[0].Setbacks, err)
+	for l.Size = range noise.Sizes {
+		if _, _, err := l.Build(t.Context(), kernel.Portable, 1, new([2]Field), l.Planes[0].Bounds()); err != nil || (*l.Workers)[0].Setbacks > 0 {
+			t.Errorf("at size %d, %d were (%v)", l.Size, (*l.Workers)[0].Setbacks, err)
+		}
 	}
 }
 

@@ -7,8 +7,6 @@ type Kind struct {
 	Name string
 	// IsSteered says that it takes a metric, and so follows uneven noise.
 	IsSteered bool
-	// HasVolume says that it has a form in three dimensions.
-	HasVolume bool
 	// IsFarReaching says that a cut is felt far away, so that it cannot be solved in bands.
 	IsFarReaching bool
 	// HasExactForm says that it can be solved at ε = 0, by way of a [Softener].
@@ -38,7 +36,6 @@ const (
 var (
 	PlainTV = &Kind{
 		Name:         "tv",
-		HasVolume:    true,
 		HasExactForm: true,
 		KeepsTotal:   true,
 		Strength:     func(lambda, _ float64) float64 { return lambda },

@@ -158,3 +158,11 @@ func (c *cursor) Quotient(delta float64) float64 {
 }
 
 func (c *cursor) Move(delta float64) { c.u[c.i] += delta }
+
+// ItohAbe returns that method for a model of some convexity. tau = 0 stands for the default step.
+func ItohAbe(convexity, tau float64) dg.Method {
+	if tau != 0 {
+		return dg.ItohAbe{Step: dg.Constant(tau)}
+	}
+	return dg.ItohAbe{Step: dg.FromCurvature(func(h float64) float64 { return 2 / math.Sqrt(h*convexity) })}
+}

@@ -2,7 +2,6 @@ package model
 
 import (
 	"cmp"
-	"context"
 	"fmt"
 	"image"
 
@@ -52,8 +51,6 @@ type Posed struct {
 	Epsilon float64
 	// Softener is nil unless an ε was given, and the model can be solved at a milder one.
 	Softener *Softener
-	// Halve is nil unless the model has a form at half the size.
-	Halve func(ctx context.Context, store *metric.Field) (Halved, error)
 }
 
 // Models holds the memory of those that need some.
@@ -132,7 +129,7 @@ func (m *Models) poseSteered(t *Task) (Posed, error) {
 	weight := t.Lambda * t.Metric.WeightPerLambda / t.Plane.Unit
 	working, reported, err := t.smoothing(t.Lambda*t.Metric.RootPerLambda, weight)
 	steered := &Steered{Metric: t.Metric, Weighted: NewWeighted(weight, working, t.Epsilon == nil)}
-	return Posed{Model: steered, Epsilon: reported, Halve: steered.halve}, err
+	return Posed{Model: steered, Epsilon: reported}, err
 }
 
 // PoseVolume returns the model for slices of a size, whose working unit is λ. It leaves the

@@ -11,8 +11,6 @@ import (
 type Schedule struct {
 	// Opening has the sweeps up to the first measurement. It suits the default ε and τ.
 	Opening []fast.Pace
-	// Coarse has the sweeps at half the size from which chroma may start. AfterCoarse is then its opening.
-	Coarse, AfterCoarse []fast.Pace
 	// Without an opening, HeadStart sweeps come before the first that lead up to a measurement.
 	HeadStart int
 	// Brakes divide the time steps of the last sweeps before a measurement.
@@ -25,18 +23,12 @@ type Schedule struct {
 var (
 	flatSchedule    = Schedule{Opening: opening(16, 2, 4, 6), Brakes: []float32{4}, LeastBlock: 1}
 	l1Schedule      = Schedule{Brakes: []float32{4}, LeastBlock: 1}
-	steeredSchedule = Schedule{
-		// The coarse scales need about so many sweeps, whatever the bound says.
-		Opening: endSolved(1, cheap(1, 1, 1, 1, 1, 1, 1, 1.5, 3, 8)),
-		Coarse:  cheap(0.5, 0.5, 0.5, 0.5, 1, 3),
-		// Long steps bring back the thin coloured lines that halving blurred.
-		AfterCoarse: endSolved(1, cheap(0.3, 0.3, 0.3, 0.5, 2, 8)),
-		HeadStart:   7,
-		Brakes:      []float32{1.5, 2.5, 4, 6},
-		LeastBlock:  1,
-		Ripples:     1,
-	}
+	steeredSchedule = steered(1, 1, 1, 1.5, 3, 8)
 
+	// CodecSchedule is that of the solve for a JPEG's own error.
+	CodecSchedule = steered(1, 1, 1, 1, 1.5, 3, 8)
+	// SmallerSchedule is that of the steered model at its smaller sizes, which are stiffer.
+	SmallerSchedule = steered(1, 1, 1, 1, 1, 1, 1, 1.5, 3, 8)
 	// VolumeSchedule is that of TV in three dimensions.
 	VolumeSchedule = Schedule{Opening: opening(20, 2, 4, 6), HeadStart: 4, Brakes: []float32{4}, LeastBlock: 2}
 )
@@ -44,9 +36,19 @@ var (
 // WithoutOpening is for another ε or τ than the default.
 func (s Schedule) WithoutOpening() Schedule {
 	s.Opening = nil
-	s.Coarse = nil
-	s.AfterCoarse = nil
 	return s
+}
+
+// steered returns the schedule with an opening of some brakes. The wide features need about so many
+// sweeps, whatever the bound says.
+func steered(brakes ...float32) Schedule {
+	return Schedule{
+		Opening:    endSolved(1, cheap(brakes...)),
+		HeadStart:  7,
+		Brakes:     []float32{1.5, 2.5, 4, 6},
+		LeastBlock: 1,
+		Ripples:    1,
+	}
 }
 
 // opening returns so many sweeps, the last of which are braked.

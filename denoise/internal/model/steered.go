@@ -1,10 +1,8 @@
 package model
 
 import (
-	"context"
 	"math"
 
-	"github.com/tvdenoise/tvdenoise/denoise/internal/fast"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/kernel"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/metric"
 )
@@ -26,22 +24,6 @@ func (m *Steered) Traits() Traits {
 		// Across an edge M·g cancels, which magnifies rounding by M's stretch.
 		GradientError: (1e-5 + 1.5e-6*kernel.MaxStretch) * lambda,
 	}
-}
-
-// Halved is a model for the means of 2×2 pixels, whose solution is a start for the whole.
-type Halved struct {
-	fast.Model
-	// Edge is the height of a step in that solution that is no mere noise.
-	Edge float32
-}
-
-func (m *Steered) halve(ctx context.Context, store *metric.Field) (Halved, error) {
-	// Differences double and cells are a quarter as many, so half the λ would be the same model. It
-	// takes less, as sweeps sooner remove noise than bring back detail.
-	const lambdaShare, edgePerLambda = 0.35, 2.5
-	weighted := Weighted{Lambda: lambdaShare * m.Lambda, Epsilon: 4 * m.Epsilon, EpsilonPerWeight: 4 * m.EpsilonPerWeight}
-	halved := Halved{Model: &Steered{Metric: store, Weighted: weighted}, Edge: float32(edgePerLambda * m.Lambda)}
-	return halved, m.Metric.Halve(ctx, store)
 }
 
 // cell is a kernel.Cell in float64.

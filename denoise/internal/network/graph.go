@@ -120,7 +120,7 @@ func (g *Graph) New(channels, width, height int, fill func(dst Row, y int)) Tens
 func (g *Graph) Zeros() []float32 { return g.zeros }
 
 // ApplyLayer is like Apply.
-func (g *Graph) ApplyLayer(l *Layer, width int) { g.ApplyShared(kernel.Dense, width, l.numbers) }
+func (g *Graph) ApplyLayer(l *Layer, width int) { l.ApplyTo(&g.Operator, width) }
 
 // Pull makes row y of each tensor, so that all can then be had at once. It goes round
 // twice, as making one may drop the row of another that it is made from.

@@ -109,6 +109,9 @@ func (l *Layer) Apply(dst, inputs []float32) {
 	}
 }
 
+// ApplyTo applies it to the rows that have been given to an operator.
+func (l *Layer) ApplyTo(o *kernel.Operator, width int) { o.ApplyShared(kernel.Dense, width, l.numbers) }
+
 // Steer makes l a copy of another layer, whose outputs are multiplied by 1 + scales and
 // shifted before their activation.
 func (l *Layer) Steer(from *Layer, scales, shifts []float32) {

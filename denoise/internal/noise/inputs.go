@@ -11,7 +11,7 @@ import (
 const (
 	// After the energies and the shapes, these inputs say where a block stands in its picture,
 	// and what that is like.
-	contextCount = 6
+	contextCount = 7
 	inputCount   = energyCount + shapeCount + contextCount
 	// Noise does not matter if it is below both faintShare of the picture's deviation and
 	// calmShare of what its calmer blocks show. The first alone would let a bright window hide
@@ -33,6 +33,8 @@ type scale struct {
 	// These are a low and a high brightness.
 	dark, bright     float64
 	isColour, isThin bool
+	// size is how often the picture has been halved.
+	size int
 	// leastVisible is how much of a block must be, for it to count.
 	leastVisible float32
 }
@@ -140,6 +142,7 @@ func (s *scale) inputs(dst network.Row, blocks []measurement) {
 			s.step / s.reference,
 			oneIf(s.isColour),
 			oneIf(s.isThin),
+			float64(s.size),
 		}
 		for k, v := range context {
 			dst.Channel(energyCount + shapeCount + k)[x] = float32(v)

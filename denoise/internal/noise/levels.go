@@ -55,7 +55,8 @@ func (l Levels) AtMost(most Levels) Levels {
 	return l
 }
 
-func (l Levels) times(factor float64) Levels {
+// Times returns a multiple.
+func (l Levels) Times(factor float64) Levels {
 	for plane := range l {
 		l[plane] = l[plane].Times(factor)
 	}

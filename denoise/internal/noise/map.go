@@ -121,7 +121,7 @@ func (m *Map) rescale(usual, wanted Levels) {
 	unit := max(wanted.Amount(0), wanted.Amount(1))
 	m.Floor = float32(min(float64(m.Floor)*m.Unit/unit, mostFloor))
 	m.Unit = unit
-	m.scale(usual, wanted.times(1/unit))
+	m.scale(usual, wanted.Times(1/unit))
 	for i := range m.Blocks {
 		levels := &m.Blocks[i].Levels
 		for k := range MaxPlanes * scales {
@@ -167,4 +167,16 @@ func (m *Map) Transposed() *Map {
 		swapped.Blocks[i] = *m.At(i/m.Rows, i%m.Rows)
 	}
 	return &swapped
+}
+
+// Expanded returns a copy with a block for all of some pixels, even if one stands for all.
+func (m *Map) Expanded(size image.Point) *Map {
+	whole := *m
+	whole.Columns = ceilDiv(size.X, Side)
+	whole.Rows = ceilDiv(size.Y, Side)
+	whole.Blocks = make([]Block, whole.Columns*whole.Rows)
+	for i := range whole.Blocks {
+		whole.Blocks[i] = *m.At(i%whole.Columns, i/whole.Columns)
+	}
+	return &whole
 }

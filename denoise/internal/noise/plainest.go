@@ -43,7 +43,7 @@ func (s *Survey) Plainest() Levels {
 		calmest = min(calmest, bands[i].Amount(0))
 	}
 	for i, band := range bands {
-		bands[i] = band.times(calmShortfall * min(mostOverCalmest*calmest/band.Amount(0), 1))
+		bands[i] = band.Times(calmShortfall * min(mostOverCalmest*calmest/band.Amount(0), 1))
 	}
 	return rootMeanSquare(bands)
 }
@@ -86,5 +86,5 @@ func rootMeanSquare(all []Levels) (mean Levels) {
 			}
 		}
 	}
-	return mean.times(1 / math.Sqrt(float64(len(all))))
+	return mean.Times(1 / math.Sqrt(float64(len(all))))
 }

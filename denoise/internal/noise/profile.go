@@ -15,6 +15,8 @@ type Profile struct {
 	IsEven bool
 	// Curve is nil if nothing is known but the typical levels.
 	Curve Curve
+	// Gains say how much more it has at the smaller sizes than the typical levels imply.
+	Gains Gains
 	// Places and Depth, which may be empty, are factors of the curve. Depth is for evenly spread
 	// slices of a volume, from its first to its last.
 	Places Places
@@ -37,20 +39,25 @@ func (p Places) at(pixel, size image.Point) Range {
 
 // Times returns the profile of so many times the noise.
 func (p Profile) Times(factor float64) Profile {
-	p.Typical = p.Typical.times(factor)
+	p.Typical = p.Typical.Times(factor)
 	return p
 }
 
-// AtDepth returns the profile of a slice, from 0 at the first to 1 at the last.
-func (p Profile) AtDepth(depth float64) Profile {
+// FactorAt returns that of a slice, from 0 at the first to 1 at the last.
+func (p Profile) FactorAt(depth float64) float64 {
 	if len(p.Depth) == 0 {
-		return p
+		return 1
 	}
 	last := len(p.Depth) - 1
 	before, share := math.Modf(depth * float64(last))
-	factor := (1-share)*p.Depth[int(before)] + share*p.Depth[min(int(before)+1, last)]
+	return (1-share)*p.Depth[int(before)] + share*p.Depth[min(int(before)+1, last)]
+}
+
+// AtDepth returns the profile of that slice.
+func (p Profile) AtDepth(depth float64) Profile {
+	p = p.Times(p.FactorAt(depth))
 	p.Depth = nil
-	return p.Times(factor)
+	return p
 }
 
 // allowed returns the range of luma or chroma at a brightness, in intensities.
@@ -65,6 +72,9 @@ func (p Profile) OfFirstPlane(planes int, factor float64) Profile {
 	p.Typical = Levels{}
 	for k := range planes {
 		p.Typical[k] = first
+	}
+	for i := range p.Gains {
+		p.Gains[i][1] = p.Gains[i][0]
 	}
 	p.Curve = slices.Clone(p.Curve)
 	for i := range p.Curve {

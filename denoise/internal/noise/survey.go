@@ -79,6 +79,11 @@ func resized[T measurement | measuredSquare | Block | float32](s []T, n int) []T
 // Take surveys some blocks of the planes, at a cost that does not grow with their size. It
 // reuses the memory of s.
 func (by *Surveyor) Take(ctx context.Context, s *Survey, planes []planar.Plane) error {
+	return by.TakeHalved(ctx, s, planes, 0)
+}
+
+// TakeHalved is like Take, for planes that have been halved so many times.
+func (by *Surveyor) TakeHalved(ctx context.Context, s *Survey, planes []planar.Plane, size int) error {
 	s.by = by
 	s.planes = planes
 	s.grid = gridOf(&planes[0])
@@ -87,6 +92,7 @@ func (by *Surveyor) Take(ctx context.Context, s *Survey, planes []planar.Plane) 
 		return err
 	}
 	s.scale = scaleOf(s.measured, planes, &by.ranks)
+	s.scale.size = size
 
 	count := s.sampling.count()
 	row := func(y int) []measurement { return s.measured[y*count.X:][:count.X] }

@@ -108,7 +108,10 @@ func (g *Grid) Reshape(size image.Point) {
 	g.values = slices.Grow(g.values[:0], size.X*size.Y+2*kernel.RowUnit)[:size.X*size.Y]
 }
 
-// Row returns the memory of one. A kernel may read beyond its end, but must not write there.
+// From returns row y from column x on, and enough of what follows for a kernel to read.
+func (g *Grid) From(x, y int) []float32 { return g.values[y*g.Width+x : cap(g.values)] }
+
+// Row returns the memory of one.
 func (g *Grid) Row(y int) []float32 { return g.values[y*g.Width:][:g.Width] }
 
 // Add implements [Correction].

@@ -157,7 +157,7 @@ func (p *Picture) plane(a axis, first int, bands []Spread) *Plane {
 	plane := &Plane{
 		Name: a.name, Width: p.Clean.Width, Height: p.Clean.Height, Chroma: a.r+a.g+a.b == 0,
 		Unit: 1 / (length * t.White() * scale), Step: p.Grain / t.White(),
-		Holes: p.Holes[first],
+		Holes: p.Holes[first], MayHide: p.Holes[first] != nil || p.Original.Alpha && p.Clean != p.Original,
 	}
 	from := projection{src: p.Clean, first: first, axis: a}
 	for c, b := range bands {

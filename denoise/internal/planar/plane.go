@@ -46,6 +46,8 @@ type Plane struct {
 	Grid   *Grid
 	// Holes marks the pixels without data, row by row. It is nil if there are none.
 	Holes []bool
+	// MayHide is false if no pixel has the flag Hidden.
+	MayHide bool
 
 	// corner is that of the plane in its grid.
 	corner image.Point

@@ -10,10 +10,11 @@ import (
 	"github.com/tvdenoise/tvdenoise/denoise/internal/model"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/noise"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/stripes"
 )
 
-// These bound a factor of the noise, and one for a slice.
-const mostFactor, mostDepthFactor = 1e12, 100.0
+// These bound a factor of the noise, one for a slice, and one for a smaller size.
+const mostFactor, mostDepthFactor, mostGain = 1e12, 100.0, 100.0
 
 // dialect is how one version says what is not in all of them.
 type dialect struct {
@@ -77,9 +78,16 @@ func (f *fields) head(r *Recipe, hasFamilies bool) {
 		f.fail("noise", "is missing")
 	}
 	r.Stages = Stages{
+		JPEG:        f.mode("jpeg"),
+		Stripes:     f.mode("stripes"),
 		Impulses:    f.mode("impulses"),
+		HasDots:     f.flag("dots"),
+		Lends:       f.flag("neighbours"),
 		SparesZeros: f.flag("zeros"),
 		Grain:       f.optional("grain", 0, 1),
+	}
+	if f.has("along") && stripes.Names.Unmarshal(&r.StripeDirections, []byte(f.take("along"))) != nil {
+		f.fail("stripes", "are not along columns, rows or both")
 	}
 }
 
@@ -109,6 +117,12 @@ func (f *fields) typicalProfile(planes int) (p noise.Profile) {
 func (f *fields) profile(planes int) noise.Profile {
 	p := f.typicalProfile(planes)
 	p.Curve = f.curve(planes)
+	for i, name := range gainNames {
+		if f.has(name) {
+			gains := f.numbers(name, gainCount(planes), 1/mostGain, mostGain)
+			p.Gains[i] = noise.Gain{noise.Spectrum(gains), noise.Spectrum(gains[len(gains)-len(noise.Spectrum{}):])}
+		}
+	}
 	if f.has("places") {
 		ranges := f.ranges("places")
 		p.Places = noise.Places{Columns: f.columns("places", len(ranges)), Ranges: ranges}

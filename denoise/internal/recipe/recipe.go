@@ -10,6 +10,7 @@ import (
 	"github.com/tvdenoise/tvdenoise/denoise/internal/model"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/noise"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/stripes"
 )
 
 // Recipe is in intensities. It holds nothing that depends on the networks' weights.
@@ -26,7 +27,13 @@ type Recipe struct {
 
 // Stages says what is done before and after the solve.
 type Stages struct {
-	Impulses Mode
+	JPEG, Stripes, Impulses Mode
+	// StripeDirections are those in which stripes were found.
+	StripeDirections stripes.Directions
+	// HasDots says that some of one channel were found.
+	HasDots bool
+	// Lends lets the neighbouring pages of a volume lend what they share.
+	Lends bool
 	// SparesZeros leaves a background of exact zeros as it is.
 	SparesZeros bool
 	// Grain is the share of what was removed that luma gets back.
@@ -68,6 +75,18 @@ func (r Recipe) LambdasOf(family int) []float64 {
 func (r Recipe) Clone() Recipe {
 	r.Lambda = slices.Clone(r.Lambda)
 	r.Families = slices.Clone(r.Families)
+	return r
+}
+
+// AtDepth returns the recipe of a slice, from 0 at the first to 1 at the last.
+func (r Recipe) AtDepth(depth float64) Recipe {
+	r = r.Clone()
+	for family, profile := range r.Families {
+		r.Families[family] = profile.AtDepth(depth)
+		for k := range r.LambdasOf(family) {
+			r.LambdasOf(family)[k] *= profile.FactorAt(depth)
+		}
+	}
 	return r
 }
 

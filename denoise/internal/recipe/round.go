@@ -32,6 +32,9 @@ func Rounded(p noise.Profile) noise.Profile {
 	for k, spectrum := range p.Typical {
 		p.Typical[k] = roundSpectrum(spectrum)
 	}
+	for i, gain := range p.Gains {
+		p.Gains[i] = noise.Gain{roundSpectrum(gain[0]), roundSpectrum(gain[1])}
+	}
 	p.Curve = slices.Clone(p.Curve)
 	for i := range p.Curve {
 		knot := &p.Curve[i]

@@ -2,10 +2,12 @@ package recipe
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/noise"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/stripes"
 )
 
 // The text is one word to a shell. Colons part the head from each family's section, commas part
@@ -13,12 +15,18 @@ import (
 //
 //	v3,model=steered,planes=gray,lambda=0.065,impulses=auto:noise=0.1/0.1/0.1,brightness=0.2/0.7,luma=0.8/0.8/1.1/1.3
 //
-// brightness has the curve's knots, and luma and chroma the two ends of the range at each. People
-// store the text, so every version must stay readable.
+// brightness has the curve's knots, and luma and chroma the two ends of the range at each. half
+// and quarter have the gains of those sizes. People store the text, so every version must stay readable.
 const version = "v3"
 
 // eitherModel is the name for a recipe that has none.
 const eitherModel = "auto"
+
+// gainNames are those of the smaller sizes.
+var gainNames = [len(noise.Gains{})]string{"half", "quarter"}
+
+// gainCount is the number of gains at each size: those of luma, and of chroma if there is any.
+func gainCount(planes int) int { return min(planes, 2) * len(noise.Spectrum{}) }
 
 type text struct{ strings.Builder }
 
@@ -58,7 +66,14 @@ func (r Recipe) String() string {
 		modelName = r.Model.Name
 	}
 	t.field(fmt.Sprintf("%s,model=%s,planes=%v,lambda=", version, modelName, r.Basis), r.Lambda...)
+	t.mode("jpeg", r.JPEG)
+	t.mode("stripes", r.Stripes)
+	if r.StripeDirections != stripes.None {
+		t.WriteString(",along=" + r.StripeDirections.String())
+	}
 	t.mode("impulses", r.Impulses)
+	t.flag("dots", r.HasDots)
+	t.flag("neighbours", r.Lends)
 	t.flag("zeros", r.SparesZeros)
 	if r.Grain > 0 {
 		t.field(",grain=", r.Grain)
@@ -77,6 +92,11 @@ func (t *text) profile(p *noise.Profile, planes int) {
 	t.field(":noise=", levels...)
 	t.flag("even", p.IsEven)
 	t.curve(p.Curve, planes)
+	for i, gain := range p.Gains {
+		if gain != (noise.Gain{}) {
+			t.field(","+gainNames[i]+"=", slices.Concat(gain[0][:], gain[1][:])[:gainCount(planes)]...)
+		}
+	}
 	if p.Places.Ranges != nil {
 		t.field(",columns=", float64(p.Places.Columns))
 		t.ranges("places", p.Places.Ranges)

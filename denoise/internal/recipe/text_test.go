@@ -14,14 +14,15 @@ import (
 	"github.com/tvdenoise/tvdenoise/denoise/internal/network"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/noise"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/stripes"
 )
 
 // These texts of each version must always be read.
 const (
 	first  = "v1,planes=gray,lambda=1.5e-07:shape=1.4/21/2.3,blur=0,scale=0.02,curve=-0.1/0.5/0.9/2,depth=0.5/1,roughness=0.3,columns=4,grid=160/176/144/0,drawn=0"
 	second = "v2,planes=separate,lambda=0.07/0:noise=0.1/0.2/0.25,even=1:noise=0/0/0"
-	third  = "v3,model=steered,planes=luma-chroma,lambda=0.06/0.1/0.1,impulses=found,zeros=1,grain=0.25" +
-		":noise=1/2/3/4/5/6/7/8/9,brightness=0.2/0.7,luma=0.8/0.8/1.1/1.3,chroma=1/1/0.9/2"
+	third  = "v3,model=steered,planes=luma-chroma,lambda=0.06/0.1/0.1,jpeg=auto,stripes=found,along=rows,impulses=found,dots=1,neighbours=1,zeros=1,grain=0.25" +
+		":noise=1/2/3/4/5/6/7/8/9,brightness=0.2/0.7,luma=0.8/0.8/1.1/1.3,chroma=1/1/0.9/2,quarter=1/1.5/2/3/3.5/4"
 )
 
 var usualStages = Stages{Impulses: Auto, SparesZeros: true}
@@ -84,9 +85,10 @@ func TestSecondVersionKeepsItsMeaning(t *testing.T) {
 func TestThirdVersionKeepsItsMeaning(t *testing.T) {
 	want := Recipe{
 		Model: model.SteeredTV, Basis: planar.LumaChroma, Lambda: []float64{0.06, 0.1, 0.1},
-		Stages: Stages{Impulses: Found, SparesZeros: true, Grain: 0.25},
+		Stages: Stages{JPEG: Auto, Stripes: Found, StripeDirections: stripes.Rows, Impulses: Found, HasDots: true, Lends: true, SparesZeros: true, Grain: 0.25},
 		Families: []noise.Profile{{
 			Typical: noise.Levels{{1, 2, 3}, {4, 5, 6}, {7, 8, 9}},
+			Gains:   noise.Gains{1: {{1, 1.5, 2}, {3, 3.5, 4}}},
 			Curve: noise.Curve{
 				{Brightness: 0.2, Ranges: [...]noise.Range{{Lo: 0.8, Hi: 0.8}, {Lo: 1, Hi: 1}}},
 				{Brightness: 0.7, Ranges: [...]noise.Range{{Lo: 1.1, Hi: 1.3}, {Lo: 0.9, Hi: 2}}},
@@ -108,7 +110,7 @@ func TestBadTextNamesItsCause(t *testing.T) {
 		},
 		second: {{"/0.25", "", "noise has 2 values"}, {"even=1", "even=2", "even"}, {"even", "shape", `"shape" is unknown`}},
 		third: {
-			{"steered", "clever", "model"}, {"found", "lost", "impulses"}, {"0.25", "2", "grain"}, {"0.2/0.7", "0.7/0.2", "rising"},
+			{"steered", "clever", "model"}, {"impulses=found", "impulses=lost", "impulses"}, {"rows", "diagonals", "stripes"}, {"0.25", "2", "grain"}, {"0.2/0.7", "0.7/0.2", "rising"},
 			{"1.1/1.3", "1.3/1.1", "luma"}, {",chroma=1/1/0.9/2", "", "curve"}, {third[strings.Index(third, ":"):], "", "noise is missing"},
 		},
 	} {

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/network"
+"github.com/tvdenoise/tvdenoise/denoise/internal/parallel"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
 	"github.com/tvdenoise/tvdenoise/images/raster"
 )
@@ -41,14 +42,33 @@ func picture(t testing.TB, r *raster.Raster) *planar.Picture {
 	return p
 }
 
-// Example returns a picture in testdata, and what the trainer made of it.
-func Example(t testing.TB, name string) (*planar.Picture, network.File) {
+// Merged returns a picture with its corrections, as floats.
+func Merged(t testing.TB, p *planar.Picture) *raster.Raster {
+	t.Helper()
+	dst := p.Original.Convert(raster.Float64)
+	for family := range p.Families() {
+		err := p.Merge(t.Context(), &parallel.Rows{Threads: 1}, dst, 0, family, make([]planar.RowReader, p.Basis.FamilySize()), planar.Finish{})
+		if err != nil {
+			t.Fatal(err)
+		}
+	}
+	return dst
+}
+
+// Trace returns what the trainer made of an example in testdata.
+func Trace(t testing.TB, name string) network.File {
 	t.Helper()
 	data, err := os.ReadFile("testdata/" + name + ".bin")
 	if err != nil {
 		t.Fatal(err)
 	}
-	file := network.Parse(data)
+	return network.Parse(data)
+}
+
+// Example is like Trace, and also returns the picture.
+func Example(t testing.TB, name string) (*planar.Picture, network.File) {
+	t.Helper()
+	file := Trace(t, name)
 	bands := file["picture"].Shape[0]
 	height := file["picture"].Shape[1]
 	width := file["picture"].Shape[2]

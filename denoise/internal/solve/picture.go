@@ -6,17 +6,24 @@ import (
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/engine"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/metric"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/neighbours"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/noise"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/pyramid"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/source"
 	"github.com/tvdenoise/tvdenoise/images/raster"
 )
 
 // Solver solves pages one at a time, and keeps its memory between them. The zero value is ready.
 type Solver struct {
-	engine  engine.Solver
+	// Engine also serves the stages that come before the survey.
+	Engine engine.Solver
+
 	workers metric.Workers
 	sink    sink
+	// These have one for each family of planes.
+	mergers  []neighbours.Merger
+	pyramids []pyramid.Pyramid
 }
 
 // stage changes the data of the last solve.
@@ -27,7 +34,12 @@ type stage interface {
 }
 
 // stagesFor lists those that have something to do.
-func (s *Solver) stagesFor(Job) (stages []stage) { return stages }
+func (s *Solver) stagesFor(job Job) (stages []stage) {
+	if job.Recipe.Model.IsSteered && !job.Recipe.IsIdle() {
+		stages = append(stages, smallerSizes{s})
+	}
+	return stages
+}
 
 const (
 	// solveMargin surrounds a part in the last solve, so that its cut edges do not show.
@@ -39,7 +51,7 @@ const (
 // Picture stores a part of a page in dst, which has the part's size. If the part is the whole, dst
 // may be the page's own samples.
 func (s *Solver) Picture(ctx context.Context, dst *raster.Raster, page *source.Page, part image.Rectangle, job Job) (Report, error) {
-	w, err := newWork(ctx, page, job)
+	w, err := newWork(ctx, page, page.ToSolve(), job)
 	if err != nil {
 		return Report{}, err
 	}
@@ -81,7 +93,7 @@ func (s *Solver) solveWindow(ctx context.Context, dst *raster.Raster, w *work, p
 	}
 	finish := planar.Finish{KeepsTotal: w.Recipe.Model.IsSteered, Grain: w.Recipe.Grain}
 	s.sink.start(dst, w.picture, part, finish, w.Settings.Threads)
-	outcomes, err := s.engine.Solve(ctx, &s.sink, problem)
+	outcomes, err := s.Engine.Solve(ctx, &s.sink, problem)
 	if err != nil {
 		return nil, err
 	}
@@ -103,16 +115,29 @@ func (s *Solver) pose(ctx context.Context, w *work, part image.Rectangle, stages
 	}
 	for i, f := range w.families {
 		if f.noise != nil {
-			problem.Guides[i] = &metric.Learned{Planes: w.dataOf(i), Map: f.noise, Typical: f.Typical, Level: w.level, Workers: &s.workers}
+			problem.Guides[i] = new(s.guideOf(w, i))
 		}
 	}
 	return problem, nil
 }
 
+// guideOf returns that of a family that is steered, for its data as they now are.
+func (s *Solver) guideOf(w *work, family int) metric.Learned {
+	f := &w.families[family]
+	return metric.Learned{
+		Planes:  w.dataOf(family),
+		Map:     f.noise,
+		Typical: f.Typical,
+		Gains:   f.Gains,
+		Level:   w.level,
+		Workers: &s.workers,
+	}
+}
+
 // Posed returns the data and the metric of the last solve, for the first plane of a page. They are
 // valid until the next call.
 func (s *Solver) Posed(ctx context.Context, page *source.Page, job Job) (*planar.Plane, *metric.Field, error) {
-	w, err := newWork(ctx, page, job)
+	w, err := newWork(ctx, page, page.ToSolve(), job)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -120,7 +145,7 @@ func (s *Solver) Posed(ctx context.Context, page *source.Page, job Job) (*planar
 	if err != nil {
 		return nil, nil, err
 	}
-	field, err := s.engine.Metric(ctx, problem)
+	field, err := s.Engine.Metric(ctx, problem)
 	return &problem.Planes[0], field, err
 }
 

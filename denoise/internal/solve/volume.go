@@ -24,7 +24,11 @@ type Range struct {
 	TooSmall func(needed int64) error
 }
 
-// NewVolume starts on a source that is one. It keeps none of the pages that were looked at.
-func NewVolume(src *source.Source, wanted Range, job Job) (Volume, error) {
+// Volume starts on a source that is one. It keeps none of the pages that were looked at. Several volumes
+// may take turns with the solver.
+func (s *Solver) Volume(src *source.Source, wanted Range, job Job) (Volume, error) {
+	if job.Recipe.Model.IsSteered {
+		return &sliceBySlice{Job: job, solver: s, volume: src.Volume, wanted: wanted}, nil
+	}
 	return newSlabs(src, wanted, job)
 }

@@ -29,8 +29,8 @@ type family struct {
 	noise *noise.Map
 }
 
-func newWork(ctx context.Context, page *source.Page, job Job) (*work, error) {
-	picture := page.ToSolve()
+// newWork takes the page's picture as it is to be solved.
+func newWork(ctx context.Context, page *source.Page, picture *planar.Picture, job Job) (*work, error) {
 	w := &work{
 		Job:      job,
 		picture:  picture,

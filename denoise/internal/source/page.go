@@ -7,10 +7,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tvdenoise/tvdenoise/denoise/internal/impulse"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/engine"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/noise"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
-	"github.com/tvdenoise/tvdenoise/denoise/internal/recipe"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/settings"
 	"github.com/tvdenoise/tvdenoise/images/raster"
 )
@@ -24,6 +23,8 @@ type Input struct {
 	Zero float64
 	// Mask may be nil.
 	Mask image.Image
+	// Coefficients are a JPEG's, or nil.
+	Coefficients *raster.Coefficients
 	// IsBorrowed says that their memory may be used for the next page.
 	IsBorrowed bool
 }
@@ -34,27 +35,22 @@ type Page struct {
 	*planar.Picture
 	Mended Mended
 
-	settings *settings.Settings
-	surveyor *noise.Surveyor
+	// surveyed is the picture as the survey sees it.
+	surveyed     *planar.Picture
+	coefficients *raster.Coefficients
+	settings     *settings.Settings
+	surveyor     *noise.Surveyor
 	// families has an entry for each family of planes.
 	families []family
 }
 
-// Mended says what those stages did.
-type Mended struct {
-	Impulses impulse.Count
-}
-
-// Add enters those of another page.
-func (m *Mended) Add(other Mended) {
-	m.Impulses.Replaced += other.Impulses.Replaced
-	m.Impulses.Kept += other.Impulses.Kept
-}
-
-// Opener makes pages. They share its surveyor, so they serve one call at a time.
+// Opener makes pages. They share its surveyor and its solver, so they serve one call at a time.
 type Opener struct {
 	Settings *settings.Settings
 	Surveyor *noise.Surveyor
+	Solver   *engine.Solver
+	// Fixed may be nil.
+	Fixed *FixedPattern
 }
 
 // Open makes p the page of a picture that stands by itself. It reuses the memory of p.
@@ -66,7 +62,7 @@ func (o Opener) Open(ctx context.Context, p *Page, in Input) error {
 	if !p.IsGray() {
 		basis = o.Settings.BasisFor(p.Picture)
 	}
-	return p.settle(ctx, basis)
+	return o.settle(ctx, p, basis)
 }
 
 // begin does all that needs no planes: it finds the holes, and replaces the impulses.
@@ -77,11 +73,12 @@ func (o Opener) begin(ctx context.Context, p *Page, in Input) error {
 	}
 	impulses, err := o.removeImpulses(ctx, picture)
 	*p = Page{
-		Picture:  picture,
-		Mended:   Mended{Impulses: impulses},
-		settings: o.Settings,
-		surveyor: o.Surveyor,
-		families: p.families[:0],
+		Picture:      picture,
+		Mended:       Mended{Impulses: impulses},
+		coefficients: in.Coefficients,
+		settings:     o.Settings,
+		surveyor:     o.Surveyor,
+		families:     p.families[:0],
 	}
 	return err
 }
@@ -120,29 +117,41 @@ func (o Opener) pictureOf(ctx context.Context, in Input) (*planar.Picture, error
 	return picture, nil
 }
 
-func (o Opener) removeImpulses(ctx context.Context, p *planar.Picture) (impulse.Count, error) {
-	mode := o.Settings.Impulses
-	if mode == recipe.Off {
-		return impulse.Count{}, nil
-	}
-	search := impulse.Search{IsSure: mode != recipe.Auto, TakesSpecks: mode == recipe.On, Threads: o.Settings.Threads}
-	found, err := impulse.Remove(ctx, p, search)
-	if err != nil || found.Replaced == 0 {
-		return found, err
-	}
-	// They were the extremes, by which clipping is told.
-	p.Census, err = planar.NewCensus(p.Clean)
-	return found, err
-}
-
-// settle gives the page its planes.
-func (p *Page) settle(_ context.Context, basis planar.Basis) error {
+// settle gives the page its planes, and mends them.
+func (o Opener) settle(ctx context.Context, p *Page, basis planar.Basis) error {
 	p.Basis = basis
 	p.families = slices.Grow(p.families, p.Families())[:p.Families()]
+	p.show(p.Picture)
+	if err := o.removeJPEGError(ctx, p); err != nil {
+		return err
+	}
+	return o.removeStripes(ctx, p)
+}
+
+// show makes a picture the page's, which voids its surveys.
+func (p *Page) show(picture *planar.Picture) {
+	p.Picture = picture
+	p.surveyed = picture
 	for i := range p.families {
 		p.families[i].forget()
 	}
-	return nil
+}
+
+// shape is what pages must have in common to be compared pixel by pixel.
+type shape struct {
+	size   image.Point
+	format raster.Format
+	basis  planar.Basis
+}
+
+func shapeOf(p *planar.Picture) shape {
+	return shape{size: p.Clean.Size(), format: p.Clean.Format, basis: p.Basis}
+}
+
+// IsLike reports whether their planes can be compared pixel by pixel.
+func (p *Page) IsLike(other *Page) bool {
+	a, b := shapeOf(p.Picture), shapeOf(other.Picture)
+	return a.size == b.size && a.basis == b.basis && p.PlaneCount() == other.PlaneCount() && a.format.Type == b.format.Type
 }
 
 // ToSolve returns the page as the solver takes it. The analysis is made without regard to that.

@@ -62,7 +62,7 @@ func (o Opener) OpenVolume(ctx context.Context, slices Slices) (*Source, error) 
 		return nil, err
 	}
 	v.basis = o.Settings.BasisFor(middle.Picture)
-	return &Source{Volume: v, Filled: filled, Middle: middle}, middle.settle(ctx, v.basis)
+	return &Source{Volume: v, Filled: filled, Middle: middle}, o.settle(ctx, middle, v.basis)
 }
 
 // check returns an error unless slice z is like the others.
@@ -102,11 +102,21 @@ func (v *Volume) open(ctx context.Context, fetch func(z int) (Input, error), z i
 	if err != nil {
 		return nil, err
 	}
-	return page, page.settle(ctx, v.basis)
+	return page, v.opener.settle(ctx, page, v.basis)
 }
 
 // Take returns a slice that is to be solved.
 func (v *Volume) Take(ctx context.Context, z int) (*Page, error) { return v.open(ctx, v.Read, z) }
+
+// TakeCopy is like Take, for a slice that must outlast its samples.
+func (v *Volume) TakeCopy(ctx context.Context, z int) (*Page, error) {
+	borrow := func(z int) (Input, error) {
+		in, err := v.Read(z)
+		in.IsBorrowed = true
+		return in, err
+	}
+	return v.open(ctx, borrow, z)
+}
 
 // IsVolume reports whether the pages are slices.
 func (s *Source) IsVolume() bool { return s.Volume != nil }
@@ -136,6 +146,5 @@ func (s *Source) IsEmpty() bool {
 
 // IsLike reports whether their pages can be compared pixel by pixel.
 func (s *Source) IsLike(other *Source) bool {
-	a, b := s.Middle, other.Middle
-	return s.Count() == other.Count() && a.Basis == b.Basis && a.Clean.Size() == b.Clean.Size() && a.Clean.Format == b.Clean.Format
+	return s.Count() == other.Count() && s.Middle.IsLike(other.Middle)
 }

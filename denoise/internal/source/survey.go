@@ -6,6 +6,7 @@ import (
 	"reflect"
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/noise"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/pyramid"
 )
 
 // family is what has been worked out about the noise in some planes of a page.
@@ -31,7 +32,7 @@ func (p *Page) Survey(ctx context.Context, family int) (*noise.Survey, error) {
 	}
 	p.surveyor.Tier = p.settings.Tier()
 	p.surveyor.Threads = p.settings.Threads
-	if err := p.surveyor.Take(ctx, &f.survey, p.Family(family)); err != nil {
+	if err := p.surveyor.Take(ctx, &f.survey, p.surveyed.Family(family)); err != nil {
 		return nil, err
 	}
 	if err := f.survey.Reconsider(ctx); err != nil {
@@ -39,6 +40,15 @@ func (p *Page) Survey(ctx context.Context, family int) (*noise.Survey, error) {
 	}
 	f.isSurveyed = true
 	return &f.survey, nil
+}
+
+// Gains surveys the smaller sizes of a family, in the memory of a pyramid.
+func (p *Page) Gains(ctx context.Context, family int, memory *pyramid.Pyramid) (noise.Gains, error) {
+	survey, err := p.Survey(ctx, family)
+	if err != nil {
+		return noise.Gains{}, err
+	}
+	return memory.Gains(ctx, p.surveyor, survey, p.surveyed.Family(family), &p.settings.Settings)
 }
 
 // Map returns that of a family's noise, conformed to a profile that has some. It is valid until

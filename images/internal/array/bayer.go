@@ -43,7 +43,7 @@ func showsMosaic(r *raster.Raster) bool {
 		significant = 8
 		// It must also be this share of the level, as a smooth picture has next to no errors.
 		leastShare = 0.01
-		mostRows    = 256
+		mostRows   = 256
 	)
 	values := make([]float64, r.Width)
 	for parity := range 2 {
@@ -54,7 +54,7 @@ func showsMosaic(r *raster.Raster) bool {
 				bend := values[x-1] - 2*values[x] + values[x+1]
 				if math.Abs(bend) <= math.MaxFloat64 {
 					bends = append(bends, bend)
-levels = append(levels, math.Abs(values[x]))
+					levels = append(levels, math.Abs(values[x]))
 				}
 			}
 		}

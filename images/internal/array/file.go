@@ -68,6 +68,8 @@ type Options struct {
 	Units string
 	// HoldsFrames says that the name of an MRC file is that of a stack of pictures.
 	HoldsFrames bool
+	// HasColourPlanes says that a NumPy array whose last axes are 3×H×W is in colour.
+	HasColourPlanes bool
 }
 
 // RowOrder is the way in which the rows of a page are shown.

@@ -95,6 +95,11 @@ func parseNPY(f *File) error {
 		f.Format.Bands = shape[len(shape)-1]
 		f.Format.RGB = f.Format.Bands == 3 || f.mayHaveAlpha()
 		shape = shape[:len(shape)-1]
+	} else if planes := len(shape) - 3; f.options.HasColourPlanes && planes >= 0 && shape[planes] == 3 {
+		f.Format.Bands = 3
+		f.Format.RGB = true
+		f.isPlanar = true
+		shape = slices.Concat(shape[:planes], shape[planes+1:])
 	}
 	var lengths []int64
 	for _, length := range slices.Backward(shape) {
@@ -166,7 +171,10 @@ func npyHeader(w *Writer) ([]byte, error) {
 		return nil, w.cannotHold()
 	}
 	shape := reversedCopy(w.lengths())
-	if w.Format.Bands > 1 || hasBands(shape) {
+	w.isPlanar = w.like != nil && w.like.isPlanar
+	if w.isPlanar {
+		shape = slices.Insert(shape, len(shape)-2, w.Format.Bands)
+	} else if w.Format.Bands > 1 || hasBands(shape) {
 		shape = append(shape, w.Format.Bands)
 	}
 	old := w.oldHeader()

@@ -2,9 +2,11 @@ package array
 
 import (
 	"bufio"
+	"bytes"
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -25,6 +27,8 @@ const blanks = " \t\n\v\f\r"
 type words struct {
 	*bufio.Reader
 	count int64
+	// kept, if not nil, gets them.
+	kept *bytes.Buffer
 }
 
 // next passes comments, and the one blank after the word.
@@ -38,6 +42,9 @@ func (w *words) next() (string, error) {
 			return "", err
 		}
 		w.count++
+		if w.kept != nil {
+			w.kept.WriteByte(b)
+		}
 		inComment = b == '#' || inComment && b != '\n' && b != '\r'
 		switch {
 		case inComment:
@@ -59,13 +66,33 @@ func (w *words) number() (float64, error) {
 	return v, err
 }
 
-func parsePNM(f *File) error {
-	in := &words{Reader: bufio.NewReader(io.NewSectionReader(f.source, 0, 1<<60))}
-	magic, err := in.next()
-	var numbers [3]float64
+// header reads the magic word, the width, the height, and the largest value or the scale.
+func (w *words) header() (magic string, numbers [3]float64, err error) {
+	magic, err = w.next()
 	for i := 0; i < len(numbers) && err == nil; i++ {
-		numbers[i], err = in.number()
+		numbers[i], err = w.number()
 	}
+	return magic, numbers, err
+}
+
+const endless = 1 << 60
+
+// NetpbmHeader takes one from a stream, and returns it with the bytes of its samples. For text, and
+// for a header whose fault will show when it is opened, those are without end.
+func NetpbmHeader(stream *bufio.Reader) (header []byte, size int64) {
+	in := &words{Reader: stream, kept: new(bytes.Buffer)}
+	magic, numbers, err := in.header()
+	var f File
+	if err != nil || f.setNetpbmSample(magic, numbers[2]) != nil || f.isText {
+		return in.kept.Bytes(), endless
+	}
+	samples := math.Trunc(numbers[0]) * math.Trunc(numbers[1]) * float64(f.Format.PixelSize())
+	return in.kept.Bytes(), int64(min(max(samples, 0), endless))
+}
+
+func parsePNM(f *File) error {
+	in := &words{Reader: bufio.NewReader(io.NewSectionReader(f.source, 0, endless))}
+	magic, numbers, err := in.header()
 	if err != nil {
 		return err
 	}
@@ -84,14 +111,14 @@ func parsePNM(f *File) error {
 	if f.isText {
 		err = f.readText(in)
 	} else {
-		in.Reset(io.NewSectionReader(f.source, f.offset+f.pageBytes(&f.storage), 1<<60))
+		in.Reset(io.NewSectionReader(f.source, f.offset+f.pageBytes(&f.storage), endless))
 	}
 	if err != nil {
 		return err
 	}
 	next, err := in.next()
 	if err == nil && len(next) == len(magic) && next[0] == 'P' {
-		return codec.Unsupported("a stream of several Netpbm pictures", "split it with pamsplit first")
+		return codec.Unsupported("a stream of several Netpbm pictures as text or in gzip", "unpack it, or split it with pamsplit first")
 	}
 	return nil
 }
@@ -104,6 +131,8 @@ func (f *File) setNetpbmSample(magic string, top float64) error {
 		f.Format.RGB = true
 	}
 	switch {
+	case !slices.Contains([]string{"P2", "P3", "P5", "P6", "Pf", "PF"}, magic):
+		return errHeader
 	case magic == "Pf" || magic == "PF":
 		f.Format.Type = raster.Float32
 		f.little = top < 0

@@ -2,6 +2,8 @@ package codec
 
 import (
 	"context"
+	"errors"
+	"runtime"
 	"sync"
 )
 
@@ -64,4 +66,20 @@ func (e *Encoder) EachBand(ctx context.Context, newPacker func() Packer, use fun
 		}
 	}
 	return nil
+}
+
+// InParallel calls do for each of some rows of so many bytes, on all the cores if that pays.
+func InParallel(rows, rowBytes int, do func(row int)) error {
+	errs := make([]error, min(runtime.GOMAXPROCS(0), rows*rowBytes/bandBytes+1))
+	var wg sync.WaitGroup
+	for worker := range errs {
+		wg.Go(func() {
+			defer RecoverInto(&errs[worker])
+			for row := worker * rows / len(errs); row < (worker+1)*rows/len(errs); row++ {
+				do(row)
+			}
+		})
+	}
+	wg.Wait()
+	return errors.Join(errs...)
 }

@@ -34,6 +34,8 @@ type Page struct {
 	Raster *raster.Raster
 	// Image is the same pixels, if a library decoded them.
 	Image image.Image
+	// Coefficients are those of a JPEG, or nil.
+	Coefficients *raster.Coefficients
 	// Gray and Alpha say what the file had, where the raster has four bands for it.
 	Gray, Alpha bool
 	// NoData is the file's value for no data.

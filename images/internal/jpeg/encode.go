@@ -80,16 +80,14 @@ func (w *bitWriter) join(data []byte, spare uint8) {
 // coder has the tables of luma, or of chroma.
 type coder struct {
 	dc, ac *codebook
-	// inverseSteps and places are in zigzag order. A place is an index into a block.
+	// inverseSteps are in zigzag order.
 	inverseSteps [blockSize]float32
-	places       [blockSize]uint8
 }
 
-func newCoder(steps *[blockSize]float32, dc, ac *huffman) *coder {
+func newCoder(steps *[blockSize]uint16, dc, ac *huffman) *coder {
 	c := &coder{dc: dc.codebook(), ac: ac.codebook()}
-	for k, place := range inverseDCT().places {
-		c.inverseSteps[k] = 1 / steps[k]
-		c.places[k] = uint8(place[0]*blockSide + place[1])
+	for k, place := range unzigzag {
+		c.inverseSteps[k] = 1 / float32(steps[place])
 	}
 	return c
 }
@@ -140,7 +138,7 @@ func (c *coder) encode(w *bitWriter, samples []float32, stride int, previous int
 	var levels [blockSize]int32
 	var nonZero uint64
 	for k := range levels {
-		level := nearest(coefficients[c.places[k]%blockSize] * c.inverseSteps[k])
+		level := nearest(coefficients[unzigzag[k]%blockSize] * c.inverseSteps[k])
 		levels[k] = level
 		nonZero |= uint64(uint32(level|-level)>>31) << k
 	}

@@ -5,16 +5,36 @@ import (
 	"errors"
 	"image"
 	stdjpeg "image/jpeg"
-	"io"
 	"sync"
 )
 
-const longestCode = 16
+// A code of up to shortCode bits is looked up in one step.
+const longestCode, shortCode = 16, 9
 
 // huffman is a canonical code: counts[n] codes of length n+1 stand for the next symbols.
 type huffman struct {
 	counts  [longestCode]byte
 	symbols []byte
+	// short has the code that each shortCode bits start with. Its length is 0 if it is longer.
+	short [1 << shortCode]struct{ symbol, length byte }
+}
+
+// index fills short.
+func (h *huffman) index() {
+	clear(h.short[:])
+	entries, symbols := h.short[:], h.symbols
+	for length := 1; length <= shortCode; length++ {
+		count := int(h.counts[length-1])
+		for _, symbol := range symbols[:count] {
+			span := min(1<<(shortCode-length), len(entries)) // A damaged table may have too many codes.
+			for i := range entries[:span] {
+				entries[i].symbol = symbol
+				entries[i].length = byte(length)
+			}
+			entries = entries[span:]
+		}
+		symbols = symbols[count:]
+	}
 }
 
 // tables is indexed by the class, DC or AC, and the number.
@@ -35,6 +55,7 @@ func (t *tables) define(data []byte) error {
 			return errors.New("a Huffman table is cut short")
 		}
 		h.symbols, data = data[:total], data[total:]
+		h.index()
 	}
 	return nil
 }
@@ -52,82 +73,3 @@ var standardTables = sync.OnceValue(func() (t tables) {
 	}
 	return t
 })
-
-// bitReader keeps its first error, and then gives zeros.
-type bitReader struct {
-	data    []byte
-	current byte
-	left    int
-	err     error
-}
-
-func (r *bitReader) fail(err error) {
-	if r.err == nil {
-		r.err = err
-	}
-}
-
-func (r *bitReader) bit() int {
-	if r.left == 0 {
-		if len(r.data) == 0 || r.data[0] == 0xff && (len(r.data) == 1 || r.data[1] != 0) {
-			r.fail(io.ErrUnexpectedEOF)
-			return 0
-		}
-		r.current = r.data[0]
-		r.left = 8
-		r.data = r.data[1:]
-		if r.current == 0xff {
-			r.data = r.data[1:] // The zero that marks it as data.
-		}
-	}
-	r.left--
-	return int(r.current >> r.left & 1)
-}
-
-func (r *bitReader) bits(n int) (v int) {
-	for range n {
-		v = v<<1 | r.bit()
-	}
-	return v
-}
-
-// signed reads a number of n bits, whose lower half stands for the negative ones.
-func (r *bitReader) signed(n int) int {
-	if n == 0 {
-		return 0
-	}
-	v := r.bits(n)
-	if v < 1<<(n-1) {
-		v -= 1<<n - 1
-	}
-	return v
-}
-
-func (r *bitReader) symbol(h *huffman) int {
-	// rank is the code's place among those of its length and longer.
-	rank, passed := 0, 0
-	for _, count := range h.counts {
-		rank = rank<<1 | r.bit()
-		if rank < int(count) {
-			return int(h.symbols[passed+rank])
-		}
-		rank = rank - int(count)
-		passed = passed + int(count)
-	}
-	r.fail(errors.New("a Huffman code is invalid"))
-	return 0
-}
-
-// restart passes the marker with a number.
-func (r *bitReader) restart(number int) {
-	r.left = 0
-	at := bytes.Index(r.data, []byte{0xff, markerFirstRestart + byte(number%8)})
-	if at < 0 {
-		r.fail(io.ErrUnexpectedEOF)
-		return
-	}
-	if len(bytes.Trim(r.data[:at], "\x00\xff")) > 0 {
-		r.fail(errors.New("a restart marker is out of place"))
-	}
-	r.data = r.data[at+2:]
-}

@@ -184,9 +184,11 @@ func (f *frame) parseScan(data []byte) (s scan, err error) {
 // file is a JPEG taken apart.
 type file struct {
 	frame
-	segments           []segment
-	scans              []scan
-	ended, hasRestarts bool
+	segments []segment
+	scans    []scan
+	ended    bool
+	// hasStrays says that decoding passed over bytes that belong to no block.
+	hasStrays bool
 	// trailer is what follows the end.
 	trailer []byte
 }
@@ -212,8 +214,6 @@ func parse(data []byte) (*file, error) {
 			return nil, errors.New("there are too many frames or scans")
 		case isFrame(s.marker):
 			f.frame, err = parseFrame(s)
-		case s.marker == markerRestartInterval:
-			f.hasRestarts = true
 		case s.marker == markerScan:
 			var header scan
 			header, err = f.parseScan(s.data)

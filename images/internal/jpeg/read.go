@@ -1,12 +1,10 @@
-// Package jpeg reads and writes JPEG files. Go's decoder reads the usual ones,
-// and a general one here reads those that it refuses or gets wrong.
+// Package jpeg reads and writes JPEG files. Go's decoder refuses some ordinary ones, and does not
+// hand over the coefficients.
 package jpeg
 
 import (
 	"bufio"
-	"bytes"
 	"image"
-	stdjpeg "image/jpeg"
 	"io"
 
 	"github.com/tvdenoise/tvdenoise/images/internal/codec"
@@ -26,21 +24,23 @@ func Read(d *codec.Decoder, r io.Reader) error {
 	keepMetadata(&d.Meta, f)
 	if !f.ended {
 		d.Warn("the end-of-image marker is missing: the file may be cut short")
-		data = append(data, 0xff, markerEnd)
 	}
 	if len(f.components) == 4 {
 		d.Warn("CMYK is converted to RGB with no colour management, so colours may shift")
 	}
-	// Go's decoder counts a restart interval wrongly in a scan of one component.
-	if !f.hasRestarts || len(f.scans) == 1 && len(f.components) > 1 {
-		if img, err := stdjpeg.Decode(bytes.NewReader(data)); err == nil {
-			return d.SetImage(img)
-		}
+	planes, err := f.coefficients()
+	if err != nil {
+		return err
 	}
-	samples, err := f.decode()
-	if err == nil {
-		d.Raster, err = f.colours(samples)
+	if f.hasStrays {
+		d.Warn("there are stray bytes before a restart marker: a part of the picture may be damaged")
 	}
+	components, err := samplesOf(planes)
+	if err != nil {
+		return err
+	}
+	d.Coefficients = f.stored(planes)
+	d.Raster, err = f.colours(components)
 	return err
 }
 
@@ -69,7 +69,15 @@ func Samples(data []byte, most image.Point, components int) (*raster.Raster, err
 	if f.width > most.X || f.height > most.Y || len(f.components) != components {
 		return nil, errMisfit
 	}
-	return f.decode()
+	planes, err := f.coefficients()
+	if err != nil {
+		return nil, err
+	}
+	all, err := samplesOf(planes)
+	if err != nil {
+		return nil, err
+	}
+	return f.interleaved(all), nil
 }
 
 // adobeTransform returns what Adobe's segment says: 0 for RGB or CMYK as they are.
@@ -100,7 +108,12 @@ func (f *file) isYCbCr() bool {
 }
 
 // colours turns components into gray or RGB.
-func (f *file) colours(samples *raster.Raster) (*raster.Raster, error) {
+func (f *file) colours(components []samples) (*raster.Raster, error) {
+	usual := f.asYCbCr(components)
+	if usual != nil {
+		return codec.FromYCbCr(&image.NYCbCrA{YCbCr: *usual}, false), nil
+	}
+	samples := f.interleaved(components)
 	switch samples.Bands {
 	case 1:
 		return samples, nil

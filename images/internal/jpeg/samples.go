@@ -1,78 +1,104 @@
 package jpeg
 
 import (
-	"math"
-	"sync"
+	"image"
 
 	"github.com/tvdenoise/tvdenoise/images/internal/codec"
 	"github.com/tvdenoise/tvdenoise/images/raster"
 )
 
-// transform holds what turns a block into samples.
-type transform struct {
-	// places maps the zigzag order to rows and columns.
-	places [blockSize][2]int
-	// cosines[u][x] is the u-th at sample x.
-	cosines [blockSide][blockSide]float32
+// samples are those of a component, padded as its blocks are.
+type samples struct {
+	pix    []byte
+	stride int
 }
 
-var inverseDCT = sync.OnceValue(func() *transform {
-	t, k := new(transform), 0
-	for diagonal := range 2*blockSide - 1 {
-		for i := max(0, diagonal-blockSide+1); i <= min(diagonal, blockSide-1); i++ {
-			t.places[k] = [2]int{i, diagonal - i}
-			if diagonal%2 == 0 {
-				t.places[k] = [2]int{diagonal - i, i}
-			}
-			k++
-		}
-	}
-	for u := range blockSide {
-		for x := range blockSide {
-			t.cosines[u][x] = float32(math.Cos(math.Pi*float64(u*(2*x+1))/(2*blockSide)) * math.Sqrt(float64(min(u, 1)+1)/blockSide))
-		}
-	}
-	return t
-})
-
-func (t *transform) apply(dst []byte, stride int, b *block, steps *[blockSize]float32) {
-	var rows [blockSide][blockSide]float32
-	for k, c := range b {
-		if c != 0 {
-			row, size := &rows[t.places[k][0]], float32(c)*steps[k]
-			for x, cosine := range &t.cosines[t.places[k][1]] {
-				row[x] += size * cosine
-			}
-		}
-	}
-	for y := range blockSide {
-		for x := range blockSide {
-			sum := float32(128)
-			for v := range rows {
-				sum += rows[v][x] * t.cosines[v][y]
-			}
-			dst[y*stride+x] = codec.Level8(sum)
-		}
-	}
-}
-
-// decode returns the components at full size.
-func (f *file) decode() (*raster.Raster, error) {
-	planes, err := f.coefficients()
-	if err != nil {
-		return nil, err
-	}
-	out := raster.New(f.width, f.height, raster.Format{Bands: len(planes)})
-	t := inverseDCT()
+// samplesOf transforms the blocks of each component.
+func samplesOf(planes []plane) ([]samples, error) {
+	all := make([]samples, len(planes))
 	for band, p := range planes {
-		samples := make([]byte, len(p.blocks)*blockSize)
-		stride := p.columns * blockSide
-		for i := range p.blocks {
-			t.apply(samples[(i/p.columns*stride+i%p.columns)*blockSide:], stride, &p.blocks[i], p.steps)
+		s := samples{pix: make([]byte, len(p.blocks)*blockSize), stride: p.columns * blockSide}
+		gains := gainsOf(p.steps)
+		err := codec.InParallel(len(p.blocks)/p.columns, s.stride*blockSide, func(row int) {
+			for x := range p.columns {
+				inverse(s.pix[(row*s.stride+x)*blockSide:], s.stride, &p.blocks[row*p.columns+x], gains)
+			}
+		})
+		if err != nil {
+			return nil, err
 		}
-		f.enlarge(out, band, samples, stride)
+		all[band] = s
 	}
-	return out, nil
+	return all, nil
+}
+
+// interleaved returns the components at full size.
+func (f *file) interleaved(components []samples) *raster.Raster {
+	out := raster.New(f.width, f.height, raster.Format{Bands: len(components)})
+	for band, s := range components {
+		if len(components) > 1 {
+			f.enlarge(out, band, s.pix, s.stride)
+			continue
+		}
+		for y := range f.height {
+			copy(out.Row(y), s.pix[y*s.stride:])
+		}
+	}
+	return out
+}
+
+// usualRatios are the samplings of chroma that have a quick way to RGB, by the pixels in a sample.
+var usualRatios = map[image.Point]image.YCbCrSubsampleRatio{
+	{X: 1, Y: 1}: image.YCbCrSubsampleRatio444,
+	{X: 2, Y: 1}: image.YCbCrSubsampleRatio422,
+	{X: 1, Y: 2}: image.YCbCrSubsampleRatio440,
+	{X: 2, Y: 2}: image.YCbCrSubsampleRatio420,
+}
+
+// pixelsIn returns how many a sample of a component stands for. It is zero unless they are whole.
+func (f *frame) pixelsIn(band int) image.Point {
+	c := &f.components[band]
+	if f.across%c.across != 0 || f.down%c.down != 0 {
+		return image.Point{}
+	}
+	return image.Pt(f.across/c.across, f.down/c.down)
+}
+
+// asYCbCr returns nil unless the components are that, in a usual sampling.
+func (f *file) asYCbCr(components []samples) *image.YCbCr {
+	if len(components) != 3 || !f.isYCbCr() || f.pixelsIn(0) != image.Pt(1, 1) || f.pixelsIn(1) != f.pixelsIn(2) {
+		return nil
+	}
+	ratio, isUsual := usualRatios[f.pixelsIn(1)]
+	if !isUsual {
+		return nil
+	}
+	return &image.YCbCr{
+		Y:              components[0].pix,
+		Cb:             components[1].pix,
+		Cr:             components[2].pix,
+		YStride:        components[0].stride,
+		CStride:        components[1].stride,
+		SubsampleRatio: ratio,
+		Rect:           image.Rect(0, 0, f.width, f.height),
+	}
+}
+
+// stored returns the blocks as callers get them. It is nil for inks, for a sampling that is no whole
+// number of pixels, and if a scan was left out, as the steps then say nothing of the error.
+func (f *file) stored(planes []plane) *raster.Coefficients {
+	if len(planes) != 1 && len(planes) != 3 {
+		return nil
+	}
+	c := &raster.Coefficients{Width: f.width, Height: f.height, IsRGB: len(planes) == 3 && !f.isYCbCr()}
+	for band, p := range planes {
+		pixels := f.pixelsIn(band)
+		if pixels.X == 0 || f.components[band].missing != [blockSize]byte{} {
+			return nil
+		}
+		c.Components = append(c.Components, raster.Component{Across: pixels.X, Down: pixels.Y, Blocks: p.blocks, Columns: p.columns, Steps: *p.steps})
+	}
+	return c
 }
 
 // enlarge does as libjpeg does: it interpolates a component that is halved, and

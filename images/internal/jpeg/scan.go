@@ -3,17 +3,16 @@ package jpeg
 import (
 	"encoding/binary"
 	"errors"
-)
 
-// block holds coefficients in zigzag order.
-type block [blockSize]int16
+	"github.com/tvdenoise/tvdenoise/images/raster"
+)
 
 // plane is the blocks of a component, padded to whole units.
 type plane struct {
-	blocks  []block
+	blocks  []raster.Block
 	columns int
 	// steps is its quantisation table, as of its first scan.
-	steps *[blockSize]float32
+	steps *[blockSize]uint16
 }
 
 // state is what the segments so far have set.
@@ -21,7 +20,7 @@ type state struct {
 	*file
 	planes   []plane
 	tables   tables
-	steps    [4]*[blockSize]float32
+	steps    [4]*[blockSize]uint16
 	interval int
 }
 
@@ -31,7 +30,7 @@ func (f *file) coefficients() ([]plane, error) {
 	for _, c := range f.components {
 		columns := ceilDiv(f.width, blockSide*f.across) * c.across
 		rows := ceilDiv(f.height, blockSide*f.down) * c.down
-		s.planes = append(s.planes, plane{blocks: make([]block, columns*rows), columns: columns})
+		s.planes = append(s.planes, plane{blocks: make([]raster.Block, columns*rows), columns: columns})
 	}
 	scans := f.scans
 	for _, seg := range f.segments {
@@ -58,12 +57,13 @@ func (f *file) coefficients() ([]plane, error) {
 
 func (s *state) defineSteps(data []byte) error {
 	for len(data) > 0 {
-		size, steps := 1+int(data[0]>>4), new([blockSize]float32)
+		size, steps := 1+int(data[0]>>4), new([blockSize]uint16)
 		if size > 2 || data[0]&15 > 3 || len(data) <= size*blockSize {
 			return errors.New("a quantisation table is invalid")
 		}
 		for i, b := range data[1:][:size*blockSize] {
-			steps[i/size] = steps[i/size]*256 + float32(b)
+			step := &steps[unzigzag[i/size]]
+			*step = *step<<8 | uint16(b)
 		}
 		s.steps[data[0]&15] = steps
 		data = data[1+size*blockSize:]
@@ -96,20 +96,27 @@ func (s *state) readScan(header scan, coded []byte) error {
 			r.restart(unit/s.interval - 1)
 			r.predictions, r.emptyBlocks = [4]int{}, 0
 		}
-		for k, member := range header.members {
-			p := &s.planes[member]
-			across := s.components[member].across
-			down := s.components[member].down
-			if alone {
-				across, down = 1, 1
-			}
-			for i := range across * down {
-				x, y := unit%columns*across+i%across, unit/columns*down+i/across
-				r.readBlock(&p.blocks[y*p.columns+x], k, &s.tables[0][header.tables[k]>>4], &s.tables[1][header.tables[k]&15])
+		s.readUnit(&r, unit%columns, unit/columns)
+		r.checkEnd()
+	}
+	s.hasStrays = s.hasStrays || r.hasStrays
+	return r.err
+}
+
+func (s *state) readUnit(r *scanReader, column, row int) {
+	for k, member := range r.members {
+		p := &s.planes[member]
+		across, down := s.components[member].across, s.components[member].down
+		if len(r.members) == 1 {
+			across, down = 1, 1
+		}
+		dc, ac := &s.tables[0][r.tables[k]>>4], &s.tables[1][r.tables[k]&15]
+		for y := row * down; y < (row+1)*down; y++ {
+			for x := column * across; x < (column+1)*across; x++ {
+				r.readBlock(&p.blocks[y*p.columns+x], k, dc, ac)
 			}
 		}
 	}
-	return r.err
 }
 
 type scanReader struct {
@@ -120,11 +127,11 @@ type scanReader struct {
 	emptyBlocks int
 }
 
-func (r *scanReader) readBlock(b *block, member int, dc, ac *huffman) {
+func (r *scanReader) readBlock(b *raster.Block, member int, dc, ac *huffman) {
 	switch {
 	case r.first > 0:
 	case r.refines:
-		b[0] |= int16(r.bit() << r.shift)
+		b[0] |= int16(r.bits(1) << r.shift)
 	default:
 		r.predictions[member] += r.signed(r.symbol(dc) & 15)
 		b[0] = int16(r.predictions[member] << r.shift)
@@ -134,9 +141,8 @@ func (r *scanReader) readBlock(b *block, member int, dc, ac *huffman) {
 	}
 }
 
-// readAC serves first and refining passes alike. In a first one, there are no
-// coefficients yet for skip to refine.
-func (r *scanReader) readAC(b *block, ac *huffman) {
+// readAC serves first and refining passes alike.
+func (r *scanReader) readAC(b *raster.Block, ac *huffman) {
 	const sixteenZeros = 15
 	k := max(r.first, 1)
 	for ; k <= r.last && r.emptyBlocks == 0; k++ {
@@ -147,9 +153,13 @@ func (r *scanReader) readAC(b *block, ac *huffman) {
 			break
 		}
 		value := int16(r.signed(size) << r.shift)
-		k = r.skip(b, k, zeros)
+		if r.refines {
+			k = r.skip(b, k, zeros)
+		} else {
+			k += zeros
+		}
 		if k <= r.last {
-			b[k] = value
+			b[unzigzag[k%blockSize]%blockSize] = value
 		} else if value != 0 {
 			r.fail(errors.New("a block has too many coefficients"))
 		}
@@ -162,23 +172,21 @@ func (r *scanReader) readAC(b *block, ac *huffman) {
 	}
 }
 
-// skip passes so many zeros from k on, and returns the place of the next one.
-// In a refining pass, the other coefficients on the way each gain a bit.
-func (r *scanReader) skip(b *block, k, zeros int) int {
-	if !r.refines {
-		return k + zeros
-	}
+// skip passes so many zeros from k on, in a refining pass, and returns the place of the next one. The
+// other coefficients on the way each gain a bit.
+func (r *scanReader) skip(b *raster.Block, k, zeros int) int {
 	for step := int16(1) << r.shift; k <= r.last; k++ {
+		c := &b[unzigzag[k%blockSize]%blockSize]
 		switch {
-		case b[k] == 0 && zeros == 0:
+		case *c == 0 && zeros == 0:
 			return k
-		case b[k] == 0:
+		case *c == 0:
 			zeros--
-		case r.bit() == 0:
-		case b[k] > 0:
-			b[k] += step
+		case r.bits(1) == 0:
+		case *c > 0:
+			*c += step
 		default:
-			b[k] -= step
+			*c -= step
 		}
 	}
 	return k

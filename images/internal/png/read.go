@@ -80,11 +80,17 @@ const mostInflation = 1032
 // that a short file cannot claim much memory.
 func (f *file) checkLength() error {
 	least := f.rawSize() / mostInflation
+	if least <= int64(f.in.Size()) {
+		_, err := f.in.Peek(int(least))
+		return err
+	}
 	ahead, err := io.ReadAll(io.LimitReader(f.in, least))
 	if err == nil && int64(len(ahead)) < least {
 		err = io.ErrUnexpectedEOF
 	}
-	f.in = bufio.NewReaderSize(io.MultiReader(bytes.NewReader(ahead), f.in), f.in.Size())
+	// The reader is changed in place, as the next frame of a stream is read from it too.
+	rest := *f.in
+	*f.in = *bufio.NewReaderSize(io.MultiReader(bytes.NewReader(ahead), &rest), rest.Size())
 	return err
 }
 
@@ -102,9 +108,15 @@ func (f *file) begin() {
 	}
 }
 
+const (
+	// BufferSize is the least of a [bufio.Reader] from which no more than one PNG is taken.
+	BufferSize   = 1 << 16
+	checksumSize = 4
+)
+
 // end reads the checksum of the current chunk, and reports whether it fits.
 func (f *file) end() bool {
-	var sum [4]byte
+	var sum [checksumSize]byte
 	intact := f.fill(sum[:]) && binary.BigEndian.Uint32(sum[:]) == f.crc
 	if !intact && f.err == nil && !isAncillary(f.name) {
 		f.err = fmt.Errorf("the %s chunk has a bad checksum", f.name)
@@ -145,7 +157,7 @@ func Read(d *codec.Decoder, r io.Reader) error {
 }
 
 func (d decoder) readChunks(r io.Reader) (img image.Image, err error) {
-	f := &file{in: bufio.NewReaderSize(r, 1<<16)}
+	f := &file{in: bufio.NewReaderSize(r, BufferSize)}
 	f.fill(make([]byte, len(Signature)))
 	for f.begin(); f.err == nil && f.name != "IEND"; f.begin() {
 		switch {
@@ -165,13 +177,14 @@ func (d decoder) readChunks(r io.Reader) (img image.Image, err error) {
 			return nil, err
 		}
 	}
+	if f.err == nil {
+		f.in.Discard(checksumSize) // That of IEND, which some programs leave out.
+	}
 	switch {
 	case img == nil:
 		return nil, cmp.Or(f.err, errors.New("there is no image data"))
 	case f.err != nil:
 		d.Warn(fmt.Sprintf("the image is whole, but the file is cut short or damaged after it (%v)", f.err))
-	default:
-		io.Copy(io.Discard, io.LimitReader(f.in, meta.Limit)) // Spare the writer of a pipe an error.
 	}
 	return img, nil
 }

@@ -52,6 +52,8 @@ type Job struct {
 	// Series is not nil if the input is a slice of one, counted from 0.
 	Series *Series
 	Slice  int
+	// FrameOf is not nil if it is a frame of one.
+	FrameOf *Series
 	// Skip or Err is set if there is nothing to do.
 	Skip bool
 	Err  error
@@ -122,7 +124,7 @@ func (n Naming) check(args []string) error {
 
 var extensions = map[images.Format]string{
 	images.PNG: ".png", images.JPEG: ".jpg", images.TIFF: ".tif", images.BMP: ".bmp",
-	images.NPY: ".npy", images.NIfTI: ".nii", images.FITS: ".fits", images.MRC: ".mrc", images.PNM: ".pnm", images.PFM: ".pfm",
+	images.NPY: ".npy", images.NIfTI: ".nii", images.FITS: ".fits", images.MRC: ".mrc", images.PNM: ".pnm", images.PFM: ".pfm", images.Y4M: ".y4m",
 }
 
 // IsCompressed reports whether the output is named for gzip.
@@ -151,11 +153,11 @@ func holdingFloats(f images.Format) images.Format {
 	return images.TIFF
 }
 
-// formatFor returns that of an output that nothing names: an array's own, or else PNG if
+// formatFor returns that of an output that nothing names: an array's or a video's own, or else PNG if
 // that can hold it.
 func formatFor(input *images.File, needsFloats bool) images.Format {
 	format := images.PNG
-	if input != nil && input.Format.IsArray() {
+	if input != nil && (input.Format.IsArray() || input.Format == images.Y4M) {
 		format = input.Format
 	} else if input != nil && input.NeedsTIFF() {
 		format = images.TIFF
@@ -175,7 +177,7 @@ func (n Naming) name(job *Job, relative string) error {
 		job.Format = *n.Format
 	case n.Output == "":
 		input := look(job.Input, n.Units)
-		if input == nil && isNamed && own.IsArray() {
+		if input == nil && isNamed && (own.IsArray() || own == images.Y4M) {
 			input = &images.File{Format: own} // So that no PNG of its name hides what is wrong with it.
 		}
 		job.Format = formatFor(input, n.NeedsFloats)

@@ -9,7 +9,7 @@ import (
 	"github.com/tvdenoise/tvdenoise/images"
 )
 
-// Series is the one-page files of a folder, taken as the slices of a volume.
+// Series is the one-page files of a folder, taken as the slices of a volume or as frames.
 type Series struct{ Paths []string }
 
 // JoinSeries gathers such files, in natural order, where the first of them stood.
@@ -40,6 +40,16 @@ func (p *Plan) JoinSeries() {
 	p.Jobs = slices.Concat(groups...)
 }
 
+// JoinFrames is like [Plan.JoinSeries], for files that are frames.
+func (p *Plan) JoinFrames() {
+	p.JoinSeries()
+	for i := range p.Jobs {
+		job := &p.Jobs[i]
+		job.FrameOf = job.Series
+		job.Series = nil
+	}
+}
+
 // isSlice is true of a damaged file too, as a volume must not silently close the gap.
 func isSlice(path string) bool {
 	if !IsRegular(path) {
@@ -50,7 +60,7 @@ func isSlice(path string) bool {
 		return true
 	}
 	defer f.Close()
-	return f.Len() == 1
+	return f.Len() == 1 && f.Format != images.Y4M
 }
 
 // compareNaturally puts slice9 before slice10.

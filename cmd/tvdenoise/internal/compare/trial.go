@@ -105,7 +105,7 @@ func (t *trial) minimize(ctx context.Context, method dg.Method, ownEvaluations i
 		IndexOrder:        t.study.IndexOrder,
 		Observe:           observe,
 	}
-	_, err := dg.Minimize(inner, t.objective, t.data.Pix, &settings, method)
+	_, err := dg.Minimize(inner, t.objective, t.objective.Data(), &settings, method)
 	if inner.Err() != nil {
 		return ctx.Err()
 	}
@@ -116,7 +116,8 @@ func (t *trial) minimize(ctx context.Context, method dg.Method, ownEvaluations i
 // runVector runs the float32 path, which shows no iterates. The same sweeps give the same image,
 // so it is run again for the last, and for some on the way.
 func (t *trial) runVector(ctx context.Context) error {
-	t.record(point{energy: t.objective.Func(t.data.Pix), squaredError: t.squaredError(t.data.Pix)})
+	start := t.objective.Data()
+	t.record(point{energy: t.objective.Func(start), squaredError: t.squaredError(start)})
 	inner, stop := context.WithCancel(ctx)
 	defer stop()
 	err := t.sweepVector(inner, math.MaxInt32, func(p denoise.Progress) {
@@ -148,6 +149,7 @@ func (t *trial) sweepVector(ctx context.Context, sweeps int, progress func(denoi
 	_, err := denoise.Floats(ctx, result, t.data, &denoise.Options{
 		Model:        t.study.Model,
 		Lambda:       []float64{t.study.Lambda},
+		Stripes:      denoise.SwitchOff,
 		Impulses:     denoise.ImpulsesOff,
 		SmoothsZeros: true,
 		Epsilon:      &t.epsilon,
