@@ -83,7 +83,9 @@ type evidence struct {
 
 func (v view) evidence() evidence {
 	const mostLines, places = 768, 64
-	all := v.measure(span{0, v.lines()}.centred(mostLines), places)
+	lines := span{0, v.lines()}.centred(mostLines)
+	// An estimate from all the strips would make them agree, so none is known.
+	all := v.measure(lines, places, make([]float64, lines.count()-1))
 	whole := combined(&all)
 	var noises, quarters []float64
 	for _, s := range all {

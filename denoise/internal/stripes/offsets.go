@@ -15,11 +15,17 @@ import (
 func (v view) offsets() []float64 {
 	const (
 		places = 192
+		// Each pass after the first knows better where the scene itself is busy.
+		passes = 3
 		// A step beyond so many deviations is the scene's, such as the side of a pole.
 		mostStep = 4
 	)
-	all := v.measure(span{0, v.lines()}, places)
-	whole := combined(&all)
+	var all [strips]steps
+	var whole []float64
+	for range passes {
+		all = v.measure(span{0, v.lines()}, places, whole)
+		whole = combined(&all)
+	}
 	limit := mostStep * spreadOf(slices.Clone(whole))
 	// Mirrored, the sums have no jump at their ends. A length of a power of two is quick.
 	size := 2 << int(math.Ceil(math.Log2(float64(v.lines()))))

@@ -74,15 +74,46 @@ func crossingsOf(patches []patch) (rows [][]crossing, twists []float64) {
 	return rows, twists
 }
 
+// addAcross adds to the busyness what a patch's rows do across the lines, beyond some steps that are
+// taken for the stripes'. Poles and fences are calm along the lines, and show only so.
+func addAcross(rows [][]crossing, known []float64) {
+	const reach, alongShare = 2, 0.5
+	sums := make([]float32, len(known))
+	for y, row := range rows {
+		near := rows[max(y-reach, 0):min(y+reach+1, len(rows))]
+		for x, step := range known {
+			sums[x] = 0
+			for _, other := range near {
+				beyond := other[x].step - float32(step)
+				if !math.IsNaN(float64(beyond)) {
+					sums[x] += beyond * beyond
+				}
+			}
+		}
+		for x := range row {
+			window := sums[max(x-reach, 0):min(x+reach+1, len(row))]
+			var sum float32
+			for _, square := range window {
+				sum += square
+			}
+			row[x].busyness = alongShare*row[x].busyness + sum/float32(len(window)*len(near))
+		}
+	}
+}
+
 // stepsOf takes a robust mean along each pair of lines, with less weight where the picture is busy. least is
-// the noise that even a clean picture is taken to have.
-func stepsOf(patches []patch, least float64) steps {
+// the noise that even a clean picture is taken to have. known has an earlier estimate, or is nil.
+func stepsOf(patches []patch, least float64, known []float64) steps {
 	const (
 		rounds = 3
 		// A place counts half if it is so many of its own deviations from the mean.
 		outlying = 2
 	)
 	rows, twists := crossingsOf(patches)
+	for i, first := 0, 0; i < len(patches) && known != nil; i++ {
+		addAcross(rows[first:][:len(patches[i])], known)
+		first += len(patches[i])
+	}
 	count := len(rows[0])
 	s := steps{means: make([]float64, count), weights: make([]float64, count), noise: spreadOf(twists)}
 	calm := float32(2 * math.Pow(max(s.noise, least), 2)) // That is the variance of a step.
@@ -94,7 +125,11 @@ func stepsOf(patches []patch, least float64) steps {
 		for _, row := range rows {
 			for x, c := range row {
 				apart := c.step - means[x]
-				weight := calm / (calm + c.busyness + trust*apart*apart)
+				doubt := calm + c.busyness
+				if known != nil { // The busyness is then sure enough to count twice.
+					doubt *= doubt / calm
+				}
+				weight := calm / (doubt + trust*apart*apart)
 				if weight > 0 { // NaN is not.
 					sums[x] += weight * c.step
 					weights[x] += weight
@@ -112,12 +147,13 @@ func stepsOf(patches []patch, least float64) steps {
 	return s
 }
 
-// measure returns the steps among some lines in each strip, from about so many places of it.
-func (v view) measure(lines span, places int) (all [strips]steps) {
+// measure returns the steps among some lines in each strip, from about so many places of it. known is as
+// in [stepsOf].
+func (v view) measure(lines span, places int, known []float64) (all [strips]steps) {
 	plane := &v.planes[0]
 	least := max(plane.Step/plane.Unit/math.Sqrt(12), 1e-6*plane.Magnitude, 1e-15)
 	for i := range all {
-		all[i] = stepsOf(v.patches(lines, span{0, v.length()}.part(i, strips), places), least)
+		all[i] = stepsOf(v.patches(lines, span{0, v.length()}.part(i, strips), places), least, known)
 	}
 	return all
 }

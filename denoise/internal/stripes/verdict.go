@@ -16,7 +16,7 @@ const (
 	// Stripes matter from these shares of a step of the samples, and of the noise.
 	leastOverStep, leastSize = 0.9, 0.15
 	// The strips agree at least so well, and by so many times what chance gives.
-	leastAgreement, overChance = 0.3, 4
+	leastAgreement, overChance = 0.2, 4
 	// Each line of a sensor has its own offset, drawn from about a Gaussian, all across the picture.
 	leastShape, mostShape = 0.85, 1.2
 	leastCoverage         = 0.45
