@@ -98,15 +98,20 @@ func smoothed(powers []float64) []float64 {
 }
 
 // shares returns that of each frequency's power which is the stripes'. At periods of over 16 lines
-// they are taken to have no more than from there to 4, as the rest cannot be told from the scene.
+// they are taken to have as much as from there to 4, or up to 128 lines a few times that, if the
+// strips clearly agree. The rest cannot be told from the scene.
 func shares(powers, errors []float64) []float64 {
-	low, high := len(powers)/8, len(powers)/2
+	const clearly, mostMore = 3, 5
+	lowest, low, high := len(powers)/64, len(powers)/8, len(powers)/2
 	usual := max(floats.Sum(powers[low:high])-floats.Sum(errors[low:high]), 0) / float64(high-low)
 	all := make([]float64, len(powers))
 	for k := 1; k < len(all); k++ {
 		own := max(powers[k]-errors[k], 0)
-		if k < low {
+		switch {
+		case k < lowest:
 			own = usual
+		case k < low:
+			own = min(max(powers[k]-clearly*errors[k], usual), mostMore*usual)
 		}
 		if own > 0 {
 			all[k] = own / max(own+errors[k], powers[k])
