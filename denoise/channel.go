@@ -17,6 +17,8 @@ type channel struct {
 	// fixed is nil if they share no stripes, or if those have not been sought.
 	fixed         *source.FixedPattern
 	isFixedSought bool
+	// marked is nil unless the noise has been measured on one page for all.
+	marked *settings.Marked
 	// earlier has the last frames of a sequence, if they lend.
 	earlier solve.Ring
 }
@@ -69,3 +71,26 @@ func (p *Pages) openerFor(ctx context.Context, index int, s *settings.Settings) 
 
 // pagesForStripes show a sensor's well enough.
 const pagesForStripes = 7
+
+// withMark adds to a page's settings the noise on the marked page of its channel, if there is one.
+func (p *Pages) withMark(ctx context.Context, index int, s *settings.Settings) (*settings.Settings, error) {
+	if p.options.NoiseFromPage == 0 || p.channels == nil {
+		return s, nil
+	}
+	c := p.channelOf(index)
+	if c.marked == nil {
+		step, _ := p.stack.Layout.Step('C')
+		page := p.options.NoiseFromPage - 1
+		page += step * (p.stack.channelOf(index) - p.stack.channelOf(page))
+		f, err := p.frameAt(ctx, new(source.Page), p.stack.Peek, page)
+		if err == nil {
+			c.marked, err = analyse.Mark(ctx, f.page, f.settings.NoiseFrom)
+		}
+		if err != nil {
+			return nil, p.inPage(page, err)
+		}
+	}
+	marked := *s
+	marked.Marked = c.marked
+	return &marked, nil
+}

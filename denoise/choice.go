@@ -22,6 +22,10 @@ func (c *choice) job() solve.Job { return solve.Job{Recipe: c.Recipe, Settings: 
 
 // choose analyses a frame or a volume, given its first page.
 func (p *Pages) choose(ctx context.Context, analyser *analyse.Analyser, src *source.Source, first int, s *settings.Settings) (c choice, err error) {
+	s, err = p.withMark(ctx, first, s)
+	if err != nil {
+		return c, err
+	}
 	c.settings = s
 	if p.channels == nil {
 		c.Finding, err = analyser.Analyse(ctx, src, s)

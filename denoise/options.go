@@ -55,6 +55,10 @@ type Options struct {
 	// NoiseFrom is a part of the picture that holds little but noise, counted from
 	// its top left pixel. The noise is measured there, and taken to be even.
 	NoiseFrom image.Rectangle `json:"noise_from,omitzero"`
+	// NoiseFromPage, if not 0, is the page of a [Stack] on which that part is plain, counted from 1. What is
+	// measured there holds for all the pages of its channel, and each other channel is measured beside it.
+	// Otherwise the part must be plain on every page.
+	NoiseFromPage int `json:"noise_from_page,omitzero"`
 	// NoiseFromPlainest says that the picture is noisy, whatever the estimate finds. The noise is
 	// measured in the plainest parts, and taken to be even. Texture that covers the whole
 	// picture then counts as noise.

@@ -63,6 +63,9 @@ func (d *Denoiser) pages(stack Stack, opts *Options) (*Pages, error) {
 		stack.Peek = stack.Read
 	}
 	opts = cmp.Or(opts, new(Options))
+	if opts.NoiseFromPage > stack.Count {
+		return nil, fmt.Errorf("the noise is to be measured on page %d, but there are %d", opts.NoiseFromPage, stack.Count)
+	}
 	m, err := stack.modelFor(opts)
 	if err != nil {
 		return nil, err

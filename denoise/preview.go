@@ -29,6 +29,7 @@ type slicePreview struct {
 	volume *source.Source
 	z      int
 	lambda []float64
+	grain  float64
 	result *raster.Raster
 }
 
@@ -82,6 +83,13 @@ func (p *PagePreview) Result() Result {
 	return newResult(p.pages.options, &p.choice, solve.Report{Mended: p.frame.page.Mended})
 }
 
+// WithGrain returns the preview with another Options.Grain. It is valid as long as p is.
+func (p *PagePreview) WithGrain(grain float64) *PagePreview {
+	other := *p
+	other.choice.Grain = min(max(grain, 0), 1)
+	return &other
+}
+
 // Part returns some pixels as they would be denoised. The strengths scale those that were chosen,
 // as Options.Strength and Options.ChromaStrength do. Only the surroundings of the part are solved,
 // or of a volume the slices nearby, so it may differ from the whole result by about the tolerance.
@@ -118,7 +126,7 @@ func (p *PagePreview) checkPart(part image.Rectangle) error {
 
 func (p *PagePreview) partOfSlice(ctx context.Context, part image.Rectangle, job solve.Job) (*raster.Raster, error) {
 	s := p.slice
-	if slices.Equal(s.lambda, job.Recipe.Lambda) {
+	if slices.Equal(s.lambda, job.Recipe.Lambda) && s.grain == job.Recipe.Grain {
 		return s.result.Crop(part).Clone(), nil
 	}
 	volume, err := p.pages.denoiser.solver.Volume(s.volume, p.pages.rangeOf(s.z, s.z+1, 1), job)
@@ -131,6 +139,7 @@ func (p *PagePreview) partOfSlice(ctx context.Context, part image.Rectangle, job
 		return nil, err
 	}
 	s.lambda = job.Recipe.Lambda
+	s.grain = job.Recipe.Grain
 	s.result = result
 	return result.Crop(part).Clone(), nil
 }

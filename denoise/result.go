@@ -56,7 +56,8 @@ type Result struct {
 	// brightness (4-fold)".
 	Noise string
 	// Unsure says that the noise was hard to tell from texture, and may well be off by
-	// half. Options.NoiseFrom or Sigma settles it.
+	// half. Options.NoiseFrom or Sigma settles it. With NoiseFrom it says that the part holds far more
+	// than the plainest ones, which may be detail.
 	Unsure bool
 	// IsDeblocked says that a JPEG's blocks and ringing were removed.
 	IsDeblocked bool

@@ -100,6 +100,7 @@ func (o Options) replaying(r recipe.Recipe) Options {
 	o.ChromaStrength = nil
 	o.NoiseFromPlainest = false
 	o.NoiseFrom = image.Rectangle{}
+	o.NoiseFromPage = 0
 	o.Threads = 0
 	o.Progress = nil
 	return o

@@ -102,6 +102,8 @@ func (o *Options) checkNoise() error {
 	switch {
 	case o.Recipe != nil && (o.Sigma != nil || hasRegion || o.NoiseFromPlainest):
 		return fmt.Errorf("a recipe has settled the noise: give it, or sigma or a region to measure")
+	case o.NoiseFromPage < 0 || o.NoiseFromPage > 0 && !hasRegion:
+		return fmt.Errorf("the page to measure the noise on is %d: it is counted from 1, and needs a region", o.NoiseFromPage)
 	case ways > 1:
 		return fmt.Errorf("give the noise in one way only: as sigma, as a map, or as a region to measure")
 	case hasRegion && min(o.NoiseFrom.Dx(), o.NoiseFrom.Dy()) < leastRegion:

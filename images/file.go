@@ -381,9 +381,9 @@ func (f *File) arrayPage(index int) (*Page, error) {
 	p.rows = f.array.Rows
 	p.grid = f.array.Grid
 	p.slice = f.array.Slice(index)
-	slope, intercept := f.array.Scaling(index)
-	if intercept != 0 {
-		p.Zero = nearestStored(-intercept/slope, p.Raster.Type)
+	p.slope, p.intercept = f.array.Scaling(index)
+	if p.intercept != 0 {
+		p.Zero = nearestStored(-p.intercept/p.slope, p.Raster.Type)
 	}
 	return p, nil
 }

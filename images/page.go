@@ -39,7 +39,9 @@ type Page struct {
 	top float64
 	// isInverted says that the usual reader of the file gives white less these samples.
 	isInverted bool
-	rows       array.RowOrder
+	// slope is 0 unless it is an array's.
+	slope, intercept float64
+	rows             array.RowOrder
 	// grid is nil unless the file says where its voxels lie. The page is then that slice of it.
 	grid  *array.Grid
 	slice int
@@ -83,6 +85,7 @@ func (p *Page) Convert(t raster.Type) *Page {
 	converted.image = nil
 	converted.NoData = nil
 	converted.top = 0
+	converted.slope /= p.Raster.Type.Factor(t)
 	converted.Zero = p.Zero * p.Raster.Type.Factor(t)
 	stored := raster.New(1, 1, raster.Format{Type: t, Bands: 1})
 	for _, v := range p.NoData {

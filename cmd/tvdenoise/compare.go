@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"os"
-	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -13,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tvdenoise/tvdenoise/cmd/tvdenoise/internal/compare"
+	"github.com/tvdenoise/tvdenoise/cmd/tvdenoise/internal/shell"
 	"github.com/tvdenoise/tvdenoise/denoise"
 	"github.com/tvdenoise/tvdenoise/images"
 )
@@ -195,7 +195,7 @@ func (c *compareCommand) run(cmd *cobra.Command, args []string) error {
 	if err != nil || c.outDir == "" {
 		return err
 	}
-	return results.Save(cmd.Context(), c.outDir, shellQuote(append([]string{"tvdenoise"}, os.Args[1:]...)))
+	return results.Save(cmd.Context(), c.outDir, shell.Usual().Join(append([]string{"tvdenoise"}, os.Args[1:]...)...))
 }
 
 func (c *compareCommand) print(results *compare.Results) error {
@@ -210,15 +210,4 @@ func (c *compareCommand) print(results *compare.Results) error {
 		}
 	}
 	return nil
-}
-
-// shellQuote joins words so that a POSIX shell reads them back as they are.
-func shellQuote(words []string) string {
-	plain := regexp.MustCompile(`^[\w./,=+:@-]+$`)
-	for i, word := range words {
-		if !plain.MatchString(word) {
-			words[i] = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
-		}
-	}
-	return strings.Join(words, " ")
 }

@@ -25,6 +25,8 @@ const redrawInterval = 100 * time.Millisecond
 // is safe for concurrent use.
 type console struct {
 	quiet bool
+	// pageProgress is nil unless the messages are for the page of view, which then draws the bar.
+	pageProgress func(done float64)
 
 	mu             sync.Mutex
 	stdout, stderr io.Writer
@@ -50,7 +52,7 @@ func (c *console) resultsFor(job batch.Job) io.Writer {
 	return c.stdout
 }
 
-func (c *console) showsProgress() bool { return c.terminal != nil && !c.quiet }
+func (c *console) showsProgress() bool { return c.terminal != nil && !c.quiet || c.pageProgress != nil }
 
 func isTerminal(f *os.File) bool { return term.IsTerminal(int(f.Fd())) }
 
@@ -127,6 +129,10 @@ func printJSON[T fileReport | skipReport | errorReport | metricsReport | *compar
 
 // progress draws the bar, with done from 0 to 1.
 func (c *console) progress(done float64, label string) {
+	if c.pageProgress != nil {
+		c.pageProgress(done)
+		return
+	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if !c.showsProgress() || time.Since(c.drawn) < redrawInterval {

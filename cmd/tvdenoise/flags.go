@@ -117,13 +117,21 @@ func parseWhole(s string, count int, example string) ([]int, error) {
 const plainest = "auto"
 
 func noiseFromFlag(f *pflag.FlagSet, o *denoise.Options) {
-	f.Var(&flagValue{kind: "X,Y,W,H", parse: func(s string) error {
+	f.Var(&flagValue{kind: "X,Y,W,H[@PAGE]", parse: func(s string) error {
 		o.NoiseFrom = image.Rectangle{}
+		o.NoiseFromPage = 0
 		o.NoiseFromPlainest = strings.EqualFold(s, plainest)
 		if o.NoiseFromPlainest {
 			return nil
 		}
-		v, err := parseWhole(s, 4, "20,40,100,80, or auto")
+		region, page, hasPage := strings.Cut(s, "@")
+		if hasPage {
+			o.NoiseFromPage, _ = strconv.Atoi(page) // It is 0 if that is no number.
+		}
+		if hasPage && o.NoiseFromPage < 1 {
+			return errors.New("the page after the @ is counted from 1")
+		}
+		v, err := parseWhole(region, 4, "20,40,100,80, or auto")
 		if err != nil {
 			return err
 		}

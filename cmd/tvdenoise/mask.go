@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"image"
 
+	"github.com/tvdenoise/tvdenoise/cmd/tvdenoise/internal/shell"
 	"github.com/tvdenoise/tvdenoise/images"
 )
 
@@ -12,7 +13,7 @@ func (s *settings) readMask(ui *console, read images.ReadOptions) error {
 	if s.maskPath == "" {
 		return nil
 	}
-	s.repeated = append(s.repeated, "--mask", shellQuote([]string{s.maskPath}))
+	s.repeated = append(s.repeated, "--mask", shell.POSIX.Join(s.maskPath))
 	file, err := openInput(s.maskPath, &images.ReadOptions{MaxPixels: read.MaxPixels})
 	if err != nil {
 		return fmt.Errorf("--mask: %w", err)

@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/tvdenoise/tvdenoise/cmd/tvdenoise/internal/shell"
 	"github.com/tvdenoise/tvdenoise/denoise"
 	"github.com/tvdenoise/tvdenoise/images"
 	"github.com/tvdenoise/tvdenoise/images/raster"
@@ -45,7 +46,7 @@ func (s *settings) finish(f *pflag.FlagSet) error {
 	s.given = f
 	s.repeated = givenFlags(f, "color", "jpeg", "stripes", "impulses", "nodata", "epsilon", "tol", "max-sweeps", "solver", "tau", "kernel", "depth", "spacing", "slices", "max-memory")
 	if f.Changed("hdu") {
-		s.repeated = append(s.repeated, "--hdu", shellQuote([]string{f.Lookup("hdu").Value.String()}))
+		s.repeated = append(s.repeated, "--hdu", shell.POSIX.Join(f.Lookup("hdu").Value.String()))
 	}
 	s.choosing = givenFlags(f, "grain", "sigma", "strength", "lambda", "noise-from", "recipe")
 	if err := s.options.Validate(); err != nil {

@@ -124,12 +124,17 @@ func (c *denoiseCommand) howTaken(t *task) (parts []string) {
 
 // advice says what to do where the automatic choices may be wrong. Each is given once in a run.
 func (c *denoiseCommand) advice(t *task) (lines []string) {
+	if c.ui.pageProgress != nil { // The page gives its own.
+		return nil
+	}
 	res := t.tally.result
 	o := &c.options
 	isEstimated := c.isAutomatic() && o.Sigma == nil && o.NoiseFrom.Empty() && !o.NoiseFromPlainest
 	switch {
 	case isEstimated && res.IsClean && mendings(res) == nil:
 		lines = append(lines, "If it does have noise, add --noise-from auto, or look with tvdenoise view.")
+	case !o.NoiseFrom.Empty() && res.Unsure:
+		lines = append(lines, "The part in --noise-from holds far more than the plainest ones: if that is detail, choose another.")
 	case isEstimated && res.Unsure:
 		lines = append(lines, "The noise is hard to tell from texture: look with tvdenoise view, and give --noise-from a plain part.")
 	}

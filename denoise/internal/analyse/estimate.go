@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"image"
 	"slices"
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/noise"
@@ -58,9 +59,13 @@ func estimatePage(ctx context.Context, page *source.Page, family int, s *setting
 		e, err = told(survey, s.NoiseMap.Typical, "as in the given map")
 	case s.Sigma != nil:
 		e, err = told(survey, *s.Sigma, "even")
-	case !s.NoiseFrom.Empty():
+	case s.Marked != nil && s.Marked.Basis == page.Basis && family < len(s.Marked.Levels):
+		e = evenEstimate(s.Marked.Levels[family], "even")
+		e.IsUnsure = s.Marked.HasDetail[family]
+	case s.Marked == nil && !s.NoiseFrom.Empty():
 		e = evenEstimate(survey.Within(s.NoiseFrom), "even")
-	case s.NoiseFromPlainest:
+		e.IsUnsure = hasDetail(survey, e.Typical)
+	case s.NoiseFromPlainest, s.Marked != nil: // Or the marked page had other planes.
 		e = evenEstimate(survey.Plainest(), "even")
 	default:
 		e = estimate{
@@ -72,6 +77,28 @@ func estimatePage(ctx context.Context, page *source.Page, family int, s *setting
 	}
 	e.Words = e.Typical.Words(page.Basis.FamilySize(), e.Words)
 	return e, err
+}
+
+// hasDetail reports whether a part holds far more than the plainest ones.
+func hasDetail(survey *noise.Survey, part noise.Levels) bool {
+	const mostFold = 1.5
+	plainest := survey.Plainest()
+	return part.Amount(0) > mostFold*plainest.Amount(0)
+}
+
+// Mark measures the noise in a part of a page, for other pages.
+func Mark(ctx context.Context, page *source.Page, part image.Rectangle) (*settings.Marked, error) {
+	marked := &settings.Marked{Basis: page.Basis}
+	for family := range page.Families() {
+		survey, err := page.Survey(ctx, family)
+		if err != nil {
+			return nil, err
+		}
+		levels := survey.Within(part)
+		marked.Levels = append(marked.Levels, levels)
+		marked.HasDetail = append(marked.HasDetail, hasDetail(survey, levels))
+	}
+	return marked, nil
 }
 
 func evenEstimate(levels noise.Levels, words string) estimate {

@@ -10,18 +10,21 @@ import (
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/engine"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/model"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/noise"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/recipe"
 )
 
 // Settings are the public options of the same names.
 type Settings struct {
-	Kind              *model.Kind
-	Recipe            *recipe.Recipe
-	Lambda            []float64
-	Sigma, Strength   *float64
-	ChromaStrength    *float64
-	NoiseFrom         image.Rectangle
+	Kind            *model.Kind
+	Recipe          *recipe.Recipe
+	Lambda          []float64
+	Sigma, Strength *float64
+	ChromaStrength  *float64
+	NoiseFrom       image.Rectangle
+	// Marked, if not nil, is what NoiseFrom held on the page where it was marked.
+	Marked            *Marked
 	NoiseFromPlainest bool
 	NoiseMap          *Sigmas
 	// KeepsChannels is for no luma and chroma, and JudgesChannels for them only if the
@@ -102,4 +105,12 @@ func (s Settings) Estimating() *Settings {
 	s.Sigma = nil
 	s.NoiseMap = nil
 	return &s
+}
+
+// Marked is the noise in a plain part.
+type Marked struct {
+	Basis planar.Basis
+	// Levels and HasDetail have one for each family of planes.
+	Levels    []noise.Levels
+	HasDetail []bool
 }

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/network"
-"github.com/tvdenoise/tvdenoise/denoise/internal/parallel"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/parallel"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
 	"github.com/tvdenoise/tvdenoise/images/raster"
 )

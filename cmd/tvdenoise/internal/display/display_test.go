@@ -39,9 +39,21 @@ func TestOnlyDeepOrFaintDataIsStretched(t *testing.T) {
 	} {
 		r := raster.New(3, 1, raster.Format{Type: c.sampleType, Bands: 1})
 		r.Write([]float64{10, c.high, 0}, 0, 0, 0)
-		got := RangeOf(r, []float64{0})
+		got := ToneOf(r, []float64{0}).Range
 		if got != c.want {
 			t.Errorf("%v up to %g is shown in %v", c.sampleType, c.high, got)
 		}
+	}
+}
+
+func TestWhatIsFaintShowsBesideWhatIsBright(t *testing.T) {
+	r := raster.New(100, 1, raster.Format{Type: raster.Uint16, Bands: 1})
+	for x := range r.Width {
+		r.Set(0, x, 0, float64(300+x%20+60000*(x/95)))
+	}
+	shown := Samples(r, ToneOf(r, nil))
+	darkest, middle, bead := shown.NRGBAAt(0, 0).R, shown.NRGBAAt(10, 0).R, shown.NRGBAAt(99, 0).R
+	if darkest != 0 || middle < 40 || middle > 70 || bead < 250 {
+		t.Errorf("they are shown as %d, %d and %d", darkest, middle, bead)
 	}
 }

@@ -25,6 +25,19 @@ func (f Frame) Size() image.Point {
 	return f.Stored
 }
 
+// Aspect returns the height of a shown pixel over its width, given the size of a voxel or zeros.
+func (f Frame) Aspect(spacing [3]float64) float64 {
+	const most = 100
+	width, height := spacing[0], spacing[1]
+	if f.isTransposed() {
+		width, height = height, width
+	}
+	if !(width > 0 && height > 0) {
+		return 1
+	}
+	return min(max(height/width, 1.0/most), most)
+}
+
 func (f Frame) transposed(r image.Rectangle) image.Rectangle {
 	if f.isTransposed() {
 		return image.Rect(r.Min.Y, r.Min.X, r.Max.Y, r.Max.X)

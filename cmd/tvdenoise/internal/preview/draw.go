@@ -50,7 +50,7 @@ func (p *Preview) Sheet(name string) (image.Image, error) {
 	for _, out := range p.Outputs {
 		highest = max(highest, out.Sigma)
 	}
-	reach := display.Reach(highest*p.Input.Type.White(), p.Shown)
+	reach := display.Reach(highest*p.Input.Type.White(), p.Shown.Range)
 	for i, out := range p.Outputs {
 		place(1+i, 0, out.Flags, display.Samples(out.Samples, p.Shown))
 		place(1+i, 1, fmt.Sprintf("removed, from −%.3g to %.3[1]g", reach), display.Removed(p.Input, out.Samples, reach))

@@ -31,7 +31,7 @@ type Chooser func(ctx context.Context, o denoise.Options) (*denoise.PagePreview,
 // Preview holds what a sheet shows.
 type Preview struct {
 	Frame display.Frame
-	Shown display.Range
+	Shown display.Tone
 	// Crop is the stored pixels that Input and each of Outputs hold.
 	Crop    image.Rectangle
 	Input   *raster.Raster
@@ -70,8 +70,8 @@ func New(ctx context.Context, page *images.Page, at *image.Point, o denoise.Opti
 	}
 	crop := cropAround(*at, whole)
 	p := &Preview{
-		Frame:  display.Frame{Orientation: page.Orientation(), Stored: src.Size()},
-		Shown:  display.RangeOf(src, slices.Concat(page.NoData, o.NoData)),
+		Frame:  display.Frame{Orientation: page.ViewersOrientation(), Stored: src.Size()},
+		Shown:  display.ToneOf(src, slices.Concat(page.NoData, o.NoData)),
 		Crop:   crop,
 		Input:  src.Crop(crop),
 		Noise:  chosen.Result().Noise,

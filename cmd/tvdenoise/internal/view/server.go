@@ -11,9 +11,10 @@ import (
 	"io/fs"
 	"net"
 	"net/http"
-	"os/exec"
-	"runtime"
+	"net/url"
+	"slices"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/tvdenoise/tvdenoise/denoise"
@@ -23,18 +24,20 @@ import (
 //go:embed page
 var embedded embed.FS
 
-// Subject is the file that is shown. The page can name no other.
+// Subject is the file that is shown, as it was when it was opened. The page can name no other.
 type Subject interface {
 	Name() string
-	// Len counts its pages.
-	Len() int
+	File() *images.File
 	Page(index int) (*images.Page, error)
 	NoData(page *images.Page) []float64
-	// Pages takes them at the automatic strength, with the noise measured as the settings say.
-	Pages(s Settings) (*denoise.Pages, error)
-	// Command returns that which gives the result. Save runs it, and returns what it has printed.
-	Command(s Settings) string
-	Save(ctx context.Context, s Settings) (messages string, err error)
+	// Pages takes them at the automatic strength.
+	Pages(c Choosing) (*denoise.Pages, error)
+	// Arguments are those of the command that gives the result. Save runs it, and returns what it has printed.
+	Arguments(s Settings) []string
+	Save(ctx context.Context, s Settings, progress func(done float64)) (messages string, err error)
+	// HasChanged reports whether the file on disk is no longer this one.
+	HasChanged() bool
+	Close()
 }
 
 // Server is listening.
@@ -42,40 +45,28 @@ type Server struct {
 	listener net.Listener
 	token    string
 	session  *session
+	// openerFolder is nil unless a browser has been opened.
+	openerFolder atomic.Pointer[string]
 }
 
-// Listen also chooses the settings for the first page, so that what is wrong with them shows at once.
-func Listen(ctx context.Context, subject Subject, start Settings) (*Server, error) {
-	session, err := newSession(ctx, subject, start)
+// Listen also chooses the settings for the opening page, so that what is wrong with them shows at once.
+// open is called again whenever the file has changed.
+func Listen(ctx context.Context, open func() (Subject, error), start Settings) (*Server, error) {
+	session, err := newSession(ctx, open, start)
 	if err != nil {
 		return nil, err
 	}
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	if err != nil {
+		session.document.Load().Close()
 		return nil, err
 	}
 	return &Server{listener: listener, token: rand.Text(), session: session}, nil
 }
 
-func (s *Server) host() string { return s.listener.Addr().String() }
-
 // Address is that of the page.
-func (s *Server) Address() string { return "http://" + s.host() + "/" + s.token + "/" }
-
-// OpenBrowser does not wait for it.
-func (s *Server) OpenBrowser() error {
-	cmd := exec.Command("xdg-open", s.Address())
-	switch runtime.GOOS {
-	case "darwin":
-		cmd = exec.Command("open", s.Address())
-	case "windows":
-		cmd = exec.Command("rundll32", "url.dll,FileProtocolHandler", s.Address())
-	}
-	if err := cmd.Start(); err != nil {
-		return err
-	}
-	go cmd.Wait()
-	return nil
+func (s *Server) Address() string {
+	return "http://" + s.listener.Addr().String() + "/" + s.token + "/"
 }
 
 // Serve returns nil when the context ends, which also cancels the work that is under way.
@@ -88,8 +79,10 @@ func (s *Server) Serve(ctx context.Context) error {
 	}
 	stop := context.AfterFunc(ctx, func() { server.Close() })
 	defer stop()
+	defer s.removeOpenerFile()
+	s.session.saver.ctx = ctx
 	err := server.Serve(s.listener)
-	s.session.waitForSave()
+	s.session.saver.running.Wait() // A save that was cancelled clears away its unfinished file.
 	if errors.Is(err, http.ErrServerClosed) {
 		return nil
 	}
@@ -100,10 +93,13 @@ func (s *Server) handler() http.Handler {
 	page, _ := fs.Sub(embedded, "page") // The name is valid.
 	routes := http.NewServeMux()
 	routes.Handle("GET /", http.FileServerFS(page))
-	routes.HandleFunc("GET /start", s.session.serveStart)
-	routes.HandleFunc("GET /state", s.session.serveState)
-	routes.HandleFunc("GET /pixels", s.session.servePixels)
-	routes.HandleFunc("POST /save", s.session.serveSave)
+	session := s.session
+	routes.Handle("GET /start", session.handle(session.serveStart))
+	routes.Handle("GET /state", session.handle(session.serveState))
+	routes.Handle("GET /pixels", session.handle(session.servePixels))
+	routes.Handle("GET /values", session.handle(session.serveValues))
+	routes.Handle("GET /status", session.handle(session.serveStatus))
+	routes.Handle("POST /save", session.handle(session.serveSave))
 	inner := http.StripPrefix("/"+s.token, routes)
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		h := w.Header()
@@ -119,10 +115,12 @@ func (s *Server) handler() http.Handler {
 	})
 }
 
-// admits keeps out other users of this computer by the token, and other sites by Host and Origin.
+// admits keeps out other users of this computer by the token, and other sites by Host and Origin. Any
+// port will do, as one may have been forwarded.
 func (s *Server) admits(r *http.Request) bool {
 	token, _, hasSlash := strings.Cut(strings.TrimPrefix(r.URL.Path, "/"), "/")
 	hasToken := hasSlash && subtle.ConstantTimeCompare([]byte(token), []byte(s.token)) == 1
 	origin := r.Header.Get("Origin")
-	return hasToken && r.Host == s.host() && (origin == "" || origin == "http://"+s.host())
+	isLocal := slices.Contains([]string{"127.0.0.1", "localhost", "::1"}, (&url.URL{Host: r.Host}).Hostname())
+	return hasToken && isLocal && (origin == "" || origin == "http://"+r.Host)
 }

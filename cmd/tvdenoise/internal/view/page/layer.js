@@ -51,8 +51,12 @@ function inPieces(area, shrink) {
     stretches(area.x, area.width, shrink).map(([x, width]) => ({ x, y, width, height })));
 }
 
+export class NoAnswer extends Error {}
+
 export async function ask(address, options) {
-  const response = await fetch(address, options);
+  const response = await fetch(address, options).catch(error => {
+    throw error.name === 'AbortError' ? error : new NoAnswer('the program has ended');
+  });
   if (!response.ok) {
     throw new Error(await response.text());
   }
@@ -61,14 +65,17 @@ export async function ask(address, options) {
 
 async function fetchPiece(query, area, signal) {
   const response = await ask(`pixels?${new URLSearchParams({ ...query, part: rectangleText(area) })}`, { signal });
-  const bytes = new Uint8ClampedArray(await response.arrayBuffer());
-  return createImageBitmap(new ImageData(bytes, Math.ceil(area.width / query.shrink)));
+  return createImageBitmap(await response.blob());
 }
 
 export class Layer {
   // Pieces of earlier settings are drawn beneath, until the new ones have covered them.
   #pieces = [];
   #work = new AbortController();
+
+  get isEmpty() {
+    return this.#pieces.length === 0;
+  }
 
   cancel() {
     this.#work.abort();
@@ -114,6 +121,7 @@ export class Layer {
   draw(context, toScreen) {
     for (const { area, bitmap } of this.#pieces) {
       const { x, y, width, height } = toScreen(area);
+      context.clearRect(x, y, width, height); // An earlier piece must not show through its alpha.
       context.drawImage(bitmap, x, y, width, height);
     }
   }

@@ -1,58 +1,102 @@
-// This ties the controls to the stage and to the server. Whatever comes from a file is set as text.
-import { ask, rectangleText } from './layer.js';
+// This ties the controls to the stage and to the server.
+import { ask, NoAnswer, rectangleText } from './layer.js';
+import * as panel from './panel.js';
+import { element, notify } from './panel.js';
 import { Stage } from './stage.js';
 
-const element = id => document.getElementById(id);
-const layerButtons = [...document.querySelectorAll('[data-layer]')];
-const stage = new Stage(element('picture'));
+const STATUS_PAUSE = 400;
+const stage = new Stage(element('picture'), element('checks'));
 
 // settings are as the server takes them. from is empty, auto, or a rectangle.
-const settings = { page: 0, luma: 1, colour: 1, from: '', replace: false };
-let layer = 'after';
-// state is the server's word on them, once it is there.
+let settings;
+// view is what changes only the screen. tones has those that the user has set, by channel.
+let view = { layer: 'after', tones: {} };
+let axisSliders = [];
+// state is the server's word on the settings, once it is there.
 let state = null;
+let save = { stage: '', progress: 0 };
 let asking = new AbortController();
 let fills = 0;
+let isBusy = false;
+// isPending says that a slider has moved on while the picture was being drawn.
+let isPending = false;
 // The wipe is free to move once the result under it has come too.
 let isWipeFree = false;
+// halt is why nothing can be shown, if that is so.
+let halt = '';
 
-function say(text, isAlert) {
-  element('message').textContent = text;
-  element('message').classList.toggle('alert', isAlert);
+const query = values => new URLSearchParams({ ...settings, ...values });
+const tone = () => view.tones[state.channel] ?? state.tone;
+
+function setBusy(isSo, condition = isSo ? 'updating' : '') {
+  isBusy = isSo;
+  element('busy').textContent = isSo ? 'Working…' : '';
+  element('stage').setAttribute('aria-busy', isSo);
+  panel.showLabels(view, condition);
+}
+
+function giveUp() {
+  asking.abort();
+  asking = new AbortController();
+  stage.left.cancel();
+  stage.right.cancel();
+  isPending = false;
+  fills++;
+}
+
+// What is on the stage would pass for the result of the settings, so it goes.
+function fail(text) {
+  giveUp();
+  stage.clear();
+  notify(text);
+  setBusy(false, 'not available');
+}
+
+function setHalt(text) {
+  if (text === halt) {
+    return;
+  }
+  halt = text;
+  element('panel').inert = halt !== '';
+  if (halt) {
+    fail(halt);
+  } else {
+    change({});
+  }
 }
 
 function report(error) {
-  if (error.name === 'AbortError') {
-    return;
+  if (error instanceof NoAnswer) {
+    setHalt('tvdenoise view has ended. Start it again to go on.');
+  } else if (error.name !== 'AbortError') {
+    fail(`This cannot be shown: ${error.message}`);
   }
-  say(error instanceof TypeError ? 'tvdenoise view has ended. Start it again to go on.' : error.message, true);
-  setBusy(false);
-}
-
-function setBusy(isBusy) {
-  element('busy').textContent = isBusy ? 'Working…' : '';
-  element('stage').setAttribute('aria-busy', isBusy);
 }
 
 // Fetches what can be seen of both layers, and then the result that the wipe still covers.
 async function fill() {
   element('zoom-actual').textContent = `${Math.round(100 * stage.zoom)}%`;
-  if (!state || !stage.visible) {
+  if (!state || !stage.visible || halt) {
     return;
   }
   const own = ++fills;
   setBusy(true);
   isWipeFree = false;
-  const { page, luma, colour, from } = settings;
-  const untouched = { page, from, luma: 1, colour: 1, shrink: stage.shrink };
-  const chosen = layer === 'noise' ? untouched : { ...untouched, luma, colour };
+  const shown = { ...settings, ...tone(), replace: false, shell: 'sh', shrink: stage.shrink };
+  const any = Math.sign(settings.luma + settings.colour); // With no strength at all, the server chooses anew.
+  const untouched = { ...shown, luma: any, colour: any, grain: 0 };
+  const chosen = view.layer === 'noise' ? untouched : shown;
   const draw = () => stage.draw();
-  const fillRight = area => stage.right.fill({ ...chosen, layer }, area, stage.focus, draw);
+  const fillRight = area => stage.right.fill({ ...chosen, layer: view.layer }, area, stage.focus, draw);
   await Promise.all([
     stage.left.fill({ ...untouched, layer: 'before' }, stage.visible, stage.focus, draw),
     fillRight(stage.uncovered ?? stage.visible),
   ]);
   if (own !== fills) {
+    return;
+  }
+  if (isPending) {
+    await update();
     return;
   }
   setBusy(false);
@@ -62,117 +106,166 @@ async function fill() {
 
 // Follows a change of the settings. What was asked for under the old ones is given up.
 async function update() {
-  asking.abort();
-  asking = new AbortController();
-  stage.left.cancel();
-  stage.right.cancel();
+  giveUp();
   state = null;
-  fills++;
   setBusy(true);
-  showSettings();
-  const response = await ask(`state?${new URLSearchParams(settings)}`, { signal: asking.signal });
+  const response = await ask(`state?${query()}`, { signal: asking.signal });
   state = await response.json();
-  stage.setSize(state.width, state.height);
-  showState();
+  stage.setSize(state.width, state.height, state.aspect);
+  panel.showState(settings, state, axisSliders.length > 0);
+  panel.showSave(save, state.command);
+  showView();
+  element('tone').open ||= state.tone.curve > 0;
+  if (state.unsure && stage.mark) {
+    notify('The marked part holds far more than the plainest ones. If that is detail, it will be smoothed away everywhere: mark another.');
+  }
   await fill();
 }
 
-function change(values) {
-  Object.assign(settings, values);
-  say('', false);
-  update().catch(report);
+function remember() {
+  sessionStorage.setItem(location.pathname, JSON.stringify({ settings, view }));
 }
 
 function showSettings() {
-  const isMarked = settings.from.includes(',');
-  const pressed = {
-    'from-estimate': settings.from === '' && !stage.isMarking,
-    'from-plainest': settings.from === 'auto' && !stage.isMarking,
-    'from-region': isMarked || stage.isMarking,
-  };
-  for (const [id, isPressed] of Object.entries(pressed)) {
-    element(id).setAttribute('aria-pressed', isPressed);
-  }
-  for (const button of layerButtons) {
-    button.setAttribute('aria-pressed', button.dataset.layer === layer);
-  }
-  element('right-label').textContent = layerButtons.find(button => button.dataset.layer === layer).textContent;
-  element('luma-value').textContent = settings.luma.toFixed(2);
-  element('colour-value').textContent = settings.colour.toFixed(2);
-  element('page-value').textContent = settings.page + 1;
-  element('hint').textContent = stage.isMarking
-    ? 'Drag over a part that holds nothing but noise, such as sky or a wall. Or bring it to the middle and press M.'
-    : '';
+  remember();
+  panel.showSettings(settings, view, axisSliders, stage.isMarking);
   const [x, y, width, height] = settings.from.split(',').map(Number);
-  stage.mark = isMarked ? { x, y, width, height } : null;
+  const isOnThisPage = settings.from.includes(',') && [0, settings.page + 1].includes(settings.marked);
+  stage.mark = isOnThisPage ? { x, y, width, height } : null;
 }
 
-function findings() {
-  if (!state.level) {
-    return settings.from
-      ? 'The picture is exactly flat there, so nothing is changed.'
-      : 'No noise was found, so nothing is changed. If you see noise, have it measured in the plainest parts, or mark one.';
+function showView() {
+  showSettings();
+  if (state) {
+    panel.showTone(tone());
+    panel.showKey(view.layer, state);
   }
-  const doubt = state.unsure ? ' It is hard to tell from texture: look at what is removed.' : '';
-  return `${state.level} (${state.noise}).${doubt}`;
 }
 
-function showState() {
-  element('found').textContent = findings();
-  element('found').classList.toggle('alert', !state.level || state.unsure);
-  element('command').textContent = state.command;
-  element('colour-row').hidden = !state.hasColour;
-  element('luma-name').textContent = state.hasColour ? 'Luma' : 'Strength';
+// While a slider is dragged, the picture that is under way is finished first, so that some show.
+function change(values, isDragged = false) {
+  Object.assign(settings, values);
+  notify('');
+  showSettings();
+  if (isDragged && isBusy) {
+    isPending = true;
+    return;
+  }
+  update().catch(report);
+}
+
+function changeView(values) {
+  Object.assign(view, values);
+  showView();
+  fill().catch(report);
+}
+
+function changeTone(values) {
+  const next = state && { ...tone(), ...values };
+  if (next && Number.isFinite(next.black) && Number.isFinite(next.white) && next.black !== next.white) {
+    view.tones[state.channel] = next;
+  }
+  changeView({});
+}
+
+function setMarking(isMarking) {
+  stage.setMarking(isMarking);
+  notify(isMarking ? 'Drag over a part that holds nothing but noise, such as sky or a wall. Or bring it to the middle and press M. Esc ends this.' : '');
+  showSettings();
 }
 
 function measureFrom(from) {
-  stage.isMarking = false;
-  change({ from });
+  stage.setMarking(false);
+  change({ from, marked: settings.page + 1 });
 }
 
-async function save() {
-  element('save').disabled = true;
-  say('Saving…', false);
-  try {
-    const response = await ask(`save?${new URLSearchParams(settings)}`, { method: 'POST' });
-    const { saved, messages } = await response.json();
-    say(`${saved ? 'Saved.' : 'Not saved.'}\n${messages}`, !saved);
-  } finally {
-    element('save').disabled = false;
-    element('save').focus();
+function takeStatus(status) {
+  if (status.version !== settings.version) {
+    location.reload();
+    return;
   }
+  setHalt(status.problem && `The file has changed on disk, and cannot be read now: ${status.problem}`);
+  const hasEnded = save.stage === 'saving' && status.save.stage !== 'saving';
+  save = status.save;
+  panel.showSave(save, element('command').textContent);
+  if (hasEnded) {
+    element('message').scrollIntoView({ block: 'nearest' });
+  }
+}
+
+async function watchStatus() {
+  takeStatus(await (await ask('status')).json());
+  setTimeout(() => watchStatus().catch(report), STATUS_PAUSE);
+}
+
+async function startSave() {
+  if (save.stage === 'saving') {
+    return;
+  }
+  save = { stage: 'saving', progress: 0, command: element('command').textContent };
+  panel.showSave(save, save.command);
+  takeStatus(await (await ask(`save?${query()}`, { method: 'POST' })).json());
 }
 
 function listenToControls() {
   const on = (id, type, listener) => element(id).addEventListener(type, listener);
-  on('luma', 'input', ({ target }) => {
-    const luma = target.valueAsNumber;
-    change(element('colour-row').hidden ? { luma, colour: luma } : { luma });
-  });
-  on('colour', 'input', ({ target }) => change({ colour: target.valueAsNumber }));
-  on('page', 'input', ({ target }) => change({ page: target.valueAsNumber - 1 }));
+  const onSlide = (slider, valuesOf) => {
+    slider.addEventListener('input', () => change(valuesOf(slider.valueAsNumber), true));
+    slider.addEventListener('change', () => isPending && change({}));
+  };
+  onSlide(element('luma'), luma => (element('colour-row').hidden ? { luma, colour: luma } : { luma }));
+  onSlide(element('colour'), colour => ({ colour }));
+  onSlide(element('grain'), grain => ({ grain }));
+  for (const slider of axisSliders) {
+    onSlide(slider, () => ({ page: axisSliders.reduce((page, axis) => page * axis.max + axis.valueAsNumber - 1, 0) }));
+  }
+  for (const id of panel.MENUS) {
+    on(id, 'change', ({ target }) => change({ [id]: target.value }));
+  }
   on('replace', 'change', ({ target }) => change({ replace: target.checked }));
   on('wipe', 'input', ({ target }) => stage.setWipe(target.valueAsNumber / 100));
+  on('black', 'change', ({ target }) => changeTone({ black: target.valueAsNumber }));
+  on('white', 'change', ({ target }) => changeTone({ white: target.valueAsNumber }));
+  on('curve', 'input', ({ target }) => changeTone({ curve: target.valueAsNumber }));
+  on('auto-tone', 'click', () => changeTone(state?.tone));
   on('from-estimate', 'click', () => measureFrom(''));
   on('from-plainest', 'click', () => measureFrom('auto'));
   on('from-region', 'click', () => {
-    stage.isMarking = !stage.isMarking;
-    showSettings();
+    setMarking(!stage.isMarking);
     element('picture').focus();
   });
+  document.addEventListener('keydown', ({ key }) => key === 'Escape' && !halt && setMarking(false));
   on('zoom-in', 'click', () => stage.zoomBy(1));
   on('zoom-out', 'click', () => stage.zoomBy(-1));
   on('zoom-actual', 'click', () => stage.zoomTo(1));
   on('zoom-fit', 'click', () => stage.fit());
-  on('save', 'click', () => save().catch(report));
-  on('copy', 'click', () => navigator.clipboard.writeText(element('command').textContent).then(() => say('Copied.', false), report));
-  for (const button of layerButtons) {
-    button.addEventListener('click', () => {
-      layer = button.dataset.layer;
-      showSettings();
-      fill().catch(report);
-    });
+  on('save', 'click', () => startSave().catch(error => notify(`Not saved: ${error.message}`)));
+  on('copy', 'click', () => navigator.clipboard.writeText(element('command').textContent)
+    .then(() => notify('The command is copied.'), () => notify('It could not be copied: select the command, and copy it yourself.')));
+  for (const button of panel.layerButtons) {
+    button.addEventListener('click', () => changeView({ layer: button.dataset.layer }));
   }
+}
+
+// The pointer moves faster than the answers come, so only the last place is asked about.
+function listenToPointer() {
+  let pixel = null;
+  let isAsking = false;
+  const showValues = async () => {
+    isAsking = true;
+    for (let asked; asked !== pixel && !halt;) {
+      asked = pixel;
+      const values = asked && await (await ask(`values?${query({ part: rectangleText(asked) })}`)).json();
+      element('values').textContent = values?.place ? `At ${values.place}: ${values.before}${values.after && ` → ${values.after}`}` : '';
+    }
+    isAsking = false;
+  };
+  stage.addEventListener('point', ({ detail }) => {
+    pixel = detail;
+    if (!isAsking) {
+      showValues().catch(() => { isAsking = false; }); // The status says why.
+    }
+  });
 }
 
 function listenToStage() {
@@ -180,6 +273,9 @@ function listenToStage() {
   const pause = 40;
   let timer;
   const fillSoon = () => {
+    if (!state || halt) {
+      return;
+    }
     clearTimeout(timer);
     fills++;
     setBusy(true);
@@ -196,25 +292,30 @@ function listenToStage() {
     if (detail) {
       measureFrom(rectangleText(detail));
     } else {
-      element('hint').textContent = 'That part is too small to measure: drag over a larger one.';
+      notify('That part is too small to measure: drag over a larger one.');
     }
   });
 }
 
 async function start() {
-  const { name, pages, luma, colour, from, replace } = await (await ask('start')).json();
-  document.title = `${name} – tvdenoise`;
-  element('name').textContent = name;
-  element('page').max = pages;
-  element('page-row').hidden = pages === 1;
-  element('replace').checked = replace;
-  for (const [id, value] of Object.entries({ luma, colour })) {
-    element(id).max = Math.max(element(id).max, value);
-    element(id).value = value;
+  const file = await (await ask('start')).json();
+  const kept = JSON.parse(sessionStorage.getItem(location.pathname));
+  const hasChanged = kept !== null && kept.settings.version !== file.settings.version;
+  settings = kept?.settings ?? file.settings;
+  view = kept?.view ?? view;
+  if (hasChanged) { // Its pages, its plain parts and its range may be others.
+    Object.assign(settings, { version: file.settings.version, page: file.settings.page, from: '' });
+    view.tones = {};
   }
+  axisSliders = panel.build(file);
   listenToControls();
   listenToStage();
-  change({ luma, colour, from, replace });
+  listenToPointer();
+  change({});
+  if (hasChanged) {
+    notify('The file has changed on disk, and this is the new one.');
+  }
+  await watchStatus();
 }
 
 start().catch(report);

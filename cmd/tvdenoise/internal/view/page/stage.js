@@ -16,18 +16,24 @@ export class Stage extends EventTarget {
   left = new Layer();
   right = new Layer();
   size = { width: 0, height: 0 };
+  // zoom is the width of a pixel on the screen, and aspect its height over that.
   zoom = 1;
+  aspect = 1;
   centre = { x: 0, y: 0 };
   // The wipe is a share of the canvas's width.
   wipe = 0.5;
   mark = null;
   isMarking = false;
   #canvas;
+  #checks;
   #drag = null;
 
-  constructor(canvas) {
+  // checks is an element that is laid behind the picture, and shows through its alpha.
+  constructor(canvas, checks) {
     super();
     this.#canvas = canvas;
+    this.#checks = checks;
+    canvas.addEventListener('pointerleave', () => this.dispatchEvent(new CustomEvent('point', { detail: null })));
     canvas.addEventListener('pointerdown', event => this.#press(event));
     canvas.addEventListener('pointermove', event => this.#move(event));
     canvas.addEventListener('pointerup', () => this.#release());
@@ -42,30 +48,42 @@ export class Stage extends EventTarget {
   }
 
   get #fitting() {
-    return Math.min(this.#screen.width / this.size.width, this.#screen.height / this.size.height);
+    return Math.min(this.#screen.width / this.size.width, this.#screen.height / this.size.height / this.aspect);
   }
 
   // A picture opens at 100%, where noise can be judged, or a small one at a whole multiple.
-  setSize(width, height) {
+  setSize(width, height, aspect) {
     if (width === this.size.width && height === this.size.height) {
       return;
     }
     this.size = { width, height };
+    this.aspect = aspect;
     this.centre = { x: width / 2, y: height / 2 };
     this.zoom = clamp(Math.floor(this.#fitting), 1, MOST_ZOOM);
+    this.clear();
+  }
+
+  clear() {
     this.left.clear();
     this.right.clear();
+    this.draw();
+  }
+
+  setMarking(isMarking) {
+    this.isMarking = isMarking;
+    this.#drag = null;
+    this.draw();
   }
 
   // The factor by which the server may shrink what it sends.
   get shrink() {
-    return 2 ** clamp(Math.floor(Math.log2(1 / this.zoom / devicePixelRatio)), 0, 10);
+    return 2 ** clamp(Math.floor(Math.log2(1 / this.zoom / Math.max(this.aspect, 1) / devicePixelRatio)), 0, 10);
   }
 
   toPicture(x, y) {
     return {
       x: this.centre.x + (x - this.#screen.width / 2) / this.zoom,
-      y: this.centre.y + (y - this.#screen.height / 2) / this.zoom,
+      y: this.centre.y + (y - this.#screen.height / 2) / this.zoom / this.aspect,
     };
   }
 
@@ -100,16 +118,20 @@ export class Stage extends EventTarget {
   }
 
   #pan(right, down) {
-    this.centre = { x: this.centre.x + right / this.zoom, y: this.centre.y + down / this.zoom };
+    this.centre = { x: this.centre.x + right / this.zoom, y: this.centre.y + down / this.zoom / this.aspect };
     this.#moved();
+  }
+
+  // Brings a point of the picture to where another is.
+  #bring(point, other) {
+    this.#pan((point.x - other.x) * this.zoom, (point.y - other.y) * this.zoom * this.aspect);
   }
 
   // The point of the picture that is at (x, y) on the screen stays there.
   zoomTo(zoom, x = this.#screen.width / 2, y = this.#screen.height / 2) {
     const before = this.toPicture(x, y);
     this.zoom = clamp(zoom, Math.min(this.#fitting, 1), MOST_ZOOM);
-    const after = this.toPicture(x, y);
-    this.#pan((before.x - after.x) * this.zoom, (before.y - after.y) * this.zoom);
+    this.#bring(before, this.toPicture(x, y));
   }
 
   zoomBy(steps) {
@@ -143,18 +165,20 @@ export class Stage extends EventTarget {
   #move(event) {
     const tool = this.#drag?.tool ?? this.#toolAt(event);
     this.#canvas.style.cursor = { mark: 'crosshair', wipe: 'ew-resize', pan: 'grab' }[tool];
+    const here = this.toPicture(event.offsetX, event.offsetY);
     if (!this.#drag) {
+      const pixel = { x: Math.floor(here.x), y: Math.floor(here.y), width: 1, height: 1 };
+      this.dispatchEvent(new CustomEvent('point', { detail: overlap(pixel, { x: 0, y: 0, ...this.size }) }));
       return;
     }
     const { start } = this.#drag;
-    const here = this.toPicture(event.offsetX, event.offsetY);
     if (tool === 'mark') {
       this.#drag.mark = this.#between(start, here, 1);
       this.draw();
     } else if (tool === 'wipe') {
       this.setWipe(event.offsetX / this.#screen.width);
     } else {
-      this.#pan((start.x - here.x) * this.zoom, (start.y - here.y) * this.zoom);
+      this.#bring(start, here);
     }
   }
 
@@ -210,7 +234,7 @@ export class Stage extends EventTarget {
   #toCanvas({ x, y, width, height }) {
     const scale = this.zoom * devicePixelRatio;
     const across = at => Math.round((at - this.centre.x) * scale + this.#canvas.width / 2);
-    const down = at => Math.round((at - this.centre.y) * scale + this.#canvas.height / 2);
+    const down = at => Math.round((at - this.centre.y) * scale * this.aspect + this.#canvas.height / 2);
     return { x: across(x), y: down(y), width: across(x + width) - across(x), height: down(y + height) - down(y) };
   }
 
@@ -229,6 +253,7 @@ export class Stage extends EventTarget {
       layer.draw(context, area => this.#toCanvas(area));
       context.restore();
     }
+    this.#placeChecks();
     this.#drawWipe(context, wipe);
     const mark = this.#drag?.mark ?? this.mark;
     if (mark) {
@@ -237,6 +262,14 @@ export class Stage extends EventTarget {
       context.lineWidth = 2 * devicePixelRatio;
       context.strokeRect(x, y, width, height);
     }
+  }
+
+  #placeChecks() {
+    const { x, y, width, height } = this.#toCanvas(this.visible ?? { x: 0, y: 0, width: 0, height: 0 });
+    for (const [name, length] of Object.entries({ left: x, top: y, width, height })) {
+      this.#checks.style[name] = `${length / devicePixelRatio}px`;
+    }
+    this.#checks.hidden = this.left.isEmpty;
   }
 
   #drawWipe(context, x) {
