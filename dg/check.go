@@ -3,6 +3,7 @@ package dg
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -27,9 +28,13 @@ func mismatch(part string, i int, what string, got, want float64) *Mismatch {
 	return &Mismatch{Part: part, Coordinate: i, detail: detail}
 }
 
+// ErrUnmeasured is wrapped by the error of [Check] if nothing is wrong, but the values of Func could
+// not show that.
+var ErrUnmeasured = errors.New("dg: the slope could not be measured")
+
 // Check holds an objective's gradient, cursors and independent sets against its Func, at x. A
 // slip in any of them would otherwise just end a run as [Stalled]. It returns a [*Mismatch] for the
-// first that it finds. Of the settings, which may be nil, it uses only the bounds.
+// first that it finds, or else [ErrUnmeasured] if V is level, or too coarse to show a slope. Of the settings, which may be nil, it uses only the bounds.
 //
 // It calls Func some tens of times for each coordinate, so give it a small instance. Choose a
 // point with no special values, and away from kinks: at x = 0 many slips do not show.
@@ -50,7 +55,7 @@ func Check(ctx context.Context, f Objective, x []float64, settings *Settings) (e
 	if err := c.differentiate(); err != nil {
 		return err
 	}
-	for _, check := range []func() error{c.checkGradient, c.checkCursors, c.checkSets} {
+	for _, check := range []func() error{c.checkGradient, c.checkCursors, c.checkSets, c.checkMeasured} {
 		if err := check(); err != nil {
 			return err
 		}
@@ -68,6 +73,8 @@ type checker struct {
 	slopes []measured
 	// moves has a move of each coordinate that V can take, or 0.
 	moves []float64
+	// claimed has the objective's own partial derivatives, or NaN.
+	claimed []float64
 }
 
 // measured is a number, and how far it may be off.
@@ -95,49 +102,14 @@ func (c *checker) change(from []float64, value float64, i int, delta float64) me
 // differentiate finds the slopes and the moves.
 func (c *checker) differentiate() error {
 	for i := range c.x {
-		slope, move := c.slopeAlong(i)
-		c.slopes = append(c.slopes, slope)
-		c.moves = append(c.moves, move)
+		c.slopes = append(c.slopes, c.slopeAlong(i))
+		c.moves = append(c.moves, c.moveAlong(i))
+		c.claimed = append(c.claimed, math.NaN())
 		if err := c.ctx.Err(); err != nil {
 			return err
 		}
 	}
 	return nil
-}
-
-// slopeAlong takes differences to one side, over ever shorter moves. It extrapolates each pair to
-// a move of 0, and keeps the result that agrees best with the one before.
-func (c *checker) slopeAlong(i int) (slope measured, firstMove float64) {
-	const longest, shrink, steps, safety = 0.01, 4, 16, 10
-	room := c.box.roomOf(c.x, i)
-	move := longest * cmp.Or(math.Abs(c.x[i]), maxNorm(c.x), 1)
-	if room.most >= -room.least {
-		move = min(move, room.most)
-	} else {
-		move = max(-move, room.least)
-	}
-	slope.error = math.Inf(1)
-	lastQuotient, lastEstimate := math.NaN(), math.NaN()
-	for range steps {
-		exact := (c.x[i] + move) - c.x[i]
-		if exact == 0 {
-			break
-		}
-		change := c.change(c.x, c.value, i, exact)
-		if firstMove == 0 && !notFinite(change.value) {
-			firstMove = exact
-		}
-		quotient := change.value / exact
-		estimate := quotient + (quotient-lastQuotient)/(shrink-1)
-		uncertainty := safety*math.Abs(estimate-lastEstimate) + change.error/math.Abs(exact)
-		if uncertainty < slope.error {
-			slope = measured{value: estimate, error: uncertainty}
-		}
-		lastQuotient = quotient
-		lastEstimate = estimate
-		move /= shrink
-	}
-	return slope, firstMove
 }
 
 func (c *checker) checkGradient() error {
@@ -148,6 +120,7 @@ func (c *checker) checkGradient() error {
 	// Grad must store, and not add to what was there.
 	grad := slices.Repeat([]float64{math.NaN()}, len(c.x))
 	f.Grad(grad, c.x)
+	c.claimed = grad
 	for i, g := range grad {
 		if !c.slopes[i].allows(g) {
 			return mismatch("Grad", i, "the partial derivative", g, c.slopes[i].value)
@@ -178,6 +151,9 @@ func (c *checker) checkCursors() error {
 
 func (c *checker) checkLine(cursor Cursor, i int) error {
 	partial, curvature := cursor.Select(i)
+	if math.IsNaN(c.claimed[i]) {
+		c.claimed[i] = partial
+	}
 	if !math.IsNaN(partial) && !c.slopes[i].allows(partial) {
 		return mismatch("Select", i, "the partial derivative", partial, c.slopes[i].value)
 	}

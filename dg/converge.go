@@ -34,7 +34,8 @@ func precisionOf(x, travel, share float64) float64 {
 	return max(share*min(size, travel), originShare*share*travel, leastUlps*machineEps*size)
 }
 
-// settling watches for the point to stop moving, and then has it verified.
+// settling watches for the point to stop moving, and then has it verified. The run's history says
+// when to ask, and has no say in the answer.
 type settling struct {
 	run *Run
 	// share is the precision that is wanted of each variable.
@@ -87,8 +88,34 @@ func (s *settling) hasStopped(rec Record, lowestF float64, idle int) bool {
 	return isStill || isLevel && (!hasGradient || isSlow || idle >= idleIterations)
 }
 
-// isMinimum leaves the way down in the run, if it finds one. grad may be nil.
-func (s *settling) isMinimum(rec Record, grad []float64, startF float64) (bool, error) {
+// zeroed returns the point with the variables that have all but reached 0 put there, and V. It is nil
+// if V is then higher. No size can be near enough to 0, so a minimum there is only shown by reaching it.
+func (s *settling) zeroed(value float64) (x []float64, there float64) {
+	r := s.run
+	tried := r.x
+	for _, share := range []float64{1e-6, 1e-12} { // Of the travel.
+		x = slices.Clone(r.x)
+		for i, v := range x {
+			if math.Abs(v) <= share*s.travel[i] {
+				x[i] = 0
+			}
+		}
+		x = r.eval.box.clamp(x)
+		if slices.Equal(x, r.x) || slices.Equal(x, tried) {
+			continue
+		}
+		there = r.eval.value(x)
+		if there <= value {
+			return x, there
+		}
+		tried = x
+	}
+	return nil, value
+}
+
+// isMinimum may move the run's point a little to one, and then updates its record. It leaves the way
+// down in the run, if it finds one. grad may be nil.
+func (s *settling) isMinimum(rec *Record, grad []float64) (bool, error) {
 	r := s.run
 	hasFallen := rec.F < s.undecidedF-levelUlps*machineEps*math.Abs(rec.F)
 	if rec.Iterations < s.retryAt && !hasFallen {
@@ -101,15 +128,17 @@ func (s *settling) isMinimum(rec Record, grad []float64, startF float64) (bool, 
 		Func:        r.eval.value,
 		Lower:       r.eval.box.lower,
 		Upper:       r.eval.box.upper,
-		Start:       s.start,
-		Fallen:      startF - rec.F,
-		Travel:      s.travel,
-		Precision:   make([]float64, len(r.x)),
-		Spent:       max(rec.GradEvaluations, rec.Iterations),
+		Tolerance:   s.share,
 		Interrupted: func() error { return r.interrupted(false) },
 	}
-	for i, x := range r.x {
-		claim.Precision[i] = precisionOf(x, s.travel[i], s.share)
+	zeroed, there := s.zeroed(rec.F)
+	if zeroed != nil {
+		claim.X = zeroed
+		claim.Value = there
+	}
+	if zeroed != nil && grad != nil {
+		claim.Gradient = make([]float64, len(grad))
+		r.eval.gradient(claim.Gradient, zeroed)
 	}
 	if grad != nil {
 		claim.Grad = r.eval.gradient
@@ -126,6 +155,13 @@ func (s *settling) isMinimum(rec Record, grad []float64, startF float64) (bool, 
 	} else {
 		s.retryAt = rec.Iterations + stallWindow/4
 		s.undecidedF = rec.F
+	}
+	if verdict.IsMinimum {
+		copy(r.x, claim.X)
+		rec.F = claim.Value
+	}
+	if verdict.IsMinimum && grad != nil {
+		rec.GradientNorm = r.eval.box.projectedNorm(claim.X, claim.Gradient)
 	}
 	return verdict.IsMinimum, err
 }

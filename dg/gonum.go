@@ -3,6 +3,7 @@ package dg
 import (
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/optimize"
 )
@@ -67,22 +68,36 @@ func (g *gonumMethod) Run(operation chan<- optimize.Task, result <-chan optimize
 		}
 		return loc.F
 	}}
+	// gradientAt is the point whose gradient loc has.
+	var gradientAt []float64
 	if g.hasGrad {
 		problem.Grad = func(grad, x []float64) {
 			clear(grad)
 			if ask(optimize.GradEvaluation, x) {
 				copy(grad, loc.Gradient)
+				gradientAt = append(gradientAt[:0], x...)
 			}
 		}
 	}
-	// Observe follows the evaluation of the iterate, so loc describes it.
-	settings := Settings{MaxIterations: math.MaxInt, Observe: func(r Record, x []float64) {
-		if !notFinite(r.F) {
-			ask(optimize.MajorIteration, x)
+	var reported []float64
+	report := func(r Record, x []float64) {
+		if notFinite(r.F) {
+			return
 		}
-	}}
-	res, err := Minimize(ctx, FromGonum(problem), loc.X, &settings, g.method)
+		if g.hasGrad && !slices.Equal(gradientAt, x) { // The last point that was tried may be another.
+			problem.Grad(make([]float64, len(x)), x)
+		}
+		if ctx.Err() == nil {
+			loc.F = r.F
+		}
+		ask(optimize.MajorIteration, x)
+		reported = append(reported[:0], x...)
+	}
+	res, err := Minimize(ctx, FromGonum(problem), slices.Clone(loc.X), &Settings{MaxIterations: math.MaxInt, Observe: report}, g.method)
 	g.status, g.err = res.Status, err
+	if reported != nil && !slices.Equal(reported, res.X) {
+		report(res.Record, res.X)
+	}
 	ask(optimize.MethodDone, res.X)
 	for range result {
 	}

@@ -163,7 +163,7 @@ func (m *monitor) convergence(rec Record) error {
 			return nil
 		}
 		var err error
-		isMinimum, err = m.settling.isMinimum(rec, m.grad, m.startF)
+		isMinimum, err = m.settling.isMinimum(&rec, m.grad)
 		rec.Stats = m.run.stats
 		m.res.Stats = m.run.stats
 		if err != nil {

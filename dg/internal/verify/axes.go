@@ -12,7 +12,7 @@ const (
 	// variable's precision.
 	riseOverRounding  = 1e5
 	stepOverPrecision = 30
-	// A variable that has always been 0 is first moved by this.
+	// A variable that is 0 is first moved by this.
 	leastStep = 1e-30
 )
 
@@ -22,7 +22,9 @@ type axes struct {
 	soundings []sounding
 	// level has the variables that do not matter, each by itself.
 	level []int
-	// isDoubtful says that along one of the others V jumps, or has levelled off on the way.
+	// pressed has the soundings of those that values show to be pressed against a bound.
+	pressed []sounding
+	// isDoubtful says that along one of the others V jumps, or is level though it might be lower.
 	isDoubtful bool
 }
 
@@ -35,27 +37,32 @@ func (t *tester) axis(i int, length float64) []float64 {
 // soundAxes also settles the rounding, and the rise over which the model is measured.
 func (t *tester) soundAxes() (a axes, err error) {
 	first := map[int]sounding{}
-	var byVariables, highest float64
+	var highest float64
 	for i := range t.X {
 		if t.isHeld(i, t.partial(i)) {
 			continue
 		}
-		length := max(stepOverPrecision*t.Precision[i], leastStep)
+		length := cmp.Or(stepOverPrecision*t.precision[i], leastStep)
 		s := t.probe(length, t.axis(i, 1))
 		if err := t.Interrupted(); err != nil {
 			return a, err
 		}
 		if t.isPressed(i, s) {
+			a.pressed = append(a.pressed, s)
 			continue
 		}
 		first[i] = s
 		rise := s.rise()
 		if rise > 0 && isFinite(rise) {
-			share := variableUlps * machineEps * t.scale[i] / length
-			byVariables += rise * share * share
+			sizes := t.scale[i] / length
+			t.height += rise * sizes * sizes
+		}
+		// The step from 0 is arbitrary, so it counts only if there is no other measure.
+		if isFinite(rise) && (t.scale[i] > 0 || t.Value == 0 && t.height == 0) {
 			highest = max(highest, rise)
 		}
 	}
+	byVariables := t.height * (variableUlps * machineEps) * (variableUlps * machineEps)
 	t.rounding = max(t.rounding, byVariables, math.SmallestNonzeroFloat64)
 	t.rise = max(riseOverRounding*t.rounding, highest)
 	for i := range t.X {
@@ -98,6 +105,7 @@ func (t *tester) soundAxis(a *axes, i int, first sounding) error {
 	case err != nil:
 		return err
 	case t.isPressed(i, s):
+		a.pressed = append(a.pressed, s)
 	case s.shape == rising:
 		a.variables = append(a.variables, i)
 		a.soundings = append(a.soundings, s)
@@ -105,19 +113,9 @@ func (t *tester) soundAxis(a *axes, i int, first sounding) error {
 		a.isDoubtful = true
 	default:
 		a.level = append(a.level, i)
-		a.isDoubtful = a.isDoubtful || t.hasRunOff(i)
+		a.isDoubtful = a.isDoubtful || !t.hasVanished()
 	}
 	return nil
-}
-
-// hasRunOff reports whether a variable that does not matter here did so where it started.
-func (t *tester) hasRunOff(i int) bool {
-	if t.X[i] == t.Start[i] {
-		return false
-	}
-	back := slices.Clone(t.X)
-	back[i] = t.Start[i]
-	return !(math.Abs(t.visit(back)-t.Value) <= t.rounding)
 }
 
 // soundBetweenLevelAxes deals with variables that only matter together with others, as the factors
@@ -133,7 +131,6 @@ func (t *tester) soundBetweenLevelAxes(a *axes) error {
 	if math.Abs(change) <= t.rounding {
 		return nil
 	}
-	a.isDoubtful = a.isDoubtful || !t.hasVanished()
 	for range a.level {
 		_, d := t.randomSteps(a, rng)
 		s, err := t.sound(line{d: d}, t.probe(1, d))

@@ -135,14 +135,14 @@ func (t *tester) testByModel() (isMinimum bool, err error) {
 	if err != nil || len(a.soundings) > mostFromValues {
 		return false, err
 	}
-	if len(a.soundings) == 0 {
-		return !a.isDoubtful, nil
-	}
-	if t.Grad == nil && slices.ContainsFunc(a.soundings, t.isKinked) {
+	if t.Grad == nil {
 		// This is cheaper than the model, and at a kink likelier to find a way down.
-		if isMinimum, err := t.testByHull(a.soundings); !isMinimum {
+		if isMinimum, err := t.testAxesByHull(&a); !isMinimum {
 			return false, err
 		}
+	}
+	if len(a.soundings) == 0 {
+		return !a.isDoubtful && len(a.level) == 0, nil
 	}
 	m, soundings, hasLevel, err := t.settleModel(&a)
 	if m == nil || err != nil {
@@ -200,7 +200,7 @@ func (t *tester) judge(m *model, soundings []sounding) (isMinimum bool, err erro
 	}
 	uncertainty := t.rounding
 	if t.Grad == nil && slices.ContainsFunc(soundings, t.isKinked) {
-		isMinimum, err = t.testByHull(soundings)
+		isMinimum, err = t.testByHull(cone{free: soundings})
 	} else {
 		isMinimum = isSmall()
 		uncertainty = max(uncertainty, promise)

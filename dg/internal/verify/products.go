@@ -19,8 +19,8 @@ const (
 	leastCurvatureShare = 1e-9
 	// A random vector is unlikely to have less than this of its usual share of any direction.
 	leastComponent = 1e-2
-	// The test may take so many products, or as many as the run has taken gradients.
-	leastProducts = 200
+	// The test may take so many products, and so many more for each variable, up to a limit.
+	leastProducts, productsEach, mostProducts = 200, 10, 20000
 )
 
 // operator is the Hessian in the free variables, each in a unit of its own.
@@ -34,7 +34,7 @@ type operator struct {
 }
 
 func (t *tester) newOperator(unit func(i int) float64) *operator {
-	o := &operator{tester: t, units: make([]float64, len(t.X)), left: max(leastProducts, t.Spent)}
+	o := &operator{tester: t, units: make([]float64, len(t.X)), left: min(leastProducts+productsEach*len(t.X), mostProducts)}
 	for i := range o.units {
 		if !t.isHeld(i, t.Gradient[i]) {
 			o.units[i] = unit(i)
@@ -140,6 +140,10 @@ func (o *operator) test() (isMinimum bool, err error) {
 	explored, err := o.solve(random, func(s *solution) bool { return floats.Norm(s.residual, 2) <= leastComponent })
 	if err != nil {
 		return false, err
+	}
+	size := o.reach / productStep
+	if floats.Max(o.scale) > 0 {
+		o.height = explored.highest * size * size / 2
 	}
 	ulps := variableUlps * machineEps / productStep * o.reach
 	o.rounding = max(o.rounding, explored.highest*ulps*ulps/2, math.SmallestNonzeroFloat64)

@@ -75,8 +75,8 @@ func (t *tester) isHeld(i int, slope float64) bool {
 	if t.Lower == nil {
 		return false
 	}
-	atLower := t.X[i]-t.Lower[i] <= t.Precision[i]
-	atUpper := t.Upper[i]-t.X[i] <= t.Precision[i]
+	atLower := t.X[i]-t.Lower[i] <= t.precision[i]
+	atUpper := t.Upper[i]-t.X[i] <= t.precision[i]
 	return atLower && atUpper || atLower && slope > 0 || atUpper && slope < 0
 }
 

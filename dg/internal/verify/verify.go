@@ -7,7 +7,10 @@
 // them. In many it is known by its products with vectors.
 //
 // At a kink there is no such model. From values, in few variables, the test is then that zero is
-// among the means of the gradients nearby. Anything else is left undecided.
+// among the means of the gradients nearby, less what the bounds hold back. Anything else is left
+// undecided.
+//
+// The verdict depends on the objective, the point and the bounds, and not on how the point was reached.
 package verify
 
 import (
@@ -28,15 +31,8 @@ type Claim struct {
 	// Lower and Upper are nil, or have a bound for each variable. Func and Grad are only called within.
 	Lower, Upper []float64
 
-	// Start is where the run began, and Fallen how far V has fallen since.
-	Start  []float64
-	Fallen float64
-	// Travel is the farthest that each variable has been from its start.
-	Travel []float64
-	// Precision is how closely each should be known.
-	Precision []float64
-	// Spent is the number of gradients that the run has cost, which limits those of the test.
-	Spent int
+	// Tolerance is the share of its own size to which each variable should be known.
+	Tolerance float64
 	// Interrupted returns the reason to give up, if there is one.
 	Interrupted func() error
 }
@@ -57,11 +53,10 @@ const (
 	// hundreds. Nor is it known better than what variableUlps of each variable do to it.
 	valueUlps    = 1000
 	variableUlps = 8
-	// A claim needs V's uncertainty to be below one of these shares: of V itself, or of its fall
-	// since the start. Or it needs the point's to be below a share of each variable's scale.
+	// A claim needs V's uncertainty to be below a share of V itself, or the point's to be below a
+	// share of each variable's size.
 	shareOfValue = 1e-6
-	shareOfFall  = 1e-12
-	shareOfScale = 1e-6
+	shareOfScale = 1e-5
 	// The whole Hessian is measured in up to so many variables, from gradients and from values.
 	mostWithGradient = 30
 	mostFromValues   = 300
@@ -94,8 +89,10 @@ var errWayDown = errors.New("there is a way down")
 // tester is the state of one test.
 type tester struct {
 	*Claim
-	// scale is each variable's size or travel, whichever is more.
-	scale []float64
+	// scale is each variable's size, and precision how closely it should be known.
+	scale, precision []float64
+	// height is about how far V would rise if each variable moved by its size.
+	height float64
 	// rounding is the least change of V that means anything.
 	rounding float64
 	// rise is the change of V over which the model is measured.
@@ -111,17 +108,18 @@ type tester struct {
 }
 
 func newTester(c *Claim) *tester {
-	scale := make([]float64, len(c.X))
+	scale, precision := make([]float64, len(c.X)), make([]float64, len(c.X))
 	for i, x := range c.X {
-		scale[i] = max(math.Abs(x), c.Travel[i])
+		scale[i] = math.Abs(x)
+		precision[i] = max(c.Tolerance, variableUlps*machineEps) * scale[i]
 	}
-	return &tester{Claim: c, scale: scale, rounding: valueUlps * machineEps * math.Abs(c.Value), lowest: c.Value}
+	return &tester{Claim: c, scale: scale, precision: precision, rounding: valueUlps * machineEps * math.Abs(c.Value), lowest: c.Value}
 }
 
 // isResolved reports whether float64 shows enough, given how uncertain V is and how far each
 // variable could be moved within that.
 func (t *tester) isResolved(uncertainty float64, play []float64) bool {
-	if uncertainty <= shareOfValue*math.Abs(t.Value) || uncertainty <= shareOfFall*t.Fallen {
+	if uncertainty <= shareOfValue*math.Abs(t.Value) {
 		return true
 	}
 	if play == nil {
@@ -132,8 +130,8 @@ func (t *tester) isResolved(uncertainty float64, play []float64) bool {
 		return true // At the origin, no variable has any rounding.
 	}
 	for i, p := range play {
-		// A variable that stays at 0 has no scale of its own.
-		if p > shareOfScale*t.scale[i] && (t.scale[i] > 0 || p > shareOfScale*largest) {
+		// A variable that cannot be told from 0 has no scale of its own.
+		if p > shareOfScale*t.scale[i] && (t.scale[i] > p || p > shareOfScale*largest) {
 			return false
 		}
 	}
@@ -143,7 +141,7 @@ func (t *tester) isResolved(uncertainty float64, play []float64) bool {
 // isPrecise reports whether a step moves no variable by more than its precision.
 func (t *tester) isPrecise(step []float64) bool {
 	for i, s := range step {
-		if math.Abs(s) > t.Precision[i] {
+		if math.Abs(s) > t.precision[i] {
 			return false
 		}
 	}
@@ -153,8 +151,8 @@ func (t *tester) isPrecise(step []float64) bool {
 // hasVanished reports whether V is 0 but for rounding. Along a level direction the test cannot
 // tell a true one from a valley whose slope float64 has lost, unless V could hardly be lower.
 func (t *tester) hasVanished() bool {
-	const shareOfStart = 1e-20
-	return t.Value >= 0 && t.Value <= shareOfStart*t.Fallen
+	const shareOfHeight = 1e-26
+	return t.Value >= 0 && t.Value <= max(shareOfHeight*t.height, t.rounding)
 }
 
 func isFinite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
