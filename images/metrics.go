@@ -68,6 +68,11 @@ func Measure(reference, f *File) (q Quality, err error) {
 	return m.quality(), nil
 }
 
+// MeasurePages is like [Measure] for two pages.
+func MeasurePages(reference, p *Page) (Quality, error) {
+	return Measure(&File{page: reference}, &File{page: p})
+}
+
 // spanOf returns the range of a file's values, or 1 if they are all equal.
 func spanOf(f *File) (float64, error) {
 	lo, hi := math.Inf(1), math.Inf(-1)

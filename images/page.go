@@ -59,6 +59,9 @@ func (p *Page) Orientation() int {
 	return p.meta.Orientation()
 }
 
+// HasAlpha reports whether the file had an alpha channel, or transparency.
+func (p *Page) HasAlpha() bool { return p.alpha }
+
 // Stretched returns what a value that the file stores has become in the raster. They differ only
 // at an odd depth, such as 12 bits; see ReadOptions.StoredValues.
 func (p *Page) Stretched(stored float64) float64 {

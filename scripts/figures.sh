@@ -27,7 +27,9 @@ for study in itoh-abe-steps:sweeps epsilon:sweeps cd-steps:sweeps line-search:ev
   "$work/tvdenoise" compare --preset "${study%:*}" --sigma 0.1 --out-dir "$work/study" images/samples/phantom.png
   cp "$work/study/${study#*:}.png" "docs/figures/study-${study%:*}.png"
 done
-"$work/tvdenoise" compare --max-evaluations 600 --sigma 0.1 --out-dir "$work/study" images/samples/phantom.png
-cp "$work/study/seconds.png" docs/figures/study-default.png
-"$work/tvdenoise" compare --preset cost --sigma 0.1 --out-dir "$work/study" images/samples/phantom.png
+mkdir "$work/clean"
+$python -B scripts/studypictures.py "$work/clean"
+"$work/tvdenoise" compare --sigma 0.1 --seed 1,2,3 --repeats 1 --threads 1 --out-dir "$work/study" "$work"/clean/*.png
+cp "$work/study/evaluations.png" docs/figures/study-default.png
+"$work/tvdenoise" compare --preset cost --sigma 0.1 --seed 1,2,3 --threads 1 --out-dir "$work/study" "$work"/clean/*.png
 cp "$work/study/cost.png" docs/figures/study-cost.png

@@ -70,7 +70,7 @@ func (l lab) runAll(dir string) error {
 
 func saveFigure(stem string, figure chart.Figure) error {
 	for _, format := range []string{"png", "svg"} {
-		data, err := figure.Render(format)
+		data, err := figure.Render(format, chart.Page{})
 		if err != nil {
 			return err
 		}

@@ -77,16 +77,3 @@ func readPage(ui *console, path string, f *images.File, index int) (*images.Page
 	ui.warn(pageName(path, index), page.Warnings...)
 	return page, nil
 }
-
-// readPicture reads one ordinary picture, and prints the warnings.
-func readPicture(ui *console, path string, opts *images.ReadOptions) (p *images.Picture, err error) {
-	if path == batch.Stdio {
-		p, err = images.Read(os.Stdin, opts)
-	} else {
-		p, err = images.Open(path, opts)
-	}
-	if err == nil {
-		ui.warn(displayName(path), p.Warnings...)
-	}
-	return p, cannotRead(path, err)
-}

@@ -204,7 +204,7 @@ func numberFlag(f *pflag.FlagSet, target **float64, name string, parse func(stri
 }
 
 // listFlag reads comma-separated values.
-func listFlag[T float64 | compare.Step](f *pflag.FlagSet, target *[]T, name string, parse func(string) (T, error), help string) {
+func listFlag[T float64 | uint64 | compare.Step](f *pflag.FlagSet, target *[]T, name string, parse func(string) (T, error), help string) {
 	f.Var(&flagValue{kind: "list", parse: func(s string) error {
 		*target = nil
 		for item := range strings.SplitSeq(s, ",") {

@@ -4,6 +4,7 @@ package chart
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"image/color"
 	"math"
@@ -45,12 +46,22 @@ type Panel struct {
 // in all of them.
 type Figure []Panel
 
+// Page says how a figure is printed. The zero value works.
+type Page struct {
+	// Width and Height are those of the whole. By default they follow the number of panels.
+	Width, Height vg.Length
+	Title         string
+}
+
+// The sizes are in points.
 const (
-	panelWidth, panelHeight = 270, 250
+	panelWidth, panelHeight = 230, 200
 	panelsAcross            = 3
-	legendWidth             = 165
-	legendLine              = 15
-	markersPerCurve         = 6
+	labelSize, tickSize     = 9, 8
+	titleSize, titleHeight  = 11, 18
+	// The legend is a grid beneath the panels.
+	legendColumn, legendLine = 110, 11
+	markersPerCurve          = 6
 )
 
 // palette is Okabe and Ito's, less its yellow.
@@ -66,8 +77,8 @@ var markers = []draw.GlyphDrawer{
 
 func styled(index int, points, marked plotter.XYs) (*plotter.Line, *plotter.Scatter) {
 	ink := palette[index%len(palette)]
-	return &plotter.Line{XYs: points, LineStyle: draw.LineStyle{Color: ink, Width: 1.2, Dashes: plotutil.Dashes(index % 5)}},
-		&plotter.Scatter{XYs: marked, GlyphStyle: draw.GlyphStyle{Color: ink, Radius: 3, Shape: markers[index%len(markers)]}}
+	return &plotter.Line{XYs: points, LineStyle: draw.LineStyle{Color: ink, Width: 1, Dashes: plotutil.Dashes(index % 5)}},
+		&plotter.Scatter{XYs: marked, GlyphStyle: draw.GlyphStyle{Color: ink, Radius: 2.3, Shape: markers[index%len(markers)]}}
 }
 
 // legend has the labels in the order in which they first come, and the index of each one's style.
@@ -101,22 +112,32 @@ func (f Figure) legend() legend {
 	return l
 }
 
+// linesIn returns how many the legend takes at a width.
+func (l legend) linesIn(width vg.Length) int {
+	columns := max(int(width/legendColumn), 1)
+	return (len(l.labels) + columns - 1) / columns
+}
+
 func (l legend) draw(c draw.Canvas) {
-	box := plot.NewLegend()
-	box.Top = true
-	box.Left = true
-	box.ThumbnailWidth = 34
-	box.Padding = 3
-	box.TextStyle.Font.Size = 10
-	for _, label := range l.labels {
-		line, marks := styled(l.styles[label], nil, nil)
-		box.Add(label, line, marks)
+	width := c.Size().X
+	columns := slices.Collect(slices.Chunk(l.labels, max(l.linesIn(width), 1)))
+	for i, labels := range columns {
+		box := plot.NewLegend()
+		box.Top = true
+		box.Left = true
+		box.ThumbnailWidth = 22
+		box.Padding = 1.5
+		box.TextStyle.Font.Size = tickSize
+		for _, label := range labels {
+			line, marks := styled(l.styles[label], nil, nil)
+			box.Add(label, line, marks)
+		}
+		box.Draw(draw.Crop(c, (width-vg.Length(len(columns))*legendColumn)/2+vg.Length(i)*legendColumn, 0, 0, 0))
 	}
-	box.Draw(c)
 }
 
 func newCanvas(format string, width, height vg.Length) vg.CanvasWriterTo {
-	const dotsPerInch = 120
+	const dotsPerInch = 150
 	switch format {
 	case "png":
 		return vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(dotsPerInch))}
@@ -127,7 +148,7 @@ func newCanvas(format string, width, height vg.Length) vg.CanvasWriterTo {
 }
 
 // Render returns the figure as "png", "svg" or "pdf".
-func (f Figure) Render(format string) (file []byte, err error) {
+func (f Figure) Render(format string, page Page) (file []byte, err error) {
 	defer func() {
 		if p := recover(); p != nil { // gonum/plot reports bad ranges this way.
 			err = fmt.Errorf("drawing a plot: %v", p)
@@ -137,16 +158,24 @@ func (f Figure) Render(format string) (file []byte, err error) {
 	rows := (len(f) + panelsAcross - 1) / panelsAcross
 	columns := (len(f) + rows - 1) / rows
 	tiles := draw.Tiles{Cols: columns, Rows: rows, PadX: 12, PadY: 12, PadTop: 4, PadLeft: 4, PadBottom: 4, PadRight: 10}
-	width := vg.Length(columns*panelWidth + legendWidth)
-	height := vg.Length(max(rows*panelHeight, (len(legend.labels)+2)*legendLine))
+	width := cmp.Or(page.Width, vg.Length(columns*panelWidth))
+	below := vg.Length(legend.linesIn(width)*legendLine + legendLine/2)
+	var above vg.Length
+	if page.Title != "" {
+		above = titleHeight
+	}
+	height := cmp.Or(page.Height, vg.Length(rows*panelHeight)+above+below)
 	canvas := newCanvas(format, width, height)
 	whole := draw.New(canvas)
 	whole.SetColor(color.White)
 	whole.Fill(whole.Rectangle.Path())
 	for i, panel := range f {
-		panel.draw(legend, tiles.At(draw.Crop(whole, 0, -legendWidth, 0, 0), i%columns, i/columns))
+		panel.draw(legend, tiles.At(draw.Crop(whole, 0, 0, below, -above), i%columns, i/columns))
 	}
-	legend.draw(draw.Crop(whole, width-legendWidth, 0, 0, -20))
+	legend.draw(draw.Crop(whole, 0, 0, 0, below-height))
+	style := plot.New().Title.TextStyle
+	style.Font.Size = titleSize
+	whole.FillText(style, vg.Point{X: width / 2, Y: height - 2}, page.Title)
 
 	var out bytes.Buffer
 	_, err = canvas.WriteTo(&out)
@@ -156,6 +185,14 @@ func (f Figure) Render(format string) (file []byte, err error) {
 func (panel Panel) draw(legend legend, c draw.Canvas) {
 	p := plot.New()
 	p.Title.Text = panel.Title
+	p.Title.TextStyle.Font.Size = labelSize
+	p.Title.TextStyle.Handler = withExponents
+	for _, a := range []*plot.Axis{&p.X, &p.Y} {
+		a.Label.TextStyle.Font.Size = labelSize
+		a.Tick.Label.Font.Size = tickSize
+		a.Tick.Label.Handler = withExponents
+		a.Tick.Length = 4
+	}
 	p.X.Label.Text = panel.XLabel
 	p.X.Tick.Marker = plot.TickerFunc(plainTicks)
 	grid := plotter.NewGrid()
@@ -180,7 +217,7 @@ func (panel Panel) draw(legend legend, c draw.Canvas) {
 	style.Rotation = math.Pi / 2
 	style.YAlign = draw.YTop
 	c.FillText(style, vg.Point{X: c.Min.X, Y: c.Center().Y}, panel.YLabel)
-	p.Draw(draw.Crop(c, 16, 0, 0, 0))
+	p.Draw(draw.Crop(c, 12, 0, 0, 0))
 }
 
 func (panel Panel) addSeries(p *plot.Plot, s Series, legend legend) {
@@ -238,28 +275,4 @@ func (panel Panel) visible(s Series) (points plotter.XYs) {
 		points = append(points, plotter.XY{X: s.X[i], Y: y})
 	}
 	return points
-}
-
-// makeLog widens an axis to whole decades, and labels at most eight of them.
-func makeLog(a *plot.Axis) {
-	if a.Min > a.Max {
-		a.Min, a.Max = 1, 1
-	}
-	top := int(math.Ceil(math.Log10(a.Max) - 1e-6))
-	bottom := min(int(math.Floor(math.Log10(a.Min)+1e-9)), top-1)
-	a.Scale = plot.LogScale{}
-	a.Min = min(a.Min, math.Pow10(bottom))
-	a.Max = max(a.Max, math.Pow10(top))
-	var ticks plot.ConstantTicks
-	for e := bottom; e <= top; e++ {
-		tick := plot.Tick{Value: math.Pow10(e)}
-		if e%((top-bottom)/8+1) == 0 {
-			tick.Label = fmt.Sprintf("1e%d", e)
-			if e >= -1 && e <= 2 {
-				tick.Label = fmt.Sprint(tick.Value)
-			}
-		}
-		ticks = append(ticks, tick)
-	}
-	a.Tick.Marker = ticks
 }

@@ -28,8 +28,7 @@ func TestRowsAreMeasuredAgainstTheBracket(t *testing.T) {
 	if !slices.Equal(row.Reached, want) || row.Rises != 1 || row.Diverged || row.final() != "<1e-05" {
 		t.Errorf("got %+v, final %s", row, row.final())
 	}
-	results := Results{Groups: []*Group{g}}
-	drawn := results.figure(sweepsAxis)[0].Series[0].X
+	drawn := Campaign{{Groups: []*Group{g}}}.figure(sweepsAxis)[0].Series[0].X
 	if !slices.Equal(drawn, []float64{0, 1, 2, 3}) {
 		t.Errorf("sweeps %v are drawn", drawn)
 	}
@@ -48,12 +47,21 @@ func TestShortOfTheLowestTargetTheBestRowIsTheOneThatEndsLowest(t *testing.T) {
 	}
 }
 
-func phantomCrop(t *testing.T, name string) image.Image {
-	p, err := images.Open("../../../../images/samples/"+name+".png", nil)
+func pageIn(t *testing.T, path string) *images.Page {
+	f, err := images.OpenFile(path, nil)
 	if err != nil {
 		t.Fatal(err)
 	}
-	return p.Image.(*image.Gray).SubImage(image.Rect(40, 100, 71, 117))
+	defer f.Close()
+	page, err := f.Page(0)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return page
+}
+
+func phantomCrop(t *testing.T, name string) *images.Page {
+	return &images.Page{Raster: pageIn(t, "../../../../images/samples/"+name+".png").Raster.Crop(image.Rect(40, 100, 71, 117))}
 }
 
 func runOn(t *testing.T, s Study) *Results {
@@ -91,9 +99,13 @@ func TestASolverKeepsItsStyleAndOneLabelInEveryPanel(t *testing.T) {
 	cost.Budget = Budget{MaxEvaluations: 50}
 	styles := map[string]int{}
 	for _, s := range []Study{Default(), cost} {
-		for _, figure := range runOn(t, s).figures() {
+		for _, figure := range (Campaign{runOn(t, s)}).figures() {
 			for _, panel := range figure {
 				for _, series := range panel.Series {
+					// Coordinate descent has two curves, and only the first has its style.
+					if series.Label == "cd τ=1.5/h" {
+						continue
+					}
 					if series.Style == 0 || cmp.Or(styles[series.Label], series.Style) != series.Style {
 						t.Errorf("%s has the style %d", series.Label, series.Style)
 					}
@@ -125,6 +137,7 @@ func TestTheBestRowIsTheCheapestOfItsLadder(t *testing.T) {
 	for solver, ladder := range ladders {
 		s := Default()
 		s.Epsilons = []float64{1e-3}
+		s.Budget = Budget{MaxSweeps: 100}
 		s.Solvers = []string{solver.String()}
 		s.Steps[slices.Index(SteppedSolvers[:], solver)] = append([]Step{{kind: best}}, ladder...)
 		results := runOn(t, s)
@@ -150,13 +163,12 @@ func TestReferenceImage(t *testing.T) {
 	var minima []struct {
 		Minimum float64 `json:"minimum_at_least"`
 	}
-	p, err := images.Open(dir+"noisy.png", nil)
-	if err != nil || json.Unmarshal(data, &minima) != nil {
+	if err := json.Unmarshal(data, &minima); err != nil {
 		t.Fatal(err)
 	}
 	s := Default()
 	s.Steps[armijoSteps] = []Step{{}}
-	s.Input, s.Epsilons, s.MaxSweeps, s.Solvers, s.Steps[cdSteps] = p.Image, []float64{1e-2, 1e-4}, 40, SolverNames()[:3], []Step{{}}
+	s.Input, s.Epsilons, s.Budget, s.Solvers, s.Steps[cdSteps] = pageIn(t, dir+"noisy.png"), []float64{1e-2, 1e-4}, Budget{MaxSweeps: 40}, SolverNames()[:3], []Step{{}}
 	results, err := s.Run(t.Context())
 	if err != nil {
 		t.Fatal(err)
@@ -168,5 +180,30 @@ func TestReferenceImage(t *testing.T) {
 				t.Errorf("ε = %g, %s: %d sweeps, minimum %v", row.Epsilon, row.Solver, row.Reached[1].Sweeps, row.Minimum)
 			}
 		}
+	}
+}
+
+func TestTheVerdictGoesByMediansAndNamesBothWinners(t *testing.T) {
+	t.Parallel()
+	var campaign Campaign
+	// The second is quicker for each sweep. In one case it never gets there, and in one the first is slow.
+	for _, sweeps := range [][2]int{{2, 4}, {3, 0}, {9, 5}} {
+		g := &Group{Start: 1}
+		for i, count := range sweeps {
+			row := &Row{trace: traceOf(append(slices.Repeat([]float64{1}, max(count, 1)), float64(1-min(count, 1)))...)}
+			for k := range row.trace {
+				row.trace[k].seconds /= float64(1 + 9*i)
+			}
+			row.contender.curve = []string{"first", "second"}[i]
+			g.add(row)
+		}
+		campaign = append(campaign, &Results{Shape: Shape{Width: 1, Height: 1, Channels: 1}, Groups: []*Group{g}})
+	}
+	section := campaign.Sections()[0]
+	if want := "To 1e-6, first takes the fewest evaluations (15 a pixel), and second the least time (0.5 s)."; section.Verdict != want {
+		t.Error(section.Verdict)
+	}
+	if want := []string{"second", "2 of 3", "25 (20 to never)"}; !slices.Equal(section.Table[3][:3], want) {
+		t.Error(section.Table[3])
 	}
 }

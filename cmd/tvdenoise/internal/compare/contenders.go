@@ -36,7 +36,7 @@ func (s *Study) contenders(stiffness float64) []contender {
 		case !slices.Contains(s.Solvers, name), name == RegionsName && !HasRegions(s.Model):
 		case i < len(s.Steps):
 			for k, step := range s.Steps[i] {
-				isLeader := k == len(s.Steps[i])-1
+				isLeader := k == len(s.Steps[i])-1 || name == cdName
 				if name == itohAbeName {
 					isLeader = k == 0
 				}

@@ -1,58 +1,72 @@
 package compare
 
 import (
-	"image"
-	"image/color"
+	"cmp"
+	"fmt"
 	"math"
 	"slices"
 	"strconv"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/tvdenoise/tvdenoise/denoise"
 	"github.com/tvdenoise/tvdenoise/images"
+	"github.com/tvdenoise/tvdenoise/images/raster"
 )
 
-// channelsOf returns red, green and blue, or just one of them if they are equal.
-func channelsOf(img image.Image) []denoise.Plane[float64] {
-	b := img.Bounds()
-	channels := slices.Repeat([]denoise.Plane[float64]{{Width: b.Dx(), Height: b.Dy()}}, 3)
-	for y := b.Min.Y; y < b.Max.Y; y++ {
-		for x := b.Min.X; x < b.Max.X; x++ {
-			c := img.At(x, y)
-			switch straight := c.(type) { // RGBA would multiply by alpha.
-			case color.NRGBA:
-				straight.A = math.MaxUint8
-				c = straight
-			case color.NRGBA64:
-				straight.A = math.MaxUint16
-				c = straight
-			}
-			r, g, b, _ := c.RGBA()
-			for i, v := range [3]uint32{r, g, b} {
-				channels[i].Pix = append(channels[i].Pix, float64(v)/math.MaxUint16)
-			}
+// channelsOf returns the intensities of red, green and blue, or of just one if they are equal.
+func channelsOf(page *images.Page) ([]denoise.Plane[float64], error) {
+	r := page.Raster
+	channels := make([]denoise.Plane[float64], r.Colors())
+	for band := range channels {
+		values := make([]float64, r.Width*r.Height)
+		for y := range r.Height {
+			r.Read(values[y*r.Width:][:r.Width], band, 0, y)
 		}
+		for i, v := range values {
+			if !(math.Abs(v) <= math.MaxFloat64) || slices.Contains(page.NoData, v) {
+				return nil, fmt.Errorf("the pixel at %d,%d holds no data, and the solvers are compared only on whole pictures", i%r.Width, i/r.Width)
+			}
+			values[i] /= r.Type.White()
+		}
+		channels[band] = denoise.Plane[float64]{Pix: values, Width: r.Width, Height: r.Height}
 	}
-	if slices.Equal(channels[0].Pix, channels[1].Pix) && slices.Equal(channels[0].Pix, channels[2].Pix) {
-		return channels[:1]
+	if r.RGB && slices.Equal(channels[0].Pix, channels[1].Pix) && slices.Equal(channels[0].Pix, channels[2].Pix) {
+		return channels[:1], nil
 	}
-	return channels
+	return channels, nil
 }
 
-// imageOf rounds and clamps one or three channels to 16 bits.
-func imageOf(channels [][]float64, size image.Point) image.Image {
-	level := func(c, i int) uint16 { return uint16(math.Round(math.MaxUint16 * min(max(channels[c][i], 0), 1))) }
-	if len(channels) == 1 {
-		gray := image.NewGray16(image.Rectangle{Max: size})
-		for i := range channels[0] {
-			gray.SetGray16(i%size.X, i/size.X, color.Gray16{Y: level(0, i)})
+// pageOf returns some channels as 16 bits if the input has a white, and otherwise as floats.
+func pageOf(channels [][]float64, input *raster.Raster) *images.Page {
+	format := raster.Format{Type: raster.Float64, Bands: len(channels), RGB: input.RGB && len(channels) > 1}
+	if input.Type.IsUnsigned() {
+		format.Type = raster.Uint16
+	}
+	r := raster.New(input.Width, input.Height, format)
+	row := make([]float64, r.Width)
+	for band, values := range channels {
+		for y := range r.Height {
+			r.Write(floats.ScaleTo(row, format.Type.White(), values[y*r.Width:][:r.Width]), band, 0, y)
 		}
-		return gray
 	}
-	rgb := image.NewRGBA64(image.Rectangle{Max: size})
-	for i := range channels[0] {
-		rgb.SetRGBA64(i%size.X, i/size.X, color.RGBA64{R: level(0, i), G: level(1, i), B: level(2, i), A: math.MaxUint16})
+	return &images.Page{Raster: r}
+}
+
+// errorScale has the limits of what can be stored, and the range that PSNR is taken over.
+type errorScale struct{ lowest, highest, span float64 }
+
+// scaleOf takes a clean page, which may be nil, and its channels.
+func scaleOf(clean *images.Page, channels []denoise.Plane[float64]) errorScale {
+	if clean == nil || clean.Raster.Type.IsUnsigned() {
+		return errorScale{highest: 1, span: 1}
 	}
-	return rgb
+	lowest, highest := math.Inf(1), math.Inf(-1)
+	for _, channel := range channels {
+		lowest = min(lowest, slices.Min(channel.Pix))
+		highest = max(highest, slices.Max(channel.Pix))
+	}
+	return errorScale{lowest: math.Inf(-1), highest: math.Inf(1), span: cmp.Or(highest-lowest, 1)}
 }
 
 // Quality is an image's likeness to a reference, in a form that JSON can hold.
@@ -73,17 +87,9 @@ func NewQuality(measured images.Quality) (q Quality) {
 	return q
 }
 
-// Measure fails only if the sizes differ.
-func Measure(reference, img image.Image) (Quality, error) {
-	psnr, err := images.PSNR(reference, img)
-	if err != nil {
-		return Quality{}, err
-	}
-	ssim, err := images.SSIM(reference, img)
-	if err != nil {
-		ssim = math.NaN()
-	}
-	return NewQuality(images.Quality{PSNR: psnr, SSIM: ssim}), nil
+func measure(reference, page *images.Page) (*Quality, error) {
+	measured, err := images.MeasurePages(reference, page)
+	return new(NewQuality(measured)), err
 }
 
 // Format gives PSNR so many decimals, and SSIM two more.

@@ -2,16 +2,25 @@ package compare
 
 import (
 	"cmp"
-	"image"
 	"slices"
+
+	"github.com/tvdenoise/tvdenoise/images"
 )
 
 // Results holds a finished study.
 type Results struct {
 	Study
+	Shape
 	Groups []*Group
 	// Noisy is the quality of the input, if there is a clean image.
 	Noisy *Quality
+}
+
+// Shape is that of the input. A gray one has one channel.
+type Shape struct {
+	Width    int `json:"width"`
+	Height   int `json:"height"`
+	Channels int `json:"channels"`
 }
 
 // Group is all the runs at one ε.
@@ -45,11 +54,13 @@ type Row struct {
 	Step    string `json:"step"`
 	Order   string `json:"order"`
 	Threads int    `json:"threads"`
+	Shape
+	Version string `json:"version"`
 
 	contender contender
 	trace     []point
 	relative  []float64
-	picture   image.Image
+	picture   *images.Page
 }
 
 // Cost is the work done up to some sweep.

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
+	"slices"
 	"time"
 
 	"github.com/tvdenoise/tvdenoise/denoise"
@@ -18,17 +19,21 @@ func (s Study) Run(ctx context.Context) (*Results, error) {
 	if s.IndexOrder {
 		s.Threads = 1 // The solvers that could use more would gain unfairly.
 	}
-	r := &Results{Study: s}
+	data, err := channelsOf(s.Input)
+	if err != nil {
+		return nil, err
+	}
+	r := &Results{Study: s, Shape: Shape{Width: data[0].Width, Height: data[0].Height, Channels: len(data)}}
 	var clean []denoise.Plane[float64]
 	if s.Clean != nil {
-		quality, err := Measure(s.Clean, s.Input)
-		if err != nil {
-			return nil, fmt.Errorf("the reference does not fit: %w", err)
+		r.Noisy, err = measure(s.Clean, s.Input)
+		if err == nil {
+			clean, err = channelsOf(s.Clean)
 		}
-		r.Noisy = &quality
-		clean = channelsOf(s.Clean)
 	}
-	data := channelsOf(s.Input)
+	if err != nil {
+		return nil, fmt.Errorf("the reference does not fit: %w", err)
+	}
 	for i := range s.Epsilons {
 		group, err := s.runGroup(ctx, data, clean, i)
 		if err != nil {
@@ -57,6 +62,7 @@ func (s *Study) runGroup(ctx context.Context, data, clean []denoise.Plane[float6
 			return nil, err
 		}
 		c.clean = clean
+		c.scale = scaleOf(s.Clean, clean)
 		if len(clean) == len(data) {
 			c.clean = clean[k : k+1]
 		}
@@ -67,7 +73,7 @@ func (s *Study) runGroup(ctx context.Context, data, clean []denoise.Plane[float6
 		return nil, errors.New("the image is already the minimiser, so there is nothing to compare: add noise with --sigma")
 	}
 	for k, c := range s.contenders(channels[0].objective.Stiffness()) {
-		row, err := s.runRow(ctx, c, channels, g.Epsilon, func(done float64) { report(float64(k+1)+done, c.label) })
+		row, err := s.timedRow(ctx, c, channels, g.Epsilon, func(done float64) { report(float64(k+1)+done, c.label) })
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", c.label, err)
 		}
@@ -90,11 +96,35 @@ func (s *Study) bracket(ctx context.Context, g *Group, data denoise.Plane[float6
 	return channel{data: data, objective: objective, goal: lower + lowestTarget*(start-lower)}, err
 }
 
+// timedRow repeats a run, and gives each of its sweeps the median time.
+func (s *Study) timedRow(ctx context.Context, c contender, channels []channel, epsilon float64, progress func(float64)) (*Row, error) {
+	repeats := max(s.Repeats, 1)
+	budget := s.Budget
+	var rows []*Row
+	for i := range repeats {
+		row, err := s.runRow(ctx, c, channels, epsilon, budget, func(done float64) { progress((float64(i) + done) / float64(repeats)) })
+		if err != nil {
+			return nil, err
+		}
+		rows = append(rows, row)
+		budget = Budget{MaxSweeps: max(len(row.trace)-1, 1)}
+	}
+	for k := range rows[0].trace {
+		var seconds []float64
+		for _, row := range rows {
+			seconds = append(seconds, row.trace[min(k, len(row.trace)-1)].seconds)
+		}
+		slices.Sort(seconds)
+		rows[0].trace[k].seconds = seconds[len(seconds)/2]
+	}
+	return rows[0], nil
+}
+
 // runRow runs one contender on every channel. The first channel gets its share of the budget, and
 // fixes the number of sweeps for the others.
-func (s *Study) runRow(ctx context.Context, c contender, channels []channel, epsilon float64, progress func(float64)) (*Row, error) {
+func (s *Study) runRow(ctx context.Context, c contender, channels []channel, epsilon float64, budget Budget, progress func(float64)) (*Row, error) {
 	row := s.newRow(c, epsilon)
-	budget := s.Budget
+	row.Shape = Shape{Width: channels[0].data.Width, Height: channels[0].data.Height, Channels: len(channels)}
 	budget.MaxTime = (budget.MaxTime + time.Duration(len(channels)-1)) / time.Duration(len(channels))
 	var solutions [][]float64
 	for i, channel := range channels {
@@ -121,12 +151,12 @@ func (s *Study) runRow(ctx context.Context, c contender, channels []channel, eps
 		row.Diverged = row.Diverged || t.diverged
 		solutions = append(solutions, t.solution)
 	}
-	row.picture = imageOf(solutions, s.Input.Bounds().Size())
+	row.picture = pageOf(solutions, s.Input.Raster)
 	if s.Clean == nil {
 		return row, nil
 	}
-	quality, err := Measure(s.Clean, row.picture)
-	row.Quality = &quality
+	var err error
+	row.Quality, err = measure(s.Clean, row.picture)
 	return row, err
 }
 
@@ -146,6 +176,7 @@ func (s *Study) newRow(c contender, epsilon float64) *Row {
 		Step:      c.step,
 		Order:     order,
 		Threads:   s.Threads,
+		Version:   s.Version,
 		contender: c,
 	}
 }

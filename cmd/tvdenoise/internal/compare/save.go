@@ -14,6 +14,7 @@ import (
 	"runtime"
 	"slices"
 
+	"github.com/tvdenoise/tvdenoise/cmd/internal/chart"
 	"github.com/tvdenoise/tvdenoise/cmd/tvdenoise/internal/batch"
 	"github.com/tvdenoise/tvdenoise/cmd/tvdenoise/internal/paths"
 	"github.com/tvdenoise/tvdenoise/denoise"
@@ -60,22 +61,26 @@ func (s *Study) PrepareFolder(dir string, inputs ...string) error {
 	return nil
 }
 
-// Save writes the traces, the plots, the contact sheet and the report.
-func (r *Results) Save(ctx context.Context, dir, command string) (err error) {
+// Save writes the traces, the plots, the first case's contact sheet and the report.
+func (c Campaign) Save(ctx context.Context, dir, command string, page chart.Page) (err error) {
+	var withheld fs.FileMode
+	for _, r := range c {
+		withheld |= r.Withheld
+	}
 	files := map[string][]byte{}
-	files[tracesFile], err = r.traces()
+	files[tracesFile], err = c.traces()
 	if err != nil {
 		return err
 	}
-	for name, figure := range r.figures() {
+	for name, figure := range c.figures() {
 		for _, format := range plotFormats {
-			files[name+"."+format], err = figure.Render(format)
+			files[name+"."+format], err = figure.Render(format, page)
 			if err != nil {
 				return err
 			}
 		}
 	}
-	sheet, err := r.sheet()
+	sheet, err := c[0].sheet()
 	if err != nil {
 		return err
 	}
@@ -84,12 +89,12 @@ func (r *Results) Save(ctx context.Context, dir, command string) (err error) {
 		return err
 	}
 	files[sheetFile] = encoded.Bytes()
-	files[reportFile], err = r.report(files, command)
+	files[reportFile], err = c.report(files, command)
 	if err != nil {
 		return err
 	}
 	for _, name := range slices.Sorted(maps.Keys(files)) {
-		if err := writeFile(paths.Join(dir, name), files[name], r.Withheld); err != nil {
+		if err := writeFile(paths.Join(dir, name), files[name], withheld); err != nil {
 			return err
 		}
 	}
@@ -108,7 +113,7 @@ func writeFile(path string, data []byte, withheld fs.FileMode) error {
 	return out.Commit()
 }
 
-func (r *Results) report(files map[string][]byte, command string) ([]byte, error) {
+func (c Campaign) report(files map[string][]byte, command string) ([]byte, error) {
 	page, err := template.New("").Funcs(template.FuncMap{
 		"embed": func(name string) template.URL {
 			return template.URL("data:image/png;base64," + base64.StdEncoding.EncodeToString(files[name]))
@@ -119,9 +124,10 @@ func (r *Results) report(files map[string][]byte, command string) ([]byte, error
 	}
 	var out bytes.Buffer
 	err = page.Execute(&out, struct {
-		*Results
+		Campaign
+		First            *Results
 		Command, Machine string
-	}{Results: r, Command: command, Machine: machine()})
+	}{Campaign: c, First: c[0], Command: command, Machine: machine()})
 	return out.Bytes(), err
 }
 

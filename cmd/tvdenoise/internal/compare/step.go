@@ -37,8 +37,9 @@ func stepsOf(kind stepKind, values ...float64) (steps []Step) {
 	return steps
 }
 
-// ladders has the steps among which each baseline's best is sought.
+// ladders has the steps among which each solver's best is sought.
 var ladders = map[denoise.Solver][]Step{
+	denoise.ItohAbe:           stepsOf(overRootH, 0.5, 1, 2, 4, 8),
 	denoise.CoordinateDescent: stepsOf(overH, 1, 1.25, 1.5, 1.75, 1.99),
 	denoise.Armijo:            stepsOf(overH, 1, 2, 16),
 }
@@ -46,8 +47,8 @@ var ladders = map[denoise.Solver][]Step{
 // suffixes follow the number of a step that is a multiple.
 var suffixes = map[stepKind]string{overL: "/L", overH: "/h", overRootH: "/sqrt(h)"}
 
-var errStep = errors.New("a step is a positive number, a multiple of 1/L such as 2/L, auto or sqrt-cd; " +
-	"for itoh-abe also a multiple of 1/sqrt(h) such as 4/sqrt(h); for cd and armijo a multiple of 1/h such as 1.9/h, local or best")
+var errStep = errors.New("a step is a positive number, a multiple of 1/L such as 2/L, auto, sqrt-cd or best; " +
+	"for itoh-abe also a multiple of 1/sqrt(h) such as 4/sqrt(h); for cd and armijo a multiple of 1/h such as 1.9/h, or local")
 
 // ParseStep reads a step of the named solver. number reads a positive number.
 func ParseStep(solver, text string, number func(string) (float64, error)) (Step, error) {
@@ -59,7 +60,7 @@ func ParseStep(solver, text string, number func(string) (float64, error)) (Step,
 		return Step{kind: sqrtCD}, nil
 	case text == "local" && isBaseline:
 		return Step{kind: overH, value: 1}, nil
-	case text == "best" && isBaseline:
+	case text == "best":
 		return Step{kind: best}, nil
 	}
 	text = strings.Replace(text, "√h", "sqrt(h)", 1) // As the tables write it.

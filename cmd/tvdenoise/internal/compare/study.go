@@ -3,11 +3,11 @@
 package compare
 
 import (
-	"image"
 	"io/fs"
 	"time"
 
 	"github.com/tvdenoise/tvdenoise/denoise"
+	"github.com/tvdenoise/tvdenoise/images"
 )
 
 // The names of the solvers.
@@ -40,7 +40,7 @@ type Study struct {
 	Source
 	// Clean may be nil. The channels of a colour image are solved apart, and
 	// their energies, evaluations and times are added.
-	Input, Clean image.Image
+	Input, Clean *images.Page
 	// Withheld are the permissions that the files, which show them, do not get.
 	Withheld fs.FileMode
 
@@ -52,12 +52,16 @@ type Study struct {
 	Steps [3][]Step
 
 	Budget
+	// Repeats is how often each run is timed.
+	Repeats    int
 	IndexOrder bool
 	Threads    int
+	// Version is that of the program.
+	Version string
 	// IsOfCost asks for the cost of each target against ε. A run then ends at the lowest target.
 	IsOfCost bool
-	// DrawsLeadersOnly leaves out of the plots all but the last row of each baseline, and the first of
-	// Itoh–Abe.
+	// DrawsLeadersOnly leaves out of the plots Itoh–Abe's rows after the first, Armijo's before the last,
+	// and the inertial method.
 	DrawsLeadersOnly bool
 	Progress         func(done float64, label string)
 }
@@ -86,8 +90,10 @@ func (s *Study) order() string {
 	return "red-black"
 }
 
-// Default gives each solver the paper's step and one for each pixel, and each baseline
-// the best that a search finds.
+// localCD and localArmijoStart are rules for each pixel, as Itoh–Abe has one of its own.
+var localCD, localArmijoStart = Step{kind: overH, value: 1.5}, Step{kind: overH, value: 2}
+
+// Default gives each solver the paper's step and one for each pixel, and the same work. None is tuned.
 func Default() Study {
 	return Study{
 		Model:    denoise.TV,
@@ -96,10 +102,10 @@ func Default() Study {
 		Solvers:  SolverNames(),
 		Steps: [3][]Step{
 			itohAbeSteps: {{kind: auto}, {kind: fixed, value: 0.1}},
-			cdSteps:      {{kind: auto}, {kind: overH, value: 1.9}, {kind: best}},
-			armijoSteps:  {{kind: auto}, {kind: best}},
+			cdSteps:      {{kind: auto}, localCD},
+			armijoSteps:  {{kind: auto}, localArmijoStart},
 		},
-		Budget:           Budget{MaxSweeps: 100},
+		Budget:           Budget{MaxEvaluations: 500},
 		DrawsLeadersOnly: true,
 	}
 }
@@ -142,7 +148,7 @@ func costStudy() Study {
 		Lambda:   Default().Lambda,
 		Epsilons: []float64{1e-2, 1e-4, 1e-6, 1e-8, 1e-10, 1e-12, 1e-14},
 		Solvers:  []string{itohAbeName, cdName, RegionsName, primalDualName},
-		Steps:    [3][]Step{{{kind: auto}}, {{kind: best}}, {{kind: best}}},
+		Steps:    [3][]Step{{{kind: auto}}, {localCD}, {localArmijoStart}},
 		Budget:   Budget{MaxEvaluations: 1500},
 		IsOfCost: true,
 	}

@@ -18,9 +18,9 @@ func targetName(target float64) string {
 	return strings.Replace(fmt.Sprintf("%.0e", target), "e-0", "e-", 1)
 }
 
-// Setting describes what all runs share.
-func (r *Results) Setting() string {
-	size := r.Input.Bounds().Size()
+// setting describes what all runs of a case share.
+func (r *Results) setting() string {
+	size := r.Input.Raster.Size()
 	order := "red-black order"
 	if r.IndexOrder {
 		order = "row-by-row order"
@@ -30,18 +30,23 @@ func (r *Results) Setting() string {
 		psnr, ssim := r.Noisy.Format(2)
 		text += fmt.Sprintf(", input PSNR %s dB, SSIM %s", psnr, ssim)
 	}
+	if r.Seed != nil {
+		text += fmt.Sprintf(", seed %d", *r.Seed)
+	}
 	return text
 }
 
 // Notes define the terms of the table.
-func (r *Results) Notes() []string {
+func (Campaign) Notes() []string {
 	return []string{
 		"Targets and 'final' are relative objectives (V − V*)/(V₀ − V*); '-' is not reached, '<' is below what can be resolved.",
-		"'evals' counts evaluations a pixel. One is a partial derivative, or a difference quotient, at one pixel: three or four square roots.",
+		"'evals' counts evaluations a pixel, in one channel. One is a partial derivative, or a difference quotient, at one pixel: three or four square roots.",
 		"A primal-dual update of a pixel, with one square root, also counts as one. 'rises' counts sweeps in which V rose.",
 		"For regions, three square roots on a border count as one, and finding the regions as a third of one a pixel.",
 		"Armijo's τ is its first trial step. L bounds the curvature (1 + 4λ/√ε for tv), τcd = 2/(L + 1), and h is a pixel's curvature bound.",
-		"The vector row is the float32 red-black path; all others are float64. Recording is not timed.",
+		"No step is tuned to the problem, unless its row says 'best'. That is the one of a few steps that ends lowest or, of those that",
+		"reach 1e-6, does so in the fewest evaluations. The search for it is not charged.",
+		"The vector row is the float32 red-black path, and cannot win; all others are float64. Recording is not timed.",
 	}
 }
 
@@ -88,46 +93,14 @@ func (r *Results) costCells(row *Row, target float64) []string {
 	return []string{strconv.Itoa(c.Sweeps), fmt.Sprintf("%.0f", r.perPixel(c.Evaluations)), fmt.Sprintf("%.4f", c.Seconds)}
 }
 
-// Section is a heading, and a table that has two rows of headings.
+// Section is a heading, a sentence that may be empty, and a table that has two rows of headings.
 type Section struct {
-	Heading string
-	Table   [][]string
-}
-
-// Sections has one for each ε, and in a study of cost one for each of its targets.
-func (r *Results) Sections() (sections []Section) {
-	for _, g := range r.Groups {
-		sections = append(sections, Section{Heading: g.heading(), Table: r.table(g)})
-	}
-	if !r.IsOfCost {
-		return sections
-	}
-	for _, target := range costTargets {
-		sections = append(sections, Section{Heading: "The cost of " + targetName(target) + " against ε", Table: r.costTable(target)})
-	}
-	return sections
-}
-
-func (r *Results) costTable(target float64) [][]string {
-	upper := []string{""}
-	lower := []string{"epsilon"}
-	for _, row := range r.Groups[0].Rows {
-		upper = append(upper, row.contender.curve, "", "")
-		lower = append(lower, "sweeps", "evals", "seconds")
-	}
-	table := [][]string{upper, lower}
-	for _, g := range r.Groups {
-		cells := []string{fmt.Sprint(g.Epsilon)}
-		for _, row := range g.Rows {
-			cells = append(cells, r.costCells(row, target)...)
-		}
-		table = append(table, cells)
-	}
-	return table
+	Heading, Verdict string
+	Table            [][]string
 }
 
 func (r *Results) perPixel(evaluations int) float64 {
-	return float64(evaluations) / float64(r.Input.Bounds().Dx()*r.Input.Bounds().Dy())
+	return float64(evaluations) / float64(r.Width*r.Height*r.Channels)
 }
 
 // Label is the solver's name, marked if it diverged.
@@ -146,11 +119,14 @@ func (r *Row) final() string {
 }
 
 // Text returns the aligned tables.
-func (r *Results) Text() string {
+func (c Campaign) Text() string {
 	var text strings.Builder
-	text.WriteString(r.Setting() + "\n")
-	for _, section := range r.Sections() {
+	text.WriteString(strings.Join(c.Settings(), "\n") + "\n")
+	for _, section := range c.Sections() {
 		text.WriteString("\n" + section.Heading + "\n")
+		if section.Verdict != "" {
+			text.WriteString(section.Verdict + "\n")
+		}
 		var aligned strings.Builder
 		w := tabwriter.NewWriter(&aligned, 0, 0, 2, ' ', 0)
 		for _, cells := range section.Table {
@@ -161,5 +137,5 @@ func (r *Results) Text() string {
 			text.WriteString(strings.TrimRight(line, " \n") + "\n")
 		}
 	}
-	return text.String() + "\n" + strings.Join(r.Notes(), "\n") + "\n"
+	return text.String() + "\n" + strings.Join(c.Notes(), "\n") + "\n"
 }

@@ -9,17 +9,20 @@ import (
 )
 
 var traceColumns = []string{
-	"solver", "epsilon", "sweep", "evaluations", "seconds", "energy", "relative_objective", "resolved", "diverged",
+	"solver", "epsilon", "sweep", "evaluations_per_pixel", "seconds", "energy", "relative_objective", "resolved", "diverged",
 	"psnr", "model", "lambda", "method", "step", "tau", "order", "threads", "input", "reference", "sigma", "seed",
+	"width", "height", "channels", "version",
 }
 
 // traces returns a line of CSV for each sweep of each run. What is not known is left empty.
-func (r *Results) traces() ([]byte, error) {
+func (c Campaign) traces() ([]byte, error) {
 	records := [][]string{traceColumns}
-	for _, g := range r.Groups {
-		for _, row := range g.Rows {
-			for k := range row.trace {
-				records = append(records, append(row.sweepCells(k), row.settingCells()...))
+	for _, r := range c {
+		for _, g := range r.Groups {
+			for _, row := range g.Rows {
+				for k := range row.trace {
+					records = append(records, append(r.sweepCells(row, k), row.settingCells()...))
+				}
 			}
 		}
 	}
@@ -43,18 +46,18 @@ func pathCell(path string) string {
 	return path
 }
 
-func (r *Row) sweepCells(k int) []string {
-	p := r.trace[k]
+func (r *Results) sweepCells(row *Row, k int) []string {
+	p := row.trace[k]
 	return []string{
-		r.Solver,
-		numberCell(r.Epsilon),
+		row.Solver,
+		numberCell(row.Epsilon),
 		strconv.Itoa(k),
-		strconv.Itoa(p.evaluations),
+		numberCell(r.perPixel(p.evaluations)),
 		numberCell(p.seconds),
 		numberCell(p.energy),
-		numberCell(r.relative[k]),
-		strconv.FormatBool(r.relative[k] >= r.Resolution),
-		strconv.FormatBool(r.Diverged),
+		numberCell(row.relative[k]),
+		strconv.FormatBool(row.relative[k] >= row.Resolution),
+		strconv.FormatBool(row.Diverged),
 		numberCell(-10 * math.Log10(p.squaredError)),
 	}
 }
@@ -68,5 +71,8 @@ func (r *Row) settingCells() []string {
 		sigma = numberCell(*r.Sigma)
 		seed = strconv.FormatUint(*r.Seed, 10)
 	}
-	return []string{r.Model, numberCell(r.Lambda), r.Method, r.Step, tau, r.Order, strconv.Itoa(r.Threads), pathCell(r.Name), pathCell(r.Reference), sigma, seed}
+	return []string{
+		r.Model, numberCell(r.Lambda), r.Method, r.Step, tau, r.Order, strconv.Itoa(r.Threads), pathCell(r.Name), pathCell(r.Reference), sigma, seed,
+		strconv.Itoa(r.Width), strconv.Itoa(r.Height), strconv.Itoa(r.Channels), r.Version,
+	}
 }

@@ -31,15 +31,16 @@ type channel struct {
 	objective *denoise.Objective
 	// clean has the channels of the clean image that it is held against, if there is one.
 	clean []denoise.Plane[float64]
+	scale errorScale
 	// goal is the energy at the lowest target.
 	goal float64
 }
 
-// squaredError takes u as it would be shown, within 0 and 1.
+// squaredError takes u as it would be stored, over the square of the range.
 func (c *channel) squaredError(u []float64) (sum float64) {
 	for _, clean := range c.clean {
 		for i, v := range clean.Pix {
-			d := min(max(u[i], 0), 1) - v
+			d := (min(max(u[i], c.scale.lowest), c.scale.highest) - v) / c.scale.span
 			sum += d * d
 		}
 	}

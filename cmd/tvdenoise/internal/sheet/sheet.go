@@ -14,9 +14,9 @@ import (
 )
 
 // LineHeight is in pixels.
-const LineHeight = 17
+const LineHeight = 19
 
-const fontSize = 12
+const fontSize = 14
 
 // Sheet is a white page.
 type Sheet struct {
