@@ -28,13 +28,13 @@ func TestBandsSolveTheWholeProblem(t *testing.T) {
 				continue
 			}
 			t.Run(name+"/"+model.String(), func(t *testing.T) {
+				denoise.UseBands(t) // From the start, so that the smaller sizes give each solve the same data.
 				f := changes[name](noisySteps(width, height))
 				_, chosen := solve(t, f, denoise.Options{Model: model, NoData: []float64{-1}})
 				o := *chosen.Options()
 				o.Tolerance = new(chosen.ErrorBound / 30)
 				minimiser, exact := solve(t, f, o)
 
-				denoise.UseBands(t)
 				bands := 0
 				o.Tolerance, o.Threads, o.Progress = nil, 1, func(p denoise.Progress) { bands = p.Bands }
 				u, res := solve(t, f, o)

@@ -255,11 +255,11 @@ func TestBandsOfLowCountsKeepTheTotalAndShowNoSeam(t *testing.T) {
 	f := plane{Pix: lowCounts(300 * 1800), Width: 300, Height: 1800}
 	for _, model := range []denoise.Model{denoise.Steered, denoise.TV} {
 		t.Run(model.String(), func(t *testing.T) {
+			denoise.UseBands(t) // A tolerance still takes the last solve whole.
 			_, chosen := solve(t, f, denoise.Options{Model: model})
 			closely := *chosen.Options()
 			closely.Tolerance = new(chosen.ErrorBound / 30)
 			minimiser, _ := solve(t, f, closely)
-			denoise.UseBands(t)
 			bands := 0
 			o := *chosen.Options()
 			o.Progress = func(p denoise.Progress) { bands = p.Bands }

@@ -51,11 +51,12 @@ func TestSteeredKeepsTheSumAndIgnoresTheScale(t *testing.T) {
 func TestTurningTheInputTurnsTheOutput(t *testing.T) {
 	t.Parallel()
 	img := imaging.Crop(sample(t, "scene-noisy"), image.Rect(0, 0, 201, 150))
-	want, res := run(t, img, denoise.Recommended())
+	const mostApart = 2.0 / 255 // The noise is 25.
+	want, _ := run(t, img, denoise.Recommended())
 	for i, turn := range []func(image.Image) *image.NRGBA{imaging.FlipH, imaging.FlipV, imaging.Rotate90, imaging.Transpose} {
 		got, _ := run(t, turn(img), denoise.Recommended())
-		if distance := math.Pow(10, -psnr(t, turn(want), got)/20); distance > res.ErrorBound/3 {
-			t.Errorf("turn %d: %g away, with a bound of %g", i, distance, res.ErrorBound)
+		if distance := math.Pow(10, -psnr(t, turn(want), got)/20); distance > mostApart {
+			t.Errorf("turn %d: %g away", i, distance)
 		}
 	}
 }

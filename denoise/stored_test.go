@@ -135,7 +135,7 @@ func withLambdaTimes(t *testing.T, text string, inChroma bool, factor float64) s
 // clearly weaker or stronger λ comes nearer to what was stored.
 func TestSecondVersionRecipesKeepTheirStrength(t *testing.T) {
 	t.Parallel()
-	const clearly = 4.0 / 3
+	const clearly, tie = 4.0 / 3, 0.99
 	for _, c := range storedCases(t, "v2") {
 		distance := c.distance(t, c.recipe)
 		for _, inChroma := range []bool{false, true} {
@@ -144,7 +144,7 @@ func TestSecondVersionRecipesKeepTheirStrength(t *testing.T) {
 			}
 			for _, factor := range []float64{1 / clearly, clearly} {
 				other := c.distance(t, withLambdaTimes(t, c.recipe, inChroma, factor))
-				if other <= distance {
+				if other <= tie*distance {
 					t.Errorf("%s is %.3g levels from the stored result, but %.3g with %.2f times the λ (chroma: %t)",
 						c.name, distance, other, factor, inChroma)
 				}

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"image"
@@ -62,12 +61,7 @@ func parsePositive(s string) (float64, error) {
 	return v, err
 }
 
-// parseIntensity catches a value given in levels.
-func parseIntensity(s string) (float64, error) {
-	v, err := parseNumber(s)
-	return v, cmp.Or(err, inLevels(v))
-}
-
+// inLevels catches a value given in levels.
 func inLevels(v float64) error {
 	if v <= 1 {
 		return nil

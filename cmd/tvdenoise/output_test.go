@@ -92,16 +92,25 @@ func TestTheViewReplacesANamedOutputOnlyIfAsked(t *testing.T) {
 	defer view.Wait()
 	defer view.Process.Kill()
 	address, _ := bufio.NewReader(printed).ReadString('\n')
-	for _, replaces := range []string{"false", "true"} {
-		reply, err := http.Post(strings.TrimSpace(address)+"save?luma=1&colour=1&replace="+replaces, "", nil)
+	ask := func(method, path string) string {
+		request, _ := http.NewRequest(method, strings.TrimSpace(address)+path, nil)
+		reply, err := http.DefaultClient.Do(request)
 		if err != nil {
 			t.Fatal(err)
 		}
+		defer reply.Body.Close()
 		message, _ := io.ReadAll(reply.Body)
-		reply.Body.Close()
+		return string(message)
+	}
+	const settings = "version=0&luma=1&colour=1&grain=0&jpeg=auto&stripes=auto&impulses=auto&stack=auto&shell=sh"
+	for _, c := range []struct{ replaces, stage string }{{"false", "failed"}, {"true", "saved"}} {
+		status := ask(http.MethodPost, "save?"+settings+"&replace="+c.replaces)
+		for strings.Contains(status, `"stage":"saving"`) {
+			status = ask(http.MethodGet, "status")
+		}
 		isKept := string(f.read("out.png")) == earlier
-		if isKept != (replaces == "false") || !strings.Contains(string(message), `"saved":`+replaces) {
-			t.Errorf("with replace=%s: %s", replaces, message)
+		if isKept != (c.replaces == "false") || !strings.Contains(status, `"stage":"`+c.stage) {
+			t.Errorf("with replace=%s: %s", c.replaces, status)
 		}
 	}
 }

@@ -27,7 +27,7 @@ SLACK = 0.35
 def dct_matrix() -> Tensor:
     places = torch.arange(BLOCK)
     rows = torch.cos(math.pi * places[:, None] * (places + 0.5) / BLOCK)
-    rows /= rows.norm(dim=1, keepdim=True)
+    rows /= rows.square().sum(dim=1, keepdim=True).sqrt()
     return torch.kron(rows, rows)
 
 

@@ -5,6 +5,8 @@ The decoded picture is smoothed, and then moved back into the intervals in
 which the file says that its coefficients lay.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 import torch
 from torch import Tensor
@@ -110,7 +112,7 @@ def draw_scene(library: Library, rng: Random, channels: int) -> Array:
     """The grain of a photograph is part of what was encoded, and stays."""
     names = list(SCENERY)
     name = names[rng.choice(len(names), p=odds(list(SCENERY.values())))]
-    scene = {
+    drawings: dict[str, Callable[[], Array]] = {
         "photograph": lambda: library.photographs.draw(rng, channels, 0.2),
         "texture": lambda: library.textures.draw(rng, channels, 0.1),
         "slide": lambda: library.specimens.draw(rng, channels, 0.2),
@@ -118,7 +120,8 @@ def draw_scene(library: Library, rng: Random, channels: int) -> Array:
         "print": lambda: scenes.text(rng, channels),
         "phantom": lambda: scenes.phantom(rng, channels),
         "pattern": lambda: patterns.draw(library, rng, channels),
-    }[name]()
+    }
+    scene = drawings[name]()
     if chance(rng, 0.15):
         grain = blur(normal(rng, channels), rng.uniform(0, 0.8))
         scene = single(scene + log_uniform(rng, 1, 10) / 255 * grain)

@@ -144,9 +144,8 @@ def simulate(library: Library, folder: Path, seed: list[int], count: int,
 
 
 def load(folder: Path) -> Shard:
-    def mapped(name: str) -> NDArray[np.float32 | np.uint16]:
-        return np.asarray(np.load(folder / f"{name}.npy", mmap_mode="r"))
-
-    sizes = [Blocks(*(mapped(f"{name}{size}") for name in Blocks._fields))
+    mapped = {path.stem: np.load(path, mmap_mode="r").view(np.ndarray)
+              for path in folder.glob("*.npy")}
+    sizes = [Blocks(*(mapped[f"{name}{size}"] for name in Blocks._fields))
              for size in range(SIZES)]
-    return Shard(sizes, *map(mapped, Shard._fields[1:]))
+    return Shard(sizes, *(mapped[name] for name in Shard._fields[1:]))

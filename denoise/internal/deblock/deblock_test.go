@@ -39,7 +39,7 @@ func restored(t *testing.T, p *planar.Picture, c *raster.Coefficients) *raster.R
 
 func TestTheWholeWayAgreesWithTheTrainer(t *testing.T) {
 	usual := model.CodecSchedule
-	model.CodecSchedule.Opening = slices.Repeat(usual.Opening, 10) // So that both find the minimiser.
+	model.CodecSchedule.Opening = slices.Repeat(usual.Opening, 60) // So that both find the minimiser.
 	t.Cleanup(func() { model.CodecSchedule = usual })
 	for _, name := range []string{"gray", "colour"} {
 		picture, want := sketch.Example(t, name)

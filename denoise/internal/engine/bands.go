@@ -8,7 +8,7 @@ import (
 )
 
 // BandPixels is about the size of a window on a large picture. Tests lower it.
-var BandPixels = 2 << 20
+var BandPixels = 5 << 18
 
 const (
 	// A band takes so many rows before its seam, and after its own. The first sweeps feel
@@ -16,7 +16,7 @@ const (
 	bandLead    = 14
 	bandOverlap = 16
 	// A band has at least so many times the rows around it, which are work done twice.
-	leastBandShare = 9
+	leastBandShare = 5
 	// LookBack is how far before its own rows a band may read the data.
 	LookBack = seamLayers + bandLead + metric.Reach + noise.Side
 )
@@ -37,7 +37,7 @@ func (p *Picture) bandCount() int {
 		around = bandOverlap + metric.Reach
 	}
 	rows := max(BandPixels/p.Part.Dx(), leastBandShare*around)
-	if p.Part.Dy() < 2*rows || !p.canBeCut() {
+	if p.Part.Dy() < rows+rows/4 || !p.canBeCut() {
 		return 1
 	}
 	return (p.Part.Dy() + rows - 1) / rows

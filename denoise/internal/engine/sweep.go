@@ -19,8 +19,6 @@ const (
 	nearFloor   = 100
 	// At its floor, float32 will not reach a tolerance that is so many times lower.
 	beyondFloor = 4
-	// After braking, a bound within this factor of the tolerance is due to ripples.
-	nearMiss = 3
 	// Without a tolerance, so many sweeps are asked of the sweeper at a time.
 	longestRun = 1 << 12
 )
@@ -80,9 +78,6 @@ func (j *job) sweepOn(ctx context.Context) error {
 func (j *job) nextBlock(before float64, block int) int {
 	schedule := &j.problem.Schedule
 	now := j.outcome.ErrorBound
-	if schedule.Ripples > 0 && now < nearMiss*j.tolerance {
-		return schedule.Ripples
-	}
 	if now >= before {
 		return fast.MaxBlock
 	}

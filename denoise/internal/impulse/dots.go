@@ -121,12 +121,20 @@ func findDots(ctx context.Context, threads int, p *planar.Picture, step int) ([]
 // others do.
 func eachRise(row *[3][]float64, least float64, visit func(x, channel int)) {
 	red, green, blue := row[0], row[1][:len(row[0])], row[2][:len(row[0])]
+	// A dot that stands out of its ring also stands so far out of the row before it, over about so many pixels.
+	const overUsual, memory = 2.5, 16
+	var usual float64
 	for x := dotReach; x < len(red)-dotReach; x++ {
 		r := 2*red[x] - red[x-2] - red[x+2]
 		g := 2*green[x] - green[x-2] - green[x+2]
 		b := 2*blue[x] - blue[x-2] - blue[x+2]
 		// Most pixels fail this, which is quicker than finding the highest.
-		if math.Abs(r-g)+math.Abs(g-b)+math.Abs(b-r) < 3*least {
+		tint := math.Abs(r-g) + math.Abs(g-b) + math.Abs(b-r)
+		bar := max(3*least, overUsual*usual)
+		if tint >= 0 { // NaN is not.
+			usual += (min(tint, 2*bar) - usual) / memory
+		}
+		if tint < bar {
 			continue
 		}
 		rises := [3]float64{r, g, b}

@@ -15,15 +15,14 @@ type Schedule struct {
 	HeadStart int
 	// Brakes divide the time steps of the last sweeps before a measurement.
 	Brakes []float32
-	// At least LeastBlock sweeps lie between measurements. If the bound is nearly met,
-	// Ripples sweeps will do, unless that is 0.
-	LeastBlock, Ripples int
+	// At least LeastBlock sweeps lie between measurements.
+	LeastBlock int
 }
 
 var (
 	flatSchedule    = Schedule{Opening: opening(16, 2, 4, 6), Brakes: []float32{4}, LeastBlock: 1}
 	l1Schedule      = Schedule{Brakes: []float32{4}, LeastBlock: 1}
-	steeredSchedule = steered(1, 1, 1, 1.5, 3, 8)
+	steeredSchedule = steered(1, 1, 1, 1, 1.5, 3, 8)
 
 	// CodecSchedule is that of the solve for a JPEG's own error.
 	CodecSchedule = steered(1, 1, 1, 1, 1.5, 3, 8)
@@ -40,14 +39,13 @@ func (s Schedule) WithoutOpening() Schedule {
 }
 
 // steered returns the schedule with an opening of some brakes. The wide features need about so many
-// sweeps, whatever the bound says.
+// sweeps, whatever the bound says. If they do not meet it, the noise is heavy, and they go on in whole blocks.
 func steered(brakes ...float32) Schedule {
 	return Schedule{
 		Opening:    endSolved(1, cheap(brakes...)),
 		HeadStart:  7,
 		Brakes:     []float32{1.5, 2.5, 4, 6},
-		LeastBlock: 1,
-		Ripples:    1,
+		LeastBlock: fast.MaxBlock,
 	}
 }
 

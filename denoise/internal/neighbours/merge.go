@@ -54,7 +54,7 @@ type worker struct {
 
 // offer is what one neighbour has to lend.
 type offer struct {
-	// parts has each plane's difference in each band, at channel bands·plane + band.
+	// parts is the difference in its bands.
 	parts network.Tensor
 	// weights has that of each band, for each cell.
 	weights network.Tensor
@@ -71,8 +71,13 @@ func (w *worker) merge(ctx context.Context, m *Merger, t *Task, lenders []lender
 	detail := w.middleBand(t, page).Keep(lag)
 	expected := w.expected(t).Keep(lag / cellSide)
 	offers := make([]offer, len(lenders))
+	differences := make([]network.Tensor, len(lenders))
 	for i := range lenders {
-		offers[i] = w.offerOf(t, &lenders[i], page, detail, expected)
+		differences[i] = w.difference(t, &lenders[i], page).Keep(lag)
+	}
+	median := w.median(differences).Keep(lag)
+	for i, difference := range differences {
+		offers[i] = w.offerOf(difference, median, detail, expected)
 	}
 	shares := w.shares(offers, lenders).Keep(4)
 	wide := w.Enlarge(w.Enlarge(shares.Part(0, bands*len(offers))))
@@ -121,8 +126,8 @@ func (w *worker) values(l *lender) network.Tensor {
 }
 
 // difference has each plane of a lender less the page's, and then a channel that is 1 where both have
-// data that may be the same. Elsewhere all are 0.
-func (w *worker) difference(t *Task, l *lender, page, expected network.Tensor) network.Tensor {
+// data. Elsewhere all are 0.
+func (w *worker) difference(t *Task, l *lender, page network.Tensor) network.Tensor {
 	values, count := w.values(l), len(l.Planes)
 	ownHoles, holes := t.Planes[0].Holes, l.Planes[0].Holes
 	return w.New(count+1, w.padded.X, w.padded.Y, func(dst network.Row, y int) {
@@ -147,33 +152,14 @@ func (w *worker) difference(t *Task, l *lender, page, expected network.Tensor) n
 				dst.Channel(c)[x] = 0
 			}
 		}
-		dropOutliers(dst, count, expected.Row(y/cellSide), w.padded.X/cellSide)
 	})
 }
 
-// dropOutliers clears the pixels whose luma differs by far more than noise. A few of those, as along a
-// sharp edge that has moved a little, would be lost in a window's energy, and be lent in part.
-func dropOutliers(difference network.Row, count int, expected network.Row, cells int) {
-	const deviations = 5
-	perEnergy := deviations * deviations / (whiteShares[0] + whiteShares[1] + whiteShares[2])
-	luma := difference.Channel(0)
-	fine, middle, coarse := expected.Channel(0)[:cells], expected.Channel(1)[:cells], expected.Channel(2)[:cells]
-	for cell := range cells {
-		most := perEnergy * (fine[cell] + middle[cell] + coarse[cell])
-		for i, d := range luma[cellSide*cell:][:cellSide] {
-			for c := 0; d*d > most && c <= count; c++ {
-				difference.Channel(c)[cellSide*cell+i] = 0
-			}
-		}
-	}
-}
-
-func (w *worker) offerOf(t *Task, l *lender, page, detail, expected network.Tensor) offer {
-	count := len(l.Planes)
-	difference := w.difference(t, l, page, expected).Keep(lag)
+// inBands has each plane of a difference in each band, at channel bands·plane + band.
+func (w *worker) inBands(difference network.Tensor, count int) network.Tensor {
 	fine := w.Blur(difference.Part(0, count), blurs[0]).Keep(lag / 4)
 	coarse := w.Blur(fine, blurs[1])
-	parts := w.New(bands*count, w.padded.X, w.padded.Y, func(dst network.Row, y int) {
+	return w.New(bands*count, w.padded.X, w.padded.Y, func(dst network.Row, y int) {
 		network.Pull(y, coarse, fine, difference)
 		for k := range count {
 			for b, pair := range [...][2]network.Tensor{{difference, fine}, {fine, coarse}} {
@@ -183,11 +169,18 @@ func (w *worker) offerOf(t *Task, l *lender, page, detail, expected network.Tens
 			}
 			copy(dst.Channel(bands*k + 2)[:w.padded.X], coarse.Row(y).Channel(k))
 		}
-	}).Keep(lag)
+	})
+}
+
+// offerOf judges by the whole difference, and offers it without its outliers.
+func (w *worker) offerOf(difference, median, detail, expected network.Tensor) offer {
+	count := difference.Channels - 1
+	parts := w.inBands(difference, count).Keep(lag)
 	energies := w.energies(parts, difference.Part(count, 1))
 	var windowed [bands]network.Tensor
 	for b := range windowed {
 		windowed[b] = w.Blur(energies.Part(b*energies.Channels/bands, energies.Channels/bands), windows[b])
 	}
-	return offer{parts: parts, weights: w.weights(windowed, w.kinship(parts, detail, expected), expected)}
+	offered := w.withoutOutliers(difference, median, expected).Keep(lag / 2)
+	return offer{parts: w.inBands(offered, count), weights: w.weights(windowed, w.kinship(parts, detail, expected), expected)}
 }
