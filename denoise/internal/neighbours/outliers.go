@@ -36,7 +36,7 @@ func (w *worker) median(differences []network.Tensor) network.Tensor {
 // withoutOutliers gives the median to the pixels of a difference that are fairly far from both that and
 // the page, and clears those that are then far from the page. Its own noise does not move the median.
 func (w *worker) withoutOutliers(difference, median, expected network.Tensor) network.Tensor {
-	const far, fairlyFar = 7, 2.5 // These are deviations of the noise.
+	const far, fairlyFar = 7, 2.7 // These are deviations of the noise.
 	perEnergy := 1 / (2 * (whiteShares[0] + whiteShares[1] + whiteShares[2]))
 	planes := difference.Channels - 1
 	return w.New(planes, w.padded.X, w.padded.Y, func(dst network.Row, y int) {
