@@ -44,8 +44,8 @@ func (Campaign) Notes() []string {
 		"A primal-dual update of a pixel, with one square root, also counts as one. 'rises' counts sweeps in which V rose.",
 		"For regions, three square roots on a border count as one, and finding the regions as a third of one a pixel.",
 		"Armijo's τ is its first trial step. L bounds the curvature (1 + 4λ/√ε for tv), τcd = 2/(L + 1), and h is a pixel's curvature bound.",
-		"No step is tuned to the problem, unless its row says 'best'. That is the one of a few steps that ends lowest or, of those that",
-		"reach 1e-6, does so in the fewest evaluations. The search for it is not charged.",
+		"No step is tuned to the problem, unless its row says 'best'. The search for that step is not charged.",
+		"'best' is the one of a few steps that ends lowest or, of those that reach 1e-6, does so in the fewest evaluations.",
 		"The vector row is the float32 red-black path, and cannot win; all others are float64. Recording is not timed.",
 	}
 }

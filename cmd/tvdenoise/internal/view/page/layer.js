@@ -2,7 +2,7 @@
 // {x, y, width, height}, in the pixels of the upright picture.
 
 // A piece has about so many pixels on a side, so that the first ones are soon there.
-const PIECE_SIDE = 640;
+const PIECE_SIDE = 1100;
 // While one piece is solved, another is on its way.
 const AT_ONCE = 2;
 const MOST_PIECES = 300;
@@ -37,7 +37,7 @@ function without(a, b) {
 
 // Cuts a length into even stretches, each a multiple of the shrink but the last.
 function stretches(start, length, shrink) {
-  const longest = PIECE_SIDE * Math.min(shrink, 2);
+  const longest = PIECE_SIDE * Math.min(shrink, 1.5);
   const step = Math.ceil(length / Math.ceil(length / longest) / shrink) * shrink;
   const all = [];
   for (let at = 0; at < length; at += step) {
