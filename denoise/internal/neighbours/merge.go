@@ -54,8 +54,9 @@ type worker struct {
 
 // offer is what one neighbour has to lend.
 type offer struct {
-	// parts is the difference in its bands.
-	parts network.Tensor
+	// parts has for each band the difference that it is taken from. The widest has its outliers too, or
+	// counts, which are skewed, would lose some of their total.
+	parts [bands]network.Tensor
 	// weights has that of each band, for each cell.
 	weights network.Tensor
 }
@@ -86,12 +87,12 @@ func (w *worker) merge(ctx context.Context, m *Merger, t *Task, lenders []lender
 	for y := first * cellSide; y < min(end*cellSide, w.size.Y) && ctx.Err() == nil; y++ {
 		weights := wide.Row(y)
 		for i := range offers {
-			offers[i].parts.Row(y)
+			network.Pull(y, offers[i].parts[:]...)
 		}
 		for k := range t.Planes {
 			for i, o := range offers {
 				for b := range bands {
-					w.In(o.parts.Row(y).Channel(bands*k+b), weights.Channel(bands*i+b))
+					w.In(o.parts[b].Row(y).Channel(bands*k+b), weights.Channel(bands*i+b))
 				}
 			}
 			w.Out(sum)
@@ -181,6 +182,6 @@ func (w *worker) offerOf(difference, median, detail, expected network.Tensor) of
 	for b := range windowed {
 		windowed[b] = w.Blur(energies.Part(b*energies.Channels/bands, energies.Channels/bands), windows[b])
 	}
-	offered := w.withoutOutliers(difference, median, expected).Keep(lag / 2)
-	return offer{parts: w.inBands(offered, count), weights: w.weights(windowed, w.kinship(parts, detail, expected), expected)}
+	cleaned := w.inBands(w.withoutOutliers(difference, median, expected).Keep(lag/2), count)
+	return offer{parts: [bands]network.Tensor{cleaned, cleaned, parts}, weights: w.weights(windowed, w.kinship(parts, detail, expected), expected)}
 }
