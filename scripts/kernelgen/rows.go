@@ -119,4 +119,3 @@ func addTensor(r *rowFrame) {
 		store(out, mulAdd(r.mul(gain, factors[0]), factors[1], out))
 	}
 }
-
