@@ -103,7 +103,9 @@ func (c *denoiseCommand) startFrame(it *item) error {
 	next.hasDepth = true
 	next.needsFinerDepth = it.stack.needsFinerDepth
 	it.stack = next
-	collectSoon()
+	if it.stream.frames == 2 { // Once is enough, and each call stops the world.
+		collectSoon()
+	}
 	return nil
 }
 

@@ -79,6 +79,14 @@ func stackOf(pages []*raster.Raster) denoise.Stack {
 	}
 }
 
+func firstPreview(t *testing.T, pages []*raster.Raster, o *denoise.Options) (*denoise.PagePreview, error) {
+	p, err := new(denoise.Denoiser).Pages(stackOf(pages), o)
+	if err != nil {
+		return nil, err
+	}
+	return p.Preview(t.Context(), 0)
+}
+
 func byPages(t *testing.T, pages []*raster.Raster, o *denoise.Options) (results []*raster.Raster, err error) {
 	p, err := new(denoise.Denoiser).Pages(stackOf(pages), o)
 	for i := 0; i < len(pages) && err == nil; i++ {
@@ -106,11 +114,7 @@ var volumeWays = map[string]way{
 		return refilled(pages, v.Pix), err
 	},
 	"a recipe, through JSON": func(t *testing.T, pages []*raster.Raster, o *denoise.Options) ([]*raster.Raster, error) {
-		p, err := new(denoise.Denoiser).Pages(stackOf(pages), o)
-		if err != nil {
-			return nil, err
-		}
-		preview, err := p.Preview(t.Context(), 0)
+		preview, err := firstPreview(t, pages, o)
 		if err != nil {
 			return nil, err
 		}
@@ -149,11 +153,7 @@ var pictureWays = map[string]way{
 		return byPages(t, pages, res.Options())
 	},
 	"Preview": func(t *testing.T, pages []*raster.Raster, o *denoise.Options) ([]*raster.Raster, error) {
-		p, err := new(denoise.Denoiser).Pages(stackOf(pages), o)
-		if err != nil {
-			return nil, err
-		}
-		preview, err := p.Preview(t.Context(), 0)
+		preview, err := firstPreview(t, pages, o)
 		if err != nil {
 			return nil, err
 		}

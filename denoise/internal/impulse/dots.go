@@ -33,13 +33,11 @@ type dot struct {
 }
 
 // surroundings has three channels of the pixels around one.
-type surroundings [3][dotSide][dotSide]float64
+type surroundings [3]square
 
 func (s *surroundings) read(p *planar.Picture, at image.Point) {
 	for channel := range s {
-		for y := range dotSide {
-			p.Clean.Read(s[channel][y][:], channel, at.X-dotReach, at.Y-dotReach+y)
-		}
+		s[channel].read(p, channel, at)
 	}
 }
 

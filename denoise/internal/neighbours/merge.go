@@ -29,15 +29,18 @@ var (
 
 func sharesOfWhite() (shares [bands]float32) {
 	const steps = 32
-	gain := func(taps []float32, step int) (sum float64) {
-		for i, tap := range taps {
-			sum += float64(tap) * math.Cos(math.Pi*(float64(step)+0.5)/steps*float64(i-len(taps)/2))
+	// gains has what each blur passes of each frequency along one axis.
+	var gains [len(blurs)][steps]float64
+	for b, taps := range blurs {
+		for step := range steps {
+			for i, tap := range taps {
+				gains[b][step] += float64(tap) * math.Cos(math.Pi*(float64(step)+0.5)/steps*float64(i-len(taps)/2))
+			}
 		}
-		return sum
 	}
 	for i := range steps * steps {
-		first := gain(blurs[0], i%steps) * gain(blurs[0], i/steps)
-		second := first * gain(blurs[1], i%steps) * gain(blurs[1], i/steps)
+		first := gains[0][i%steps] * gains[0][i/steps]
+		second := first * gains[1][i%steps] * gains[1][i/steps]
 		for b, passed := range [bands]float64{1 - first, first - second, second} {
 			shares[b] += float32(passed * passed / (steps * steps))
 		}
