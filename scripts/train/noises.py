@@ -189,7 +189,7 @@ def speckle(clean: Array, rng: Random) -> Pair:
     looks = int(rng.choice([1, 1, 1, 2, 4]))
     power = sum(unit(blur(normal(rng), across, down)) ** 2
                 for _ in range(2 * looks)) / (2 * looks)
-    if chance(rng, 0.55):
+    if chance(rng, 0.45):
         smoothing = rng.uniform(0, 0.7) * across * chance(rng, 0.4)
         noise = unit(blur(single(np.log(power + 1e-3)), smoothing))
         return single(clean + log_uniform(rng, 0.02, 0.17) * noise), clean

@@ -61,8 +61,17 @@ def canvas(rng: Random) -> Array:
     return single(relief * np.exp(rng.uniform(0, 0.6) * smooth_field(rng, 8)))
 
 
+def chequers(rng: Random) -> Array:
+    height = int(log_uniform(rng, 2, 24))
+    width = height if chance(rng, 0.7) else int(log_uniform(rng, 2, 24))
+    top, left = rng.integers(SIDE, size=2)
+    return single(((Y + top) // height + (X + left) // width) % 2)
+
+
 def tiling(rng: Random) -> Array:
-    """Repeat a few pixels: a grid, hatching or an ordered dither."""
+    """Repeat a few pixels: a grid, hatching, chequers or a dither."""
+    if chance(rng, 0.3):
+        return chequers(rng)
     height, width = rng.integers(2, 20, 2)
     tile = rng.random((height, width)) < log_uniform(rng, 0.05, 0.5)
     if chance(rng, 0.5):
@@ -91,13 +100,15 @@ def draw(library: Library, rng: Random, channels: int) -> Array:
     else:
         ground = scenes.phantom(rng, channels)
     colour = scenes.tint(rng, channels)
-    which = rng.choice(4, p=[0.55, 0.12, 0.26, 0.07])
+    which = rng.choice(4, p=[0.52, 0.18, 0.23, 0.07])
     if which == 0:
         cloth = weave if chance(rng, 0.55) else canvas
         relief = log_uniform(rng, 0.015, 0.2) * cloth(rng)
         picture = 0.2 + 0.6 * ground + relief * colour
     elif which == 1:
         ink = blur(tiling(rng), rng.choice([0, 0, 0.6]))
+        if chance(rng, 0.4):
+            ground = scenes.ground(rng, channels)
         picture = mix(ground, single(colour * rng.choice([0.1, 1])), ink)
     elif which == 2:
         picture = small_print(rng, channels)

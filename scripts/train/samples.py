@@ -29,10 +29,10 @@ Scenery = dict[str, float]
 
 CLEAN: Scenery = {"photograph": 48, "texture": 21, "collage": 4, "print": 4,
                   "slide": 4, "specimen": 2, "phantom": 4, "ground": 3,
-                  "pattern": 10, "sand": 2}
+                  "pattern": 11, "sand": 3}
 EVERYDAY: Scenery = {"photograph": 66, "texture": 10, "collage": 2, "print": 4,
                      "slide": 2, "specimen": 3, "phantom": 5, "ground": 8,
-                     "pattern": 4, "sand": 2}
+                     "pattern": 4, "sand": 4}
 SCIENCE: Scenery = {"photograph": 25, "texture": 4, "slide": 18,
                     "specimen": 27, "phantom": 10, "ground": 4, "stars": 4,
                     "atoms": 3, "anatomy": 5}
@@ -71,10 +71,11 @@ KINDS = [
     Kind(15, noises.general, EVERYDAY, 0.7, 0.35, 0.1, 0.7),
     Kind(24, noises.white, EVERYDAY, 0.45, 0.12, 0.12, 0.3),
     Kind(9, noises.photons, SCIENCE, 0.15, 0.4, 0.25, 0.3),
-    Kind(4.5, noises.speckle, ECHOES, 0, 0.3, 0.15, 0.4),
+    Kind(6, noises.speckle, ECHOES, 0, 0.3, 0.15, 0.4),
     Kind(2, noises.skewed, SCIENCE, 0.05, 0.4, 0.3, 0.3),
     Kind(2, noises.growing, SCIENCE, 0.3, 0.3, 0.2, 0.3),
     Kind(2, noises.blurred, EVERYDAY, 0.3, 0.3, 0.15, 0.3),
+    Kind(2, noises.blurred, SCIENCE, 0.1, 0.5, 0.3, 0.2),
     Kind(2.5, noises.widefield, SCIENCE, 0.1, 0.4, 0.15, 0.3),
     Kind(3, noises.tomography, BODIES, 0, 0.4, 0.5, 0.3),
     Kind(2.5, noises.resonance, SCANS, 0, 0.3, 0.75, 0.2),

@@ -122,8 +122,8 @@ def ground(rng: Random, channels: int) -> Array:
 def sand(rng: Random, channels: int) -> Array:
     """Draw a surface that is rough at every scale, and ever more so at the
     coarser ones. The spectrum of noise levels off there."""
-    gain = (RADIUS + log_uniform(rng, 0.004, 0.04)) ** -rng.uniform(0.7, 1.6)
-    gain *= np.exp(-2 * (np.pi * rng.uniform(0.2, 0.9) * RADIUS) ** 2)
+    gain = (RADIUS + log_uniform(rng, 0.004, 0.06)) ** -rng.uniform(0.5, 1.6)
+    gain *= np.exp(-2 * (np.pi * rng.uniform(0.1, 0.9) * RADIUS) ** 2)
     relief = unit(shaped_noise(rng, single(gain)))
     if chance(rng, 0.5):
         relief = unit(single(np.exp(rng.uniform(-0.5, 0.5) * relief)))
