@@ -29,10 +29,10 @@ Scenery = dict[str, float]
 
 CLEAN: Scenery = {"photograph": 48, "texture": 21, "collage": 4, "print": 4,
                   "slide": 4, "specimen": 2, "phantom": 4, "ground": 3,
-                  "pattern": 11, "sand": 3}
+                  "pattern": 11, "sand": 3, "cartoon": 3}
 EVERYDAY: Scenery = {"photograph": 66, "texture": 10, "collage": 2, "print": 4,
                      "slide": 2, "specimen": 3, "phantom": 5, "ground": 8,
-                     "pattern": 4, "sand": 4}
+                     "pattern": 4, "sand": 4, "cartoon": 5}
 SCIENCE: Scenery = {"photograph": 25, "texture": 4, "slide": 18,
                     "specimen": 27, "phantom": 10, "ground": 4, "stars": 4,
                     "atoms": 3, "anatomy": 5}
@@ -107,6 +107,7 @@ def draw_scene(library: Library, kind: Kind, rng: Random) -> Array:
         "phantom": lambda: scenes.phantom(rng, channels),
         "ground": lambda: scenes.ground(rng, channels),
         "sand": lambda: scenes.sand(rng, channels),
+        "cartoon": lambda: scenes.cartoon(rng, channels),
         "stars": lambda: sciences.stars(rng, channels),
         "atoms": lambda: sciences.atoms(rng, channels),
         "anatomy": lambda: sciences.anatomy(rng, channels),
