@@ -52,7 +52,7 @@ func describe(isas []isa) (*ir.File, error) {
 			descend(begin("descend", st, s))
 			measure(begin("measure", st, s))
 		}
-		for _, op := range rowOperations {
+		for _, op := range s.rowOperations() {
 			op.emit(s)
 		}
 	}

@@ -83,7 +83,7 @@ func writeTiers(path string, isas []isa) error {
 			code.WriteString("},\n")
 		}
 		code.WriteString("rows: [rowOperations]func(*Rows){\n")
-		for _, op := range rowOperations {
+		for _, op := range s.rowOperations() {
 			if op.isBorrowed(s) {
 				fmt.Fprintf(&code, "%s: %s,\n", op.name, op.function(s))
 			} else {

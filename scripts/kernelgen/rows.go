@@ -1,6 +1,8 @@
 package main
 
 import (
+	"slices"
+
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 )
@@ -14,13 +16,17 @@ type rowOperation struct {
 	wide bool
 	// isShuffle says that AVX-512 takes AVX2's code, as it only moves memory about.
 	isShuffle bool
-	body      func(r *rowFrame)
+	// isX86 says that NEON lacks it.
+	isX86 bool
+	body  func(r *rowFrame)
 }
 
 var rowOperations = []rowOperation{
 	{name: "Combine", body: combine, wide: true},
 	{name: "AddTensor", body: addTensor},
 	{name: "Dense", body: dense},
+	{name: "Pair", body: pair, isX86: true},
+	{name: "DensePairs", body: densePairs, isX86: true},
 	{name: "Multiply", body: multiply, wide: true},
 	{name: "SumProducts", body: sumProducts, wide: true},
 	{name: "SumSizes", body: sumSizes},
@@ -29,9 +35,15 @@ var rowOperations = []rowOperation{
 	{name: "Compress", body: compress},
 	{name: "Direct", body: direct, narrow: true},
 	{name: "Shape", body: shape, narrow: true},
+	{name: "Leeway", body: leeway},
+	{name: "Diffuse", body: diffuse},
 	{name: "Unzip", body: unzip, isShuffle: true},
 	{name: "Zip", body: zip, isShuffle: true},
 	{name: "Project", body: project, isShuffle: true},
+}
+
+func (s isa) rowOperations() []rowOperation {
+	return slices.DeleteFunc(slices.Clone(rowOperations), func(op rowOperation) bool { return op.isX86 && s.isNEON() })
 }
 
 // sliceBytes is the size of a slice's header, which starts with its pointer.

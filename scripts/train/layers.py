@@ -25,6 +25,10 @@ class Layer(nn.Module):
 
     def __call__(self, around: Tensor | None, alone: Tensor | None) -> Tensor:
         outputs, split = len(self.weight), 9 * self.around
+        if around is None and alone is not None:  # A product is quicker.
+            places = packed(alone).permute(0, 2, 3, 1)
+            sums = self.of_vectors(places.flatten(0, 2))
+            return sums.reshape(*places.shape[:3], -1).permute(0, 3, 1, 2)
         parts: list[Tensor] = []
         for values, weight, side in ((around, self.weight[:, :split], 3),
                                      (alone, self.weight[:, split:], 1)):

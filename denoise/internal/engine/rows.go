@@ -129,7 +129,20 @@ func (h *rowHolder) load(ctx context.Context, w *window, k int) (layers, error) 
 	if !l.inFloat32 {
 		return l, nil
 	}
-	return l, h.sweeper.Load(ctx, tier, p.Threads, &h.solutions[member], w.first, plane)
+	if err := h.sweeper.Load(ctx, tier, p.Threads, &h.solutions[member], w.first, plane); err != nil {
+		return layers{}, err
+	}
+	return l, h.start(ctx, l)
+}
+
+// start moves u from the data, if the schedule does. Whoever counts sweeps gets them from the data.
+func (h *rowHolder) start(ctx context.Context, l layers) error {
+	p := h.problem
+	steered, isSteered := l.posed.Model.(*model.Steered)
+	if !p.Schedule.Diffuses || !isSteered || p.Tolerance != nil && *p.Tolerance == 0 {
+		return nil
+	}
+	return h.sweeper.Diffuse(ctx, steered.Leeway)
 }
 
 func (h *rowHolder) pinSeam(w *window, k int) {

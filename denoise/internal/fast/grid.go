@@ -2,7 +2,11 @@
 // Itoh–Abe sweeps that give the same bits on any number of threads.
 package fast
 
-import "unsafe"
+import (
+	"unsafe"
+
+	"github.com/tvdenoise/tvdenoise/denoise/internal/kernel"
+)
 
 // gap separates the halves of a row. It holds the zeros that border pixels
 // load and then ignore, and keeps vectors aligned.
@@ -21,7 +25,8 @@ func newLayout(width, height, group int) layout {
 	return layout{width, height, groups, groups*group + gap}
 }
 
-func (l layout) size() int { return gap + 2*l.half*(l.height+2) }
+// size has room for a row operation to read on from any row.
+func (l layout) size() int { return gap + 2*l.half*(l.height+2) + kernel.RowUnit }
 
 // start is the index of the pixel in row y and column parity.
 func (l layout) start(y, parity int) int { return gap + l.half*(2*(y+1)+parity) }

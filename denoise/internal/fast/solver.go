@@ -1,6 +1,9 @@
 package fast
 
-import "github.com/tvdenoise/tvdenoise/denoise/internal/kernel"
+import (
+	"github.com/tvdenoise/tvdenoise/denoise/internal/kernel"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/network"
+)
 
 // Fits reports whether padding costs little, in proportion or in bytes. It
 // fails for images a few pixels wide and very tall.
@@ -14,6 +17,7 @@ type Solver struct {
 	data    Grid
 	u       *Grid
 	loaders []loader
+	graphs  []network.Graph
 }
 
 // Pose sets the model and the time step, which is 0 for the default. The layers before free

@@ -27,3 +27,27 @@ func BenchmarkDense(b *testing.B) {
 		}
 	}
 }
+
+func BenchmarkDensePairs(b *testing.B) {
+	const pairs, outputs, width = 8, 16, 552
+	stride := Padded(width) + 32
+	values := make([]float32, (3*pairs+outputs+1)*stride)
+	r := Rows{Length: width, Numbers: make([]float32, 1+outputs*(2+9*pairs))}
+	for i := range 9 * pairs {
+		r.In = append(r.In, values[i/3*stride+15+i%3:])
+	}
+	for i := range outputs {
+		r.Out = append(r.Out, values[(3*pairs+i)*stride+16:])
+	}
+	for name, tier := range Tiers() {
+		if !tier.PrefersPairs() {
+			continue
+		}
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				tier.Apply(DensePairs, &r)
+			}
+			b.ReportMetric(float64(b.N*2*len(r.In)*outputs*width)/float64(b.Elapsed()), "products/ns")
+		})
+	}
+}

@@ -11,6 +11,9 @@ const RowUnit = 64
 // DenseUnit divides the number of outputs of a layer.
 const DenseUnit = 4
 
+// MostPaired is the largest size of a whole number in a pair.
+const MostPaired = 1<<15 - 1
+
 // The Itoh–Abe step.
 const (
 	// stepTolerance is the relative error allowed in the decrease δ²/τ.

@@ -37,6 +37,8 @@ var tierAVX512 = Tier{
 		Combine:     rowsCombineAVX512,
 		AddTensor:   rowsAddTensorAVX512,
 		Dense:       rowsDenseAVX512,
+		Pair:        rowsPairAVX512,
+		DensePairs:  rowsDensePairsAVX512,
 		Multiply:    rowsMultiplyAVX512,
 		SumProducts: rowsSumProductsAVX512,
 		SumSizes:    rowsSumSizesAVX512,
@@ -45,6 +47,8 @@ var tierAVX512 = Tier{
 		Compress:    rowsCompressAVX512,
 		Direct:      rowsDirectAVX512,
 		Shape:       rowsShapeAVX512,
+		Leeway:      rowsLeewayAVX512,
+		Diffuse:     rowsDiffuseAVX512,
 		Unzip:       rowsUnzipAVX2,
 		Zip:         rowsZipAVX2,
 		Project:     rowsProjectAVX2,
@@ -66,6 +70,8 @@ var tierAVX512Narrow = Tier{
 		Combine:     rowsCombineAVX512Narrow,
 		AddTensor:   rowsAddTensorAVX512Narrow,
 		Dense:       rowsDenseAVX512Narrow,
+		Pair:        rowsPairAVX512Narrow,
+		DensePairs:  rowsDensePairsAVX512Narrow,
 		Multiply:    rowsMultiplyAVX512Narrow,
 		SumProducts: rowsSumProductsAVX512Narrow,
 		SumSizes:    rowsSumSizesAVX512Narrow,
@@ -74,6 +80,8 @@ var tierAVX512Narrow = Tier{
 		Compress:    rowsCompressAVX512Narrow,
 		Direct:      rowsDirectAVX512Narrow,
 		Shape:       rowsShapeAVX512Narrow,
+		Leeway:      rowsLeewayAVX512Narrow,
+		Diffuse:     rowsDiffuseAVX512Narrow,
 		Unzip:       rowsUnzipAVX2,
 		Zip:         rowsZipAVX2,
 		Project:     rowsProjectAVX2,
@@ -113,6 +121,8 @@ var tierAVX2 = Tier{
 		Combine:     rowsCombineAVX2,
 		AddTensor:   rowsAddTensorAVX2,
 		Dense:       rowsDenseAVX2,
+		Pair:        rowsPairAVX2,
+		DensePairs:  rowsDensePairsAVX2,
 		Multiply:    rowsMultiplyAVX2,
 		SumProducts: rowsSumProductsAVX2,
 		SumSizes:    rowsSumSizesAVX2,
@@ -121,6 +131,8 @@ var tierAVX2 = Tier{
 		Compress:    rowsCompressAVX2,
 		Direct:      rowsDirectAVX2,
 		Shape:       rowsShapeAVX2,
+		Leeway:      rowsLeewayAVX2,
+		Diffuse:     rowsDiffuseAVX2,
 		Unzip:       rowsUnzipAVX2,
 		Zip:         rowsZipAVX2,
 		Project:     rowsProjectAVX2,
@@ -200,6 +212,12 @@ func rowsAddTensorAVX512(r *Rows)
 func rowsDenseAVX512(r *Rows)
 
 //go:noescape
+func rowsPairAVX512(r *Rows)
+
+//go:noescape
+func rowsDensePairsAVX512(r *Rows)
+
+//go:noescape
 func rowsMultiplyAVX512(r *Rows)
 
 //go:noescape
@@ -224,6 +242,12 @@ func rowsDirectAVX512(r *Rows)
 func rowsShapeAVX512(r *Rows)
 
 //go:noescape
+func rowsLeewayAVX512(r *Rows)
+
+//go:noescape
+func rowsDiffuseAVX512(r *Rows)
+
+//go:noescape
 func sweepSteeredAVX512Narrow(r *Run)
 
 //go:noescape
@@ -240,6 +264,12 @@ func rowsAddTensorAVX512Narrow(r *Rows)
 
 //go:noescape
 func rowsDenseAVX512Narrow(r *Rows)
+
+//go:noescape
+func rowsPairAVX512Narrow(r *Rows)
+
+//go:noescape
+func rowsDensePairsAVX512Narrow(r *Rows)
 
 //go:noescape
 func rowsMultiplyAVX512Narrow(r *Rows)
@@ -264,6 +294,12 @@ func rowsDirectAVX512Narrow(r *Rows)
 
 //go:noescape
 func rowsShapeAVX512Narrow(r *Rows)
+
+//go:noescape
+func rowsLeewayAVX512Narrow(r *Rows)
+
+//go:noescape
+func rowsDiffuseAVX512Narrow(r *Rows)
 
 //go:noescape
 func sweepTVAVX2(r *Run)
@@ -338,6 +374,12 @@ func rowsAddTensorAVX2(r *Rows)
 func rowsDenseAVX2(r *Rows)
 
 //go:noescape
+func rowsPairAVX2(r *Rows)
+
+//go:noescape
+func rowsDensePairsAVX2(r *Rows)
+
+//go:noescape
 func rowsMultiplyAVX2(r *Rows)
 
 //go:noescape
@@ -360,6 +402,12 @@ func rowsDirectAVX2(r *Rows)
 
 //go:noescape
 func rowsShapeAVX2(r *Rows)
+
+//go:noescape
+func rowsLeewayAVX2(r *Rows)
+
+//go:noescape
+func rowsDiffuseAVX2(r *Rows)
 
 //go:noescape
 func rowsUnzipAVX2(r *Rows)

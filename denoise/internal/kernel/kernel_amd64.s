@@ -21611,6 +21611,288 @@ input:
 	VZEROUPPER
 	RET
 
+// func rowsPairAVX512(r *struct{})
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·rowsPairAVX512(SB), $8-8
+	MOVQ     r+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     $0x00009fc0, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     Rows_Out+0(AX), DX
+	MOVQ     Rows_In+0(AX), BX
+	MOVQ     Rows_Numbers+0(AX), SI
+	XORQ     CX, CX
+
+bundle:
+	VBROADCASTSS (SI), Z0
+	MOVQ         (BX), DI
+	VMULPS       (DI)(CX*4), Z0, Z1
+	VMULPS       64(DI)(CX*4), Z0, Z2
+	VMULPS       128(DI)(CX*4), Z0, Z3
+	VMULPS       192(DI)(CX*4), Z0, Z0
+	VMINPS       MostPaired<>+0(SB), Z1, Z1
+	VMINPS       MostPaired<>+0(SB), Z2, Z2
+	VMINPS       MostPaired<>+0(SB), Z3, Z3
+	VMINPS       MostPaired<>+0(SB), Z0, Z0
+	VMAXPS       leastPaired<>+0(SB), Z1, Z1
+	VMAXPS       leastPaired<>+0(SB), Z2, Z2
+	VMAXPS       leastPaired<>+0(SB), Z3, Z3
+	VMAXPS       leastPaired<>+0(SB), Z0, Z0
+	VCVTPS2DQ    Z1, Z1
+	VCVTPS2DQ    Z2, Z2
+	VCVTPS2DQ    Z3, Z3
+	VCVTPS2DQ    Z0, Z0
+	VANDPS       lowerHalf<>+0(SB), Z1, Z1
+	VANDPS       lowerHalf<>+0(SB), Z2, Z2
+	VANDPS       lowerHalf<>+0(SB), Z3, Z3
+	VANDPS       lowerHalf<>+0(SB), Z0, Z0
+	VBROADCASTSS (SI), Z4
+	MOVQ         24(BX), DI
+	VMULPS       (DI)(CX*4), Z4, Z5
+	VMULPS       64(DI)(CX*4), Z4, Z6
+	VMULPS       128(DI)(CX*4), Z4, Z7
+	VMULPS       192(DI)(CX*4), Z4, Z4
+	VMINPS       MostPaired<>+0(SB), Z5, Z5
+	VMINPS       MostPaired<>+0(SB), Z6, Z6
+	VMINPS       MostPaired<>+0(SB), Z7, Z7
+	VMINPS       MostPaired<>+0(SB), Z4, Z4
+	VMAXPS       leastPaired<>+0(SB), Z5, Z5
+	VMAXPS       leastPaired<>+0(SB), Z6, Z6
+	VMAXPS       leastPaired<>+0(SB), Z7, Z7
+	VMAXPS       leastPaired<>+0(SB), Z4, Z4
+	VCVTPS2DQ    Z5, Z5
+	VCVTPS2DQ    Z6, Z6
+	VCVTPS2DQ    Z7, Z7
+	VCVTPS2DQ    Z4, Z4
+	VPSLLD       $0x10, Z5, Z5
+	VPSLLD       $0x10, Z6, Z6
+	VPSLLD       $0x10, Z7, Z7
+	VPSLLD       $0x10, Z4, Z4
+	MOVQ         (DX), DI
+	VORPS        Z1, Z5, Z1
+	VORPS        Z2, Z6, Z2
+	VORPS        Z3, Z7, Z3
+	VORPS        Z0, Z4, Z0
+	VMOVUPS      Z1, (DI)(CX*4)
+	VMOVUPS      Z2, 64(DI)(CX*4)
+	VMOVUPS      Z3, 128(DI)(CX*4)
+	VMOVUPS      Z0, 192(DI)(CX*4)
+	ADDQ         $0x40, CX
+	CMPQ         CX, Rows_Length+0(AX)
+	JLT          bundle
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
+DATA lowerHalf<>+0(SB)/8, $0x0000ffff0000ffff
+DATA lowerHalf<>+8(SB)/8, $0x0000ffff0000ffff
+DATA lowerHalf<>+16(SB)/8, $0x0000ffff0000ffff
+DATA lowerHalf<>+24(SB)/8, $0x0000ffff0000ffff
+DATA lowerHalf<>+32(SB)/8, $0x0000ffff0000ffff
+DATA lowerHalf<>+40(SB)/8, $0x0000ffff0000ffff
+DATA lowerHalf<>+48(SB)/8, $0x0000ffff0000ffff
+DATA lowerHalf<>+56(SB)/8, $0x0000ffff0000ffff
+GLOBL lowerHalf<>(SB), RODATA|NOPTR, $64
+
+DATA MostPaired<>+0(SB)/8, $0x46fffe0046fffe00
+DATA MostPaired<>+8(SB)/8, $0x46fffe0046fffe00
+DATA MostPaired<>+16(SB)/8, $0x46fffe0046fffe00
+DATA MostPaired<>+24(SB)/8, $0x46fffe0046fffe00
+DATA MostPaired<>+32(SB)/8, $0x46fffe0046fffe00
+DATA MostPaired<>+40(SB)/8, $0x46fffe0046fffe00
+DATA MostPaired<>+48(SB)/8, $0x46fffe0046fffe00
+DATA MostPaired<>+56(SB)/8, $0x46fffe0046fffe00
+GLOBL MostPaired<>(SB), RODATA|NOPTR, $64
+
+DATA leastPaired<>+0(SB)/8, $0xc6fffe00c6fffe00
+DATA leastPaired<>+8(SB)/8, $0xc6fffe00c6fffe00
+DATA leastPaired<>+16(SB)/8, $0xc6fffe00c6fffe00
+DATA leastPaired<>+24(SB)/8, $0xc6fffe00c6fffe00
+DATA leastPaired<>+32(SB)/8, $0xc6fffe00c6fffe00
+DATA leastPaired<>+40(SB)/8, $0xc6fffe00c6fffe00
+DATA leastPaired<>+48(SB)/8, $0xc6fffe00c6fffe00
+DATA leastPaired<>+56(SB)/8, $0xc6fffe00c6fffe00
+GLOBL leastPaired<>(SB), RODATA|NOPTR, $64
+
+// func rowsDensePairsAVX512(r *struct{})
+// Requires: AVX, AVX512BW, AVX512F, MMX+
+TEXT ·rowsDensePairsAVX512(SB), $8-8
+	MOVQ     r+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     $0x00009fc0, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     Rows_Out+0(AX), CX
+	MOVQ     Rows_In+0(AX), CX
+	MOVQ     Rows_Numbers+0(AX), DX
+	XORQ     CX, CX
+
+bundle:
+	MOVQ Rows_Out+0(AX), BX
+	MOVQ Rows_Numbers+0(AX), SI
+	MOVQ Rows_Out+8+0(AX), DI
+	ADDQ $0x04, SI
+
+outputs:
+	VMOVUPS zero<>+0(SB), Z0
+	VMOVUPS zero<>+0(SB), Z1
+	VMOVUPS zero<>+0(SB), Z2
+	VMOVUPS zero<>+0(SB), Z3
+	VMOVUPS zero<>+0(SB), Z4
+	VMOVUPS zero<>+0(SB), Z5
+	VMOVUPS zero<>+0(SB), Z6
+	VMOVUPS zero<>+0(SB), Z7
+	VMOVUPS zero<>+0(SB), Z8
+	VMOVUPS zero<>+0(SB), Z9
+	VMOVUPS zero<>+0(SB), Z10
+	VMOVUPS zero<>+0(SB), Z11
+	VMOVUPS zero<>+0(SB), Z12
+	VMOVUPS zero<>+0(SB), Z13
+	VMOVUPS zero<>+0(SB), Z14
+	VMOVUPS zero<>+0(SB), Z15
+	MOVQ    Rows_In+0(AX), R8
+	MOVQ    Rows_In+8+0(AX), R9
+
+input:
+	MOVQ         (R8), R10
+	VMOVUPS      (R10)(CX*4), Z16
+	VMOVUPS      64(R10)(CX*4), Z17
+	VMOVUPS      128(R10)(CX*4), Z18
+	VMOVUPS      192(R10)(CX*4), Z19
+	PREFETCHT0   512(R10)(CX*4)
+	PREFETCHT0   576(R10)(CX*4)
+	PREFETCHT0   640(R10)(CX*4)
+	PREFETCHT0   704(R10)(CX*4)
+	VBROADCASTSS (SI), Z20
+	VPMADDWD     Z20, Z16, Z21
+	VPMADDWD     Z20, Z17, Z22
+	VPMADDWD     Z20, Z18, Z23
+	VPMADDWD     Z20, Z19, Z20
+	VPADDD       Z21, Z0, Z0
+	VPADDD       Z22, Z1, Z1
+	VPADDD       Z23, Z2, Z2
+	VPADDD       Z20, Z3, Z3
+	VBROADCASTSS 4(SI), Z20
+	VPMADDWD     Z20, Z16, Z21
+	VPMADDWD     Z20, Z17, Z22
+	VPMADDWD     Z20, Z18, Z23
+	VPMADDWD     Z20, Z19, Z20
+	VPADDD       Z21, Z4, Z4
+	VPADDD       Z22, Z5, Z5
+	VPADDD       Z23, Z6, Z6
+	VPADDD       Z20, Z7, Z7
+	VBROADCASTSS 8(SI), Z20
+	VPMADDWD     Z20, Z16, Z21
+	VPMADDWD     Z20, Z17, Z22
+	VPMADDWD     Z20, Z18, Z23
+	VPMADDWD     Z20, Z19, Z20
+	VPADDD       Z21, Z8, Z8
+	VPADDD       Z22, Z9, Z9
+	VPADDD       Z23, Z10, Z10
+	VPADDD       Z20, Z11, Z11
+	VBROADCASTSS 12(SI), Z20
+	VPMADDWD     Z20, Z16, Z16
+	VPMADDWD     Z20, Z17, Z17
+	VPMADDWD     Z20, Z18, Z18
+	VPMADDWD     Z20, Z19, Z19
+	VPADDD       Z16, Z12, Z12
+	VPADDD       Z17, Z13, Z13
+	VPADDD       Z18, Z14, Z14
+	VPADDD       Z19, Z15, Z15
+	ADDQ         $0x10, SI
+	ADDQ         $0x18, R8
+	DECQ         R9
+	JNZ          input
+	VCVTDQ2PS    Z0, Z0
+	VCVTDQ2PS    Z1, Z1
+	VCVTDQ2PS    Z2, Z2
+	VCVTDQ2PS    Z3, Z3
+	VBROADCASTSS (SI), Z16
+	VBROADCASTSS 16(SI), Z17
+	VFMADD213PS  Z17, Z16, Z0
+	VFMADD213PS  Z17, Z16, Z1
+	VFMADD213PS  Z17, Z16, Z2
+	VFMADD213PS  Z17, Z16, Z3
+	MOVQ         (BX), R8
+	VBROADCASTSS (DX), Z16
+	VMAXPS       Z16, Z0, Z0
+	VMAXPS       Z16, Z1, Z1
+	VMAXPS       Z16, Z2, Z2
+	VMAXPS       Z16, Z3, Z3
+	VMOVUPS      Z0, (R8)(CX*4)
+	VMOVUPS      Z1, 64(R8)(CX*4)
+	VMOVUPS      Z2, 128(R8)(CX*4)
+	VMOVUPS      Z3, 192(R8)(CX*4)
+	VCVTDQ2PS    Z4, Z4
+	VCVTDQ2PS    Z5, Z5
+	VCVTDQ2PS    Z6, Z6
+	VCVTDQ2PS    Z7, Z7
+	VBROADCASTSS 4(SI), Z0
+	VBROADCASTSS 20(SI), Z1
+	VFMADD213PS  Z1, Z0, Z4
+	VFMADD213PS  Z1, Z0, Z5
+	VFMADD213PS  Z1, Z0, Z6
+	VFMADD213PS  Z1, Z0, Z7
+	MOVQ         24(BX), R8
+	VBROADCASTSS (DX), Z0
+	VMAXPS       Z0, Z4, Z1
+	VMAXPS       Z0, Z5, Z2
+	VMAXPS       Z0, Z6, Z3
+	VMAXPS       Z0, Z7, Z0
+	VMOVUPS      Z1, (R8)(CX*4)
+	VMOVUPS      Z2, 64(R8)(CX*4)
+	VMOVUPS      Z3, 128(R8)(CX*4)
+	VMOVUPS      Z0, 192(R8)(CX*4)
+	VCVTDQ2PS    Z8, Z8
+	VCVTDQ2PS    Z9, Z9
+	VCVTDQ2PS    Z10, Z10
+	VCVTDQ2PS    Z11, Z11
+	VBROADCASTSS 8(SI), Z0
+	VBROADCASTSS 24(SI), Z1
+	VFMADD213PS  Z1, Z0, Z8
+	VFMADD213PS  Z1, Z0, Z9
+	VFMADD213PS  Z1, Z0, Z10
+	VFMADD213PS  Z1, Z0, Z11
+	MOVQ         48(BX), R8
+	VBROADCASTSS (DX), Z0
+	VMAXPS       Z0, Z8, Z1
+	VMAXPS       Z0, Z9, Z2
+	VMAXPS       Z0, Z10, Z3
+	VMAXPS       Z0, Z11, Z0
+	VMOVUPS      Z1, (R8)(CX*4)
+	VMOVUPS      Z2, 64(R8)(CX*4)
+	VMOVUPS      Z3, 128(R8)(CX*4)
+	VMOVUPS      Z0, 192(R8)(CX*4)
+	VCVTDQ2PS    Z12, Z12
+	VCVTDQ2PS    Z13, Z13
+	VCVTDQ2PS    Z14, Z14
+	VCVTDQ2PS    Z15, Z15
+	VBROADCASTSS 12(SI), Z0
+	VBROADCASTSS 28(SI), Z1
+	VFMADD213PS  Z1, Z0, Z12
+	VFMADD213PS  Z1, Z0, Z13
+	VFMADD213PS  Z1, Z0, Z14
+	VFMADD213PS  Z1, Z0, Z15
+	MOVQ         72(BX), R8
+	VBROADCASTSS (DX), Z0
+	VMAXPS       Z0, Z12, Z1
+	VMAXPS       Z0, Z13, Z2
+	VMAXPS       Z0, Z14, Z3
+	VMAXPS       Z0, Z15, Z0
+	VMOVUPS      Z1, (R8)(CX*4)
+	VMOVUPS      Z2, 64(R8)(CX*4)
+	VMOVUPS      Z3, 128(R8)(CX*4)
+	VMOVUPS      Z0, 192(R8)(CX*4)
+	ADDQ         $0x20, SI
+	ADDQ         $0x60, BX
+	SUBQ         $0x04, DI
+	JNZ          outputs
+	ADDQ         $0x40, CX
+	CMPQ         CX, Rows_Length+0(AX)
+	JLT          bundle
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
 // func rowsMultiplyAVX512(r *struct{})
 // Requires: AVX, AVX512F
 TEXT ·rowsMultiplyAVX512(SB), $8-8
@@ -22295,6 +22577,218 @@ DATA halfStep<>+40(SB)/8, $0x0000800000008000
 DATA halfStep<>+48(SB)/8, $0x0000800000008000
 DATA halfStep<>+56(SB)/8, $0x0000800000008000
 GLOBL halfStep<>(SB), RODATA|NOPTR, $64
+
+// func rowsLeewayAVX512(r *struct{})
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·rowsLeewayAVX512(SB), $8-8
+	MOVQ     r+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     $0x00009fc0, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     Rows_Out+0(AX), DX
+	MOVQ     Rows_In+0(AX), BX
+	MOVQ     Rows_Numbers+0(AX), SI
+	XORQ     CX, CX
+
+bundle:
+	MOVQ         (BX), DI
+	VMOVUPS      (DI)(CX*4), Z0
+	VMOVUPS      64(DI)(CX*4), Z1
+	VMOVUPS      128(DI)(CX*4), Z2
+	VMOVUPS      192(DI)(CX*4), Z3
+	VANDPS       upperHalf<>+0(SB), Z0, Z0
+	VANDPS       upperHalf<>+0(SB), Z1, Z1
+	VANDPS       upperHalf<>+0(SB), Z2, Z2
+	VANDPS       upperHalf<>+0(SB), Z3, Z3
+	MOVQ         24(BX), DI
+	VMOVUPS      (DI)(CX*4), Z4
+	VMOVUPS      64(DI)(CX*4), Z5
+	VMOVUPS      128(DI)(CX*4), Z6
+	VMOVUPS      192(DI)(CX*4), Z7
+	VANDPS       upperHalf<>+0(SB), Z4, Z4
+	VANDPS       upperHalf<>+0(SB), Z5, Z5
+	VANDPS       upperHalf<>+0(SB), Z6, Z6
+	VANDPS       upperHalf<>+0(SB), Z7, Z7
+	VADDPS       Z4, Z0, Z4
+	VADDPS       Z5, Z1, Z5
+	VADDPS       Z6, Z2, Z6
+	VADDPS       Z7, Z3, Z7
+	VMULPS       half<>+0(SB), Z4, Z4
+	VMULPS       half<>+0(SB), Z5, Z5
+	VMULPS       half<>+0(SB), Z6, Z6
+	VMULPS       half<>+0(SB), Z7, Z7
+	VSUBPS       Z4, Z0, Z0
+	VSUBPS       Z5, Z1, Z1
+	VSUBPS       Z6, Z2, Z2
+	VSUBPS       Z7, Z3, Z3
+	MOVQ         (BX), DI
+	VMOVUPS      (DI)(CX*4), Z8
+	VMOVUPS      64(DI)(CX*4), Z9
+	VMOVUPS      128(DI)(CX*4), Z10
+	VMOVUPS      192(DI)(CX*4), Z11
+	VPSLLD       $0x10, Z8, Z8
+	VPSLLD       $0x10, Z9, Z9
+	VPSLLD       $0x10, Z10, Z10
+	VPSLLD       $0x10, Z11, Z11
+	VFMADD213PS  tiny<>+0(SB), Z0, Z0
+	VFMADD213PS  tiny<>+0(SB), Z1, Z1
+	VFMADD213PS  tiny<>+0(SB), Z2, Z2
+	VFMADD213PS  tiny<>+0(SB), Z3, Z3
+	VFMADD231PS  Z8, Z8, Z0
+	VFMADD231PS  Z9, Z9, Z1
+	VFMADD231PS  Z10, Z10, Z2
+	VFMADD231PS  Z11, Z11, Z3
+	VRSQRT14PS   Z0, Z8
+	VRSQRT14PS   Z1, Z9
+	VRSQRT14PS   Z2, Z10
+	VRSQRT14PS   Z3, Z11
+	VFNMADD231PS Z8, Z0, Z4
+	VFNMADD231PS Z9, Z1, Z5
+	VFNMADD231PS Z10, Z2, Z6
+	VFNMADD231PS Z11, Z3, Z7
+	VMAXPS       zero<>+0(SB), Z4, Z0
+	VMAXPS       zero<>+0(SB), Z5, Z1
+	VMAXPS       zero<>+0(SB), Z6, Z2
+	VMAXPS       zero<>+0(SB), Z7, Z3
+	MOVQ         (DX), DI
+	VBROADCASTSS (SI), Z4
+	VMULPS       Z4, Z0, Z0
+	VMULPS       Z4, Z1, Z1
+	VMULPS       Z4, Z2, Z2
+	VMULPS       Z4, Z3, Z3
+	MOVQ         24(BX), R8
+	VMOVUPS      (R8)(CX*4), Z4
+	VMOVUPS      64(R8)(CX*4), Z5
+	VMOVUPS      128(R8)(CX*4), Z6
+	VMOVUPS      192(R8)(CX*4), Z7
+	VPSLLD       $0x10, Z4, Z4
+	VPSLLD       $0x10, Z5, Z5
+	VPSLLD       $0x10, Z6, Z6
+	VPSLLD       $0x10, Z7, Z7
+	VMULPS       Z4, Z0, Z0
+	VMULPS       Z5, Z1, Z1
+	VMULPS       Z6, Z2, Z2
+	VMULPS       Z7, Z3, Z3
+	VMOVUPS      Z0, (DI)(CX*4)
+	VMOVUPS      Z1, 64(DI)(CX*4)
+	VMOVUPS      Z2, 128(DI)(CX*4)
+	VMOVUPS      Z3, 192(DI)(CX*4)
+	ADDQ         $0x40, CX
+	CMPQ         CX, Rows_Length+0(AX)
+	JLT          bundle
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
+// func rowsDiffuseAVX512(r *struct{})
+// Requires: AVX, AVX512F
+TEXT ·rowsDiffuseAVX512(SB), $8-8
+	MOVQ     r+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     $0x00009fc0, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     Rows_Out+0(AX), DX
+	MOVQ     Rows_In+0(AX), BX
+	MOVQ     Rows_Numbers+0(AX), CX
+	XORQ     CX, CX
+
+bundle:
+	MOVQ     (BX), SI
+	VMOVUPS  (SI)(CX*4), Z0
+	VMOVUPS  64(SI)(CX*4), Z1
+	VMOVUPS  128(SI)(CX*4), Z2
+	VMOVUPS  192(SI)(CX*4), Z3
+	VMOVUPS  Z0, Z4
+	VMOVUPS  Z1, Z5
+	VMOVUPS  Z2, Z6
+	VMOVUPS  Z3, Z7
+	MOVQ     72(BX), SI
+	VMOVUPS  (SI)(CX*4), Z8
+	VMOVUPS  64(SI)(CX*4), Z9
+	VMOVUPS  128(SI)(CX*4), Z10
+	VMOVUPS  192(SI)(CX*4), Z11
+	MOVQ     24(BX), SI
+	VMOVUPS  (SI)(CX*4), Z12
+	VMOVUPS  64(SI)(CX*4), Z13
+	VMOVUPS  128(SI)(CX*4), Z14
+	VMOVUPS  192(SI)(CX*4), Z15
+	VSUBPS   Z0, Z12, Z12
+	VSUBPS   Z1, Z13, Z13
+	VSUBPS   Z2, Z14, Z14
+	VSUBPS   Z3, Z15, Z15
+	VMULPS   quarter<>+0(SB), Z12, Z12
+	VMULPS   quarter<>+0(SB), Z13, Z13
+	VMULPS   quarter<>+0(SB), Z14, Z14
+	VMULPS   quarter<>+0(SB), Z15, Z15
+	VMINPS   Z8, Z12, Z12
+	VMINPS   Z9, Z13, Z13
+	VMINPS   Z10, Z14, Z14
+	VMINPS   Z11, Z15, Z15
+	VMOVUPS  zero<>+0(SB), Z16
+	VMOVUPS  zero<>+0(SB), Z17
+	VMOVUPS  zero<>+0(SB), Z18
+	VMOVUPS  zero<>+0(SB), Z19
+	VSUBPS   Z8, Z16, Z8
+	VSUBPS   Z9, Z17, Z9
+	VSUBPS   Z10, Z18, Z10
+	VSUBPS   Z11, Z19, Z11
+	VMAXPS   Z8, Z12, Z8
+	VMAXPS   Z9, Z13, Z9
+	VMAXPS   Z10, Z14, Z10
+	VMAXPS   Z11, Z15, Z11
+	VADDPS   Z8, Z4, Z4
+	VADDPS   Z9, Z5, Z5
+	VADDPS   Z10, Z6, Z6
+	VADDPS   Z11, Z7, Z7
+	MOVQ     96(BX), SI
+	VMOVUPS  (SI)(CX*4), Z8
+	VMOVUPS  64(SI)(CX*4), Z9
+	VMOVUPS  128(SI)(CX*4), Z10
+	VMOVUPS  192(SI)(CX*4), Z11
+	MOVQ     48(BX), SI
+	VMOVUPS  (SI)(CX*4), Z12
+	VMOVUPS  64(SI)(CX*4), Z13
+	VMOVUPS  128(SI)(CX*4), Z14
+	VMOVUPS  192(SI)(CX*4), Z15
+	VSUBPS   Z0, Z12, Z0
+	VSUBPS   Z1, Z13, Z1
+	VSUBPS   Z2, Z14, Z2
+	VSUBPS   Z3, Z15, Z3
+	VMULPS   quarter<>+0(SB), Z0, Z0
+	VMULPS   quarter<>+0(SB), Z1, Z1
+	VMULPS   quarter<>+0(SB), Z2, Z2
+	VMULPS   quarter<>+0(SB), Z3, Z3
+	VMINPS   Z8, Z0, Z0
+	VMINPS   Z9, Z1, Z1
+	VMINPS   Z10, Z2, Z2
+	VMINPS   Z11, Z3, Z3
+	VMOVUPS  zero<>+0(SB), Z12
+	VMOVUPS  zero<>+0(SB), Z13
+	VMOVUPS  zero<>+0(SB), Z14
+	VMOVUPS  zero<>+0(SB), Z15
+	VSUBPS   Z8, Z12, Z8
+	VSUBPS   Z9, Z13, Z9
+	VSUBPS   Z10, Z14, Z10
+	VSUBPS   Z11, Z15, Z11
+	VMAXPS   Z8, Z0, Z0
+	VMAXPS   Z9, Z1, Z1
+	VMAXPS   Z10, Z2, Z2
+	VMAXPS   Z11, Z3, Z3
+	VADDPS   Z0, Z4, Z0
+	VADDPS   Z1, Z5, Z1
+	VADDPS   Z2, Z6, Z2
+	VADDPS   Z3, Z7, Z3
+	MOVQ     (DX), SI
+	VMOVUPS  Z0, (SI)(CX*4)
+	VMOVUPS  Z1, 64(SI)(CX*4)
+	VMOVUPS  Z2, 128(SI)(CX*4)
+	VMOVUPS  Z3, 192(SI)(CX*4)
+	ADDQ     $0x40, CX
+	CMPQ     CX, Rows_Length+0(AX)
+	JLT      bundle
+	VLDMXCSR (SP)
+	VZEROUPPER
+	RET
 
 // func sweepSteeredAVX512Narrow(r *struct{})
 // Requires: AVX, AVX512DQ, AVX512F, CMOV, POPCNT
@@ -24581,6 +25075,174 @@ input:
 	VZEROUPPER
 	RET
 
+// func rowsPairAVX512Narrow(r *struct{})
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·rowsPairAVX512Narrow(SB), $8-8
+	MOVQ     r+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     $0x00009fc0, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     Rows_Out+0(AX), DX
+	MOVQ     Rows_In+0(AX), BX
+	MOVQ     Rows_Numbers+0(AX), SI
+	XORQ     CX, CX
+
+bundle:
+	VBROADCASTSS (SI), Z0
+	MOVQ         (BX), DI
+	VMULPS       (DI)(CX*4), Z0, Z1
+	VMULPS       64(DI)(CX*4), Z0, Z0
+	VMINPS       MostPaired<>+0(SB), Z1, Z1
+	VMINPS       MostPaired<>+0(SB), Z0, Z0
+	VMAXPS       leastPaired<>+0(SB), Z1, Z1
+	VMAXPS       leastPaired<>+0(SB), Z0, Z0
+	VCVTPS2DQ    Z1, Z1
+	VCVTPS2DQ    Z0, Z0
+	VANDPS       lowerHalf<>+0(SB), Z1, Z1
+	VANDPS       lowerHalf<>+0(SB), Z0, Z0
+	VBROADCASTSS (SI), Z2
+	MOVQ         24(BX), DI
+	VMULPS       (DI)(CX*4), Z2, Z3
+	VMULPS       64(DI)(CX*4), Z2, Z2
+	VMINPS       MostPaired<>+0(SB), Z3, Z3
+	VMINPS       MostPaired<>+0(SB), Z2, Z2
+	VMAXPS       leastPaired<>+0(SB), Z3, Z3
+	VMAXPS       leastPaired<>+0(SB), Z2, Z2
+	VCVTPS2DQ    Z3, Z3
+	VCVTPS2DQ    Z2, Z2
+	VPSLLD       $0x10, Z3, Z3
+	VPSLLD       $0x10, Z2, Z2
+	MOVQ         (DX), DI
+	VORPS        Z1, Z3, Z1
+	VORPS        Z0, Z2, Z0
+	VMOVUPS      Z1, (DI)(CX*4)
+	VMOVUPS      Z0, 64(DI)(CX*4)
+	ADDQ         $0x20, CX
+	CMPQ         CX, Rows_Length+0(AX)
+	JLT          bundle
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
+// func rowsDensePairsAVX512Narrow(r *struct{})
+// Requires: AVX, AVX512BW, AVX512F, MMX+
+TEXT ·rowsDensePairsAVX512Narrow(SB), $8-8
+	MOVQ     r+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     $0x00009fc0, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     Rows_Out+0(AX), CX
+	MOVQ     Rows_In+0(AX), CX
+	MOVQ     Rows_Numbers+0(AX), DX
+	XORQ     CX, CX
+
+bundle:
+	MOVQ Rows_Out+0(AX), BX
+	MOVQ Rows_Numbers+0(AX), SI
+	MOVQ Rows_Out+8+0(AX), DI
+	ADDQ $0x04, SI
+
+outputs:
+	VMOVUPS zero<>+0(SB), Z0
+	VMOVUPS zero<>+0(SB), Z1
+	VMOVUPS zero<>+0(SB), Z2
+	VMOVUPS zero<>+0(SB), Z3
+	VMOVUPS zero<>+0(SB), Z4
+	VMOVUPS zero<>+0(SB), Z5
+	VMOVUPS zero<>+0(SB), Z6
+	VMOVUPS zero<>+0(SB), Z7
+	MOVQ    Rows_In+0(AX), R8
+	MOVQ    Rows_In+8+0(AX), R9
+
+input:
+	MOVQ         (R8), R10
+	VMOVUPS      (R10)(CX*4), Z8
+	VMOVUPS      64(R10)(CX*4), Z9
+	PREFETCHT0   256(R10)(CX*4)
+	PREFETCHT0   320(R10)(CX*4)
+	VBROADCASTSS (SI), Z10
+	VPMADDWD     Z10, Z8, Z11
+	VPMADDWD     Z10, Z9, Z10
+	VPADDD       Z11, Z0, Z0
+	VPADDD       Z10, Z1, Z1
+	VBROADCASTSS 4(SI), Z10
+	VPMADDWD     Z10, Z8, Z11
+	VPMADDWD     Z10, Z9, Z10
+	VPADDD       Z11, Z2, Z2
+	VPADDD       Z10, Z3, Z3
+	VBROADCASTSS 8(SI), Z10
+	VPMADDWD     Z10, Z8, Z11
+	VPMADDWD     Z10, Z9, Z10
+	VPADDD       Z11, Z4, Z4
+	VPADDD       Z10, Z5, Z5
+	VBROADCASTSS 12(SI), Z10
+	VPMADDWD     Z10, Z8, Z8
+	VPMADDWD     Z10, Z9, Z9
+	VPADDD       Z8, Z6, Z6
+	VPADDD       Z9, Z7, Z7
+	ADDQ         $0x10, SI
+	ADDQ         $0x18, R8
+	DECQ         R9
+	JNZ          input
+	VCVTDQ2PS    Z0, Z0
+	VCVTDQ2PS    Z1, Z1
+	VBROADCASTSS (SI), Z8
+	VBROADCASTSS 16(SI), Z9
+	VFMADD213PS  Z9, Z8, Z0
+	VFMADD213PS  Z9, Z8, Z1
+	MOVQ         (BX), R8
+	VBROADCASTSS (DX), Z8
+	VMAXPS       Z8, Z0, Z0
+	VMAXPS       Z8, Z1, Z1
+	VMOVUPS      Z0, (R8)(CX*4)
+	VMOVUPS      Z1, 64(R8)(CX*4)
+	VCVTDQ2PS    Z2, Z2
+	VCVTDQ2PS    Z3, Z3
+	VBROADCASTSS 4(SI), Z0
+	VBROADCASTSS 20(SI), Z1
+	VFMADD213PS  Z1, Z0, Z2
+	VFMADD213PS  Z1, Z0, Z3
+	MOVQ         24(BX), R8
+	VBROADCASTSS (DX), Z0
+	VMAXPS       Z0, Z2, Z1
+	VMAXPS       Z0, Z3, Z0
+	VMOVUPS      Z1, (R8)(CX*4)
+	VMOVUPS      Z0, 64(R8)(CX*4)
+	VCVTDQ2PS    Z4, Z4
+	VCVTDQ2PS    Z5, Z5
+	VBROADCASTSS 8(SI), Z0
+	VBROADCASTSS 24(SI), Z1
+	VFMADD213PS  Z1, Z0, Z4
+	VFMADD213PS  Z1, Z0, Z5
+	MOVQ         48(BX), R8
+	VBROADCASTSS (DX), Z0
+	VMAXPS       Z0, Z4, Z1
+	VMAXPS       Z0, Z5, Z0
+	VMOVUPS      Z1, (R8)(CX*4)
+	VMOVUPS      Z0, 64(R8)(CX*4)
+	VCVTDQ2PS    Z6, Z6
+	VCVTDQ2PS    Z7, Z7
+	VBROADCASTSS 12(SI), Z0
+	VBROADCASTSS 28(SI), Z1
+	VFMADD213PS  Z1, Z0, Z6
+	VFMADD213PS  Z1, Z0, Z7
+	MOVQ         72(BX), R8
+	VBROADCASTSS (DX), Z0
+	VMAXPS       Z0, Z6, Z1
+	VMAXPS       Z0, Z7, Z0
+	VMOVUPS      Z1, (R8)(CX*4)
+	VMOVUPS      Z0, 64(R8)(CX*4)
+	ADDQ         $0x20, SI
+	ADDQ         $0x60, BX
+	SUBQ         $0x04, DI
+	JNZ          outputs
+	ADDQ         $0x20, CX
+	CMPQ         CX, Rows_Length+0(AX)
+	JLT          bundle
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
 // func rowsMultiplyAVX512Narrow(r *struct{})
 // Requires: AVX, AVX512F
 TEXT ·rowsMultiplyAVX512Narrow(SB), $8-8
@@ -25027,6 +25689,138 @@ bundle:
 	CMPQ         CX, Rows_Length+0(AX)
 	JLT          bundle
 	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
+// func rowsLeewayAVX512Narrow(r *struct{})
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·rowsLeewayAVX512Narrow(SB), $8-8
+	MOVQ     r+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     $0x00009fc0, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     Rows_Out+0(AX), DX
+	MOVQ     Rows_In+0(AX), BX
+	MOVQ     Rows_Numbers+0(AX), SI
+	XORQ     CX, CX
+
+bundle:
+	MOVQ         (BX), DI
+	VMOVUPS      (DI)(CX*4), Z0
+	VMOVUPS      64(DI)(CX*4), Z1
+	VANDPS       upperHalf<>+0(SB), Z0, Z0
+	VANDPS       upperHalf<>+0(SB), Z1, Z1
+	MOVQ         24(BX), DI
+	VMOVUPS      (DI)(CX*4), Z2
+	VMOVUPS      64(DI)(CX*4), Z3
+	VANDPS       upperHalf<>+0(SB), Z2, Z2
+	VANDPS       upperHalf<>+0(SB), Z3, Z3
+	VADDPS       Z2, Z0, Z2
+	VADDPS       Z3, Z1, Z3
+	VMULPS       half<>+0(SB), Z2, Z2
+	VMULPS       half<>+0(SB), Z3, Z3
+	VSUBPS       Z2, Z0, Z0
+	VSUBPS       Z3, Z1, Z1
+	MOVQ         (BX), DI
+	VMOVUPS      (DI)(CX*4), Z4
+	VMOVUPS      64(DI)(CX*4), Z5
+	VPSLLD       $0x10, Z4, Z4
+	VPSLLD       $0x10, Z5, Z5
+	VFMADD213PS  tiny<>+0(SB), Z0, Z0
+	VFMADD213PS  tiny<>+0(SB), Z1, Z1
+	VFMADD231PS  Z4, Z4, Z0
+	VFMADD231PS  Z5, Z5, Z1
+	VRSQRT14PS   Z0, Z4
+	VRSQRT14PS   Z1, Z5
+	VFNMADD231PS Z4, Z0, Z2
+	VFNMADD231PS Z5, Z1, Z3
+	VMAXPS       zero<>+0(SB), Z2, Z0
+	VMAXPS       zero<>+0(SB), Z3, Z1
+	MOVQ         (DX), DI
+	VBROADCASTSS (SI), Z2
+	VMULPS       Z2, Z0, Z0
+	VMULPS       Z2, Z1, Z1
+	MOVQ         24(BX), R8
+	VMOVUPS      (R8)(CX*4), Z2
+	VMOVUPS      64(R8)(CX*4), Z3
+	VPSLLD       $0x10, Z2, Z2
+	VPSLLD       $0x10, Z3, Z3
+	VMULPS       Z2, Z0, Z0
+	VMULPS       Z3, Z1, Z1
+	VMOVUPS      Z0, (DI)(CX*4)
+	VMOVUPS      Z1, 64(DI)(CX*4)
+	ADDQ         $0x20, CX
+	CMPQ         CX, Rows_Length+0(AX)
+	JLT          bundle
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
+// func rowsDiffuseAVX512Narrow(r *struct{})
+// Requires: AVX, AVX512F
+TEXT ·rowsDiffuseAVX512Narrow(SB), $8-8
+	MOVQ     r+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     $0x00009fc0, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     Rows_Out+0(AX), DX
+	MOVQ     Rows_In+0(AX), BX
+	MOVQ     Rows_Numbers+0(AX), CX
+	XORQ     CX, CX
+
+bundle:
+	MOVQ     (BX), SI
+	VMOVUPS  (SI)(CX*4), Z0
+	VMOVUPS  64(SI)(CX*4), Z1
+	VMOVUPS  Z0, Z2
+	VMOVUPS  Z1, Z3
+	MOVQ     72(BX), SI
+	VMOVUPS  (SI)(CX*4), Z4
+	VMOVUPS  64(SI)(CX*4), Z5
+	MOVQ     24(BX), SI
+	VMOVUPS  (SI)(CX*4), Z6
+	VMOVUPS  64(SI)(CX*4), Z7
+	VSUBPS   Z0, Z6, Z6
+	VSUBPS   Z1, Z7, Z7
+	VMULPS   quarter<>+0(SB), Z6, Z6
+	VMULPS   quarter<>+0(SB), Z7, Z7
+	VMINPS   Z4, Z6, Z6
+	VMINPS   Z5, Z7, Z7
+	VMOVUPS  zero<>+0(SB), Z8
+	VMOVUPS  zero<>+0(SB), Z9
+	VSUBPS   Z4, Z8, Z4
+	VSUBPS   Z5, Z9, Z5
+	VMAXPS   Z4, Z6, Z4
+	VMAXPS   Z5, Z7, Z5
+	VADDPS   Z4, Z2, Z2
+	VADDPS   Z5, Z3, Z3
+	MOVQ     96(BX), SI
+	VMOVUPS  (SI)(CX*4), Z4
+	VMOVUPS  64(SI)(CX*4), Z5
+	MOVQ     48(BX), SI
+	VMOVUPS  (SI)(CX*4), Z6
+	VMOVUPS  64(SI)(CX*4), Z7
+	VSUBPS   Z0, Z6, Z0
+	VSUBPS   Z1, Z7, Z1
+	VMULPS   quarter<>+0(SB), Z0, Z0
+	VMULPS   quarter<>+0(SB), Z1, Z1
+	VMINPS   Z4, Z0, Z0
+	VMINPS   Z5, Z1, Z1
+	VMOVUPS  zero<>+0(SB), Z6
+	VMOVUPS  zero<>+0(SB), Z7
+	VSUBPS   Z4, Z6, Z4
+	VSUBPS   Z5, Z7, Z5
+	VMAXPS   Z4, Z0, Z0
+	VMAXPS   Z5, Z1, Z1
+	VADDPS   Z0, Z2, Z0
+	VADDPS   Z1, Z3, Z1
+	MOVQ     (DX), SI
+	VMOVUPS  Z0, (SI)(CX*4)
+	VMOVUPS  Z1, 64(SI)(CX*4)
+	ADDQ     $0x20, CX
+	CMPQ     CX, Rows_Length+0(AX)
+	JLT      bundle
+	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
 
@@ -37397,6 +38191,173 @@ input:
 	VZEROUPPER
 	RET
 
+// func rowsPairAVX2(r *struct{})
+// Requires: AVX, AVX2
+TEXT ·rowsPairAVX2(SB), $8-8
+	MOVQ     r+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     $0x00009fc0, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     Rows_Out+0(AX), DX
+	MOVQ     Rows_In+0(AX), BX
+	MOVQ     Rows_Numbers+0(AX), SI
+	XORQ     CX, CX
+
+bundle:
+	VBROADCASTSS (SI), Y0
+	MOVQ         (BX), DI
+	VMULPS       (DI)(CX*4), Y0, Y1
+	VMULPS       32(DI)(CX*4), Y0, Y0
+	VMINPS       MostPaired<>+0(SB), Y1, Y1
+	VMINPS       MostPaired<>+0(SB), Y0, Y0
+	VMAXPS       leastPaired<>+0(SB), Y1, Y1
+	VMAXPS       leastPaired<>+0(SB), Y0, Y0
+	VCVTPS2DQ    Y1, Y1
+	VCVTPS2DQ    Y0, Y0
+	VANDPS       lowerHalf<>+0(SB), Y1, Y1
+	VANDPS       lowerHalf<>+0(SB), Y0, Y0
+	VBROADCASTSS (SI), Y2
+	MOVQ         24(BX), DI
+	VMULPS       (DI)(CX*4), Y2, Y3
+	VMULPS       32(DI)(CX*4), Y2, Y2
+	VMINPS       MostPaired<>+0(SB), Y3, Y3
+	VMINPS       MostPaired<>+0(SB), Y2, Y2
+	VMAXPS       leastPaired<>+0(SB), Y3, Y3
+	VMAXPS       leastPaired<>+0(SB), Y2, Y2
+	VCVTPS2DQ    Y3, Y3
+	VCVTPS2DQ    Y2, Y2
+	VPSLLD       $0x10, Y3, Y3
+	VPSLLD       $0x10, Y2, Y2
+	MOVQ         (DX), DI
+	VORPS        Y1, Y3, Y1
+	VORPS        Y0, Y2, Y0
+	VMOVUPS      Y1, (DI)(CX*4)
+	VMOVUPS      Y0, 32(DI)(CX*4)
+	ADDQ         $0x10, CX
+	CMPQ         CX, Rows_Length+0(AX)
+	JLT          bundle
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
+// func rowsDensePairsAVX2(r *struct{})
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·rowsDensePairsAVX2(SB), $8-8
+	MOVQ     r+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     $0x00009fc0, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     Rows_Out+0(AX), CX
+	MOVQ     Rows_In+0(AX), CX
+	MOVQ     Rows_Numbers+0(AX), DX
+	XORQ     CX, CX
+
+bundle:
+	MOVQ Rows_Out+0(AX), BX
+	MOVQ Rows_Numbers+0(AX), SI
+	MOVQ Rows_Out+8+0(AX), DI
+	ADDQ $0x04, SI
+
+outputs:
+	VMOVUPS zero<>+0(SB), Y0
+	VMOVUPS zero<>+0(SB), Y1
+	VMOVUPS zero<>+0(SB), Y2
+	VMOVUPS zero<>+0(SB), Y3
+	VMOVUPS zero<>+0(SB), Y4
+	VMOVUPS zero<>+0(SB), Y5
+	VMOVUPS zero<>+0(SB), Y6
+	VMOVUPS zero<>+0(SB), Y7
+	MOVQ    Rows_In+0(AX), R8
+	MOVQ    Rows_In+8+0(AX), R9
+
+input:
+	MOVQ         (R8), R10
+	VMOVUPS      (R10)(CX*4), Y8
+	VMOVUPS      32(R10)(CX*4), Y9
+	PREFETCHT0   128(R10)(CX*4)
+	VBROADCASTSS (SI), Y10
+	VPMADDWD     Y10, Y8, Y11
+	VPMADDWD     Y10, Y9, Y10
+	VPADDD       Y11, Y0, Y0
+	VPADDD       Y10, Y1, Y1
+	VBROADCASTSS 4(SI), Y10
+	VPMADDWD     Y10, Y8, Y11
+	VPMADDWD     Y10, Y9, Y10
+	VPADDD       Y11, Y2, Y2
+	VPADDD       Y10, Y3, Y3
+	VBROADCASTSS 8(SI), Y10
+	VPMADDWD     Y10, Y8, Y11
+	VPMADDWD     Y10, Y9, Y10
+	VPADDD       Y11, Y4, Y4
+	VPADDD       Y10, Y5, Y5
+	VBROADCASTSS 12(SI), Y10
+	VPMADDWD     Y10, Y8, Y8
+	VPMADDWD     Y10, Y9, Y9
+	VPADDD       Y8, Y6, Y6
+	VPADDD       Y9, Y7, Y7
+	ADDQ         $0x10, SI
+	ADDQ         $0x18, R8
+	DECQ         R9
+	JNZ          input
+	VCVTDQ2PS    Y0, Y0
+	VCVTDQ2PS    Y1, Y1
+	VBROADCASTSS (SI), Y8
+	VBROADCASTSS 16(SI), Y9
+	VFMADD213PS  Y9, Y8, Y0
+	VFMADD213PS  Y9, Y8, Y1
+	MOVQ         (BX), R8
+	VBROADCASTSS (DX), Y8
+	VMAXPS       Y8, Y0, Y0
+	VMAXPS       Y8, Y1, Y1
+	VMOVUPS      Y0, (R8)(CX*4)
+	VMOVUPS      Y1, 32(R8)(CX*4)
+	VCVTDQ2PS    Y2, Y2
+	VCVTDQ2PS    Y3, Y3
+	VBROADCASTSS 4(SI), Y0
+	VBROADCASTSS 20(SI), Y1
+	VFMADD213PS  Y1, Y0, Y2
+	VFMADD213PS  Y1, Y0, Y3
+	MOVQ         24(BX), R8
+	VBROADCASTSS (DX), Y0
+	VMAXPS       Y0, Y2, Y1
+	VMAXPS       Y0, Y3, Y0
+	VMOVUPS      Y1, (R8)(CX*4)
+	VMOVUPS      Y0, 32(R8)(CX*4)
+	VCVTDQ2PS    Y4, Y4
+	VCVTDQ2PS    Y5, Y5
+	VBROADCASTSS 8(SI), Y0
+	VBROADCASTSS 24(SI), Y1
+	VFMADD213PS  Y1, Y0, Y4
+	VFMADD213PS  Y1, Y0, Y5
+	MOVQ         48(BX), R8
+	VBROADCASTSS (DX), Y0
+	VMAXPS       Y0, Y4, Y1
+	VMAXPS       Y0, Y5, Y0
+	VMOVUPS      Y1, (R8)(CX*4)
+	VMOVUPS      Y0, 32(R8)(CX*4)
+	VCVTDQ2PS    Y6, Y6
+	VCVTDQ2PS    Y7, Y7
+	VBROADCASTSS 12(SI), Y0
+	VBROADCASTSS 28(SI), Y1
+	VFMADD213PS  Y1, Y0, Y6
+	VFMADD213PS  Y1, Y0, Y7
+	MOVQ         72(BX), R8
+	VBROADCASTSS (DX), Y0
+	VMAXPS       Y0, Y6, Y1
+	VMAXPS       Y0, Y7, Y0
+	VMOVUPS      Y1, (R8)(CX*4)
+	VMOVUPS      Y0, 32(R8)(CX*4)
+	ADDQ         $0x20, SI
+	ADDQ         $0x60, BX
+	SUBQ         $0x04, DI
+	JNZ          outputs
+	ADDQ         $0x10, CX
+	CMPQ         CX, Rows_Length+0(AX)
+	JLT          bundle
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
 // func rowsMultiplyAVX2(r *struct{})
 // Requires: AVX
 TEXT ·rowsMultiplyAVX2(SB), $8-8
@@ -37867,6 +38828,138 @@ bundle:
 	CMPQ         CX, Rows_Length+0(AX)
 	JLT          bundle
 	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
+// func rowsLeewayAVX2(r *struct{})
+// Requires: AVX, AVX2, FMA3
+TEXT ·rowsLeewayAVX2(SB), $8-8
+	MOVQ     r+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     $0x00009fc0, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     Rows_Out+0(AX), DX
+	MOVQ     Rows_In+0(AX), BX
+	MOVQ     Rows_Numbers+0(AX), SI
+	XORQ     CX, CX
+
+bundle:
+	MOVQ         (BX), DI
+	VMOVUPS      (DI)(CX*4), Y0
+	VMOVUPS      32(DI)(CX*4), Y1
+	VANDPS       upperHalf<>+0(SB), Y0, Y0
+	VANDPS       upperHalf<>+0(SB), Y1, Y1
+	MOVQ         24(BX), DI
+	VMOVUPS      (DI)(CX*4), Y2
+	VMOVUPS      32(DI)(CX*4), Y3
+	VANDPS       upperHalf<>+0(SB), Y2, Y2
+	VANDPS       upperHalf<>+0(SB), Y3, Y3
+	VADDPS       Y2, Y0, Y2
+	VADDPS       Y3, Y1, Y3
+	VMULPS       half<>+0(SB), Y2, Y2
+	VMULPS       half<>+0(SB), Y3, Y3
+	VSUBPS       Y2, Y0, Y0
+	VSUBPS       Y3, Y1, Y1
+	MOVQ         (BX), DI
+	VMOVUPS      (DI)(CX*4), Y4
+	VMOVUPS      32(DI)(CX*4), Y5
+	VPSLLD       $0x10, Y4, Y4
+	VPSLLD       $0x10, Y5, Y5
+	VFMADD213PS  tiny<>+0(SB), Y0, Y0
+	VFMADD213PS  tiny<>+0(SB), Y1, Y1
+	VFMADD231PS  Y4, Y4, Y0
+	VFMADD231PS  Y5, Y5, Y1
+	VRSQRTPS     Y0, Y4
+	VRSQRTPS     Y1, Y5
+	VFNMADD231PS Y4, Y0, Y2
+	VFNMADD231PS Y5, Y1, Y3
+	VMAXPS       zero<>+0(SB), Y2, Y0
+	VMAXPS       zero<>+0(SB), Y3, Y1
+	MOVQ         (DX), DI
+	VBROADCASTSS (SI), Y2
+	VMULPS       Y2, Y0, Y0
+	VMULPS       Y2, Y1, Y1
+	MOVQ         24(BX), R8
+	VMOVUPS      (R8)(CX*4), Y2
+	VMOVUPS      32(R8)(CX*4), Y3
+	VPSLLD       $0x10, Y2, Y2
+	VPSLLD       $0x10, Y3, Y3
+	VMULPS       Y2, Y0, Y0
+	VMULPS       Y3, Y1, Y1
+	VMOVUPS      Y0, (DI)(CX*4)
+	VMOVUPS      Y1, 32(DI)(CX*4)
+	ADDQ         $0x10, CX
+	CMPQ         CX, Rows_Length+0(AX)
+	JLT          bundle
+	VLDMXCSR     (SP)
+	VZEROUPPER
+	RET
+
+// func rowsDiffuseAVX2(r *struct{})
+// Requires: AVX
+TEXT ·rowsDiffuseAVX2(SB), $8-8
+	MOVQ     r+0(FP), AX
+	VSTMXCSR (SP)
+	MOVL     $0x00009fc0, 4(SP)
+	VLDMXCSR 4(SP)
+	MOVQ     Rows_Out+0(AX), DX
+	MOVQ     Rows_In+0(AX), BX
+	MOVQ     Rows_Numbers+0(AX), CX
+	XORQ     CX, CX
+
+bundle:
+	MOVQ     (BX), SI
+	VMOVUPS  (SI)(CX*4), Y0
+	VMOVUPS  32(SI)(CX*4), Y1
+	VMOVUPS  Y0, Y2
+	VMOVUPS  Y1, Y3
+	MOVQ     72(BX), SI
+	VMOVUPS  (SI)(CX*4), Y4
+	VMOVUPS  32(SI)(CX*4), Y5
+	MOVQ     24(BX), SI
+	VMOVUPS  (SI)(CX*4), Y6
+	VMOVUPS  32(SI)(CX*4), Y7
+	VSUBPS   Y0, Y6, Y6
+	VSUBPS   Y1, Y7, Y7
+	VMULPS   quarter<>+0(SB), Y6, Y6
+	VMULPS   quarter<>+0(SB), Y7, Y7
+	VMINPS   Y4, Y6, Y6
+	VMINPS   Y5, Y7, Y7
+	VMOVUPS  zero<>+0(SB), Y8
+	VMOVUPS  zero<>+0(SB), Y9
+	VSUBPS   Y4, Y8, Y4
+	VSUBPS   Y5, Y9, Y5
+	VMAXPS   Y4, Y6, Y4
+	VMAXPS   Y5, Y7, Y5
+	VADDPS   Y4, Y2, Y2
+	VADDPS   Y5, Y3, Y3
+	MOVQ     96(BX), SI
+	VMOVUPS  (SI)(CX*4), Y4
+	VMOVUPS  32(SI)(CX*4), Y5
+	MOVQ     48(BX), SI
+	VMOVUPS  (SI)(CX*4), Y6
+	VMOVUPS  32(SI)(CX*4), Y7
+	VSUBPS   Y0, Y6, Y0
+	VSUBPS   Y1, Y7, Y1
+	VMULPS   quarter<>+0(SB), Y0, Y0
+	VMULPS   quarter<>+0(SB), Y1, Y1
+	VMINPS   Y4, Y0, Y0
+	VMINPS   Y5, Y1, Y1
+	VMOVUPS  zero<>+0(SB), Y6
+	VMOVUPS  zero<>+0(SB), Y7
+	VSUBPS   Y4, Y6, Y4
+	VSUBPS   Y5, Y7, Y5
+	VMAXPS   Y4, Y0, Y0
+	VMAXPS   Y5, Y1, Y1
+	VADDPS   Y0, Y2, Y0
+	VADDPS   Y1, Y3, Y1
+	MOVQ     (DX), SI
+	VMOVUPS  Y0, (SI)(CX*4)
+	VMOVUPS  Y1, 32(SI)(CX*4)
+	ADDQ     $0x10, CX
+	CMPQ     CX, Rows_Length+0(AX)
+	JLT      bundle
+	VLDMXCSR (SP)
 	VZEROUPPER
 	RET
 

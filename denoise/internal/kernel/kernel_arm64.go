@@ -45,6 +45,8 @@ var tierNEON = Tier{
 		Compress:    rowsCompressNEON,
 		Direct:      rowsDirectNEON,
 		Shape:       rowsShapeNEON,
+		Leeway:      rowsLeewayNEON,
+		Diffuse:     rowsDiffuseNEON,
 		Unzip:       rowsUnzipNEON,
 		Zip:         rowsZipNEON,
 		Project:     rowsProjectNEON,
@@ -146,6 +148,12 @@ func rowsDirectNEON(r *Rows)
 
 //go:noescape
 func rowsShapeNEON(r *Rows)
+
+//go:noescape
+func rowsLeewayNEON(r *Rows)
+
+//go:noescape
+func rowsDiffuseNEON(r *Rows)
 
 //go:noescape
 func rowsUnzipNEON(r *Rows)

@@ -31096,6 +31096,242 @@ bundle:
 	BLT bundle
 	RET
 
+TEXT ·rowsLeewayNEON(SB), $32-8
+	MOVD $constants<>(SB), R0
+	MOVD r+0(FP), R1
+	MOVD (Rows_Out+0)(R1), R2
+	MOVD (Rows_In+0)(R1), R3
+	MOVD (Rows_Numbers+0)(R1), R4
+	MOVD $0, R5
+
+bundle:
+	MOVD 0(R3), R6
+	ADD R5<<2, R6, R6
+	FMOVQ 0(R6), F0
+	FMOVQ 16(R6), F1
+	FMOVQ 32(R6), F2
+	FMOVQ 48(R6), F3
+	FMOVQ 128(R0), F4
+	WORD $0x4e241c00 // and v0.16b, v0.16b, v4.16b
+	WORD $0x4e241c21 // and v1.16b, v1.16b, v4.16b
+	WORD $0x4e241c42 // and v2.16b, v2.16b, v4.16b
+	WORD $0x4e241c63 // and v3.16b, v3.16b, v4.16b
+	MOVD 24(R3), R6
+	ADD R5<<2, R6, R6
+	FMOVQ 0(R6), F4
+	FMOVQ 16(R6), F5
+	FMOVQ 32(R6), F6
+	FMOVQ 48(R6), F7
+	FMOVQ 128(R0), F8
+	WORD $0x4e281c84 // and v4.16b, v4.16b, v8.16b
+	WORD $0x4e281ca5 // and v5.16b, v5.16b, v8.16b
+	WORD $0x4e281cc6 // and v6.16b, v6.16b, v8.16b
+	WORD $0x4e281ce7 // and v7.16b, v7.16b, v8.16b
+	WORD $0x4e24d404 // fadd v4.4s, v0.4s, v4.4s
+	WORD $0x4e25d425 // fadd v5.4s, v1.4s, v5.4s
+	WORD $0x4e26d446 // fadd v6.4s, v2.4s, v6.4s
+	WORD $0x4e27d467 // fadd v7.4s, v3.4s, v7.4s
+	FMOVQ 16(R0), F8
+	WORD $0x6e28dc84 // fmul v4.4s, v4.4s, v8.4s
+	WORD $0x6e28dca5 // fmul v5.4s, v5.4s, v8.4s
+	WORD $0x6e28dcc6 // fmul v6.4s, v6.4s, v8.4s
+	WORD $0x6e28dce7 // fmul v7.4s, v7.4s, v8.4s
+	WORD $0x4ea4d400 // fsub v0.4s, v0.4s, v4.4s
+	WORD $0x4ea5d421 // fsub v1.4s, v1.4s, v5.4s
+	WORD $0x4ea6d442 // fsub v2.4s, v2.4s, v6.4s
+	WORD $0x4ea7d463 // fsub v3.4s, v3.4s, v7.4s
+	MOVD 0(R3), R6
+	ADD R5<<2, R6, R6
+	FMOVQ 0(R6), F8
+	FMOVQ 16(R6), F9
+	FMOVQ 32(R6), F10
+	FMOVQ 48(R6), F11
+	WORD $0x4f305508 // shl v8.4s, v8.4s, #16
+	WORD $0x4f305529 // shl v9.4s, v9.4s, #16
+	WORD $0x4f30554a // shl v10.4s, v10.4s, #16
+	WORD $0x4f30556b // shl v11.4s, v11.4s, #16
+	FMOVQ 192(R0), F12
+	WORD $0x4e20cc0c // fmla v12.4s, v0.4s, v0.4s
+	FMOVQ 192(R0), F0
+	WORD $0x4e21cc20 // fmla v0.4s, v1.4s, v1.4s
+	FMOVQ 192(R0), F1
+	WORD $0x4e22cc41 // fmla v1.4s, v2.4s, v2.4s
+	FMOVQ 192(R0), F2
+	WORD $0x4e23cc62 // fmla v2.4s, v3.4s, v3.4s
+	WORD $0x4e28cd0c // fmla v12.4s, v8.4s, v8.4s
+	WORD $0x4e29cd20 // fmla v0.4s, v9.4s, v9.4s
+	WORD $0x4e2acd41 // fmla v1.4s, v10.4s, v10.4s
+	WORD $0x4e2bcd62 // fmla v2.4s, v11.4s, v11.4s
+	WORD $0x6ea1d983 // frsqrte v3.4s, v12.4s
+	WORD $0x6e23dc68 // fmul v8.4s, v3.4s, v3.4s
+	WORD $0x4ea8fd88 // frsqrts v8.4s, v12.4s, v8.4s
+	WORD $0x6e28dc63 // fmul v3.4s, v3.4s, v8.4s
+	WORD $0x6ea1d808 // frsqrte v8.4s, v0.4s
+	WORD $0x6e28dd09 // fmul v9.4s, v8.4s, v8.4s
+	WORD $0x4ea9fc09 // frsqrts v9.4s, v0.4s, v9.4s
+	WORD $0x6e29dd08 // fmul v8.4s, v8.4s, v9.4s
+	WORD $0x6ea1d829 // frsqrte v9.4s, v1.4s
+	WORD $0x6e29dd2a // fmul v10.4s, v9.4s, v9.4s
+	WORD $0x4eaafc2a // frsqrts v10.4s, v1.4s, v10.4s
+	WORD $0x6e2add29 // fmul v9.4s, v9.4s, v10.4s
+	WORD $0x6ea1d84a // frsqrte v10.4s, v2.4s
+	WORD $0x6e2add4b // fmul v11.4s, v10.4s, v10.4s
+	WORD $0x4eabfc4b // frsqrts v11.4s, v2.4s, v11.4s
+	WORD $0x6e2bdd4a // fmul v10.4s, v10.4s, v11.4s
+	WORD $0x4ea3cd84 // fmls v4.4s, v12.4s, v3.4s
+	WORD $0x4ea8cc05 // fmls v5.4s, v0.4s, v8.4s
+	WORD $0x4ea9cc26 // fmls v6.4s, v1.4s, v9.4s
+	WORD $0x4eaacc47 // fmls v7.4s, v2.4s, v10.4s
+	FMOVQ 64(R0), F0
+	WORD $0x4e20c481 // fmaxnm v1.4s, v4.4s, v0.4s
+	WORD $0x4e20c4a2 // fmaxnm v2.4s, v5.4s, v0.4s
+	WORD $0x4e20c4c3 // fmaxnm v3.4s, v6.4s, v0.4s
+	WORD $0x4e20c4e0 // fmaxnm v0.4s, v7.4s, v0.4s
+	MOVD 0(R2), R6
+	FMOVS 0(R4), F4
+	WORD $0x4e040484 // dup v4.4s, v4.s[0]
+	WORD $0x6e24dc21 // fmul v1.4s, v1.4s, v4.4s
+	WORD $0x6e24dc42 // fmul v2.4s, v2.4s, v4.4s
+	WORD $0x6e24dc63 // fmul v3.4s, v3.4s, v4.4s
+	WORD $0x6e24dc00 // fmul v0.4s, v0.4s, v4.4s
+	MOVD 24(R3), R7
+	ADD R5<<2, R7, R7
+	FMOVQ 0(R7), F4
+	FMOVQ 16(R7), F5
+	FMOVQ 32(R7), F6
+	FMOVQ 48(R7), F7
+	WORD $0x4f305484 // shl v4.4s, v4.4s, #16
+	WORD $0x4f3054a5 // shl v5.4s, v5.4s, #16
+	WORD $0x4f3054c6 // shl v6.4s, v6.4s, #16
+	WORD $0x4f3054e7 // shl v7.4s, v7.4s, #16
+	WORD $0x6e24dc21 // fmul v1.4s, v1.4s, v4.4s
+	WORD $0x6e25dc42 // fmul v2.4s, v2.4s, v5.4s
+	WORD $0x6e26dc63 // fmul v3.4s, v3.4s, v6.4s
+	WORD $0x6e27dc00 // fmul v0.4s, v0.4s, v7.4s
+	ADD R5<<2, R6, R6
+	FMOVQ F1, 0(R6)
+	FMOVQ F2, 16(R6)
+	FMOVQ F3, 32(R6)
+	FMOVQ F0, 48(R6)
+	ADD $0x10, R5
+	MOVD (Rows_Length+0)(R1), R6
+	CMP R6, R5
+	BLT bundle
+	RET
+
+TEXT ·rowsDiffuseNEON(SB), $32-8
+	MOVD $constants<>(SB), R0
+	MOVD r+0(FP), R1
+	MOVD (Rows_Out+0)(R1), R2
+	MOVD (Rows_In+0)(R1), R3
+	MOVD (Rows_Numbers+0)(R1), R4
+	MOVD $0, R4
+
+bundle:
+	MOVD 0(R3), R5
+	ADD R4<<2, R5, R5
+	FMOVQ 0(R5), F0
+	FMOVQ 16(R5), F1
+	FMOVQ 32(R5), F2
+	FMOVQ 48(R5), F3
+	WORD $0x4ea01c04 // mov v4.16b, v0.16b
+	WORD $0x4ea11c25 // mov v5.16b, v1.16b
+	WORD $0x4ea21c46 // mov v6.16b, v2.16b
+	WORD $0x4ea31c67 // mov v7.16b, v3.16b
+	MOVD 72(R3), R5
+	ADD R4<<2, R5, R5
+	FMOVQ 0(R5), F8
+	FMOVQ 16(R5), F9
+	FMOVQ 32(R5), F10
+	FMOVQ 48(R5), F11
+	MOVD 24(R3), R5
+	ADD R4<<2, R5, R5
+	FMOVQ 0(R5), F12
+	FMOVQ 16(R5), F13
+	FMOVQ 32(R5), F14
+	FMOVQ 48(R5), F15
+	WORD $0x4ea0d58c // fsub v12.4s, v12.4s, v0.4s
+	WORD $0x4ea1d5ad // fsub v13.4s, v13.4s, v1.4s
+	WORD $0x4ea2d5ce // fsub v14.4s, v14.4s, v2.4s
+	WORD $0x4ea3d5ef // fsub v15.4s, v15.4s, v3.4s
+	FMOVQ 48(R0), F16
+	WORD $0x6e30dd8c // fmul v12.4s, v12.4s, v16.4s
+	WORD $0x6e30ddad // fmul v13.4s, v13.4s, v16.4s
+	WORD $0x6e30ddce // fmul v14.4s, v14.4s, v16.4s
+	WORD $0x6e30ddef // fmul v15.4s, v15.4s, v16.4s
+	WORD $0x4ea8c58c // fminnm v12.4s, v12.4s, v8.4s
+	WORD $0x4ea9c5ad // fminnm v13.4s, v13.4s, v9.4s
+	WORD $0x4eaac5ce // fminnm v14.4s, v14.4s, v10.4s
+	WORD $0x4eabc5ef // fminnm v15.4s, v15.4s, v11.4s
+	FMOVQ 64(R0), F16
+	FMOVQ 64(R0), F17
+	FMOVQ 64(R0), F18
+	FMOVQ 64(R0), F19
+	WORD $0x4ea8d608 // fsub v8.4s, v16.4s, v8.4s
+	WORD $0x4ea9d629 // fsub v9.4s, v17.4s, v9.4s
+	WORD $0x4eaad64a // fsub v10.4s, v18.4s, v10.4s
+	WORD $0x4eabd66b // fsub v11.4s, v19.4s, v11.4s
+	WORD $0x4e28c588 // fmaxnm v8.4s, v12.4s, v8.4s
+	WORD $0x4e29c5a9 // fmaxnm v9.4s, v13.4s, v9.4s
+	WORD $0x4e2ac5ca // fmaxnm v10.4s, v14.4s, v10.4s
+	WORD $0x4e2bc5eb // fmaxnm v11.4s, v15.4s, v11.4s
+	WORD $0x4e28d484 // fadd v4.4s, v4.4s, v8.4s
+	WORD $0x4e29d4a5 // fadd v5.4s, v5.4s, v9.4s
+	WORD $0x4e2ad4c6 // fadd v6.4s, v6.4s, v10.4s
+	WORD $0x4e2bd4e7 // fadd v7.4s, v7.4s, v11.4s
+	MOVD 96(R3), R5
+	ADD R4<<2, R5, R5
+	FMOVQ 0(R5), F8
+	FMOVQ 16(R5), F9
+	FMOVQ 32(R5), F10
+	FMOVQ 48(R5), F11
+	MOVD 48(R3), R5
+	ADD R4<<2, R5, R5
+	FMOVQ 0(R5), F12
+	FMOVQ 16(R5), F13
+	FMOVQ 32(R5), F14
+	FMOVQ 48(R5), F15
+	WORD $0x4ea0d580 // fsub v0.4s, v12.4s, v0.4s
+	WORD $0x4ea1d5a1 // fsub v1.4s, v13.4s, v1.4s
+	WORD $0x4ea2d5c2 // fsub v2.4s, v14.4s, v2.4s
+	WORD $0x4ea3d5e3 // fsub v3.4s, v15.4s, v3.4s
+	FMOVQ 48(R0), F12
+	WORD $0x6e2cdc00 // fmul v0.4s, v0.4s, v12.4s
+	WORD $0x6e2cdc21 // fmul v1.4s, v1.4s, v12.4s
+	WORD $0x6e2cdc42 // fmul v2.4s, v2.4s, v12.4s
+	WORD $0x6e2cdc63 // fmul v3.4s, v3.4s, v12.4s
+	WORD $0x4ea8c400 // fminnm v0.4s, v0.4s, v8.4s
+	WORD $0x4ea9c421 // fminnm v1.4s, v1.4s, v9.4s
+	WORD $0x4eaac442 // fminnm v2.4s, v2.4s, v10.4s
+	WORD $0x4eabc463 // fminnm v3.4s, v3.4s, v11.4s
+	FMOVQ 64(R0), F12
+	FMOVQ 64(R0), F13
+	FMOVQ 64(R0), F14
+	FMOVQ 64(R0), F15
+	WORD $0x4ea8d588 // fsub v8.4s, v12.4s, v8.4s
+	WORD $0x4ea9d5a9 // fsub v9.4s, v13.4s, v9.4s
+	WORD $0x4eaad5ca // fsub v10.4s, v14.4s, v10.4s
+	WORD $0x4eabd5eb // fsub v11.4s, v15.4s, v11.4s
+	WORD $0x4e28c400 // fmaxnm v0.4s, v0.4s, v8.4s
+	WORD $0x4e29c421 // fmaxnm v1.4s, v1.4s, v9.4s
+	WORD $0x4e2ac442 // fmaxnm v2.4s, v2.4s, v10.4s
+	WORD $0x4e2bc463 // fmaxnm v3.4s, v3.4s, v11.4s
+	WORD $0x4e20d480 // fadd v0.4s, v4.4s, v0.4s
+	WORD $0x4e21d4a1 // fadd v1.4s, v5.4s, v1.4s
+	WORD $0x4e22d4c2 // fadd v2.4s, v6.4s, v2.4s
+	WORD $0x4e23d4e3 // fadd v3.4s, v7.4s, v3.4s
+	MOVD 0(R2), R5
+	ADD R4<<2, R5, R5
+	FMOVQ F0, 0(R5)
+	FMOVQ F1, 16(R5)
+	FMOVQ F2, 32(R5)
+	FMOVQ F3, 48(R5)
+	ADD $0x10, R4
+	MOVD (Rows_Length+0)(R1), R5
+	CMP R5, R4
+	BLT bundle
+	RET
+
 TEXT ·rowsUnzipNEON(SB), $32-8
 	MOVD $constants<>(SB), R0
 	MOVD r+0(FP), R0

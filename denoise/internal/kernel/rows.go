@@ -15,6 +15,11 @@ const (
 	// Numbers[0] if that is more. Then follow, for every [DenseUnit] outputs, their
 	// biases and their weights for each input in turn.
 	Dense
+	// Pair stores In[0] and In[1], times Numbers[0], as a [WholePair].
+	Pair
+	// DensePairs is like Dense, but its inputs and weights are such pairs. For every [DenseUnit]
+	// outputs come the weights, then a factor for each sum, and then the biases. No sum may leave 32 bits.
+	DensePairs
 	// Multiply stores In[0]·In[1] in Out[0].
 	Multiply
 	// SumProducts stores In[0]·In[1] + In[2]·In[3] + … in Out[0]. In this and the next
@@ -35,6 +40,12 @@ const (
 	// Shape stores the two words of each [Cell], given a network's size, a, b and t, the
 	// weight for size 0, and then three times a gain with the a and b that it adds.
 	Shape
+	// Leeway takes the two words of each cell. It stores Numbers[0] times the weight times the smaller
+	// eigenvalue of M, or about that.
+	Leeway
+	// Diffuse stores In[0] plus what flows to it from In[1] and from In[2]. Each flow is a quarter of
+	// the difference, but within ±In[3] and ±In[4].
+	Diffuse
 	// Unzip stores the even elements of In[0] in Out[0], and the odd ones in Out[1]. Those are half
 	// as long. Zip does the reverse.
 	Unzip
@@ -48,6 +59,7 @@ const (
 var portableRows = [rowOperations]func(*Rows){
 	Combine: combine, AddTensor: addTensor,
 	Dense: dense, Multiply: multiply, Compress: compress, Direct: direct, Shape: shape,
+	Pair: pair, DensePairs: densePairs, Leeway: leeway, Diffuse: diffuse,
 	SumProducts: sumProducts, SumSizes: sumSizes, Largest: largest, Product: product,
 	Unzip: unzipRows, Zip: zipRows, Project: projectRows,
 }
@@ -73,6 +85,15 @@ func (op RowOperation) counts(r *Rows) (outputs, inputs, numbers int) {
 	case Dense:
 		outputs = max(len(r.Out)/DenseUnit, 1) * DenseUnit
 		return outputs, terms, 1 + outputs*(1+terms)
+	case Pair:
+		return 1, 2, 1
+	case DensePairs:
+		outputs = max(len(r.Out)/DenseUnit, 1) * DenseUnit
+		return outputs, terms, 1 + outputs*(2+terms)
+	case Leeway:
+		return 1, 2, 1
+	case Diffuse:
+		return 1, 5, 0
 	case Multiply:
 		return 1, 2, 0
 	case SumProducts:

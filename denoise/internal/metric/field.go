@@ -91,9 +91,31 @@ func (f *Field) Halves(y, word int) (even, odd []float32) {
 	return f.words.Halves(firstWordRow(y) + word)
 }
 
+// From returns the first or second words of the cells of a column parity in row y, and all that follows them.
+func (f *Field) From(y, word, parity int) []float32 {
+	start, _ := f.words.Place(firstWordRow(y)+word, parity)
+	return f.Words()[start:]
+}
+
 // SetRow stores the first or second words of row y.
 func (f *Field) SetRow(y, word int, words []float32) {
 	fast.SetRow(&f.words, words, firstWordRow(y)+word)
+}
+
+// appendLastRows appends the words of so many of the last rows that have cells.
+func (f *Field) appendLastRows(dst []float32, count int) []float32 {
+	if count == 0 {
+		return dst
+	}
+	from, _ := f.Place(f.Height-1-count, 0)
+	to, _ := f.Place(f.Height-1, 0)
+	return append(dst, f.Words()[from:to]...)
+}
+
+// setFirstRows takes the words of some rows from a field of the same width.
+func (f *Field) setFirstRows(words []float32) {
+	from, _ := f.Place(0, 0)
+	copy(f.Words()[from:], words)
 }
 
 // Finish follows the setting of all the rows but the last.

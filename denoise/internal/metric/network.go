@@ -28,14 +28,14 @@ var trained = sync.OnceValue(func() (all [noise.Sizes]*weights) {
 
 func weightsOf(f network.File, prefix string) *weights {
 	return &weights{
-		down1:  f.Layer(prefix+"down1", network.Rectify),
-		down2:  f.Layer(prefix+"down2", network.Rectify),
-		down3:  f.Layer(prefix+"down3", network.Rectify),
-		up3:    f.Layer(prefix+"up3", network.Linear),
-		up2:    f.Layer(prefix+"up2", network.Rectify),
-		narrow: f.Layer(prefix+"narrow", network.Linear),
-		up1:    f.Layer(prefix+"up1", network.Rectify),
-		head:   f.Layer(prefix+"head", network.Linear),
+		down1:  f.Layer(prefix+"down1", network.Rectify).Roughly(),
+		down2:  f.Layer(prefix+"down2", network.Rectify).Roughly(),
+		down3:  f.Layer(prefix+"down3", network.Rectify).Roughly(),
+		up3:    f.Layer(prefix+"up3", network.Linear).Roughly(),
+		up2:    f.Layer(prefix+"up2", network.Rectify).Roughly(),
+		narrow: f.Layer(prefix+"narrow", network.Linear).Roughly(),
+		up1:    f.Layer(prefix+"up1", network.Rectify).Roughly(),
+		head:   f.Layer(prefix+"head", network.Linear).Roughly(),
 	}
 }
 

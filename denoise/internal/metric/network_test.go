@@ -55,6 +55,15 @@ func TestEveryLayerAgreesWithTheTrainer(t *testing.T) {
 	}
 }
 
+// roundingOf is that of a tier's layers.
+func roundingOf(tier *kernel.Tier) float64 {
+	const ofPairs = 3e-2
+	if tier.PrefersPairs() {
+		return ofPairs
+	}
+	return sketch.SumsRounding
+}
+
 func checkLayers(t *testing.T, l *Learned, tier *kernel.Tier, want network.File) {
 	var w worker
 	w.Reset(tier)
@@ -63,7 +72,7 @@ func checkLayers(t *testing.T, l *Learned, tier *kernel.Tier, want network.File)
 		"details0": net.details[0], "details1": net.details[1], "details2": net.details[2], "tensors": net.directions,
 		"down1": net.down1, "down2": net.down2, "down3": net.down3, "up2": net.up2, "up1": net.up1, "head": net.head,
 	} {
-		sketch.AgreeTensor(t, want, fmt.Sprint(name, "@", l.Size), tensor)
+		sketch.AgreeTensor(t, want, fmt.Sprint(name, "@", l.Size), roundingOf(tier), tensor)
 	}
 	checkCells(t, l, tier, want[fmt.Sprint("cells@", l.Size)])
 }
@@ -74,7 +83,7 @@ func checkCells(t *testing.T, l *Learned, tier *kernel.Tier, want network.Array)
 		t.Fatal(err)
 	}
 	const rounding = 1.0 / 128 // To 16 bits.
-	sketch.Agree(t, "cells", want, rounding, func(c, x, y int) float32 {
+	sketch.Agree(t, "cells", want, rounding+roundingOf(tier)-sketch.SumsRounding, func(c, x, y int) float32 {
 		field, cell := luma, c%cellCount
 		if cell == chromaCell {
 			field = chroma
@@ -137,8 +146,8 @@ func TestThreadsAndWindowsDoNotShowAndOnlyCellsHaveWeight(t *testing.T) {
 func TestNoRowIsMadeTwice(t *testing.T) {
 	l := surveyed(t, 40, 400)
 	for l.Size = range noise.Sizes {
-		if _, _, err := l.Build(t.Context(), kernel.Portable, 1, new([2]Field), l.Planes[0].Bounds()); err != nil || (*l.Workers)[0].Setbacks > 0 {
-			t.Errorf("at size %d, %d were (%v)", l.Size, (*l.Workers)[0].Setbacks, err)
+		if _, _, err := l.Build(t.Context(), kernel.Portable, 1, new([2]Field), l.Planes[0].Bounds()); err != nil || l.Workers.all[0].Setbacks > 0 {
+			t.Errorf("at size %d, %d were (%v)", l.Size, l.Workers.all[0].Setbacks, err)
 		}
 	}
 }
@@ -165,5 +174,27 @@ func TestAnEdgeIsSmoothedAlongItselfAndLessThanFlatNoise(t *testing.T) {
 	across, along, flat := strength(1, 2, true), strength(2, -1, true), strength(1, 2, false)
 	if along < 4*across || flat < 4*across {
 		t.Errorf("across an edge %.3g, along it %.3g, and where it is flat %.3g", across, along, flat)
+	}
+}
+
+func TestAWindowThatGoesOnFromTheLastHasTheCellsOfAFreshOne(t *testing.T) {
+	const width = 2*narrowestStrip + 6
+	l := surveyed(t, width, 90)
+	fresh := *l
+	fresh.Workers = new(Workers)
+	for name, tier := range kernel.Tiers() {
+		store := new([2]Field)
+		for i, rows := range [][2]int{{0, 40}, {22, 62}, {45, 90}} {
+			window := image.Rect(0, rows[0], width, rows[1])
+			goesOn := build{guide: l, tier: tier, threads: 2, store: store, window: window}.follows(l.Workers.last)
+			got, _, err := l.Build(t.Context(), tier, 2, store, window)
+			want, _, freshErr := fresh.Build(t.Context(), tier, 1, new([2]Field), window)
+			if err != nil || freshErr != nil {
+				t.Fatal(err, freshErr)
+			}
+			if goesOn != (i > 0) || !slices.Equal(got.Words(), want.Words()) {
+				t.Errorf("%s: window %d went on: %v, and its cells should be the same", name, i, goesOn)
+			}
+		}
 	}
 }

@@ -11,6 +11,8 @@ import (
 type Schedule struct {
 	// Opening has the sweeps up to the first measurement. It suits the default ε and τ.
 	Opening []fast.Pace
+	// Diffuses has the steered model's opening start from a blur of the data, and not from the data.
+	Diffuses bool
 	// Without an opening, HeadStart sweeps come before the first that lead up to a measurement.
 	HeadStart int
 	// Brakes divide the time steps of the last sweeps before a measurement.
@@ -22,12 +24,12 @@ type Schedule struct {
 var (
 	flatSchedule    = Schedule{Opening: opening(16, 2, 4, 6), Brakes: []float32{4}, LeastBlock: 1}
 	l1Schedule      = Schedule{Brakes: []float32{4}, LeastBlock: 1}
-	steeredSchedule = steered(1, 1, 1, 1, 1.5, 3, 8)
+	steeredSchedule = diffused(1, 1, 1.5, 3, 8)
 
 	// CodecSchedule is that of the solve for a JPEG's own error.
 	CodecSchedule = steered(1, 1, 1, 1, 1.5, 3, 8)
 	// SmallerSchedule is that of the steered model at its smaller sizes, which are stiffer.
-	SmallerSchedule = steered(1, 1, 1, 1, 1, 1, 1, 1.5, 3, 8)
+	SmallerSchedule = diffused(1, 1, 1, 1, 1.5, 3, 8)
 	// VolumeSchedule is that of TV in three dimensions.
 	VolumeSchedule = Schedule{Opening: opening(20, 2, 4, 6), HeadStart: 4, Brakes: []float32{4}, LeastBlock: 2}
 )
@@ -35,6 +37,7 @@ var (
 // WithoutOpening is for another ε or τ than the default.
 func (s Schedule) WithoutOpening() Schedule {
 	s.Opening = nil
+	s.Diffuses = false
 	return s
 }
 
@@ -47,6 +50,13 @@ func steered(brakes ...float32) Schedule {
 		Brakes:     []float32{1.5, 2.5, 4, 6},
 		LeastBlock: fast.MaxBlock,
 	}
+}
+
+// diffused is like steered, from a blur of the data.
+func diffused(brakes ...float32) Schedule {
+	s := steered(brakes...)
+	s.Diffuses = true
+	return s
 }
 
 // opening returns so many sweeps, the last of which are braked.

@@ -102,6 +102,15 @@ func (m *Steered) Load(p *Pixel, u []float64, x, y int) {
 	}
 }
 
+// Leeway is a [fast.Leeway]. It is about the least that a cell lets flow in any direction.
+func (m *Steered) Leeway(o *kernel.Operator, dst []float32, y, parity int) {
+	width, _ := m.Size()
+	weight, _ := m.at(1)
+	o.In(m.Metric.From(y, 0, parity), m.Metric.From(y, 1, parity))
+	o.Out(dst)
+	o.Apply(kernel.Leeway, (width+1)/2, float32(weight))
+}
+
 func (m *Steered) Bind(terms *kernel.Terms, _ int) {
 	*terms = m.terms(kernel.Steered)
 	terms.Field = m.Metric.Words()

@@ -11,8 +11,7 @@ import (
 // apron is the room before and after each channel of a row. It keeps vectors aligned.
 const apron = 16
 
-// Row holds one row of each channel of a tensor. The numbers just before and after a
-// channel are 0, and those in the rest of its padding are undefined.
+// Row holds one row of each channel of a tensor. The numbers in a channel's padding are undefined.
 type Row struct {
 	values []float32
 	stride int
@@ -23,6 +22,12 @@ func (r Row) Channel(c int) []float32 { return r.From(c, 0) }
 
 // From returns a channel from column x on, which may be −1.
 func (r Row) From(c, x int) []float32 { return r.values[c*r.stride+apron+x:] }
+
+// fence stores the zeros before and after a channel.
+func (r Row) fence(c, width int) {
+	r.From(c, -1)[0] = 0
+	r.From(c, width)[0] = 0
+}
 
 // Tensor is some of the channels of a node of a graph.
 type Tensor struct {
@@ -36,9 +41,11 @@ type node struct {
 	channels      int
 	fill          func(dst Row, y int)
 	// held says which row is in each place of the ring of values, or −1.
-	held   []int
-	keep   int
-	values []float32
+	held []int
+	keep int
+	// isFenced says that there are zeros just before and after each channel.
+	isFenced bool
+	values   []float32
 }
 
 // Part returns count channels, from a given one on.
@@ -50,9 +57,30 @@ func (t Tensor) Keep(rows int) Tensor {
 	return t
 }
 
+// surrounded makes t fit to be read with the 3×3 surroundings of each place.
+func (t Tensor) surrounded() {
+	t.isFenced = true
+	t.Keep(3)
+	for i := range t.held {
+		if t.held[i] >= 0 {
+			for c := range t.channels {
+				t.rowAt(i).fence(c, t.Width)
+			}
+		}
+	}
+}
+
+// rowAt returns that in a place of the ring.
+func (n *node) rowAt(place int) Row {
+	size := n.channels * n.stride()
+	return Row{values: n.values[place*size:][:size], stride: n.stride()}
+}
+
+func (n *node) stride() int { return kernel.Padded(n.Width) + 2*apron }
+
 // Row returns row y. It is valid until a row that is not kept is asked for.
 func (t Tensor) Row(y int) Row {
-	stride := kernel.Padded(t.Width) + 2*apron
+	stride := t.stride()
 	size := t.channels * stride
 	for len(t.held) < t.keep {
 		t.held = append(t.held, -1)
@@ -61,15 +89,14 @@ func (t Tensor) Row(y int) Row {
 		t.values = slices.Grow(t.values, t.keep*size)[:t.keep*size]
 	}
 	place := y % t.keep
-	row := Row{t.values[place*size:][:size], stride}
+	row := t.rowAt(place)
 	if t.held[place] != y {
 		if t.held[place] > y {
 			t.graph.Setbacks++
 		}
 		t.fill(row, y)
-		for c := range t.channels {
-			row.From(c, -1)[0] = 0
-			row.From(c, t.Width)[0] = 0
+		for c := 0; c < t.channels && t.isFenced; c++ {
+			row.fence(c, t.Width)
 		}
 		t.held[place] = y
 	}

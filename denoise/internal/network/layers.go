@@ -1,6 +1,10 @@
 package network
 
-import "github.com/tvdenoise/tvdenoise/denoise/internal/kernel"
+import (
+	"slices"
+
+	"github.com/tvdenoise/tvdenoise/denoise/internal/kernel"
+)
 
 // Dense applies a layer to the channels of some tensors, at each place.
 func (g *Graph) Dense(l *Layer, inputs ...Tensor) Tensor { return g.Convolve(l, 0, inputs...) }
@@ -8,12 +12,20 @@ func (g *Graph) Dense(l *Layer, inputs ...Tensor) Tensor { return g.Convolve(l, 
 // Convolve is like Dense, but the layer takes all of the 3×3 surroundings in so many of
 // the first tensors. They are 0 beyond the borders.
 func (g *Graph) Convolve(l *Layer, surrounded int, inputs ...Tensor) Tensor {
-	around, alone := inputs[:surrounded], inputs[surrounded:]
-	for _, t := range around {
-		t.Keep(3)
+	if l.paired != nil && g.Tier.PrefersPairs() {
+		return g.convolveInPairs(l, surrounded, inputs)
 	}
-	width, height := inputs[0].Width, inputs[0].Height
-	return g.New(l.Outputs, width, height, func(dst Row, y int) {
+	return g.weighedSums(kernel.Dense, l.numbers, l.Outputs, inputs[:surrounded], inputs[surrounded:])
+}
+
+// weighedSums applies a layer's numbers by an operation.
+func (g *Graph) weighedSums(op kernel.RowOperation, numbers []float32, outputs int, around, alone []Tensor) Tensor {
+	for _, t := range around {
+		t.surrounded()
+	}
+	first := slices.Concat(around, alone)[0]
+	width, height := first.Width, first.Height
+	return g.New(outputs, width, height, func(dst Row, y int) {
 		for near := max(y-1, 0); near <= min(y+1, height-1); near++ {
 			Pull(near, around...)
 		}
@@ -27,10 +39,10 @@ func (g *Graph) Convolve(l *Layer, surrounded int, inputs ...Tensor) Tensor {
 				g.In(row.Channel(c))
 			}
 		}
-		for c := range l.Outputs {
+		for c := range outputs {
 			g.Out(dst.Channel(c))
 		}
-		g.ApplyLayer(l, width)
+		g.ApplyShared(op, width, numbers)
 	})
 }
 
@@ -57,7 +69,7 @@ func (g *Graph) rowsAround(t Tensor, y int) (rows [3]Row) {
 
 // Nearby is the mean of each place and its neighbours, as far as it has any.
 func (g *Graph) Nearby(t Tensor) Tensor {
-	t.Keep(3)
+	t.surrounded()
 	count := func(i, n int) float32 { return float32(min(i+1, n-1) - max(i-1, 0) + 1) }
 	return g.New(t.Channels, t.Width, t.Height, func(dst Row, y int) {
 		rows, share := g.rowsAround(t, y), 1/(3*count(y, t.Height))

@@ -74,7 +74,7 @@ func (g *Graph) Enlarge(t Tensor) Tensor {
 }
 
 // maxRadius is that of the widest Gaussian.
-const maxRadius = 16
+const maxRadius = apron
 
 // Taps returns those of a Gaussian.
 func Taps(width float64) []float32 {
@@ -113,17 +113,18 @@ func (g *Graph) Blur(t Tensor, taps []float32) Tensor {
 	across := g.New(t.Channels, t.Width, t.Height, func(dst Row, y int) {
 		row := t.Row(y)
 		for c := range t.Channels {
-			src := row.Channel(c)[:t.Width]
-			copy(g.scratch[radius:], src)
+			// The mirror images stand in the aprons for a moment.
+			src, wide := row.Channel(c)[:t.Width], row.From(c, -radius)
 			for i := 1; i <= radius; i++ {
-				g.scratch[radius-i] = src[Reflect(-i, t.Width)]
-				g.scratch[radius+t.Width-1+i] = src[Reflect(t.Width-1+i, t.Width)]
+				wide[radius-i] = src[Reflect(-i, t.Width)]
+				wide[radius+t.Width-1+i] = src[Reflect(t.Width-1+i, t.Width)]
 			}
 			for x := range taps {
-				g.In(g.scratch[x:])
+				g.In(wide[x:])
 			}
 			g.Out(dst.Channel(c))
 			g.Apply(kernel.Combine, t.Width, taps...)
+			row.fence(c, t.Width)
 		}
 	}).Keep(len(taps))
 	return g.New(t.Channels, t.Width, t.Height, func(dst Row, y int) {

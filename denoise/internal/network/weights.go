@@ -69,6 +69,8 @@ const (
 type Layer struct {
 	Inputs, Outputs int
 	numbers         []float32
+	// paired is nil unless the layer may work roughly.
+	paired *pairedLayer
 }
 
 // Layer returns the one whose arrays are NAME.weight and NAME.bias.
@@ -96,6 +98,8 @@ func (l *Layer) row(output int) []float32 {
 	place := output % kernel.DenseUnit
 	return l.numbers[1+(output-place)*(1+l.Inputs)+place:]
 }
+
+func (l *Layer) weight(output, input int) float32 { return l.row(output)[(1+input)*kernel.DenseUnit] }
 
 // Apply stores the outputs for one vector in dst.
 func (l *Layer) Apply(dst, inputs []float32) {

@@ -18,11 +18,11 @@ func TestEveryLayerAgreesWithTheTrainer(t *testing.T) {
 				if err := by.Take(t.Context(), &s, picture.Family(0)); err != nil {
 					t.Fatal(err)
 				}
-				sketch.AgreeTensor(t, want, "inputs", by.layers.inputs)
+				sketch.AgreeTensor(t, want, "inputs", sketch.SumsRounding, by.layers.inputs)
 				for i, state := range by.layers.states {
-					sketch.AgreeTensor(t, want, fmt.Sprint("state", i), state)
+					sketch.AgreeTensor(t, want, fmt.Sprint("state", i), sketch.SumsRounding, state)
 				}
-				sketch.AgreeTensor(t, want, "outputs", by.layers.outputs)
+				sketch.AgreeTensor(t, want, "outputs", sketch.SumsRounding, by.layers.outputs)
 				levels := want["levels"]
 				levels.Shape[0] = scales * picture.PlaneCount()
 				sketch.Agree(t, "levels", levels, 1e-4, func(c, x, y int) float32 {

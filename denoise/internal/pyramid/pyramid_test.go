@@ -49,7 +49,7 @@ func (k *keeper) Store(_ context.Context, band engine.Band) error {
 // The trainer has its own surveys, networks and solver, which is solve.c.
 func TestTheWholeWayAgreesWithTheTrainer(t *testing.T) {
 	usual := model.SmallerSchedule
-	model.SmallerSchedule.Opening = slices.Repeat(usual.Opening, 10) // So that both find the minimisers.
+	model.SmallerSchedule.Opening = slices.Repeat(usual.Opening, 16) // So that both find the minimisers.
 	t.Cleanup(func() { model.SmallerSchedule = usual })
 	for _, name := range []string{"gray", "colour"} {
 		picture, want := sketch.Example(t, name)

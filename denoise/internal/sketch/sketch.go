@@ -93,8 +93,11 @@ func Agree(t testing.TB, name string, want network.Array, tolerance float64, at 
 	}
 }
 
-// AgreeTensor is like Agree, within the rounding of float32 sums.
-func AgreeTensor(t testing.TB, want network.File, name string, got network.Tensor) {
+// SumsRounding is that of a network's sums in float32.
+const SumsRounding = 1e-3
+
+// AgreeTensor is like Agree.
+func AgreeTensor(t testing.TB, want network.File, name string, tolerance float64, got network.Tensor) {
 	t.Helper()
-	Agree(t, name, want[name], 1e-3, func(c, x, y int) float32 { return got.Row(y).Channel(c)[x] })
+	Agree(t, name, want[name], tolerance, func(c, x, y int) float32 { return got.Row(y).Channel(c)[x] })
 }
