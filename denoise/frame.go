@@ -1,6 +1,7 @@
 package denoise
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -51,8 +52,10 @@ func (f *frame) splitMosaic(in source.Input) (source.Input, error) {
 		return in, fmt.Errorf("a mosaic has one band, not %d", in.Raster.Bands)
 	case f.settings.NoiseMap != nil:
 		return in, errors.New("a mosaic takes no noise map")
+	case f.settings.Undoes():
+		return in, errors.New("the blur of a mosaic cannot be undone, as each of its planes lacks three pixels in four")
 	}
-	if err := f.settings.CheckSize(in.Raster.Size(), in.Mask); err != nil {
+	if err := cmp.Or(f.settings.CheckSize(in.Raster.Size(), in.Mask), settings.CheckFill(in.Raster.Size(), in.Filling.Mask)); err != nil {
 		return in, err
 	}
 	if in.Mask != nil {
@@ -67,7 +70,12 @@ func (f *frame) splitMosaic(in source.Input) (source.Input, error) {
 	ofTiles.NoiseFrom = tilesOf(ofTiles.NoiseFrom)
 	f.settings = &ofTiles
 	f.isMosaic = true
-	return source.Input{Raster: planar.SplitMosaic(in.Raster), NoData: in.NoData, Zero: in.Zero}, nil
+	filling := in.Filling
+	if filling.Mask != nil {
+		filling.Mask = planar.SplitMosaic(planar.MarksOf(filling.Mask))
+		filling.IsByBand = true
+	}
+	return source.Input{Raster: planar.SplitMosaic(in.Raster), NoData: in.NoData, Zero: in.Zero, Filling: filling}, nil
 }
 
 // tilesOf returns those that cover some pixels.
@@ -118,9 +126,7 @@ func (p *Pages) denoiseFrame(ctx context.Context, index int, dst *raster.Raster)
 	}
 	var report solve.Report
 	if p.lendsFromEarlier() && c.Model.IsSteered && !f.isMosaic {
-		earlier := &p.channelOf(index).earlier
-		earlier.Push(f.page)
-		report, err = p.denoiser.solver.Latest(ctx, dst, earlier, c.job())
+		report, err = p.denoiser.solver.Next(ctx, dst, &p.channelOf(index).earlier, f.page, c.job())
 	} else {
 		report, err = f.solve(ctx, &p.denoiser.solver, dst, image.Rectangle{Max: dst.Size()}, c.job())
 	}

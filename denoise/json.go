@@ -2,6 +2,7 @@ package denoise
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"image"
@@ -16,25 +17,23 @@ import (
 // plainOptions lacks the methods of Options, so that encoding/json goes by its fields.
 type plainOptions Options
 
-// optionsInJSON has the mask as the share of the change that each pixel takes.
+// optionsInJSON has each mask as the share of white in each pixel.
 type optionsInJSON struct {
 	plainOptions
 	Mask *Plane[float32] `json:"mask,omitzero"`
+	Fill *Plane[float32] `json:"fill,omitzero"`
 }
 
 // MarshalJSON writes the options that are not zero, and their values by name.
 func (o Options) MarshalJSON() ([]byte, error) {
 	// JSON has no such numbers, and they mean "no data" in any case.
 	o.NoData = slices.DeleteFunc(slices.Clone(o.NoData), func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) })
-	encoded := optionsInJSON{plainOptions: plainOptions(o)}
-	if o.Mask != nil {
-		mask, _, err := raster.FromImage(o.Mask)
-		if err != nil {
-			return nil, fmt.Errorf("mask: %w", err)
-		}
-		encoded.Mask = sharesOf(&planar.Mask{Raster: mask})
+	mask, maskErr := sharesOf("mask", o.Mask)
+	fill, fillErr := sharesOf("fill", o.Fill)
+	if err := cmp.Or(maskErr, fillErr); err != nil {
+		return nil, err
 	}
-	return json.Marshal(encoded)
+	return json.Marshal(optionsInJSON{plainOptions: plainOptions(o), Mask: mask, Fill: fill})
 }
 
 // UnmarshalJSON sets the options that are named. An unknown name is an error, so that a slip in
@@ -46,17 +45,24 @@ func (o *Options) UnmarshalJSON(data []byte) error {
 	if err := decoder.Decode(&decoded); err != nil {
 		return err
 	}
-	if decoded.Mask != nil {
-		if err := decoded.Mask.checkShape(); err != nil {
-			return fmt.Errorf("mask: %w", err)
-		}
-		decoded.plainOptions.Mask = maskOf(decoded.Mask)
+	err := cmp.Or(setMask(&decoded.plainOptions.Mask, "mask", decoded.Mask), setMask(&decoded.plainOptions.Fill, "fill", decoded.Fill))
+	if err != nil {
+		return err
 	}
 	*o = Options(decoded.plainOptions)
 	return nil
 }
 
-func sharesOf(mask *planar.Mask) *Plane[float32] {
+// sharesOf returns nil for nil.
+func sharesOf(name string, img image.Image) (*Plane[float32], error) {
+	if img == nil {
+		return nil, nil
+	}
+	samples, _, err := raster.FromImage(img)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	mask := planar.Mask{Raster: samples}
 	shares := newPlane[float32](mask.Size())
 	row := make([]float64, mask.Width)
 	for y := range mask.Height {
@@ -65,15 +71,23 @@ func sharesOf(mask *planar.Mask) *Plane[float32] {
 			shares.row(y)[x] = float32(share)
 		}
 	}
-	return &shares
+	return &shares, nil
 }
 
-func maskOf(shares *Plane[float32]) image.Image {
+// setMask leaves dst as it is for nil.
+func setMask(dst *image.Image, name string, shares *Plane[float32]) error {
+	if shares == nil {
+		return nil
+	}
+	if err := shares.checkShape(); err != nil {
+		return fmt.Errorf("%s: %w", name, err)
+	}
 	mask := image.NewGray16(image.Rect(0, 0, shares.Width, shares.Height))
 	for y := range shares.Height {
 		for x, share := range shares.row(y) {
 			mask.SetGray16(x, y, color.Gray16{Y: uint16(math.Round(math.MaxUint16 * float64(min(max(share, 0), 1))))})
 		}
 	}
-	return mask
+	*dst = mask
+	return nil
 }

@@ -41,7 +41,10 @@ func (p *Pages) Losses() Losses {
 	losses := t.Losses
 	losses.IsCrushed = t.hasFractions && t.Hi-t.Lo < fewestLevels
 	res := p.Result()
-	solveKeepsTotal := p.settings.Kind.KeepsTotal && res.Impulses+res.Dots == 0 && !res.IsDeblocked && !res.HasNeighbours && res.Status.Converged() && !t.isMasked
+	if res.Filled > 0 && p.options.FillsNoData {
+		losses.LostHoles = 0
+	}
+	solveKeepsTotal := p.settings.Kind.KeepsTotal && res.Impulses+res.Dots+res.Filled == 0 && !p.settings.Undoes() && !res.IsDeblocked && !res.HasNeighbours && res.Status.Converged() && !t.isMasked
 	change := t.totalAfter/t.totalBefore - 1
 	if solveKeepsTotal && t.Clipped == 0 && !t.hasNegatives && math.Abs(change) > depth.MostChange {
 		losses.TotalChange = change

@@ -24,8 +24,8 @@ func Recommended() *Options {
 // f is the input, and dx and dy are forward differences that are zero across the last column and
 // row. As ε → 0, λ is the weight of scikit-image's denoise_tv_chambolle.
 //
-// Options for which zero has a meaning of its own are pointers: write new(0.01). All but Progress and
-// Coefficients go to and from JSON.
+// Options for which zero has a meaning of its own are pointers: write new(0.01). All but Progress,
+// Coefficients and DataTerm go to and from JSON.
 type Options struct {
 	Model Model `json:"model,omitzero"`
 	// Recipe replaces every automatic choice by an earlier one, as in
@@ -90,6 +90,18 @@ type Options struct {
 	// denoised in any case.
 	KeepsZeros   bool `json:"keeps_zeros,omitzero"`
 	SmoothsZeros bool `json:"smooths_zeros,omitzero"`
+
+	// Fill has the size of the picture. Where it is at least half white the pixels are unknown, and are filled
+	// from their surroundings. FillsNoData does that for the pixels that have no data.
+	Fill        image.Image `json:"-"`
+	FillsNoData bool        `json:"fills_nodata,omitzero"`
+	// Blur is undone. It is the picture of one point at (Width/2, Height/2), in any unit: see [GaussianBlur].
+	// DataTerm is for any other known change. The [Outcome] is then that of the last of several solves.
+	//
+	// With [TV] and a Lambda, all three give the minimiser of their data term plus that penalty. For Blur
+	// and DataTerm the default ε is then (λ/2.5)².
+	Blur     *Plane[float32] `json:"blur,omitzero"`
+	DataTerm DataTerm        `json:"-"`
 
 	// Epsilon is the smoothing ε. For plain TV the default is (λ/25)². In the steered model it
 	// follows each cell's weight. For [L1], √ε is a 256th of the data's range.

@@ -9,6 +9,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/tvdenoise/tvdenoise/denoise/internal/model"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/settings"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/source"
 	"github.com/tvdenoise/tvdenoise/images/raster"
@@ -86,7 +88,7 @@ func (d *Denoiser) pages(stack Stack, opts *Options) (*Pages, error) {
 	}
 	// A stored recipe says whether it was made for pages that lend, unless they are asked to.
 	isAsked := stack.Stacking == StackVolume && stack.Sequence != nil
-	p.settings.Lends = m == Steered && (axis != 0 || isAsked) && (p.settings.Lends || opts.Recipe == nil || stack.Stacking == StackVolume)
+	p.settings.Lends = m == Steered && !opts.undoes() && (axis != 0 || isAsked) && (p.settings.Lends || opts.Recipe == nil || stack.Stacking == StackVolume)
 	if stack.Sequence != nil {
 		p.channels = stack.Sequence.open()
 	} else if stack.Count > 1 {
@@ -201,7 +203,32 @@ func (p *Pages) fetch(read func(int) (Page, error), index int) (source.Input, er
 	if in.Mask == nil {
 		in.Mask = p.options.Mask
 	}
-	return in, nil
+	in.Filling, err = p.fillingOf(page)
+	return in, p.inPage(index, err)
+}
+
+func (p *Pages) fillingOf(page Page) (planar.Filling, error) {
+	filling := planar.Filling{TakesHoles: p.options.FillsNoData}
+	mask := page.Fill
+	if mask == nil {
+		mask = p.options.Fill
+	}
+	switch {
+	case mask == nil && !filling.TakesHoles:
+		return filling, nil
+	case p.settings.Kind == model.AbsoluteTV:
+		return filling, errRestoringL1
+	case p.axis != 0 && !p.settings.Kind.IsSteered:
+		return filling, errRestoringVolume
+	case mask == nil:
+		return filling, nil
+	}
+	samples, _, err := raster.FromImage(mask)
+	if err != nil {
+		return filling, fmt.Errorf("the mask to fill: %w", err)
+	}
+	filling.Mask = samples
+	return filling, nil
 }
 
 // lendsFromEarlier reports whether the pages are frames that are kept, for those that follow.

@@ -8,6 +8,7 @@ import (
 	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/solve"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/stripes"
+	"github.com/tvdenoise/tvdenoise/dg"
 )
 
 // Outcome says how a minimisation ended. It has these fields:
@@ -67,6 +68,8 @@ type Result struct {
 	// Impulses is the number of pixels that were replaced before the solve, and Dots that of the dots
 	// of several pixels.
 	Impulses, Dots int
+	// Filled is the number of unknown pixels that were, in each channel that is solved apart.
+	Filled int
 	// HasNeighbours says that the neighbouring pages lent what they share.
 	HasNeighbours bool
 	// LonePixels is about how many stood out as impulses do, but were kept by
@@ -115,6 +118,7 @@ func newResult(given Options, c *choice, report solve.Report) Result {
 		StripedRows:    report.Mended.Stripes&stripes.Rows != 0,
 		MayHaveStripes: report.Mended.DoubtedStripes != stripes.None,
 		Dots:           report.Mended.Impulses.Dots,
+		Filled:         report.Mended.Filled,
 		HasNeighbours:  c.Lends && !c.IsIdle(),
 		Impulses:       report.Mended.Impulses.Replaced,
 		LonePixels:     report.Mended.Impulses.Kept,
@@ -131,6 +135,9 @@ func newResult(given Options, c *choice, report solve.Report) Result {
 		res.Planes = append(res.Planes, plane)
 		res.Outcome = res.Merge(plane.Outcome)
 		bound = math.Hypot(bound, plane.ErrorBound)
+	}
+	if report.Mended.IsUnsettled {
+		res.Status = dg.IterationLimit
 	}
 	res.ErrorBound = bound / math.Sqrt(float64(len(res.Planes)))
 	return res
@@ -149,6 +156,7 @@ func (r Result) plus(other Result, count int) Result {
 	r.HasNeighbours = r.HasNeighbours || other.HasNeighbours
 	r.Impulses += other.Impulses
 	r.Dots += other.Dots
+	r.Filled += other.Filled
 	r.LonePixels += other.LonePixels
 	if !r.IsNoisy && other.IsNoisy { // A blank first page says nothing of the rest.
 		r.IsNoisy = true

@@ -26,6 +26,8 @@ func (o *Options) settings(m Model) *settings.Settings {
 		NoiseMap:          sigmasOf(o.NoiseMap),
 		KeepsChannels:     o.Color == Separate,
 		JudgesChannels:    o.Color == AutoColor || o.Color == DefaultColor && !o.IsPlain(),
+		Blur:              kernelOf(o.Blur),
+		Step:              stepOf(o.DataTerm),
 		Settings:          o.solverSettings(),
 	}
 	s.Stages = o.stages(s.IsIdle(), m)

@@ -41,8 +41,8 @@ type Page struct {
 	NoData []float64
 	// Zero is the stored value of an empty background, which in a scaled array may not be 0.
 	Zero float64
-	// Mask, if not nil, takes the place of Options.Mask.
-	Mask image.Image
+	// Mask and Fill, if not nil, take the place of those of the options.
+	Mask, Fill image.Image
 	// Coefficients, if not nil, take the place of Options.Coefficients.
 	Coefficients *raster.Coefficients
 }
@@ -112,6 +112,8 @@ func (s *Stack) modelFor(o *Options) (Model, error) {
 	switch {
 	case m != TV && m != Steered:
 		return m, fmt.Errorf("the %v model has no 3-D form: use steered or tv, or denoise the slices apart", m)
+	case o.undoes() && m != Steered:
+		return m, errRestoringVolume
 	case o.NoiseMap != nil && m != Steered:
 		return m, fmt.Errorf("the %v model has one strength all over: a noise map needs the steered one", m)
 	}

@@ -45,6 +45,7 @@ func (o *Options) Validate() error {
 	}
 	return cmp.Or(
 		o.checkNoise(),
+		o.checkRestoring(),
 		checkNumber("sigma", o.Sigma, true),
 		checkNumber("strength", o.Strength, true),
 		checkNumber("chroma strength", o.ChromaStrength, true),

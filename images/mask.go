@@ -1,8 +1,10 @@
 package images
 
 import (
+	"bytes"
 	"fmt"
 	"image"
+	"iter"
 	"math"
 	"slices"
 	"sync"
@@ -16,7 +18,7 @@ import (
 // then 1 is wholly denoised. In unsigned samples of 8 or 16 bits white is, and gray in proportion.
 // Other numbers are labels, and any above 0 is wholly denoised.
 type Mask struct {
-	// Warnings name faults in the file, and say if next to nothing would be denoised.
+	// Warnings name faults in the file, and say if it marks next to nothing.
 	Warnings []string
 
 	file *File
@@ -49,7 +51,7 @@ func NewMask(f *File) (*Mask, error) {
 			m.size = page.Raster.Size()
 		}
 		m.Warnings = append(m.Warnings, page.Warnings...)
-		values := m.valuesOf(page, i)
+		values := valuesOf(m.file, page, i)
 		highest = max(highest, values.highest())
 		whiteOfType = values.white
 	}
@@ -60,9 +62,9 @@ func NewMask(f *File) (*Mask, error) {
 	const dim = 0.1
 	switch {
 	case highest == 0:
-		m.Warnings = append(m.Warnings, "it is all black, so nothing is denoised")
+		m.Warnings = append(m.Warnings, "it is all black, so it marks nothing")
 	case highest < dim*m.white:
-		m.Warnings = append(m.Warnings, fmt.Sprintf("it reaches only %g of %g, so next to nothing is denoised: give it the values 0 and 1", highest, m.white))
+		m.Warnings = append(m.Warnings, fmt.Sprintf("it reaches only %g of %g, so it marks next to nothing: give it the values 0 and 1", highest, m.white))
 	}
 	return m, nil
 }
@@ -77,12 +79,12 @@ type maskValues struct {
 	white float64
 }
 
-func (m *Mask) valuesOf(page *Page, index int) maskValues {
+func valuesOf(file *File, page *Page, index int) maskValues {
 	const mostSlack = 0.01
 	v := maskValues{page: page.withAlpha(), slope: 1}
 	t := page.Raster.Type
-	if m.file.array != nil {
-		v.slope, v.intercept = m.file.array.Scaling(index)
+	if file.array != nil {
+		v.slope, v.intercept = file.array.Scaling(index)
 	}
 	isScaled := v.slope != 1 || v.intercept != 0
 	if !isScaled && (t == raster.Uint8 || t == raster.Uint16) {
@@ -128,11 +130,30 @@ func (v maskValues) of(stored float64) float64 {
 	return value
 }
 
+// markedRows leaves out those that are all 0, as most are in a mask of dust.
+func (v maskValues) markedRows() iter.Seq[int] {
+	r := v.page.Raster
+	black := make([]byte, r.Width*r.PixelSize())
+	if r.Alpha && r.Type.IsUnsigned() && !bytes.Equal(r.Row(0), black) {
+		for x := range r.Width {
+			copy(black[(x+1)*r.PixelSize()-r.Type.Size():], bytes.Repeat([]byte{0xff}, r.Type.Size()))
+		}
+	}
+	return func(yield func(int) bool) {
+		for y := range r.Height {
+			isBlank := v.of(0) == 0 && bytes.Equal(r.Row(y), black)
+			if !isBlank && !yield(y) {
+				return
+			}
+		}
+	}
+}
+
 func (v maskValues) highest() (highest float64) {
 	r := v.page.Raster
 	row := make([]float64, r.Width)
 	scratch := make([]float64, r.Width)
-	for y := range r.Height {
+	for y := range v.markedRows() {
 		v.read(row, scratch, y)
 		highest = max(highest, slices.Max(row))
 	}
@@ -155,7 +176,7 @@ func (m *Mask) shares(index int, keepsOthers bool) (*image.Gray16, error) {
 	if !keepsOthers {
 		clear(m.converted)
 	}
-	m.converted[index] = m.convert(m.valuesOf(page, index))
+	m.converted[index] = m.convert(valuesOf(m.file, page, index))
 	return m.converted[index], nil
 }
 
@@ -164,7 +185,7 @@ func (m *Mask) convert(values maskValues) *image.Gray16 {
 	shares := image.NewGray16(image.Rectangle{Max: r.Size()})
 	row := make([]float64, r.Width)
 	alpha := make([]float64, r.Width)
-	for y := range r.Height {
+	for y := range values.markedRows() {
 		values.read(row, alpha, y)
 		if r.Alpha {
 			r.Read(alpha, r.Colors(), 0, y)

@@ -131,7 +131,7 @@ func (c *denoiseCommand) finishFlags(f *pflag.FlagSet) error {
 	c.naming.NeedsFloats = c.depth == denoise.FloatDepth
 	c.naming.MayNeedFloats = c.depth == denoise.AutoDepth
 	c.naming.Units = c.read.Units
-	c.naming.Mask = c.maskPath
+	c.naming.SideFiles = c.sidePaths()
 	c.read.StoredValues = c.depth == denoise.FloatDepth
 	c.read.ColorPlanes = c.declaresColour()
 	c.write.Threads = c.options.Threads
@@ -174,8 +174,8 @@ func (c *denoiseCommand) run(cmd *cobra.Command, inputs []string) error {
 	if plan.EarlierOutputs > 0 {
 		c.ui.say(c.ui.stderr, fmt.Sprintf("tvdenoise: leaving out earlier outputs (%d named *%s.*)", plan.EarlierOutputs, batch.Suffix))
 	}
-	defer c.closeMask()
-	if err := c.readMask(c.ui, c.read); err != nil {
+	defer c.closeSideFiles()
+	if err := c.openSideFiles(c.ui, c.read); err != nil {
 		return err
 	}
 	err = c.process(cmd.Context(), plan.Jobs)

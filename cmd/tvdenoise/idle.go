@@ -45,7 +45,8 @@ func (c *denoiseCommand) idleFor(t *task) idleFlags {
 	if o.ChromaStrength != nil && *o.ChromaStrength != *o.Strength && !res.HasChroma && !hasNoNoise {
 		idle["the second value of --strength"] = "the picture is gray, or its channels are denoised apart (see --color)"
 	}
-	check("grain", hasNoNoise && o.Grain > 0, "no noise was found")
+	check("grain", hasNoNoise && o.Grain > 0 && o.Blur == nil, "no noise was found")
+	check("fill", res.Filled == 0, "no pixel is marked, or all are")
 	check("color", !t.tally.format.RGB, "the picture has no colour")
 	check("hdu", t.file.Format != images.FITS, "the input is not FITS")
 

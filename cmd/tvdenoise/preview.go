@@ -55,8 +55,8 @@ func (c *previewCommand) run(cmd *cobra.Command, inputs []string) error {
 	if err := c.finishFlags(cmd.Flags()); err != nil {
 		return err
 	}
-	defer c.closeMask()
-	if err := c.readMask(c.ui, c.read); err != nil {
+	defer c.closeSideFiles()
+	if err := c.openSideFiles(c.ui, c.read); err != nil {
 		return err
 	}
 	job, err := planOne(inputs, c.naming)
@@ -122,6 +122,5 @@ func (c *denoiseCommand) pagesToPreview(file *images.File, first *images.Page, o
 		return nil, err
 	}
 	s.Read = c.pageReader(s, s.peek)
-	o.NoData = c.givenNoData(first)
-	return new(denoise.Denoiser).Pages(s.Stack, &o)
+	return new(denoise.Denoiser).Pages(s.Stack, c.optionsFor(first, o))
 }

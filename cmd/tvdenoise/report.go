@@ -40,6 +40,8 @@ type fileReport struct {
 	Stripes        string        `json:"stripes"`
 	MayHaveStripes bool          `json:"may_have_stripes"`
 	Dots           int           `json:"dots"`
+	Filled         int           `json:"filled"`
+	Deblurred      bool          `json:"deblurred"`
 	Neighbours     bool          `json:"neighbours"`
 	Frames         int           `json:"frames"`
 	Depth          string        `json:"depth"`
@@ -150,6 +152,8 @@ func (c *denoiseCommand) newFileReport(t *task) fileReport {
 		Stripes:        stripesWord(res),
 		MayHaveStripes: res.MayHaveStripes,
 		Dots:           res.Dots,
+		Filled:         res.Filled,
+		Deblurred:      c.options.Blur != nil,
 		Neighbours:     res.HasNeighbours,
 		Depth:          t.tally.stored.String(),
 		Model:          res.Model.String(),

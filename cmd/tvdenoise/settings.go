@@ -16,11 +16,9 @@ import (
 
 // settings holds the flags that say how to denoise.
 type settings struct {
-	options  denoise.Options
-	maskPath string
-	// mask and its file are nil if there is none.
-	mask     *images.Mask
-	maskFile *images.File
+	options    denoise.Options
+	mask, fill maskFlag
+	blur       blurFlag
 	// given has all the flags.
 	given *pflag.FlagSet
 	// repeated holds the flags that a replay must have too, and choosing those
@@ -37,8 +35,10 @@ func (s *settings) addNoiseFlags(cmd *cobra.Command) {
 	enumFlag(cmd, &o.Stripes, "stripes", denoise.SwitchOff, denoise.SwitchOn, "remove a sensor's stripes first: %s (default auto)")
 	enumFlag(cmd, &o.Impulses, "impulses", denoise.SwitchOff, denoise.SwitchOn, "replace hot pixels, dots and specks first: %s (default auto)")
 	noiseFromFlag(f, o)
-	f.StringVar(&s.maskPath, "mask", "", "leave the picture as it is where this image `file` is black, or 0")
+	s.mask.name = "--mask"
+	f.StringVar(&s.mask.path, "mask", "", "leave the picture as it is where this image `file` is black, or 0")
 	listFlag(f, &o.NoData, "nodata", parseStored, "neither change nor use pixels of this stored value")
+	s.addRestoringFlags(f)
 }
 
 // finish checks the options, and notes the flags that were given.

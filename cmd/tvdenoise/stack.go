@@ -117,15 +117,23 @@ func (s *stack) release(last int) {
 	}
 }
 
-// pageReader gives the library the pages that read returns, each with its mask.
+// pageReader gives the library the pages that read returns, each with its masks.
 func (c *denoiseCommand) pageReader(s *stack, read func(int) (*images.Page, error)) func(int) (denoise.Page, error) {
 	return func(index int) (denoise.Page, error) {
 		page, err := read(index)
 		if err != nil {
 			return denoise.Page{}, err
 		}
-		mask, err := c.maskOn(page, index, s)
-		return denoise.Page{Raster: page.Raster, NoData: page.NoData, Zero: page.Zero, Mask: mask, Coefficients: page.Coefficients}, err
+		mask, maskErr := c.mask.on(page, index, s)
+		fill, fillErr := c.fill.on(page, index, s)
+		return denoise.Page{
+			Raster:       page.Raster,
+			NoData:       page.NoData,
+			Zero:         page.Zero,
+			Mask:         mask,
+			Fill:         fill,
+			Coefficients: page.Coefficients,
+		}, cmp.Or(maskErr, fillErr)
 	}
 }
 
@@ -134,13 +142,12 @@ func (c *denoiseCommand) startStack(ctx context.Context, s *stack, d *denoise.De
 	s.Read = c.pageReader(s, s.take)
 	s.Peek = c.pageReader(s, s.peek)
 	s.MaxMemory = c.stacks.slabMemory(first.Raster)
-	options := c.options
+	options := c.optionsFor(first, c.options)
 	options.Threads = threads
-	options.NoData = c.givenNoData(first)
 	if c.ui.showsProgress() {
 		options.Progress = func(p denoise.Progress) { s.progress(p) }
 	}
-	s.pages, err = d.Pages(s.Stack, &options)
+	s.pages, err = d.Pages(s.Stack, options)
 	if err == nil && c.depth == denoise.AutoDepth && !s.hasDepth {
 		s.needsFinerDepth, err = s.pages.NeedsFinerDepth(ctx, first.Step(written))
 	}

@@ -109,9 +109,9 @@ func (c *denoiseCommand) startFrame(it *item) error {
 	return nil
 }
 
-// checkPlanes refuses flags that name places, if the planes of a frame differ in size.
+// checkPlanes refuses flags that name places or lengths, if the planes of a frame differ in size.
 func (c *denoiseCommand) checkPlanes(frame *images.File) error {
-	if frame.Len() == 1 || c.mask == nil && c.options.NoiseFrom.Empty() {
+	if frame.Len() == 1 || len(c.sidePaths()) == 0 && c.options.Blur == nil && c.options.NoiseFrom.Empty() {
 		return nil
 	}
 	luma, errLuma := frame.Page(0)
@@ -120,7 +120,7 @@ func (c *denoiseCommand) checkPlanes(frame *images.File) error {
 		return err
 	}
 	if luma.Raster.Size() != chroma.Raster.Size() {
-		return errors.New("--mask and a rectangle in --noise-from need planes of one size: give ffmpeg -pix_fmt yuv444p")
+		return errors.New("--mask, --fill, --blur and a rectangle in --noise-from need planes of one size: give ffmpeg -pix_fmt yuv444p")
 	}
 	return nil
 }

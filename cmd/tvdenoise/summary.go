@@ -21,13 +21,19 @@ func (c *denoiseCommand) summary(t *task) string {
 	res := t.tally.result
 	parts := c.howTaken(t)
 	parts = append(parts, mendings(res)...)
+	if res.Filled > 0 {
+		parts = append(parts, fmt.Sprintf("%d pixels filled", res.Filled))
+	}
+	if c.options.Blur != nil {
+		parts = append(parts, "blur undone")
+	}
 	sigma := *cmp.Or(c.options.Sigma, new(display.Sigma(res)))
 	switch {
 	case !c.isAutomatic():
 		parts = append(parts, strings.Join(lambdaFlag(res), " "), fmt.Sprintf("%d sweeps", res.Sweeps))
 	case sigma > 0:
 		parts = append(parts, fmt.Sprintf("noise %s (%s)", display.Level(sigma, t.tally.format.Type), res.Noise))
-	case res.Sweeps > 0: // The first page has none.
+	case res.IsNoisy: // The first page has none.
 		parts = append(parts, fmt.Sprintf("noise in some pages (%s)", res.Noise))
 	default:
 		parts = append(parts, noNoiseWords(res))
@@ -131,7 +137,7 @@ func (c *denoiseCommand) advice(t *task) (lines []string) {
 	o := &c.options
 	isEstimated := c.isAutomatic() && o.Sigma == nil && o.NoiseFrom.Empty() && !o.NoiseFromPlainest
 	switch {
-	case isEstimated && res.IsClean && mendings(res) == nil:
+	case isEstimated && res.IsClean && mendings(res) == nil && res.Filled == 0 && o.Blur == nil:
 		lines = append(lines, "If it does have noise, add --noise-from auto, or look with tvdenoise view.")
 	case !o.NoiseFrom.Empty() && res.Unsure:
 		lines = append(lines, "The part in --noise-from holds far more than the plainest ones: if that is detail, choose another.")

@@ -37,18 +37,18 @@ func (c *viewCommand) openViewed(inputs []string) (view.Subject, error) {
 	switch {
 	case err != nil:
 		return nil, err
-	case job.Stdout || job.Input == batch.Stdio || c.maskPath == batch.Stdio:
+	case job.Stdout || job.Input == batch.Stdio || slices.Contains(c.sidePaths(), batch.Stdio):
 		return nil, usage("view works on files, and not on standard input or output")
 	case batch.SameFile(job.Input, job.Output):
 		return nil, usage("view does not save over its input, which it reads again for each save")
 	}
 	v := &viewedFile{denoiseCommand: c.denoiseCommand, job: job, opened: map[string]fs.FileInfo{}}
-	for _, path := range []string{job.Input, c.maskPath} {
+	for _, path := range append(c.sidePaths(), job.Input) {
 		if info, err := os.Stat(path); err == nil {
 			v.opened[path] = info
 		}
 	}
-	err = v.readMask(c.ui, c.read)
+	err = v.openSideFiles(c.ui, c.read)
 	if err == nil {
 		v.file, err = openInput(job.Input, &c.read)
 	}
@@ -63,7 +63,7 @@ func (c *viewCommand) openViewed(inputs []string) (view.Subject, error) {
 }
 
 func (v *viewedFile) Close() {
-	v.closeMask()
+	v.closeSideFiles()
 	if v.file != nil {
 		v.file.Close()
 	}

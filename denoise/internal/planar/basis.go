@@ -1,6 +1,9 @@
 package planar
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
 // Basis is the way a picture is split into planes.
 type Basis int
@@ -44,3 +47,11 @@ var (
 )
 
 func (a axis) weights() [3]float64 { return [3]float64{float64(a.r), float64(a.g), float64(a.b)} }
+
+// Share is the intensity that one of plane k adds to channel c of its family, and the other way round.
+func (b Basis) Share(k, c int) float64 {
+	if b != LumaChroma {
+		return 1
+	}
+	return lumaChromaAxes[k].weights()[c] / math.Sqrt(lumaChromaAxes[k].squaredLength())
+}

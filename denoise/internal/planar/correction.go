@@ -108,6 +108,9 @@ func (g *Grid) Reshape(size image.Point) {
 	g.values = slices.Grow(g.values[:0], size.X*size.Y+2*kernel.RowUnit)[:size.X*size.Y]
 }
 
+// Values returns the memory of all the rows.
+func (g *Grid) Values() []float32 { return g.values }
+
 // From returns row y from column x on, and enough of what follows for a kernel to read.
 func (g *Grid) From(x, y int) []float32 { return g.values[y*g.Width+x : cap(g.values)] }
 

@@ -33,17 +33,21 @@ func (p *Picture) flags(dst []Flag, a axis, first int, bands []Spread, x, y int)
 			}
 		}
 	}
-	holes := p.Holes[first]
-	if holes != nil {
-		for i, hole := range holes[y*p.Clean.Width+x:][:len(dst)] {
-			if hole {
-				dst[i] |= Hidden
-			}
+	p.flagHoles(dst, first, x, y)
+}
+
+func (p *Picture) flagHoles(dst []Flag, band, x, y int) {
+	if p.Holes[band] == nil {
+		return
+	}
+	for i, isHole := range p.Holes[band][y*p.Clean.Width+x:][:len(dst)] {
+		if isHole {
+			dst[i] |= Hidden
 		}
 	}
 }
 
-// packedFlags is a quicker way to flags, for pixels of four bytes and no holes.
+// packedFlags is a quicker way to flags, for pixels of four bytes.
 func (p *Picture) packedFlags(a axis, first int, bands []Spread) func(dst []Flag, x, y int) {
 	var ofByte [kernel.PixelBytes][256]Flag
 	for c, b := range bands {
@@ -66,5 +70,6 @@ func (p *Picture) packedFlags(a axis, first int, bands []Spread) func(dst []Flag
 			pixel := (*[kernel.PixelBytes]byte)(row[kernel.PixelBytes*i:])
 			dst[i] = ofByte[0][pixel[0]] | ofByte[1][pixel[1]] | ofByte[2][pixel[2]] | ofByte[3][pixel[3]]
 		}
+		p.flagHoles(dst, first, x, y)
 	}
 }

@@ -18,6 +18,7 @@ type Blanks struct {
 	Zero float64
 	// HasFarFills adds any value that fills a part of the picture, and lies far from all others.
 	HasFarFills bool
+	Filling     Filling
 }
 
 // NewPicture finds the pixels of src that are transparent or have no data, gives
@@ -27,10 +28,11 @@ func NewPicture(ctx context.Context, src *raster.Raster, blanks Blanks) (*Pictur
 		Original: src,
 		Clean:    src,
 		Holes:    make([][]bool, src.Colors()),
+		Unknown:  make([][]bool, src.Colors()),
 		NoData:   storable(blanks.NoData, src.Type),
 		Zero:     blanks.Zero,
 	}
-	if err := p.fillAll(ctx); err != nil {
+	if err := p.fillAll(ctx, blanks.Filling); err != nil {
 		return nil, err
 	}
 	var err error
@@ -65,28 +67,29 @@ func storable(values []float64, t raster.Type) (stored []float64) {
 	return stored
 }
 
-func (p *Picture) fillAll(ctx context.Context) error {
+func (p *Picture) fillAll(ctx context.Context, filling Filling) error {
 	src, size := p.Original, 1
 	if p.IsColour() {
 		size = 3
 	}
 	transparent := findTransparent(src)
+	p.hasTransparent = transparent != nil
 	for first := 0; first < src.Colors(); first += size {
-		holes := findHoles(src, first, size, p.NoData)
-		unknown := holes
-		if holes == nil {
-			unknown = transparent
-		} else if transparent != nil {
-			unknown = slices.Clone(holes)
-			for i, hidden := range transparent {
-				unknown[i] = unknown[i] || hidden
-			}
+		unknown := []bool(filling.marked(first))
+		holes := union(findHoles(src, first, size, p.NoData), unknown)
+		if filling.TakesHoles {
+			unknown = holes
+		}
+		hidden := union(holes, transparent)
+		if !slices.Contains(hidden, false) { // There is nothing to fill them from.
+			unknown = nil
 		}
 		for band := first; band < first+size; band++ {
 			p.Holes[band] = holes
+			p.Unknown[band] = unknown
 		}
-		if unknown != nil {
-			fill(ctx, p.Edit(), first, size, unknown)
+		if hidden != nil {
+			fill(ctx, p.Edit(), first, size, hidden)
 		}
 	}
 	return ctx.Err()
@@ -100,7 +103,7 @@ func (p *Picture) Spare(isSpared func(x, y int) bool) {
 			p.Holes[band] = p.Holes[0]
 			continue
 		}
-		spared := marks(holes)
+		spared := marks(slices.Clone(holes))
 		for y := range p.Clean.Height {
 			for x := range p.Clean.Width {
 				if isSpared(x, y) {

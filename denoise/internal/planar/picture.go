@@ -20,6 +20,10 @@ type Picture struct {
 	// Holes has, for each band, the pixels without data. A list is nil if there
 	// are none, and the three of an RGB image are one.
 	Holes [][]bool
+	// Unknown is like Holes, for the pixels that are to be filled. Until then they are among those.
+	Unknown [][]bool
+	// hasTransparent says that some pixel is wholly so.
+	hasTransparent bool
 	// NoData lists the stored values that mark a hole.
 	NoData []float64
 	// Zero is the stored value of an empty background.
@@ -34,20 +38,30 @@ type Picture struct {
 
 // Window returns a part of p, which shares its samples.
 func (p Picture) Window(r image.Rectangle) *Picture {
-	width, holes := p.Clean.Width, p.Holes
+	width := p.Clean.Width
 	p.Original, p.Clean = p.Original.Crop(r), p.Clean.Crop(r)
 	if p.Mask != nil {
 		p.Mask = &Mask{Raster: p.Mask.Crop(r)}
 	}
-	p.Holes = make([][]bool, len(holes))
-	for band, all := range holes {
-		p.Holes[band] = cropHoles(all, width, r)
-	}
+	crop := func(marks []bool) []bool { return Cropped(marks, width, r) }
+	p.Holes = eachMarks(p.Holes, crop)
+	p.Unknown = eachMarks(p.Unknown, crop)
 	p.corrections = slices.Clone(p.corrections)
 	for k, all := range p.corrections {
 		p.corrections[k] = movedAll(all, r.Min)
 	}
 	return &p
+}
+
+// eachMarks returns what a function makes of those of each band that has any.
+func eachMarks(bands [][]bool, change func([]bool) []bool) [][]bool {
+	changed := make([][]bool, len(bands))
+	for band, marks := range bands {
+		if marks != nil {
+			changed[band] = change(marks)
+		}
+	}
+	return changed
 }
 
 // Edit makes Clean a copy that may be changed, if it is not one yet.
@@ -157,7 +171,7 @@ func (p *Picture) plane(a axis, first int, bands []Spread) *Plane {
 	plane := &Plane{
 		Name: a.name, Width: p.Clean.Width, Height: p.Clean.Height, Chroma: a.r+a.g+a.b == 0,
 		Unit: 1 / (length * t.White() * scale), Step: p.Grain / t.White(),
-		Holes: p.Holes[first], MayHide: p.Holes[first] != nil || p.Original.Alpha && p.Clean != p.Original,
+		Holes: p.Holes[first], MayHide: p.hasTransparent,
 	}
 	from := projection{src: p.Clean, first: first, axis: a}
 	for c, b := range bands {
@@ -173,7 +187,7 @@ func (p *Picture) plane(a axis, first int, bands []Spread) *Plane {
 	plane.Read = from.read
 	plane.Packed = from.packed()
 	plane.ReadFlags = func(dst []Flag, x, y int) { p.flags(dst, a, first, bands, x, y) }
-	if plane.Packed != nil && p.Holes[first] == nil && p.Original == p.Clean {
+	if plane.Packed != nil {
 		plane.ReadFlags = p.packedFlags(a, first, bands)
 	}
 	return plane

@@ -46,7 +46,7 @@ type Plane struct {
 	Grid   *Grid
 	// Holes marks the pixels without data, row by row. It is nil if there are none.
 	Holes []bool
-	// MayHide is false if no pixel has the flag Hidden.
+	// MayHide is false if no pixel but the holes has the flag Hidden.
 	MayHide bool
 
 	// corner is that of the plane in its grid.
@@ -99,7 +99,7 @@ func (p *Plane) Window(r image.Rectangle) Plane {
 	if p.Packed != nil {
 		part.Packed = &Packed{Pixels: p.Packed.Pixels, Weights: p.Packed.Weights, corner: p.Packed.corner.Add(r.Min)}
 	}
-	part.Holes = cropHoles(p.Holes, p.Width, r)
+	part.Holes = Cropped(p.Holes, p.Width, r)
 	return part
 }
 
@@ -111,7 +111,8 @@ func movedReader[T float64 | Flag](read func(dst []T, x, y int), corner image.Po
 	return func(dst []T, x, y int) { read(dst, corner.X+x, corner.Y+y) }
 }
 
-func cropHoles(all []bool, width int, r image.Rectangle) (holes []bool) {
+// Cropped returns the marks within a rectangle, or nil for nil.
+func Cropped(all []bool, width int, r image.Rectangle) (holes []bool) {
 	if all != nil && r.Dx() == width {
 		return all[r.Min.Y*width : r.Max.Y*width]
 	}

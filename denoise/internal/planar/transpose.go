@@ -14,16 +14,16 @@ func (p *Picture) Transposed() *Picture {
 	if p.Mask != nil {
 		out.Mask = &Mask{Raster: transposed(p.Mask.Raster)}
 	}
-	out.Holes = make([][]bool, len(p.Holes))
 	width, height := p.Clean.Width, p.Clean.Height
-	for band, holes := range p.Holes {
-		if holes != nil {
-			out.Holes[band] = make([]bool, len(holes))
+	turn := func(marks []bool) []bool {
+		turned := make([]bool, len(marks))
+		for i, isMarked := range marks {
+			turned[i%width*height+i/width] = isMarked
 		}
-		for i, isHole := range holes {
-			out.Holes[band][i%width*height+i/width] = isHole
-		}
+		return turned
 	}
+	out.Holes = eachMarks(p.Holes, turn)
+	out.Unknown = eachMarks(p.Unknown, turn)
 	out.corrections = slices.Clone(p.corrections)
 	for k, all := range p.corrections {
 		out.corrections[k] = nil

@@ -26,6 +26,7 @@ func (p Picture) SparingZeros() *Picture {
 		for i, isHidden := range findTransparent(p.Original) {
 			zeros.isZero[i] = zeros.isZero[i] && !isHidden
 		}
+		zeros.isZero = without(zeros.isZero, p.Unknown[first])
 		if !slices.Contains(zeros.isZero, true) || zeros.isSprinkled() {
 			continue
 		}

@@ -39,7 +39,10 @@ func (l *level) halve(ctx context.Context, memory *workers, planes []planar.Plan
 	const leastPixels = 1 << 15 // They pay for a goroutine.
 	size := halfOf(planes[0].Bounds().Max)
 	holes := halveMarks(planes[0].Holes, planes[0].Bounds().Max)
-	hidden := halveMarks(hiddenOf(&planes[0]), planes[0].Bounds().Max)
+	hidden := holes
+	if planes[0].MayHide {
+		hidden = halveMarks(hiddenOf(&planes[0]), planes[0].Bounds().Max)
+	}
 	l.planes = l.planes[:0]
 	for k := range planes {
 		l.grids[k].Reshape(size)
@@ -96,15 +99,12 @@ func halfPlane(full *planar.Plane, grid *planar.Grid, centre float64, holes, hid
 		ReadFlags: readFlags,
 		Grid:      grid,
 		Holes:     holes,
-		MayHide:   hidden != nil,
+		MayHide:   full.MayHide,
 	}
 }
 
-// hiddenOf marks the pixels that are transparent or have no data. It is nil if there can be none.
+// hiddenOf marks the pixels that are transparent or have no data.
 func hiddenOf(plane *planar.Plane) (hidden []bool) {
-	if !plane.MayHide {
-		return nil
-	}
 	flags := make([]planar.Flag, plane.Width)
 	hidden = make([]bool, 0, plane.Width*plane.Height)
 	for y := range plane.Height {
@@ -124,16 +124,22 @@ func halveMarks(marks []bool, size image.Point) []bool {
 	}
 	half := halfOf(size)
 	halved := make([]bool, half.X*half.Y)
-	for i := range halved {
-		count := 0
-		for corner := range 4 {
-			x := min(2*(i%half.X)+corner%2, size.X-1)
-			y := min(2*(i/half.X)+corner/2, size.Y-1)
-			if marks[y*size.X+x] {
-				count++
-			}
+	for y := range half.Y {
+		above := marks[2*y*size.X:][:size.X]
+		below := marks[min(2*y+1, size.Y-1)*size.X:][:size.X]
+		if !slices.Contains(above, true) && !slices.Contains(below, true) {
+			continue
 		}
-		halved[i] = count >= 2
+		for x := range half.X {
+			right := min(2*x+1, size.X-1)
+			count := 0
+			for _, isMarked := range [...]bool{above[2*x], above[right], below[2*x], below[right]} {
+				if isMarked {
+					count++
+				}
+			}
+			halved[y*half.X+x] = count >= 2
+		}
 	}
 	return halved
 }

@@ -13,6 +13,8 @@ import (
 	"github.com/tvdenoise/tvdenoise/denoise/internal/noise"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/recipe"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/restore"
+	"github.com/tvdenoise/tvdenoise/images/raster"
 )
 
 // Settings are the public options of the same names.
@@ -31,6 +33,10 @@ type Settings struct {
 	// channels show the same thing.
 	KeepsChannels, JudgesChannels bool
 
+	// Blur and Step are nil for the usual data term.
+	Blur *restore.Kernel
+	Step restore.Step
+
 	recipe.Stages
 	engine.Settings
 }
@@ -46,12 +52,26 @@ func (s *Settings) CheckSize(size image.Point, mask image.Image) error {
 		return differs("mask", mask.Bounds().Size())
 	case s.NoiseMap != nil && s.NoiseMap.Size != size:
 		return differs("noise map", s.NoiseMap.Size)
+	case s.Blur != nil && (s.Blur.Bounds.Dx() > size.X || s.Blur.Bounds.Dy() > size.Y):
+		return fmt.Errorf("the blur's kernel reaches over %d×%d pixels, which is more than the picture's %d×%d",
+			s.Blur.Bounds.Dx(), s.Blur.Bounds.Dy(), size.X, size.Y)
 	case !region.In(image.Rectangle{Max: size}):
 		return fmt.Errorf("the noise is to be measured in %d×%d pixels at (%d, %d), but the picture is %d×%d",
 			region.Dx(), region.Dy(), region.Min.X, region.Min.Y, size.X, size.Y)
 	}
 	return nil
 }
+
+// CheckFill checks a mask of the pixels to fill, which may be nil.
+func CheckFill(size image.Point, mask *raster.Raster) error {
+	if mask == nil || mask.Size() == size {
+		return nil
+	}
+	return fmt.Errorf("the mask to fill is %d×%d but the picture is %d×%d", mask.Width, mask.Height, size.X, size.Y)
+}
+
+// Undoes reports whether the data term is not the usual one.
+func (s *Settings) Undoes() bool { return s.Blur != nil || s.Step != nil }
 
 // IsIdle reports whether they ask for no denoising at all.
 func (s *Settings) IsIdle() bool {

@@ -24,8 +24,11 @@ type heldPage struct {
 	repeats bool
 }
 
-// Push adds the next page, and lets go of those that no longer lend. One that is unlike the last starts anew.
-func (r *Ring) Push(page *source.Page) {
+// push adds the next page, and lets go of those that no longer lend. One that is unlike the last starts anew.
+func (r *Ring) push(ctx context.Context, page *source.Page, job Job) error {
+	if err := job.fill(ctx, page); err != nil {
+		return err
+	}
 	held := &heldPage{Page: page, picture: page.ToSolve(), outline: neighbours.NewOutline(page.Plane(0))}
 	if len(r.pages) > 0 && !r.pages[len(r.pages)-1].IsLike(page) {
 		r.pages = nil
@@ -36,6 +39,7 @@ func (r *Ring) Push(page *source.Page) {
 		held.shift = last.outline.ShiftTo(held.outline)
 	}
 	r.pages = append(slices.Delete(r.pages, 0, max(len(r.pages)-neighbours.Most, 0)), held)
+	return nil
 }
 
 // lender is a page, and the shift that leads to it.
@@ -63,8 +67,11 @@ func (r *Ring) lendersTo(place, reach int) (all []lender) {
 	return all
 }
 
-// Latest stores the last page of a ring in dst, with what those before it lend.
-func (s *Solver) Latest(ctx context.Context, dst *raster.Raster, r *Ring, job Job) (Report, error) {
+// Next adds a page to a ring, and stores it in dst with what those before it lend.
+func (s *Solver) Next(ctx context.Context, dst *raster.Raster, r *Ring, page *source.Page, job Job) (Report, error) {
+	if err := r.push(ctx, page, job); err != nil {
+		return Report{}, err
+	}
 	return s.inRing(ctx, dst, r, len(r.pages)-1, neighbours.Most, job)
 }
 
@@ -74,7 +81,7 @@ func (s *Solver) inRing(ctx context.Context, dst *raster.Raster, r *Ring, place,
 	if err != nil {
 		return Report{}, err
 	}
-	stages := s.stagesFor(job)
+	stages := s.stagesFor(w)
 	if job.Recipe.Lends && !job.Recipe.IsIdle() {
 		stages = slices.Insert(stages, 0, stage(lending{Solver: s, lenders: r.lendersTo(place, reach)}))
 	}

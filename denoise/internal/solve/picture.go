@@ -34,11 +34,14 @@ type stage interface {
 }
 
 // stagesFor lists those that have something to do.
-func (s *Solver) stagesFor(job Job) (stages []stage) {
-	if job.Recipe.Model.IsSteered && !job.Recipe.IsIdle() {
-		stages = append(stages, smallerSizes{s})
+func (s *Solver) stagesFor(w *work) []stage {
+	switch {
+	case w.Settings.Undoes():
+		return []stage{newUndoing(w)}
+	case w.Recipe.Model.IsSteered && !w.Recipe.IsIdle():
+		return []stage{smallerSizes{s}}
 	}
-	return stages
+	return nil
 }
 
 const (
@@ -51,17 +54,20 @@ const (
 // Picture stores a part of a page in dst, which has the part's size. If the part is the whole, dst
 // may be the page's own samples.
 func (s *Solver) Picture(ctx context.Context, dst *raster.Raster, page *source.Page, part image.Rectangle, job Job) (Report, error) {
+	if err := job.fill(ctx, page); err != nil {
+		return Report{}, err
+	}
 	w, err := newWork(ctx, page, page.ToSolve(), job)
 	if err != nil {
 		return Report{}, err
 	}
-	outcomes, err := s.solvePart(ctx, dst, w, part, s.stagesFor(job))
+	outcomes, err := s.solvePart(ctx, dst, w, part, s.stagesFor(w))
 	return Report{Mended: page.Mended, Planes: outcomes}, err
 }
 
 func (s *Solver) solvePart(ctx context.Context, dst *raster.Raster, w *work, part image.Rectangle, stages []stage) ([]engine.PlaneOutcome, error) {
 	whole := w.picture.Bounds()
-	if part == whole && isTallAndNarrow(whole.Size()) {
+	if part == whole && isTallAndNarrow(whole.Size()) && !w.Settings.Undoes() {
 		return s.solveTransposed(ctx, dst, w, stages)
 	}
 	if part == whole {
@@ -96,6 +102,9 @@ func (s *Solver) solveWindow(ctx context.Context, dst *raster.Raster, w *work, p
 	outcomes, err := s.Engine.Solve(ctx, &s.sink, problem)
 	if err != nil {
 		return nil, err
+	}
+	if w.outcomes != nil {
+		outcomes = w.outcomes
 	}
 	return outcomes, ctx.Err()
 }
@@ -141,7 +150,7 @@ func (s *Solver) Posed(ctx context.Context, page *source.Page, job Job) (*planar
 	if err != nil {
 		return nil, nil, err
 	}
-	problem, err := s.pose(ctx, w, page.Bounds(), s.stagesFor(job))
+	problem, err := s.pose(ctx, w, page.Bounds(), s.stagesFor(w))
 	if err != nil {
 		return nil, nil, err
 	}

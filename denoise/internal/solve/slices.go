@@ -41,7 +41,9 @@ func (s *sliceBySlice) Slice(ctx context.Context, z int, dst *raster.Raster) err
 		if err != nil {
 			return err
 		}
-		s.ring.Push(page)
+		if err := s.ring.push(ctx, page, s.jobAt(s.next)); err != nil {
+			return err
+		}
 	}
 	place := len(s.ring.pages) - (s.next - z)
 	page := s.ring.pages[place].Page
@@ -50,13 +52,17 @@ func (s *sliceBySlice) Slice(ctx context.Context, z int, dst *raster.Raster) err
 	}
 	page.TakeMemory(s.last)
 	s.last = page
-	job := s.Job
-	job.Recipe = job.Recipe.AtDepth(float64(z) / float64(s.volume.Count-1))
-	report, err := s.solver.inRing(ctx, dst, &s.ring, place, reach, job)
+	report, err := s.solver.inRing(ctx, dst, &s.ring, place, reach, s.jobAt(z))
 	if err == nil {
 		s.report.add(report)
 	}
 	return err
+}
+
+func (s *sliceBySlice) jobAt(z int) Job {
+	job := s.Job
+	job.Recipe = job.Recipe.AtDepth(float64(z) / float64(s.volume.Count-1))
+	return job
 }
 
 // bytesFor returns the most that slices like one need, with their neighbours.

@@ -6,6 +6,7 @@ import (
 	"image"
 	"slices"
 
+	"github.com/tvdenoise/tvdenoise/denoise/internal/engine"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/noise"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/source"
@@ -21,6 +22,8 @@ type work struct {
 	families []family
 	// level, if not nil, is the noise of each pixel over the typical one.
 	level func(x, y int) float64
+	// outcomes is nil unless a stage has left nothing for the last solve.
+	outcomes []engine.PlaneOutcome
 }
 
 // family is the noise in some planes. Its map is nil unless they are steered.

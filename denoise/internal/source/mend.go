@@ -21,6 +21,9 @@ type Mended struct {
 	// Stripes were removed. DoubtedStripes were left, as they may be the scene's.
 	Stripes, DoubtedStripes stripes.Directions
 	Impulses                impulse.Count
+	// Filled is how many unknown pixels were. IsUnsettled says that their loop met its limit.
+	Filled      int
+	IsUnsettled bool
 }
 
 // Add enters those of another page.
@@ -30,6 +33,8 @@ func (m *Mended) Add(other Mended) {
 	m.DoubtedStripes |= other.DoubtedStripes
 	m.Impulses.Replaced += other.Impulses.Replaced
 	m.Impulses.Dots += other.Impulses.Dots
+	m.Filled += other.Filled
+	m.IsUnsettled = m.IsUnsettled || other.IsUnsettled
 	m.Impulses.Kept += other.Impulses.Kept
 }
 

@@ -1,6 +1,7 @@
 package source
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"image"
@@ -23,6 +24,8 @@ type Input struct {
 	Zero float64
 	// Mask may be nil.
 	Mask image.Image
+	// Filling says which pixels are to be filled.
+	Filling planar.Filling
 	// Coefficients are a JPEG's, or nil.
 	Coefficients *raster.Coefficients
 	// IsBorrowed says that their memory may be used for the next page.
@@ -34,6 +37,8 @@ type Input struct {
 type Page struct {
 	*planar.Picture
 	Mended Mended
+	// FilledAt is nil until the unknown pixels have been filled, and then has the λ of that.
+	FilledAt []float64
 
 	// surveyed is the picture as the survey sees it.
 	surveyed     *planar.Picture
@@ -86,13 +91,13 @@ func (o Opener) begin(ctx context.Context, p *Page, in Input) error {
 func (o Opener) pictureOf(ctx context.Context, in Input) (*planar.Picture, error) {
 	s := o.Settings
 	src := in.Raster
-	if err := s.CheckSize(src.Size(), in.Mask); err != nil {
+	if err := cmp.Or(s.CheckSize(src.Size(), in.Mask), settings.CheckFill(src.Size(), in.Filling.Mask)); err != nil {
 		return nil, err
 	}
 	if in.IsBorrowed {
 		src = src.Clone()
 	}
-	blanks := planar.Blanks{NoData: in.NoData, Zero: in.Zero, HasFarFills: s.SparesZeros}
+	blanks := planar.Blanks{NoData: in.NoData, Zero: in.Zero, HasFarFills: s.SparesZeros, Filling: in.Filling}
 	if src.Type.IsFloat() {
 		blanks.NoData = append(slices.Clip(blanks.NoData), math.NaN())
 	}

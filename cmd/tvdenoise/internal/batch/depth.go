@@ -20,7 +20,10 @@ func (n Naming) addAlternatives(plan *Plan) {
 		return
 	}
 	var names canonicalNames
-	taken := map[string]bool{names.of(n.Mask): true}
+	taken := map[string]bool{}
+	for _, path := range n.SideFiles {
+		taken[names.of(path)] = true
+	}
 	for _, job := range plan.Jobs {
 		taken[names.of(job.Input)] = true
 		taken[names.of(job.Output)] = true

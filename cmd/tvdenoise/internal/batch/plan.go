@@ -32,8 +32,8 @@ type Naming struct {
 	NeedsFloats, MayNeedFloats bool
 	// Units are those of a FITS file that are read.
 	Units string
-	// Mask is a file that is read for every input.
-	Mask string
+	// SideFiles are read for every input, as a mask is.
+	SideFiles []string
 }
 
 // Job is one input.
@@ -93,8 +93,10 @@ func NewPlan(args []string, n Naming) (Plan, error) {
 	for i := range plan.Jobs {
 		n.guard(&plan.Jobs[i])
 		job := plan.Jobs[i]
-		if !job.Skip && IsRegular(n.Mask) && SameFile(job.Output, n.Mask) {
-			return Plan{}, fmt.Errorf("the output for %s would replace the mask %s: choose another name", job.Input, n.Mask)
+		for _, path := range n.SideFiles {
+			if !job.Skip && IsRegular(path) && SameFile(job.Output, path) {
+				return Plan{}, fmt.Errorf("the output for %s would replace the mask or kernel %s: choose another name", job.Input, path)
+			}
 		}
 	}
 	n.addAlternatives(&plan)
