@@ -102,7 +102,7 @@ func TestFillTakesAMaskOrThePixelsWithNoData(t *testing.T) {
 		}
 		f.near(name, "clean.tif", 1)
 	}
-	if printed := f.run("clean.tif --fill nodata"); !strings.Contains(printed, "--fill: it had no effect") {
+	if printed := f.run("clean.tif --fill nodata"); !strings.Contains(printed, "--fill: warning: it had no effect") {
 		t.Errorf("with nothing to fill it says %q", printed)
 	}
 	f.refuses("in.tif --fill dust.tif --model tv", "use the steered model, or take the slices as frames")

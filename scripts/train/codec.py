@@ -62,8 +62,8 @@ def draw_tables(rng: Random) -> Array:
         tables = 20 * (tables / 20) ** rng.uniform(0, 1.3)
         tables = tables * np.exp(rng.normal(0, 0.1, tables.shape))
         tables[1:] *= log_uniform(rng, 0.5, 2)
-    # From about quality 8 to quality 90.
-    return single(np.clip(np.rint(tables * log_uniform(rng, 0.2, 6)), 1, 255))
+    # From about quality 6 to quality 90.
+    return single(np.clip(np.rint(tables * log_uniform(rng, 0.2, 8)), 1, 255))
 
 
 def mixed(matrix: Tensor, planes: Tensor) -> Tensor:

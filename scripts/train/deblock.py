@@ -24,6 +24,8 @@ from layers import Trace, packed
 from library import Library
 
 STIFFNESS = 30
+# It is wider than the metric for noise, as it has one size only.
+WIDTHS = (24, 32, 48)
 # A plane's details are judged against this share of a usual step.
 LEVEL = 0.15
 # These inputs are at half size: whether a 2×2 square is first or last in its
@@ -33,6 +35,7 @@ PLACES = 8
 # of chroma.
 INDICES = BLOCK * BLOCK - 1 + 3
 BATCH, CROP = 16, 64
+CROPS_A_SCENE = 4
 # The odds of each sampling of chroma.
 SHRINKS = {(2, 2): 6, (1, 1): 2.5, (1, 2): 1, (2, 1): 0.5}
 SCENERY = {"photograph": 66, "texture": 8, "slide": 3, "cartoon": 11,
@@ -87,7 +90,7 @@ def indices_of(coded: Coded) -> Tensor:
 
 class Deblocker(metric.Metric):
     def __init__(self) -> None:
-        super().__init__(fine=PLACES, coarse=INDICES)
+        super().__init__(fine=PLACES, coarse=INDICES, widths=WIDTHS)
 
     def restore(self, coded: Coded, is_colour: Tensor,
                 trace: Trace | None = None) -> Tensor:
@@ -131,10 +134,11 @@ def draw_scene(library: Library, rng: Random, channels: int) -> Array:
 def loss(network: Deblocker, library: Library, rng: Random) -> Tensor:
     """Return the mean log error. What is far below a step counts little."""
     crops, colours = [], []
-    for _ in range(BATCH // 2):
+    for _ in range(BATCH // CROPS_A_SCENE):
         channels = 3 if chance(rng, 0.65) else 1
         scene = draw_scene(library, rng, channels)
-        for top, left in rng.integers(SIDE - CROP + 1, size=(2, 2)):
+        corners = rng.integers(SIDE - CROP + 1, size=(CROPS_A_SCENE, 2))
+        for top, left in corners:
             crops.append(np.broadcast_to(
                 scene[top:top + CROP, left:left + CROP], (CROP, CROP, 3)))
             colours.append(float(channels > 1))

@@ -25,6 +25,9 @@ from layers import Trace
 
 # Of the metric's layers, the examples keep so many rows.
 KEPT_ROWS = 5
+# Each network's weights, within the project's denoise/internal.
+FILES = {"survey": "noise/weights.bin", "metric": "metric/weights.bin",
+         "jpeg": "metric/jpeg.bin"}
 
 
 def write(path: Path, arrays: Trace, bits: int) -> None:
@@ -55,11 +58,10 @@ def load(network: nn.Module, path: Path) -> None:
         parameter.data.copy_(arrays[name])
 
 
-def rounded_weights(network: nn.Module) -> Trace:
-    """Round the network itself, so that its examples are the product's."""
+def round_weights(network: nn.Module) -> None:
+    """Make them those that the product reads."""
     for p in network.parameters():
-        p.copy_(p.half())
-    return dict(network.state_dict())
+        p.data.copy_(p.data.half())
 
 
 def example(channels: int, height: int, width: int) -> Array:
@@ -132,11 +134,10 @@ def trace_pyramid(surveyor: survey.Survey, network: pyramid.Pyramid,
 @torch.no_grad()
 def export(surveyor: survey.Survey, most_doubt: float,
            network: pyramid.Pyramid, folder: Path) -> None:
-    """folder is the project's denoise/internal."""
+    """Take rounded networks. folder is the project's denoise/internal."""
     verdict = {"most_doubt": torch.tensor([most_doubt])}
-    write(folder / "noise/weights.bin",
-          rounded_weights(surveyor) | verdict, 16)
-    write(folder / "metric/weights.bin", rounded_weights(network), 16)
+    write(folder / FILES["survey"], dict(surveyor.state_dict()) | verdict, 16)
+    write(folder / FILES["metric"], dict(network.state_dict()), 16)
     for name, channels in (("gray", 1), ("colour", 3)):
         for package, bits, trace in (
                 ("noise", 32, trace_survey(surveyor, channels)),
@@ -160,7 +161,7 @@ def trace_jpeg(network: deblock.Deblocker, channels: int) -> Trace:
 
 @torch.no_grad()
 def export_jpeg(network: deblock.Deblocker, folder: Path) -> None:
-    write(folder / "metric/jpeg.bin", rounded_weights(network), 16)
+    write(folder / FILES["jpeg"], dict(network.state_dict()), 16)
     for name, channels in (("gray", 1), ("colour", 3)):
         trace = trace_jpeg(network, channels)
         write(folder / f"deblock/testdata/{name}.bin",

@@ -9,7 +9,8 @@ from guides import CONDITIONS, Guides
 from layers import Layer, Trace
 
 DETAILS, DIRECTIONS = 12, 18
-HALF, QUARTER, EIGHTH = 16, 24, 32
+# The channels at a half, a quarter and an eighth of the size.
+WIDTHS = (16, 24, 32)
 # Each 2×2 square has four cells of luma, and one that serves for chroma.
 CELLS = 5
 # These are as in the product's kernel.
@@ -26,17 +27,19 @@ class Metric(nn.Module):
     """A U-Net. Its outputs are l, a, b and t for each cell, and four gains
     with which the structure tensors' directions are added to a and b."""
 
-    def __init__(self, fine: int = 0, coarse: int = 0) -> None:
+    def __init__(self, fine: int = 0, coarse: int = 0,
+                 widths: tuple[int, int, int] = WIDTHS) -> None:
         """It may have more inputs at half the size, and at an eighth."""
         super().__init__()
-        self.down1 = Layer(DETAILS, DIRECTIONS + fine, HALF, 1)
-        self.down2 = Layer(HALF + DETAILS, CONDITIONS, QUARTER)
-        self.down3 = Layer(QUARTER + DETAILS, CONDITIONS + coarse, EIGHTH)
-        self.up3 = Layer(EIGHTH, 0, QUARTER, 1)
-        self.up2 = Layer(QUARTER, 0, QUARTER)
-        self.narrow = Layer(0, QUARTER, HALF, 0.7)
-        self.up1 = Layer(HALF, 0, HALF)
-        self.head = Layer(0, HALF + DIRECTIONS + fine, 4 * CELLS + 4, 0.05)
+        half, quarter, eighth = widths
+        self.down1 = Layer(DETAILS, DIRECTIONS + fine, half, 1)
+        self.down2 = Layer(half + DETAILS, CONDITIONS, quarter)
+        self.down3 = Layer(quarter + DETAILS, CONDITIONS + coarse, eighth)
+        self.up3 = Layer(eighth, 0, quarter, 1)
+        self.up2 = Layer(quarter, 0, quarter)
+        self.narrow = Layer(0, quarter, half, 0.7)
+        self.up1 = Layer(half, 0, half)
+        self.head = Layer(0, half + DIRECTIONS + fine, 4 * CELLS + 4, 0.05)
         with torch.no_grad():  # Start as plain steering.
             self.head.bias[3 * CELLS:4 * CELLS] = 0.8
             self.head.bias[4 * CELLS:] = -1

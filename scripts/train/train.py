@@ -9,12 +9,15 @@ import functools
 import math
 import multiprocessing
 import os
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeVar
 
 import cv2
 import torch
+from torch import Tensor, nn
 
 import deblock
 import export
@@ -24,6 +27,8 @@ import origin
 import pictures
 import store
 import unsure
+from arrays import Random
+from deblock import Deblocker
 from fit import Course, fit, restore
 from pyramid import Pyramid
 from survey import Survey
@@ -35,38 +40,39 @@ SHARD_SIZE = 1000
 SHARDS, WITH_PIXELS = 200, 60
 # The unsure verdict is fitted to so many other samples, and tested on as many.
 TRIALS = 4000
-# The metric starts on a draft of the survey, so that both can train at once.
-DRAFT = Course(name="draft", steps=5000, falling=4000, rate=3e-3, decay=0.05)
 SURVEY = Course(name="survey", steps=66000, falling=56000, rate=1.8e-3,
                 decay=0.05)
-EARLY = Course(name="early", steps=40000, falling=0, rate=1.5e-3, decay=0.02)
-METRIC = Course(name="metric", steps=24000, falling=24000, rate=1.5e-3,
+METRIC = Course(name="metric", steps=64000, falling=40000, rate=1.5e-3,
                 decay=0.02)
-JPEG = Course(name="jpeg", steps=16000, falling=12000, rate=2e-3, decay=0.02)
+JPEG = Course(name="jpeg", steps=30000, falling=24000, rate=2e-3, decay=0.02)
+NETWORKS = ["survey", "metric", "jpeg"]
 # Each process has one core. glibc must not fault every tensor in anew.
 ENVIRONMENT = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1",
                "MALLOC_MMAP_MAX_": "0", "MALLOC_TRIM_THRESHOLD_": str(2 ** 32)}
+
+Network = TypeVar("Network", bound=nn.Module)
 
 
 @dataclass
 class Run:
     pictures: Path
     work: Path
+    output: Path
     seed: int
     share: float
     # It goes on from the shipped weights, and not from nothing.
     goes_on: bool
+    # These are trained, and the others are the shipped ones.
+    networks: list[str]
 
     def folders(self) -> list[Path]:
-        return [self.work / f"lessons{k}"
-                for k in range(math.ceil(SHARDS * self.share))]
+        count = math.ceil(SHARDS * self.share)
+        if "survey" not in self.networks:
+            count = min(count, WITH_PIXELS)
+        return [self.work / f"lessons{k}" for k in range(count)]
 
     def shards(self) -> list[store.Shard]:
         return [store.load(folder) for folder in self.folders()]
-
-    def shortened(self, course: Course) -> Course:
-        return course._replace(steps=math.ceil(course.steps * self.share),
-                               falling=math.ceil(course.falling * self.share))
 
     def simulate(self, parity: int) -> None:
         shelves = library.Library(self.pictures)
@@ -76,65 +82,80 @@ class Run:
                 store.simulate(shelves, folder, [self.seed, k], size,
                                with_pixels=k < WITH_PIXELS)
 
-    def first_networks(self) -> tuple[Survey, Pyramid]:
+    def first(self, make: Callable[[], Network], course: Course) -> Network:
         torch.manual_seed(self.seed)
-        surveyor, network = Survey(), Pyramid()
-        if self.goes_on:
-            export.load(surveyor, PRODUCT / "noise/weights.bin")
-            export.load(network, PRODUCT / "metric/weights.bin")
-        return surveyor, network
+        network = make()
+        if self.goes_on or course.name not in self.networks:
+            export.load(network, PRODUCT / export.FILES[course.name])
+        return network
 
-    def train_survey(self, course: Course) -> None:
-        surveyor, _ = self.first_networks()
-        loss = functools.partial(lessons.survey_loss, surveyor, self.shards())
-        fit(surveyor, loss, self.shortened(course), self.work, self.seed)
+    def final(self, make: Callable[[], Network], course: Course) -> Network:
+        """Return it as it is shipped, once its course is over."""
+        network = self.first(make, course)
+        if course.name in self.networks:
+            restore(network, self.work, course.name)
+        export.round_weights(network)
+        return network
 
-    def train_metric(self, course: Course, levels_from: Course,
-                     start: Course | None) -> None:
-        surveyor, network = self.first_networks()
-        restore(surveyor, self.work, levels_from.name)
-        if start:
-            restore(network, self.work, start.name)
-        samples = lessons.surveyed(surveyor, self.shards())
+    def fit(self, network: nn.Module, loss: Callable[[Random], Tensor],
+            course: Course) -> None:
+        course = course._replace(
+            steps=math.ceil(course.steps * self.share),
+            falling=math.ceil(course.falling * self.share))
+        fit(network, loss, course, self.work, self.seed)
+
+    def train_survey(self) -> None:
+        network = self.first(Survey, SURVEY)
+        loss = functools.partial(lessons.survey_loss, network, self.shards())
+        self.fit(network, loss, SURVEY)
+
+    def train_metric(self) -> None:
+        network = self.first(Pyramid, METRIC)
+        samples = lessons.surveyed(self.final(Survey, SURVEY), self.shards())
         loss = functools.partial(lessons.metric_loss, network, samples)
-        fit(network, loss, self.shortened(course), self.work, self.seed)
+        self.fit(network, loss, METRIC)
+
+    def train_jpeg(self) -> None:
+        network = self.first(Deblocker, JPEG)
+        loss = functools.partial(deblock.loss, network,
+                                 library.Library(self.pictures))
+        self.fit(network, loss, JPEG)
+        export.export_jpeg(self.final(Deblocker, JPEG), self.output)
 
     def try_survey(self, series: int) -> unsure.Trials:
-        surveyor, _ = self.first_networks()
-        restore(surveyor, self.work, SURVEY.name)
-        return unsure.trials(surveyor, library.Library(self.pictures),
+        return unsure.trials(self.final(Survey, SURVEY),
+                             library.Library(self.pictures),
                              [self.seed, SHARDS, series],
                              math.ceil(TRIALS * self.share))
 
-    def export(self, most_doubt: float, folder: Path) -> None:
-        surveyor, network = self.first_networks()
-        restore(surveyor, self.work, SURVEY.name)
-        restore(network, self.work, METRIC.name)
-        export.export(surveyor, most_doubt, network, folder)
-
-    def train_jpeg(self, folder: Path) -> None:
-        torch.manual_seed(self.seed)
-        network = deblock.Deblocker()
-        if self.goes_on:
-            export.load(network, PRODUCT / "metric/jpeg.bin")
-        loss = functools.partial(deblock.loss, network,
-                                 library.Library(self.pictures))
-        fit(network, loss, self.shortened(JPEG), self.work, self.seed)
-        export.export_jpeg(network, folder)
+    def export_for_noise(self, most_doubt: float) -> None:
+        export.export(self.final(Survey, SURVEY), most_doubt,
+                      self.final(Pyramid, METRIC), self.output)
 
 
-def train_for_noise(run: Run, pool: ProcessPoolExecutor, folder: Path) -> None:
-    list(pool.map(run.simulate, range(2)))
-    surveying = pool.submit(run.train_survey, SURVEY)
-    pool.submit(run.train_survey, DRAFT).result()
-    pool.submit(run.train_metric, EARLY, DRAFT, None).result()
-    surveying.result()
-    training = pool.submit(run.train_metric, METRIC, SURVEY, EARLY)
-    fitted, tested = pool.map(run.try_survey, [1, 2])
-    most_doubt = unsure.threshold(fitted)
-    print(unsure.report(tested, most_doubt), flush=True)
-    training.result()
-    pool.submit(run.export, most_doubt, folder).result()
+def train(run: Run, pool: ProcessPoolExecutor) -> None:
+    """The metric learns from the survey's levels, and so waits for it."""
+    is_for_noise = run.networks != ["jpeg"]
+    if is_for_noise:
+        list(pool.map(run.simulate, range(2)))
+    jobs = []
+    if "jpeg" in run.networks:
+        jobs.append(pool.submit(run.train_jpeg))
+    if "survey" in run.networks:
+        pool.submit(run.train_survey).result()
+    if "metric" in run.networks:
+        jobs.append(pool.submit(run.train_metric))
+    if "survey" in run.networks:
+        fitted, tested = pool.map(run.try_survey, [1, 2])
+        most_doubt = unsure.threshold(fitted)
+        print(unsure.report(tested, most_doubt), flush=True)
+    elif is_for_noise:
+        shipped = export.read(PRODUCT / export.FILES["survey"])
+        most_doubt = float(shipped["most_doubt"])
+    for job in jobs:
+        job.result()
+    if is_for_noise:
+        pool.submit(run.export_for_noise, most_doubt).result()
 
 
 def start_worker() -> None:
@@ -155,8 +176,8 @@ def main() -> None:
                         help="of the samples and steps, for a trial")
     parser.add_argument("--go-on", action="store_true",
                         help="start from the shipped weights, for a trial")
-    parser.add_argument("--only", choices=["noise", "jpeg"],
-                        help="train the networks for that alone")
+    parser.add_argument("--only", choices=NETWORKS, nargs="+",
+                        default=NETWORKS, help="keep the shipped others")
     args = parser.parse_args()
     if not args.pictures.is_dir():
         parser.error(f"{args.pictures} is not a folder")
@@ -175,16 +196,14 @@ def main() -> None:
     if differing:
         print(f"{differing} pictures differ from {pictures.MANIFEST.name}, so "
               "these will not be the shipped weights.")
-    run = Run(pictures=args.pictures, work=args.work, seed=args.seed,
-              share=args.share, goes_on=args.go_on)
+    run = Run(pictures=args.pictures, work=args.work, output=args.output,
+              seed=args.seed, share=args.share, goes_on=args.go_on,
+              networks=sorted(set(args.only)))
 
     os.environ.update(ENVIRONMENT)
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn"),
                              start_worker) as pool:
-        if args.only != "jpeg":
-            train_for_noise(run, pool, args.output)
-        if args.only != "noise":
-            pool.submit(run.train_jpeg, args.output).result()
+        train(run, pool)
 
 
 if __name__ == "__main__":
