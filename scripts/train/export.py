@@ -15,9 +15,11 @@ from torch import Tensor, nn
 import codec
 import deblock
 import features
+import lending
 import lessons
 import pyramid
 import scenes
+import stacks
 import survey
 from arrays import (BYTE_STEP, SIZES, Array, halve, normal, rounded, single,
                     to_bytes, to_planes)
@@ -27,7 +29,7 @@ from layers import Trace
 KEPT_ROWS = 5
 # Each network's weights, within the project's denoise/internal.
 FILES = {"survey": "noise/weights.bin", "metric": "metric/weights.bin",
-         "jpeg": "metric/jpeg.bin"}
+         "lending": "neighbours/weights.bin", "jpeg": "metric/jpeg.bin"}
 
 
 def write(path: Path, arrays: Trace, bits: int) -> None:
@@ -166,3 +168,19 @@ def export_jpeg(network: deblock.Deblocker, folder: Path) -> None:
         trace = trace_jpeg(network, channels)
         write(folder / f"deblock/testdata/{name}.bin",
               {key: value[0] for key, value in trace.items()}, 16)
+
+
+@torch.no_grad()
+def export_lending(network: lending.Lender, folder: Path) -> None:
+    write(folder / FILES["lending"], dict(network.state_dict()), 16)
+    rng, steps, side = np.random.default_rng(3), [0, -1, 1, 2], 48
+    clean = np.dstack(stacks.sectioned(rng, steps))[:side, :side]
+    clean = single(clean.transpose(2, 0, 1))
+    noisy = single(clean + rng.normal(0, 0.05, clean.shape))
+    pages = lending.pages_of(
+        [stacks.Stack(noisy=noisy, clean=clean, steps=steps)], rng)
+    merged, left = network(pages)
+    write(folder / "neighbours/testdata/gray.bin",
+          {"pages": torch.from_numpy(noisy), "steps": torch.tensor(steps),
+           "levels": pages.levels[0], "lent": (merged - pages.own)[0],
+           "left": left[0]}, 32)

@@ -150,7 +150,7 @@ def guides(planes: Tensor, maps: Tensor, size: int) -> Guides:
             shape[0], 3, 4, *shape[2:])
         low = parts[:, :, 0].clone()
         parts[:, :, 0] = 2 * (low - blur(low, BAND_BLUR))
-        parts /= levels[:, [scale, 3 + scale, 3 + scale], None]
+        parts = parts / levels[:, [scale, 3 + scale, 3 + scale], None]
         t = parts.reshape(shape).clamp(-MOST_DETAIL, MOST_DETAIL)
         details.append(packed(t * (1 + t.abs() / 2).rsqrt()))
     return Guides(details, [quarter[:, 8:], eighth[:, 8:]],

@@ -73,8 +73,10 @@ class Pyramid(nn.Module):
             maps = guides.block_maps(noise.levels, noise.doubts, noise.floor,
                                      noise.is_colour, noise.gains, size)
             own: Trace = {}
+            # The metric's own lessons need no slopes by way of its inputs.
+            seen = data if planes.requires_grad else data.detach()
             cells = self.sizes[size](
-                guides.guides(data.detach(), maps, size),
+                guides.guides(seen, maps, size),
                 None if trace is None else own)
             solved = metric.denoise(cells, data, colours, STIFFNESS[size])
             if trace is not None:

@@ -21,6 +21,7 @@ from torch import Tensor, nn
 
 import deblock
 import export
+import lending
 import lessons
 import library
 import origin
@@ -30,6 +31,7 @@ import unsure
 from arrays import Random
 from deblock import Deblocker
 from fit import Course, fit, restore
+from lending import Lender
 from pyramid import Pyramid
 from survey import Survey
 
@@ -45,7 +47,9 @@ SURVEY = Course(name="survey", steps=66000, falling=56000, rate=1.8e-3,
 METRIC = Course(name="metric", steps=64000, falling=40000, rate=1.5e-3,
                 decay=0.02)
 JPEG = Course(name="jpeg", steps=30000, falling=24000, rate=2e-3, decay=0.02)
-NETWORKS = ["survey", "metric", "jpeg"]
+LENDING = Course(name="lending", steps=3000, falling=2400, rate=8e-3,
+                 decay=0.01)
+NETWORKS = ["survey", "metric", "lending", "jpeg"]
 # Each process has one core. glibc must not fault every tensor in anew.
 ENVIRONMENT = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1",
                "MALLOC_MMAP_MAX_": "0", "MALLOC_TRIM_THRESHOLD_": str(2 ** 32)}
@@ -122,6 +126,14 @@ class Run:
         self.fit(network, loss, JPEG)
         export.export_jpeg(self.final(Deblocker, JPEG), self.output)
 
+    def train_lending(self) -> None:
+        network = self.first(Lender, LENDING)
+        solver = self.final(Pyramid, METRIC).requires_grad_(False)
+        loss = functools.partial(lending.loss, network, solver,
+                                 library.Library(self.pictures))
+        self.fit(network, loss, LENDING)
+        export.export_lending(self.final(Lender, LENDING), self.output)
+
     def try_survey(self, series: int) -> unsure.Trials:
         return unsure.trials(self.final(Survey, SURVEY),
                              library.Library(self.pictures),
@@ -134,8 +146,9 @@ class Run:
 
 
 def train(run: Run, pool: ProcessPoolExecutor) -> None:
-    """The metric learns from the survey's levels, and so waits for it."""
-    is_for_noise = run.networks != ["jpeg"]
+    """The metric learns from the survey's levels, and so waits for it. The
+    lending learns through the metric."""
+    is_for_noise = "survey" in run.networks or "metric" in run.networks
     if is_for_noise:
         list(pool.map(run.simulate, range(2)))
     jobs = []
@@ -156,6 +169,8 @@ def train(run: Run, pool: ProcessPoolExecutor) -> None:
         job.result()
     if is_for_noise:
         pool.submit(run.export_for_noise, most_doubt).result()
+    if "lending" in run.networks:
+        pool.submit(run.train_lending).result()
 
 
 def start_worker() -> None:

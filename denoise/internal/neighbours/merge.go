@@ -60,6 +60,8 @@ type offer struct {
 	// parts has for each band the difference that it is taken from. The widest has its outliers too, or
 	// counts, which are skewed, would lose some of their total.
 	parts [bands]network.Tensor
+	// energies has that of each band within its window, as [worker.energies] lays it out.
+	energies [bands]network.Tensor
 	// weights has that of each band, for each cell.
 	weights network.Tensor
 }
@@ -72,7 +74,6 @@ func (w *worker) merge(ctx context.Context, m *Merger, t *Task, lenders []lender
 	w.padded = image.Pt(m.left[0].Width, m.left[0].Height).Mul(cellSide)
 	own := t.lenderOf(Neighbour{Planes: t.Planes})
 	page := w.values(&own).Keep(lag)
-	detail := w.middleBand(t, page).Keep(lag)
 	expected := w.expected(t).Keep(lag / cellSide)
 	offers := make([]offer, len(lenders))
 	differences := make([]network.Tensor, len(lenders))
@@ -81,7 +82,10 @@ func (w *worker) merge(ctx context.Context, m *Merger, t *Task, lenders []lender
 	}
 	median := w.median(differences).Keep(lag)
 	for i, difference := range differences {
-		offers[i] = w.offerOf(difference, median, detail, expected)
+		offers[i] = w.offerOf(difference, median, expected)
+	}
+	for i, opinions := range w.opinions(offers, lenders, w.luma(t, page).Keep(lag/2), expected) {
+		offers[i].weights = w.weights(offers[i].energies, opinions, expected)
 	}
 	shares := w.shares(offers, lenders).Keep(4)
 	wide := w.Enlarge(w.Enlarge(shares.Part(0, bands*len(offers))))
@@ -125,6 +129,20 @@ func (w *worker) values(l *lender) network.Tensor {
 		first, end := w.seen(l, y)
 		for k := 0; k < len(l.Planes) && first < end; k++ {
 			w.singles.Read(dst.From(k, first)[:end-first], &l.Planes[k], first+l.Shift.X, y+l.Shift.Y, l.centres[k])
+		}
+	})
+}
+
+// luma is the page's, in the map's unit. It goes on beyond its borders as it ends.
+func (w *worker) luma(t *Task, page network.Tensor) network.Tensor {
+	scale := float32(t.Planes[0].Unit / t.Map.Unit)
+	return w.New(1, w.padded.X, w.padded.Y, func(dst network.Row, y int) {
+		row := dst.Channel(0)
+		w.In(page.Row(min(y, w.size.Y-1)).Channel(0))
+		w.Out(row)
+		w.Apply(kernel.Combine, w.size.X, scale)
+		for x := w.size.X; x < w.padded.X; x++ {
+			row[x] = row[w.size.X-1]
 		}
 	})
 }
@@ -177,14 +195,14 @@ func (w *worker) inBands(difference network.Tensor, count int) network.Tensor {
 }
 
 // offerOf judges by the whole difference, and offers it without its outliers.
-func (w *worker) offerOf(difference, median, detail, expected network.Tensor) offer {
+func (w *worker) offerOf(difference, median, expected network.Tensor) offer {
 	count := difference.Channels - 1
 	parts := w.inBands(difference, count).Keep(lag)
 	energies := w.energies(parts, difference.Part(count, 1))
 	var windowed [bands]network.Tensor
 	for b := range windowed {
-		windowed[b] = w.Blur(energies.Part(b*energies.Channels/bands, energies.Channels/bands), windows[b])
+		windowed[b] = w.Blur(energies.Part(b*energies.Channels/bands, energies.Channels/bands), windows[b]).Keep(lag / cellSide)
 	}
 	cleaned := w.inBands(w.withoutOutliers(difference, median, expected).Keep(lag/2), count)
-	return offer{parts: [bands]network.Tensor{cleaned, cleaned, parts}, weights: w.weights(windowed, w.kinship(parts, detail, expected), expected)}
+	return offer{parts: [bands]network.Tensor{cleaned, cleaned, parts}, energies: windowed}
 }

@@ -2,7 +2,7 @@
 //
 // The difference to each neighbour is split into three bands of frequencies. Where a band holds no more
 // than noise would give, the two pages show the same thing there, and are averaged. Where it holds much
-// more, the page keeps its own. The map of the noise is then scaled by what is left of it.
+// more, the page keeps its own. A small network judges what lies between. The map of the noise is then scaled by what is left of it.
 package neighbours
 
 import (
@@ -24,6 +24,8 @@ type Neighbour struct {
 	Planes []planar.Plane
 	// Shift leads from a pixel of the page to where the neighbour shows the same.
 	Shift image.Point
+	// Step is how many pages later it comes, or earlier if that is negative.
+	Step int
 }
 
 // Task is a family of a page's planes.

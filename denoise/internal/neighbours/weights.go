@@ -9,8 +9,9 @@ import (
 	"github.com/tvdenoise/tvdenoise/denoise/internal/noise"
 )
 
-// A band is lent in full while its energy is within so many times that of noise alone.
-const tolerance = 1.5
+// mostEnergies are for luma and for chroma. Beyond so many times the energy of noise alone, a band's weight
+// falls whatever the network says. That does not see chroma.
+var mostEnergies = [2]float32{4, 1.5}
 
 // averager takes sums of products down to one mean for each cell.
 type averager struct {
@@ -46,6 +47,9 @@ func (w *worker) energies(parts, valid network.Tensor) network.Tensor {
 	return w.New(bands*each, cells.X, cells.Y, func(dst network.Row, y int) {
 		for row := range cellSide {
 			parts.Row(cellSide*y + row)
+		}
+		for row := range cellSide {
+			valid.Row(cellSide*y + row)
 		}
 		for c := range bands * each {
 			b, component := c/each, c%each-1
@@ -101,11 +105,10 @@ func (w *worker) expected(t *Task) network.Tensor {
 	return ofBlocks
 }
 
-func (w *worker) weights(energies [bands]network.Tensor, kinship, expected network.Tensor) network.Tensor {
+func (w *worker) weights(energies [bands]network.Tensor, opinions, expected network.Tensor) network.Tensor {
 	width := energies[0].Width
 	return w.New(bands, width, energies[0].Height, func(dst network.Row, y int) {
-		network.Pull(y, kinship, energies[2], energies[1], energies[0], expected)
-		kinships := kinship.Row(y).Channel(0)[:width]
+		network.Pull(y, opinions, energies[2], energies[1], energies[0], expected)
 		for b, tensor := range energies {
 			row, weights := tensor.Row(y), dst.Channel(b)[:width]
 			valid := row.Channel(0)[:width]
@@ -115,15 +118,16 @@ func (w *worker) weights(energies [bands]network.Tensor, kinship, expected netwo
 			for component := range tensor.Channels - 1 {
 				seen, noise := row.Channel(1 + component)[:width], expected.Row(y).Channel(bands*component + b)[:width]
 				for x, energy := range seen {
-					allowed := tolerance * noise[x] * valid[x]
+					allowed := mostEnergies[component] * noise[x] * valid[x]
 					isJudged := allowed > 0 || component == 0 // Chroma that has no noise does not stop luma.
 					if isJudged && !(energy*weights[x] < allowed) {
 						weights[x] = allowed / (energy + math.SmallestNonzeroFloat32)
 					}
 				}
 			}
+			opinion := opinions.Row(y).Channel(b)[:width]
 			for x, ratio := range weights {
-				weights[x] = ratio * ratio * valid[x] * kinships[x]
+				weights[x] = ratio * ratio * valid[x] * shareFor(opinion[x])
 			}
 		}
 	})

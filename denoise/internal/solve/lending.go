@@ -42,10 +42,11 @@ func (r *Ring) push(ctx context.Context, page *source.Page, job Job) error {
 	return nil
 }
 
-// lender is a page, and the shift that leads to it.
+// lender is a page, with the shift and the step that lead to it.
 type lender struct {
 	picture *planar.Picture
 	shift   image.Point
+	step    int
 }
 
 // lendersTo returns those within some distance of a page. A repeat has nothing new to lend.
@@ -60,7 +61,7 @@ func (r *Ring) lendersTo(place, reach int) (all []lender) {
 				shift = own.outline.Refine(r.pages[i].outline, shift)
 			}
 			if !later.repeats && !r.pages[i].IsBlank() {
-				all = append(all, lender{picture: r.pages[i].picture, shift: shift})
+				all = append(all, lender{picture: r.pages[i].picture, shift: shift, step: i - place})
 			}
 		}
 	}
@@ -106,7 +107,7 @@ func (l lending) apply(ctx context.Context, w *work) error {
 		}
 		task := neighbours.Task{Planes: w.dataOf(i), Map: f.noise, Gains: f.Gains, Settings: &w.Settings.Settings}
 		for _, other := range l.lenders {
-			task.Neighbours = append(task.Neighbours, neighbours.Neighbour{Planes: other.picture.Family(i), Shift: other.shift})
+			task.Neighbours = append(task.Neighbours, neighbours.Neighbour{Planes: other.picture.Family(i), Shift: other.shift, Step: other.step})
 		}
 		for k, lambda := range w.Recipe.LambdasOf(i) {
 			task.Shares = append(task.Shares, shareAt(lambda, metric.Lambda(f.Typical, k)))
