@@ -99,6 +99,64 @@ func TestStripesAreRemovedAlongEitherAxis(t *testing.T) {
 	}
 }
 
+// lineErrors returns the largest mean error of a column, and the RMS error, in the rows above one.
+func lineErrors(got image.Image, want func(x, y int) float64, end int) (worst, rms float64) {
+	gray := got.(*image.Gray)
+	for x := range gray.Rect.Dx() {
+		var mean float64
+		for y := range end {
+			apart := float64(gray.GrayAt(x, y).Y) - want(x, y)
+			mean += apart / float64(end)
+			rms += apart * apart / float64(end*gray.Rect.Dx())
+		}
+		worst = max(worst, math.Abs(mean))
+	}
+	return worst, math.Sqrt(rms)
+}
+
+func TestAStraightPoleIsNotDrawnIntoTheSky(t *testing.T) {
+	t.Parallel()
+	const side, horizon = 192, 70
+	rng := newRand(4)
+	offsets := make([]float64, side)
+	for i := range offsets {
+		offsets[i] = 5 * rng.NormFloat64()
+	}
+	scene := func(x, y int) float64 {
+		switch {
+		case y < horizon:
+			return 170
+		case x >= 90 && x < 94:
+			return 220 - 20*float64(x-90)
+		}
+		return 120
+	}
+	out, res := run(t, paint(side, side, func(x, y int) float64 { return scene(x, y) + offsets[x] + rng.NormFloat64() }), nil)
+	if worst, _ := lineErrors(out, scene, horizon); worst > 5 || !res.StripedColumns {
+		t.Errorf("a column of the sky is %.1f levels off; stripes: %t", worst, res.StripedColumns)
+	}
+}
+
+func TestEachColumnLosesItsGain(t *testing.T) {
+	t.Parallel()
+	const side = 192
+	rng := newRand(6)
+	var offsets, gains [side]float64
+	for i := range side {
+		offsets[i] = 6 * rng.NormFloat64()
+		gains[i] = 0.06 * rng.NormFloat64()
+	}
+	scene := func(x, y int) float64 { return 125 + 70*math.Sin(float64(y)/14+float64(x)/90) }
+	striped := paint(side, side, func(x, y int) float64 {
+		return scene(x, y) + gains[x]*(scene(x, y)-125) + offsets[x] + rng.NormFloat64()
+	})
+	out, _ := run(t, striped, &denoise.Options{Stripes: denoise.SwitchOn, Strength: new(0.0)})
+	// The gains alone would leave 3 levels, and the noise is 1.
+	if _, rms := lineErrors(out, scene, side); rms > 2 {
+		t.Errorf("%.2f levels are left", rms)
+	}
+}
+
 func TestRulesAndBarsAreNoStripes(t *testing.T) {
 	t.Parallel()
 	const side = 192

@@ -8,24 +8,56 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
+// measuredPlaces is about how many of each strip are read.
+const measuredPlaces = 192
+
+// lines is what a sensor has done to each of its own in one direction.
+type lines struct {
+	// offsets are in intensities, and gains less 1. Either may be nil.
+	offsets, gains []float64
+	// pivot is the intensity that the gains leave as it is.
+	pivot float64
+}
+
+// measureLines looks for gains only where there is a brightness.
+func (v view) measureLines() lines {
+	all, whole := v.settledSteps()
+	if !v.planes[0].Chroma {
+		v.removed = v.gains(whole)
+	}
+	if v.removed != nil {
+		all, whole = v.settledSteps()
+	}
+	return lines{offsets: v.offsets(&all, whole), gains: v.removed, pivot: v.pivot()}
+}
+
+// settledSteps returns those in each strip, and their mean.
+//
+// Each pass knows better where the scene itself is busy. The first takes all steps for the scene's, and the
+// others believe no more than both the calm strips and most strips show. Otherwise a pole that is straight and smooth would outweigh the
+// sky above it, and be drawn into that.
+func (v view) settledSteps() (all [strips]steps, whole []float64) {
+	const passes = 3
+	known := make([]float64, v.lines()-1)
+	for range passes {
+		all = v.measure(span{0, v.lines()}, measuredPlaces, known)
+		whole = combined(&all)
+		for x, median := range medians(&all) {
+			known[x] = median
+			if math.Abs(whole[x]) < math.Abs(median) {
+				known[x] = whole[x]
+			}
+		}
+	}
+	return all, whole
+}
+
 // offsets returns that of each line, in intensities. They add up to 0, so the total is kept.
 //
 // Summing the steps also sums their errors, and the scene's own slopes. So each frequency of the sums
 // keeps only the share of its power that stripes explain.
-func (v view) offsets() []float64 {
-	const (
-		places = 192
-		// Each pass after the first knows better where the scene itself is busy.
-		passes = 3
-		// A step beyond so many deviations is the scene's, such as the side of a pole.
-		mostStep = 4
-	)
-	var all [strips]steps
-	var whole []float64
-	for range passes {
-		all = v.measure(span{0, v.lines()}, places, whole)
-		whole = combined(&all)
-	}
+func (v view) offsets(all *[strips]steps, whole []float64) []float64 {
+	const mostStep = 4 // A step beyond so many deviations is the scene's, such as the side of a pole.
 	limit := mostStep * spreadOf(slices.Clone(whole))
 	// Mirrored, the sums have no jump at their ends. A length of a power of two is quick.
 	size := 2 << int(math.Ceil(math.Log2(float64(v.lines()))))
@@ -36,7 +68,7 @@ func (v view) offsets() []float64 {
 	powers := powersOf(spectrum)
 	errors := make([]float64, len(spectrum))
 	for _, s := range all {
-		floats.Add(errors, powersOf(spectrumOf(disagreement(s, whole, &all))))
+		floats.Add(errors, powersOf(spectrumOf(disagreement(s, whole, all))))
 	}
 	for k, share := range shares(smoothed(powers), smoothed(errors)) {
 		spectrum[k] *= complex(share*v.planes[0].Unit/float64(size), 0)

@@ -74,9 +74,16 @@ func crossingsOf(patches []patch) (rows [][]crossing, twists []float64) {
 	return rows, twists
 }
 
-// addAcross adds to the busyness what a patch's rows do across the lines, beyond some steps that are
+// addAcross adds to the busyness what the rows of some patches do across the lines, beyond some steps that are
 // taken for the stripes'. Poles and fences are calm along the lines, and show only so.
-func addAcross(rows [][]crossing, known []float64) {
+func addAcross(patches []patch, rows [][]crossing, known []float64) {
+	for _, p := range patches {
+		addAcrossPatch(rows[:len(p)], known)
+		rows = rows[len(p):]
+	}
+}
+
+func addAcrossPatch(rows [][]crossing, known []float64) {
 	const reach, alongShare = 2, 0.5
 	sums := make([]float32, len(known))
 	for y, row := range rows {
@@ -101,8 +108,17 @@ func addAcross(rows [][]crossing, known []float64) {
 	}
 }
 
+// calmOf returns the variance of a step where there is only noise.
+func calmOf(noise, least float64) float32 { return float32(2 * math.Pow(max(noise, least), 2)) }
+
+// leastNoise is what even a clean picture is taken to have.
+func (v view) leastNoise() float64 {
+	plane := &v.planes[0]
+	return max(plane.Step/plane.Unit/math.Sqrt(12), 1e-6*plane.Magnitude, 1e-15)
+}
+
 // stepsOf takes a robust mean along each pair of lines, with less weight where the picture is busy. least is
-// the noise that even a clean picture is taken to have. known has an earlier estimate, or is nil.
+// the noise that even a clean picture is taken to have. known has an earlier estimate.
 func stepsOf(patches []patch, least float64, known []float64) steps {
 	const (
 		rounds = 3
@@ -110,13 +126,10 @@ func stepsOf(patches []patch, least float64, known []float64) steps {
 		outlying = 2
 	)
 	rows, twists := crossingsOf(patches)
-	for i, first := 0, 0; i < len(patches) && known != nil; i++ {
-		addAcross(rows[first:][:len(patches[i])], known)
-		first += len(patches[i])
-	}
+	addAcross(patches, rows, known)
 	count := len(rows[0])
 	s := steps{means: make([]float64, count), weights: make([]float64, count), noise: spreadOf(twists)}
-	calm := float32(2 * math.Pow(max(s.noise, least), 2)) // That is the variance of a step.
+	calm := calmOf(s.noise, least)
 	means, sums, weights := make([]float32, count), make([]float32, count), make([]float32, count)
 	for round := range rounds {
 		clear(sums)
@@ -126,9 +139,7 @@ func stepsOf(patches []patch, least float64, known []float64) steps {
 			for x, c := range row {
 				apart := c.step - means[x]
 				doubt := calm + c.busyness
-				if known != nil { // The busyness is then sure enough to count twice.
-					doubt *= doubt / calm
-				}
+				doubt *= doubt / calm // The busyness is sure enough to count twice.
 				weight := calm / (doubt + trust*apart*apart)
 				if weight > 0 { // NaN is not.
 					sums[x] += weight * c.step
@@ -150,10 +161,8 @@ func stepsOf(patches []patch, least float64, known []float64) steps {
 // measure returns the steps among some lines in each strip, from about so many places of it. known is as
 // in [stepsOf].
 func (v view) measure(lines span, places int, known []float64) (all [strips]steps) {
-	plane := &v.planes[0]
-	least := max(plane.Step/plane.Unit/math.Sqrt(12), 1e-6*plane.Magnitude, 1e-15)
 	for i := range all {
-		all[i] = stepsOf(v.patches(lines, span{0, v.length()}.part(i, strips), places), least, known)
+		all[i] = stepsOf(v.patches(lines, span{0, v.length()}.part(i, strips), places), v.leastNoise(), known)
 	}
 	return all
 }
@@ -172,4 +181,21 @@ func combined(all *[strips]steps) []float64 {
 		}
 	}
 	return means
+}
+
+// medians returns that of each step in the strips, and of 0.
+func medians(all *[strips]steps) []float64 {
+	middles := make([]float64, len(all[0].means))
+	var seen []float64
+	for x := range middles {
+		seen = append(seen[:0], 0)
+		for _, s := range all {
+			if s.weights[x] > 0 {
+				seen = append(seen, s.means[x])
+			}
+		}
+		slices.Sort(seen)
+		middles[x] = (seen[len(seen)/2] + seen[(len(seen)-1)/2]) / 2
+	}
+	return middles
 }

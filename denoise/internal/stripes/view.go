@@ -15,7 +15,12 @@ const leastLines, leastLength = 32, 48
 type view struct {
 	planes   []planar.Plane
 	isTurned bool
+	// removed, unless it is nil, has the gain less 1 that each line is read without.
+	removed []float64
 }
+
+// pivot is the first plane's centre, as an intensity.
+func (v view) pivot() float64 { return v.planes[0].Centre * v.planes[0].Unit }
 
 func (v view) lines() int {
 	if v.isTurned {
@@ -45,7 +50,7 @@ func (s span) part(i, parts int) span {
 }
 
 // patch is some lines, at some neighbouring places along them. It has a row for each place, in the
-// first plane's working units. A hole is NaN.
+// first plane's working units about its centre. A hole is NaN.
 type patch [][]float32
 
 // read returns that of one of the planes.
@@ -59,12 +64,9 @@ func (v view) read(k int, lines, places span) patch {
 	}
 	row := make([]float64, across.count())
 	scale := plane.Unit / v.planes[0].Unit
-	var origin float64 // Only differences count, and float32 keeps their digits.
+	origin := v.pivot()/plane.Unit - plane.Centre
 	for y := range down.count() {
 		plane.Read(row, across.first, down.first+y)
-		if y == 0 {
-			origin = row[0]
-		}
 		for x, value := range row {
 			if plane.Holes != nil && plane.Holes[(down.first+y)*plane.Width+across.first+x] {
 				value = math.NaN()
@@ -75,6 +77,9 @@ func (v view) read(k int, lines, places span) patch {
 				p[y][x] = float32(scale * (value - origin))
 			}
 		}
+	}
+	for i := 0; i < len(values) && v.removed != nil; i++ {
+		values[i] /= float32(1 + v.removed[lines.first+i%lines.count()])
 	}
 	return p
 }
