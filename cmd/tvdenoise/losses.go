@@ -1,10 +1,24 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
+	"math"
 
 	"github.com/tvdenoise/tvdenoise/denoise"
 )
+
+// withLosses adds those of a stack, or of the next frame of a stream.
+func withLosses(sum, next denoise.Losses) denoise.Losses {
+	next.Samples += sum.Samples
+	next.Clipped += sum.Clipped
+	next.LostHoles += sum.LostHoles
+	next.FaintNoise = cmp.Or(sum.FaintNoise, next.FaintNoise)
+	if math.Abs(sum.TotalChange) > math.Abs(next.TotalChange) {
+		next.TotalChange = sum.TotalChange
+	}
+	return next
+}
 
 // lossRefusal is for floats that would be rounded to a few levels.
 func lossRefusal(l denoise.Losses) error {

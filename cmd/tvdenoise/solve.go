@@ -147,7 +147,7 @@ func (c *denoiseCommand) denoiseInto(ctx context.Context, it *item, page *images
 	// The files of a series are one stack, whose losses the last one reports.
 	isLastOfStack := index == s.wanted[len(s.wanted)-1]
 	if isLastOfStack {
-		t.losses = s.pages.Losses()
+		t.losses = withLosses(t.losses, s.pages.Losses())
 	}
 	return lossRefusal(t.losses)
 }

@@ -13,6 +13,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/disintegration/imaging"
+
 	"github.com/tvdenoise/tvdenoise/images"
 	"github.com/tvdenoise/tvdenoise/images/raster"
 )
@@ -181,6 +183,39 @@ func TestACutStreamGivesItsWholeFramesAndAnError(t *testing.T) {
 		if !bytes.Equal(f.read("out-"+name), output) || !bytes.Equal(f.read(name), stream) {
 			t.Errorf("%s: frames are lost", name)
 		}
+	}
+}
+
+func TestFramesInAFormatThatHoldsNoStreamsAreRefused(t *testing.T) {
+	f := newFolder(t)
+	frame := newGrid(24, 16, 1, noisy(10, flat(100)))
+	frames := map[string][]byte{"TIFF": frame.tiff()}
+	for name, format := range map[string]imaging.Format{"JPEG": imaging.JPEG, "BMP": imaging.BMP, "GIF": imaging.GIF} {
+		var encoded bytes.Buffer
+		if err := imaging.Encode(&encoded, frame.image(raster.Uint8), format); err != nil {
+			t.Fatal(err)
+		}
+		frames[name] = encoded.Bytes()
+	}
+	// This is cwebp's lossless encoding of 4×2 pixels of one colour.
+	frames["WebP"] = []byte("RIFF\x1e\x00\x00\x00WEBPVP8L\x11\x00\x00\x00\x2f\x03\x40\x00\x00\x07\x50\x94\x22\x57\xa1\xff\x81\x88\xe8\x7f\x00\x00")
+	for name, one := range frames {
+		if _, printed, err := f.piped("", slices.Concat(one, []byte("other data"))); err != nil {
+			t.Errorf("one %s: %s", name, printed)
+		}
+		if _, printed, err := f.piped("", slices.Concat(one, one)); err == nil || !strings.Contains(printed, "a stream of "+name+" frames") {
+			t.Errorf("two of %s: %s", name, printed)
+		}
+	}
+}
+
+func TestWhatAnEarlyFrameLosesIsReported(t *testing.T) {
+	f := newFolder(t)
+	pfm := func(level float64) []byte {
+		return append([]byte("Pf\n24 16\n-1\n"), newGrid(24, 16, 1, noisy(10, flat(level))).raster(raster.Float32, true).Pix...)
+	}
+	if _, printed, err := f.piped("--depth 8 --format png", slices.Concat(pfm(400), pfm(100))); err != nil || !strings.Contains(printed, "are clipped") {
+		t.Errorf("%v: %s", err, printed)
 	}
 }
 

@@ -18,6 +18,7 @@ import (
 
 // Offsets in the headers.
 const (
+	atFileSize    = 2
 	atPixelOffset = 10
 	atInfo        = 14
 	atWidth       = 18
@@ -74,9 +75,15 @@ func (f *file) readHeader(r io.Reader) (image.Config, error) {
 // Read reads a file.
 func Read(d *codec.Decoder, r io.Reader) (err error) {
 	f := new(file)
-	f.data, _, err = d.ReadAll(r, f.readHeader)
+	var size image.Config
+	f.data, size, err = d.ReadAll(r, f.readHeader)
 	if err != nil {
 		return err
+	}
+	if end := f.word(atFileSize); end > 0 && end < len(f.data) && codec.Matches(f.data[end:], "BM") {
+		if err := codec.CheckAlone("BMP", size, f.data[end:], new(file).readHeader); err != nil {
+			return err
+		}
 	}
 	start := f.word(atPixelOffset)
 	if start < atInfo+f.infoSize || start > len(f.data) {

@@ -103,6 +103,23 @@ func (d *Decoder) ReadAll(r io.Reader, header func(io.Reader) (image.Config, err
 	return data.Bytes(), config, nil
 }
 
+// CheckAlone takes what follows a picture of a size, and refuses it if another such picture starts there.
+func CheckAlone(format string, size image.Config, rest []byte, header func(io.Reader) (image.Config, error)) error {
+	if len(rest) == 0 {
+		return nil
+	}
+	next, err := header(bytes.NewReader(rest))
+	if err != nil || next.Width != size.Width || next.Height != size.Height {
+		return nil
+	}
+	return NoStream(format)
+}
+
+// NoStream is the error for frames in a format that holds no streams.
+func NoStream(format string) error {
+	return Unsupported("a stream of "+format+" frames", "make them PNGs, as with ffmpeg's -c:v png")
+}
+
 // SetImage takes a library's pixels.
 func (d *Decoder) SetImage(img image.Image) error {
 	r, shared, err := FromImage(img)

@@ -18,11 +18,15 @@ func Read(d *codec.Decoder, r io.Reader) error {
 	if err != nil {
 		return err
 	}
-	frames, table := scan(d, data)
-	if frames > 1 {
+	frames, table, rest := scan(d, data)
+	const frameControl = "\x21\xf9\x04" // In a pipe, ffmpeg ends the file after each frame.
+	if frames > 1 || codec.Matches(rest, frameControl) {
 		return codec.Unsupported("animated GIF", codec.AdviceSplit)
 	}
 	if err := codec.CheckBlank(int64(screen.Width)*int64(screen.Height), len(data)); err != nil {
+		return err
+	}
+	if err := codec.CheckAlone("GIF", screen, rest, stdgif.DecodeConfig); err != nil {
 		return err
 	}
 	img, err := stdgif.Decode(bytes.NewReader(data))
@@ -48,9 +52,9 @@ func Read(d *codec.Decoder, r io.Reader) error {
 }
 
 // scan counts frames without decoding them, and notes metadata. table is the
-// last frame's colours.
-func scan(d *codec.Decoder, data []byte) (frames int, table []byte) {
-	const extension, descriptor, comment, application = 0x21, 0x2c, 0xfe, 0xff
+// last frame's colours, and rest is what follows the file.
+func scan(d *codec.Decoder, data []byte) (frames int, table, rest []byte) {
+	const extension, descriptor, trailer, comment, application = 0x21, 0x2c, 0x3b, 0xfe, 0xff
 	// colourTable is the size of the table that follows the flags at i.
 	colourTable := func(i int) int {
 		if i >= len(data) || data[i]&0x80 == 0 {
@@ -73,11 +77,11 @@ func scan(d *codec.Decoder, data []byte) (frames int, table []byte) {
 			}
 			i += 11 + colourTable(i+9)
 		default:
-			return frames, table
+			return frames, table, bytes.TrimPrefix(data[i:], []byte{trailer})
 		}
 		for i < len(data) && data[i] != 0 { // Sub-blocks, each after its length.
 			i += 1 + int(data[i])
 		}
 	}
-	return frames, table
+	return frames, table, nil
 }

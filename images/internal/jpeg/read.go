@@ -4,8 +4,10 @@ package jpeg
 
 import (
 	"bufio"
+	"bytes"
 	"image"
 	"io"
+	"slices"
 
 	"github.com/tvdenoise/tvdenoise/images/internal/codec"
 	"github.com/tvdenoise/tvdenoise/images/raster"
@@ -13,7 +15,7 @@ import (
 
 // Read reads a file.
 func Read(d *codec.Decoder, r io.Reader) error {
-	data, _, err := d.ReadAll(r, readSize)
+	data, size, err := d.ReadAll(r, readSize)
 	if err != nil {
 		return err
 	}
@@ -22,6 +24,13 @@ func Read(d *codec.Decoder, r io.Reader) error {
 		return err
 	}
 	keepMetadata(&d.Meta, f)
+	// A camera's further pictures, such as a gain map, have other headers than its first.
+	const head = 20
+	if bytes.HasPrefix(f.trailer, data[:min(head, len(data))]) && !slices.Contains(d.Meta.Lost, furtherPictures) {
+		if err := codec.CheckAlone("JPEG", size, f.trailer, readSize); err != nil {
+			return err
+		}
+	}
 	if !f.ended {
 		d.Warn("the end-of-image marker is missing: the file may be cut short")
 	}

@@ -94,6 +94,9 @@ func Open(file *io.SectionReader, maxPixels int64, keepsValues bool) (*File, err
 	if first == nil {
 		return nil, errors.New("it has no image")
 	}
+	if isFollowed(reader, f.pages[len(f.pages)-1], first) {
+		return nil, codec.NoStream("TIFF")
+	}
 	f.Len = len(f.pages)
 	if hidesPages && (f.Len > 1 || first.compression != compressionNone) {
 		return nil, codec.Unsupported("a TIFF with a stack in one directory that is compressed or has other pages beside it", "save it again with a directory for each page")

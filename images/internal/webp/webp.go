@@ -3,6 +3,7 @@ package webp
 
 import (
 	"bytes"
+	"encoding/binary"
 	"image"
 	"io"
 
@@ -17,6 +18,11 @@ import (
 func Read(d *codec.Decoder, r io.Reader) error {
 	data, config, err := d.ReadAll(r, webp.DecodeConfig)
 	if err != nil {
+		return err
+	}
+	const riffHeader = 8
+	end := min(riffHeader+int64(binary.LittleEndian.Uint32(data[4:])), int64(len(data)))
+	if err := codec.CheckAlone("WebP", config, data[end:], webp.DecodeConfig); err != nil {
 		return err
 	}
 	_, chunks, err := riff.NewReader(bytes.NewReader(data))
