@@ -52,6 +52,7 @@ func run(ctx context.Context, args []string) int {
 	ui := newConsole()
 	root := newDenoiseCommand(ui)
 	root.AddCommand(newViewCommand(ui), newPreviewCommand(ui), newCompareCommand(ui), newNoiseCommand(ui), newMetricsCommand(ui))
+	groupFlagsInHelp(root)
 	root.Version = buildVersion()
 	root.SilenceErrors = true
 	root.SilenceUsage = true
