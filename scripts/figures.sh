@@ -13,6 +13,7 @@ go build -o "$work/" ./cmd/...
 python=/usr/bin/python3
 $python -B scripts/camera.py docs/figures/camera-noisy.jpg
 "$work/tvdenoise" docs/figures/camera-noisy.jpg -o docs/figures/camera-denoised.jpg
+$python -B scripts/kinds.py docs/figures/kinds.png
 $python -B scripts/browser.py shots docs/figures/camera-noisy.jpg "$work"
 cp "$work/view.png" docs/figures/view.png
 
