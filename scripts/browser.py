@@ -30,20 +30,29 @@ def check(driver: webdriver.Chrome) -> None:
         print("ok", one.__name__, flush=True)
 
 
-# This returns the milliseconds until the last piece has been painted.
+# This returns the milliseconds until a draft or the result has been painted,
+# and until the result has.
 TIMED_CHANGE = """
 const [value, done] = arguments;
-const stage = document.getElementById('stage');
+const label = document.getElementById('right-label');
 const slider = document.getElementById('luma');
 const start = performance.now();
+const times = [];
 const watcher = new MutationObserver(() => {
-  if (stage.getAttribute('aria-busy') === 'false') {
+  const isResult = label.textContent === 'After';
+  if (isResult) {
     watcher.disconnect();
-    requestAnimationFrame(() => setTimeout(
-      () => done(performance.now() - start)));
+  }
+  if (isResult || label.textContent.includes('draft')) {
+    requestAnimationFrame(() => setTimeout(() => {
+      times.push(performance.now() - start);
+      if (isResult) {
+        done([times[0], times.at(-1)]);
+      }
+    }));
   }
 });
-watcher.observe(stage, {attributes: true});
+watcher.observe(label, {childList: true});
 slider.value = value;
 slider.dispatchEvent(new Event('input'));
 """
@@ -51,16 +60,18 @@ slider.dispatchEvent(new Event('input'));
 
 def time_slider(driver: webdriver.Chrome, picture: Path) -> None:
     strengths = (0.5, 0.7, 0.9, 1.1, 1.3, 1.5, 2.0)
-    print("| Window | Zoom | Median | Slowest |\n| --- | --- | --- | --- |")
+    print("| Window | Zoom | First shown | The result |")
+    print("| --- | --- | --- | --- |")
     for size, key in ((WIDE, "1"), (FULL_HD, "1"), (FULL_HD, "0")):
         resize(driver, size)
         with view(driver, str(picture)) as page:
             page.press("picture", key)
-            seconds = [driver.execute_async_script(TIMED_CHANGE, value) / 1000
-                       for value in strengths]
+            times = [driver.execute_async_script(TIMED_CHANGE, value)
+                     for value in strengths]
+            first, last = (statistics.median(column) / 1000
+                           for column in zip(*times))
             print(f"| {size[0]}×{size[1]} | {page.text('zoom-actual')} "
-                  f"| {statistics.median(seconds):.2f} s "
-                  f"| {max(seconds):.2f} s |", flush=True)
+                  f"| {first:.2f} s | {last:.2f} s |", flush=True)
 
 
 def take_shots(driver: webdriver.Chrome, picture: Path, folder: Path) -> None:

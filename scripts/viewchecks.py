@@ -321,6 +321,35 @@ def check_picture_follows_a_drag(driver: webdriver.Chrome) -> None:
         assert page.flag("--strength") == f"{strength},1"
 
 
+# This returns what the label says, from a slider's change to the result.
+LABELS = """
+const done = arguments[0];
+const label = document.getElementById('right-label');
+const slider = document.getElementById('luma');
+const said = [];
+new MutationObserver(() => {
+  said.push(label.textContent);
+  if (label.textContent === 'After') {
+    done([...new Set(said)]);
+  }
+}).observe(label, {childList: true});
+slider.value = 0.8;
+slider.dispatchEvent(new Event('input'));
+"""
+
+
+def check_draft_says_so(driver: webdriver.Chrome) -> None:
+    gray = cv2.imread(str(SAMPLE), cv2.IMREAD_GRAYSCALE)
+    cv2.imwrite("large.png", np.tile(gray, (7, 5)))
+    plain = ["After (updating)", "After"]
+    drafted = [plain[0], "After (a draft)", plain[1]]
+    for flags, labels in (([], drafted), (["--sigma", "0.1"], plain)):
+        with view(driver, "large.png", *flags) as page:
+            page.press("picture", "0")
+            said = driver.execute_async_script(LABELS)
+            assert said == labels, (flags, said)
+
+
 @contextlib.contextmanager
 def forwarded(port: int) -> Iterator[int]:
     """Forward another port to one, as ssh -L does."""
@@ -404,6 +433,7 @@ CHECKS = [
     check_faint_data,
     check_alpha_and_gamma,
     check_picture_follows_a_drag,
+    check_draft_says_so,
     check_forwarded_port,
     check_opener,
 ]

@@ -92,6 +92,11 @@ func (v *viewedFile) Page(index int) (*images.Page, error) {
 
 func (v *viewedFile) NoData(page *images.Page) []float64 { return v.noDataOf(page) }
 
+func (v *viewedFile) IsOrdinary(page *images.Page) bool {
+	isTold := slices.ContainsFunc([]string{"model", "sigma", "color", "mask", "fill", "blur"}, v.given.Changed)
+	return !isTold && v.file.Len() == 1 && !v.file.IsMosaic && len(v.noDataOf(page)) == 0
+}
+
 func (v *viewedFile) Pages(s view.Choosing) (*denoise.Pages, error) {
 	c := v.denoiseCommand
 	c.stacks.stacking = s.Stacking

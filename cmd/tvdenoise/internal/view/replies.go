@@ -58,6 +58,7 @@ type stateReply struct {
 	Noise     string `json:"noise"`
 	Unsure    bool   `json:"unsure"`
 	HasColour bool   `json:"hasColour"`
+	HasDraft  bool   `json:"hasDraft"`
 	// Stages says what those before the solve have done, or have left.
 	Stages  []string `json:"stages"`
 	Command string   `json:"command"`
@@ -174,6 +175,7 @@ func (s *session) serveState(w http.ResponseWriter, r *request) error {
 		Noise:      h.result.Noise,
 		Unsure:     h.result.Unsure,
 		HasColour:  h.result.HasChroma,
+		HasDraft:   r.document.hasDraft(h),
 		Stages:     stagesIn(h.result),
 		Command:    r.document.command(settings),
 		Channel:    r.document.channelOf(index),
@@ -242,8 +244,8 @@ func (s *session) servePixels(w http.ResponseWriter, r *request) error {
 		return err
 	}
 	img = h.frame.Turn(img)
-	if shrink > 1 {
-		img = imaging.Resize(img, (part.Dx()+shrink-1)/shrink, (part.Dy()+shrink-1)/shrink, imaging.Box)
+	if size := part.Size().Add(image.Pt(shrink-1, shrink-1)).Div(shrink); size != img.Rect.Size() {
+		img = imaging.Resize(img, size.X, size.Y, imaging.Box)
 	}
 	picture := h.page.InItsColors(img)
 	if layer == removedLayer || layer == noiseLayer {

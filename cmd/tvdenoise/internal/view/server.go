@@ -30,6 +30,9 @@ type Subject interface {
 	File() *images.File
 	Page(index int) (*images.Page, error)
 	NoData(page *images.Page) []float64
+	// IsOrdinary reports whether the file is one picture with no holes, and no flag says how to denoise it
+	// but those of the page's controls.
+	IsOrdinary(page *images.Page) bool
 	// Pages takes them at the automatic strength.
 	Pages(c Choosing) (*denoise.Pages, error)
 	// Arguments are those of the command that gives the result. Save runs it, and returns what it has printed.

@@ -22,8 +22,8 @@ type sheet struct {
 	// tone is the automatic one.
 	tone   display.Tone
 	result denoise.Result
-	// preview is only for the request that has the solver.
-	preview *denoise.PagePreview
+	// These are only for the request that has the solver. halved is nil until a draft is asked for.
+	preview, halved *denoise.PagePreview
 
 	// solved has the latest parts, so that another tone or layer needs no solve.
 	lock   sync.Mutex
@@ -94,9 +94,10 @@ const (
 	beforeLayer  = "before"
 	removedLayer = "removed"
 	noiseLayer   = "noise"
+	draftLayer   = "draft"
 )
 
-// draw returns the stored pixels of a part that is shown. It needs the solver, unless it is the input.
+// draw returns the stored pixels of a part that is shown, or a draft at half their size. It needs the solver, unless it is the input.
 func (h *sheet) draw(ctx context.Context, layer string, shown image.Rectangle, f Finishing, tone display.Tone) (*image.NRGBA, error) {
 	if shown.Empty() || !shown.In(image.Rectangle{Max: h.frame.Size()}) {
 		return nil, errors.New("the part is not within the picture")
@@ -110,7 +111,11 @@ func (h *sheet) draw(ctx context.Context, layer string, shown image.Rectangle, f
 		sigmas, err := h.preview.Sigmas(ctx, part)
 		return display.InColours(display.Sigmas(sigmas, mapTop*display.Sigma(h.result))), err
 	}
-	after, err := h.after(ctx, part, f)
+	solve := h.after
+	if layer == draftLayer {
+		solve = h.draft
+	}
+	after, err := solve(ctx, part, f)
 	if err != nil {
 		return nil, err
 	}

@@ -36,8 +36,8 @@ function without(a, b) {
 }
 
 // Cuts a length into even stretches, each a multiple of the shrink but the last.
-function stretches(start, length, shrink) {
-  const longest = PIECE_SIDE * Math.min(shrink, 1.5);
+function stretches(start, length, { shrink, layer }) {
+  const longest = PIECE_SIDE * Math.min(shrink, 1.5) * (layer === 'draft' ? 2 : 1);
   const step = Math.ceil(length / Math.ceil(length / longest) / shrink) * shrink;
   const all = [];
   for (let at = 0; at < length; at += step) {
@@ -46,9 +46,9 @@ function stretches(start, length, shrink) {
   return all;
 }
 
-function inPieces(area, shrink) {
-  return stretches(area.y, area.height, shrink).flatMap(([y, height]) =>
-    stretches(area.x, area.width, shrink).map(([x, width]) => ({ x, y, width, height })));
+function inPieces(area, query) {
+  return stretches(area.y, area.height, query).flatMap(([y, height]) =>
+    stretches(area.x, area.width, query).map(([x, width]) => ({ x, y, width, height })));
 }
 
 export class NoAnswer extends Error {}
@@ -77,6 +77,11 @@ export class Layer {
     return this.#pieces.length === 0;
   }
 
+  // Reports whether any piece is of a query.
+  holds(query) {
+    return this.#pieces.some(piece => piece.key === JSON.stringify(query));
+  }
+
   cancel() {
     this.#work.abort();
   }
@@ -100,7 +105,7 @@ export class Layer {
     const missing = this.#pieces
       .filter(piece => piece.key === key)
       .reduce((areas, piece) => areas.flatMap(area => without(area, piece.area)), [visible])
-      .flatMap(area => inPieces(area, query.shrink))
+      .flatMap(area => inPieces(area, query))
       .sort((a, b) => distance(a) - distance(b));
     const fetchAll = async () => {
       for (let area = missing.shift(); area; area = missing.shift()) {

@@ -87,11 +87,18 @@ async function fill() {
   const untouched = { ...shown, luma: any, colour: any, grain: 0 };
   const chosen = view.layer === 'noise' ? untouched : shown;
   const draw = () => stage.draw();
-  const fillRight = area => stage.right.fill({ ...chosen, layer: view.layer }, area, stage.focus, draw);
+  const fillRight = (area, layer = view.layer) => stage.right.fill({ ...chosen, layer }, area, stage.focus, draw);
+  const seen = stage.uncovered ?? stage.visible;
+  const isDrafted = state.hasDraft && stage.shrink > 1 && view.layer === 'after' && !stage.right.holds({ ...chosen, layer: 'after' });
   await Promise.all([
     stage.left.fill({ ...untouched, layer: 'before' }, stage.visible, stage.focus, draw),
-    fillRight(stage.uncovered ?? stage.visible),
+    fillRight(seen, isDrafted ? 'draft' : view.layer),
   ]);
+  if (isDrafted && own === fills && !isPending) {
+    setBusy(true, 'a draft');
+    isBusy = false; // A slider need not wait for what follows a draft.
+    await fillRight(seen);
+  }
   if (own !== fills) {
     return;
   }
