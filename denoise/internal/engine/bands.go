@@ -8,7 +8,7 @@ import (
 )
 
 // BandPixels is about the size of a window on a large picture. Tests lower it.
-var BandPixels = 5 << 18
+var BandPixels = 1 << 20
 
 const (
 	// A band takes so many rows before its seam, and after its own. The first sweeps feel
@@ -32,11 +32,7 @@ func (p *Picture) tier() (tier *kernel.Tier, fits bool) {
 
 // bandCount depends on the size alone, if the picture can be cut at all.
 func (p *Picture) bandCount() int {
-	around := 2 * bandOverlap
-	if p.Kind.IsSteered {
-		around = bandOverlap + metric.Reach
-	}
-	rows := max(BandPixels/p.Part.Dx(), leastBandShare*around)
+	rows := max(BandPixels/p.Part.Dx(), leastBandShare*2*bandOverlap)
 	if p.Part.Dy() < rows+rows/4 || !p.canBeCut() {
 		return 1
 	}

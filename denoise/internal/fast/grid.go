@@ -3,8 +3,6 @@
 package fast
 
 import (
-	"unsafe"
-
 	"github.com/tvdenoise/tvdenoise/denoise/internal/kernel"
 )
 
@@ -63,27 +61,10 @@ func (g *Grid) At(x, y int) float32 { return g.values[g.start(y, x&1)+x>>1] }
 // zeros reuses the memory if there is enough.
 func zeros(values []float32, n int) []float32 {
 	if cap(values) < n {
-		return allocate(n)
+		return kernel.Allocate(n)
 	}
 	clear(values[:n])
 	return values[:n]
-}
-
-// allocate aligns to a cache line or, for a large grid, to a huge page. Those spare it page faults
-// that can cost as much as several sweeps.
-func allocate(n int) []float32 {
-	const cacheLine, hugePage = 64 / 4, 2 << 20 / 4
-	unit := cacheLine
-	if n >= hugePage/2 {
-		unit = hugePage
-	}
-	store := make([]float32, max(n, unit)+unit)
-	skip := -uintptr(unsafe.Pointer(&store[0])) / 4 % uintptr(unit)
-	store = store[skip:]
-	if unit == hugePage {
-		preferHugePages(store[:max(n/unit, 1)*unit]) // One that is partly used would take memory for all of it.
-	}
-	return store[:n]
 }
 
 // Halves returns the memory of the even and of the odd columns of row y.

@@ -59,8 +59,29 @@ func ringOf(dst []float64, radius int, value func(x, y int) float64) []float64 {
 	return dst
 }
 
+// mayHaveDot needs no median, and is false of most peaks of noise. A dot is no higher than it stands over the
+// lowest pixel near it, and its ring varies by at least half of its range.
+func (s *surroundings) mayHaveDot(channel int) bool {
+	own := &s[channel]
+	lowestNear, lowest, highest := math.Inf(1), math.Inf(1), math.Inf(-1)
+	for i := range dotSide {
+		const last = dotSide - 1
+		for _, tint := range [...]float64{s.tint(channel, i, 0), s.tint(channel, i, last), s.tint(channel, 0, i), s.tint(channel, last, i)} {
+			lowest = min(lowest, tint)
+			highest = max(highest, tint)
+		}
+		if i > 0 && i < last {
+			lowestNear = min(lowestNear, own[1][i], own[last-1][i], own[i][1], own[i][last-1])
+		}
+	}
+	return own[dotReach][dotReach]-lowestNear > dotOverRing*(highest-lowest)/2
+}
+
 // dotIn judges the middle pixel. least is the height that it needs.
 func (s *surroundings) dotIn(channel int, least float64) (d dot, ok bool) {
+	if !s.mayHaveDot(channel) {
+		return d, false
+	}
 	var store [4 * dotSide]float64
 	var heights [3]float64
 	for c := range heights {

@@ -105,7 +105,11 @@ type Grid struct {
 func (g *Grid) Reshape(size image.Point) {
 	g.Width = size.X
 	g.Height = size.Y
-	g.values = slices.Grow(g.values[:0], size.X*size.Y+2*kernel.RowUnit)[:size.X*size.Y]
+	room := size.X*size.Y + 2*kernel.RowUnit
+	if cap(g.values) < room {
+		g.values = kernel.Allocate(room)
+	}
+	g.values = g.values[:size.X*size.Y]
 }
 
 // Values returns the memory of all the rows.

@@ -91,9 +91,7 @@ func (e *Encoder) Pack(dst []byte, y int, littleEndian bool) {
 	case from == to:
 		copy(dst, row)
 	case from == 4 && to == 3:
-		for x := range r.Width {
-			*(*[3]byte)(dst[3*x:]) = [3]byte(row[4*x:])
-		}
+		dropFourthBytes(dst[:3*r.Width], row)
 	default:
 		colours := e.Stored.Colors() * size
 		for x := range r.Width {
@@ -107,6 +105,15 @@ func (e *Encoder) Pack(dst []byte, y int, littleEndian bool) {
 	if littleEndian != r.LittleEndian {
 		SwapBytes(dst[:e.RowBytes()], size)
 	}
+}
+
+// dropFourthBytes copies whole words, each of which overwrites the last byte of the one before.
+func dropFourthBytes(dst, src []byte) {
+	for len(dst) >= 4 && len(src) >= 4 {
+		*(*[4]byte)(dst) = [4]byte(src)
+		dst, src = dst[3:], src[4:]
+	}
+	copy(dst, src)
 }
 
 // SwapBytes changes the byte order of samples of a size.

@@ -1,5 +1,5 @@
 //go:build !linux
 
-package fast
+package kernel
 
 func preferHugePages([]float32) {}
