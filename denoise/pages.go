@@ -7,9 +7,12 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"sync"
 	"time"
 
+	"github.com/tvdenoise/tvdenoise/denoise/internal/metric"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/model"
+	"github.com/tvdenoise/tvdenoise/denoise/internal/noise"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/settings"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/source"
@@ -54,6 +57,16 @@ func (d *Denoiser) Pages(stack Stack, opts *Options) (p *Pages, err error) {
 	return d.pages(stack, opts)
 }
 
+var preloading sync.Once
+
+// preload reads the networks beside the first stages, which saves a small picture a tenth of its time.
+func preload() {
+	go func() {
+		noise.Preload()
+		metric.Preload()
+	}()
+}
+
 func (d *Denoiser) pages(stack Stack, opts *Options) (*Pages, error) {
 	if err := cmp.Or(opts.Validate(), stack.check()); err != nil {
 		return nil, err
@@ -85,6 +98,9 @@ func (d *Denoiser) pages(stack Stack, opts *Options) (*Pages, error) {
 		axis:     axis,
 		left:     wanted,
 		open:     map[int]*openVolume{},
+	}
+	if m == Steered && p.settings.Threads > 1 {
+		preloading.Do(preload)
 	}
 	// A stored recipe says whether it was made for pages that lend, unless they are asked to.
 	isAsked := stack.Stacking == StackVolume && stack.Sequence != nil

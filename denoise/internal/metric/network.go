@@ -26,6 +26,9 @@ var trained = sync.OnceValue(func() (all [noise.Sizes]*weights) {
 	return all
 })
 
+// Preload reads the weights now, and not when they are first needed.
+func Preload() { trained() }
+
 func weightsOf(f network.File, prefix string) *weights {
 	return &weights{
 		down1:  f.Layer(prefix+"down1", network.Rectify).Roughly(),

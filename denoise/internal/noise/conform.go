@@ -62,6 +62,8 @@ func (s *Survey) conform(m *Map, p *Profile) {
 		return
 	}
 	moved := s.correctionsTo(p).applied
+	usual := [components]float64{s.usual.Amount(0), s.usual.Amount(1)}
+	typical := [components]float64{p.Typical.Amount(0), p.Typical.Amount(1)}
 	for i := range m.Blocks {
 		b := &m.Blocks[i]
 		brightness := s.brightnessOf(b)
@@ -73,8 +75,8 @@ func (s *Survey) conform(m *Map, p *Profile) {
 				middle := image.Pt(i%m.Columns, i/m.Columns).Mul(Side).Add(image.Pt(half, half))
 				wanted = p.inPlace(level, brightness, component, p.Places.at(middle, s.grid.size))
 			}
-			if p.Typical.Amount(component) > 0 {
-				b.scaleComponent(component, float32(wanted/level*s.usual.Amount(component)*m.Unit/p.Typical.Amount(component)))
+			if typical[component] > 0 {
+				b.scaleComponent(component, float32(wanted/level*usual[component]*m.Unit/typical[component]))
 			}
 		}
 	}

@@ -30,6 +30,9 @@ type weights struct {
 	mostDoubt float64
 }
 
+// Preload reads the weights now, and not when they are first needed.
+func Preload() { trained() }
+
 var trained = sync.OnceValue(func() *weights {
 	f := network.Parse(weightsFile)
 	w := &weights{
