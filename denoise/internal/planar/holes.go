@@ -1,6 +1,7 @@
 package planar
 
 import (
+	"bytes"
 	"context"
 	"encoding/binary"
 	"image"
@@ -187,13 +188,13 @@ func findHoles(r *raster.Raster, first, count int, noData []float64) (found mark
 // fill grows the known values of count bands into the unknown pixels, ring by
 // ring, so that the solver sees neither their own values nor an edge.
 func fill(ctx context.Context, r *raster.Raster, first, count int, unknown []bool) {
-	const waiting, queued, known = 0, 1, 2
+	const known, waiting, queued = 0, 1, 2
 	state := make([]uint8, len(unknown))
-	for i := range state {
-		if !unknown[i] {
-			state[i] = known
+	for i, isUnknown := range unknown {
+		if !isUnknown {
 			continue
 		}
+		state[i] = waiting
 		for band := first; band < first+count; band++ {
 			r.Set(band, i%r.Width, i/r.Width, 0) // In case nothing is known.
 		}
@@ -209,12 +210,15 @@ func fill(ctx context.Context, r *raster.Raster, first, count int, unknown []boo
 		}
 	}
 	var ring, next []int
-	for i, s := range state {
-		if s == waiting {
-			eachAround(i, known, func(int, int) { state[i] = queued })
-			if state[i] == queued {
-				ring = append(ring, i)
-			}
+	for i := 0; i < len(state); i++ {
+		skipped := bytes.IndexByte(state[i:], waiting)
+		if skipped < 0 {
+			break
+		}
+		i += skipped
+		eachAround(i, known, func(int, int) { state[i] = queued })
+		if state[i] == queued {
+			ring = append(ring, i)
 		}
 	}
 	for ; len(ring) > 0 && ctx.Err() == nil; ring, next = next, ring[:0] {

@@ -175,7 +175,7 @@ func (b *blurred) dampedMisfit(data []complex128, i int) complex128 {
 // moveUnseen lowers the step's least cost, which is a quadratic in the unseen data. It goes on from where
 // the last step left them.
 func (b *blurred) moveUnseen(ctx context.Context, data []complex128) error {
-	const steps = 3
+	const steps = 2
 	atUnseen := func(dst []float64, spectrum func(dst []complex128, first int)) error {
 		err := b.inverse(ctx, b.picture, spectrum)
 		for n, i := range b.unseen {
