@@ -1,12 +1,8 @@
 package kernel
 
-import (
-	"unsafe"
+import "golang.org/x/sys/unix"
 
-	"golang.org/x/sys/unix"
-)
-
-// preferHugePages is only advice, so failure does not matter.
-func preferHugePages(values []float32) {
-	_ = unix.Madvise(unsafe.Slice((*byte)(unsafe.Pointer(&values[0])), 4*len(values)), unix.MADV_HUGEPAGE)
+// PreferHugePages is for large memory that has not been touched. It is only advice, so failure does not matter.
+func PreferHugePages(memory []byte) {
+	_ = unix.Madvise(memory, unix.MADV_HUGEPAGE)
 }

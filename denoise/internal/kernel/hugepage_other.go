@@ -2,4 +2,5 @@
 
 package kernel
 
-func preferHugePages([]float32) {}
+// PreferHugePages does nothing but on Linux.
+func PreferHugePages([]byte) {}

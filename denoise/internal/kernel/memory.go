@@ -14,7 +14,8 @@ func Allocate(n int) []float32 {
 	skip := -uintptr(unsafe.Pointer(&store[0])) / 4 % uintptr(unit)
 	store = store[skip:]
 	if unit == hugePage {
-		preferHugePages(store[:max(n/unit, 1)*unit]) // One that is partly used would take memory for all of it.
+		// One that is partly used would take memory for all of it.
+		PreferHugePages(unsafe.Slice((*byte)(unsafe.Pointer(&store[0])), 4*max(n/unit, 1)*unit))
 	}
 	return store[:n]
 }

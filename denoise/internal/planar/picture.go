@@ -8,6 +8,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/tvdenoise/tvdenoise/denoise/internal/kernel"
 	"github.com/tvdenoise/tvdenoise/images/raster"
 )
 
@@ -66,8 +67,18 @@ func eachMarks(bands [][]bool, change func([]bool) []bool) [][]bool {
 
 // Edit makes Clean a copy that may be changed, if it is not one yet.
 func (p *Picture) Edit() *raster.Raster {
-	if p.Clean == p.Original {
-		p.Clean = p.Original.Clone()
+	const large = 8 << 20 // Bytes, whose page faults would take longer than the copying.
+	src := p.Original
+	if p.Clean != src {
+		return p.Clean
+	}
+	p.Clean = raster.New(src.Width, src.Height, src.Format)
+	p.Clean.LittleEndian = src.LittleEndian
+	if len(p.Clean.Pix) >= large {
+		kernel.PreferHugePages(p.Clean.Pix)
+	}
+	for y := range src.Height {
+		copy(p.Clean.Row(y), src.Row(y))
 	}
 	return p.Clean
 }
