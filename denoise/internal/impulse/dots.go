@@ -149,12 +149,12 @@ func eachRise(row *[3][]float64, least float64, visit func(x, channel int)) {
 		b := 2*blue[x] - blue[x-2] - blue[x+2]
 		// Most pixels fail this, which is quicker than finding the highest.
 		tint := math.Abs(r-g) + math.Abs(g-b) + math.Abs(b-r)
-		bar := max(3*least, overUsual*usual)
-		if tint >= 0 { // NaN is not.
-			usual += (min(tint, 2*bar) - usual) / memory
-		}
-		if tint < bar {
+		if tint < 3*least || tint < overUsual*usual {
+			usual = (1-1.0/memory)*usual + tint/memory
 			continue
+		}
+		if tint >= 0 { // NaN is not.
+			usual += (min(tint, 2*max(3*least, overUsual*usual)) - usual) / memory
 		}
 		rises := [3]float64{r, g, b}
 		for channel, rise := range rises {
