@@ -26,12 +26,12 @@ type Schedule struct {
 var (
 	flatSchedule    = Schedule{Opening: opening(16, 2, 4, 6), Brakes: []float32{4}, LeastBlock: 1}
 	l1Schedule      = Schedule{Brakes: []float32{4}, LeastBlock: 1}
-	steeredSchedule = diffused(1, 1, 1.5, 3, 8).inChroma(1, 1.5, 3, 8)
+	steeredSchedule = diffused(1, 1, 1.5, 3, 8)
 
 	// CodecSchedule is that of the solve for a JPEG's own error.
 	CodecSchedule = steered(1, 1, 1, 1, 1.5, 3, 8)
 	// SmallerSchedule is that of the steered model at its smaller sizes, which are stiffer.
-	SmallerSchedule = diffused(1, 1, 1, 1, 1.5, 3, 8).inChroma(1, 1.5, 3, 8)
+	SmallerSchedule = diffused(1, 1, 1, 1, 1.5, 3, 8).inChroma(1, 1, 1.5, 3, 8)
 	// VolumeSchedule is that of TV in three dimensions.
 	VolumeSchedule = Schedule{Opening: opening(20, 2, 4, 6), HeadStart: 4, Brakes: []float32{4}, LeastBlock: 2}
 )
