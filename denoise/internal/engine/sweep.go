@@ -101,8 +101,7 @@ func (j *job) paces(block int) []fast.Pace {
 	case j.tolerance == 0:
 		return plainPaces(min(left, longestRun))
 	case isFirst && schedule.Opening != nil:
-		opening := schedule.OpeningFor(j.isChroma)
-		return opening[max(len(opening)-left, 0):]
+		return schedule.Opening[max(len(schedule.Opening)-left, 0):]
 	}
 	headStart := 0
 	if isFirst {

@@ -11,8 +11,6 @@ import (
 type Schedule struct {
 	// Opening has the sweeps up to the first measurement. It suits the default ε and τ.
 	Opening []fast.Pace
-	// ChromaOpening, unless it is nil, is a shorter one for chroma, which has less detail.
-	ChromaOpening []fast.Pace
 	// Diffuses has the steered model's opening start from a blur of the data, and not from the data.
 	Diffuses bool
 	// Without an opening, HeadStart sweeps come before the first that lead up to a measurement.
@@ -31,29 +29,14 @@ var (
 	// CodecSchedule is that of the solve for a JPEG's own error.
 	CodecSchedule = steered(1, 1, 1, 1, 1.5, 3, 8)
 	// SmallerSchedule is that of the steered model at its smaller sizes, which are stiffer.
-	SmallerSchedule = diffused(1, 1, 1, 1, 1.5, 3, 8).inChroma(1, 1, 1.5, 3, 8)
+	SmallerSchedule = diffused(1, 1, 1, 1, 1.5, 3, 8)
 	// VolumeSchedule is that of TV in three dimensions.
 	VolumeSchedule = Schedule{Opening: opening(20, 2, 4, 6), HeadStart: 4, Brakes: []float32{4}, LeastBlock: 2}
 )
 
-// OpeningFor returns that of a plane.
-func (s *Schedule) OpeningFor(isChroma bool) []fast.Pace {
-	if isChroma && s.ChromaOpening != nil {
-		return s.ChromaOpening
-	}
-	return s.Opening
-}
-
-// inChroma returns the schedule with other brakes for chroma.
-func (s Schedule) inChroma(brakes ...float32) Schedule {
-	s.ChromaOpening = steered(brakes...).Opening
-	return s
-}
-
 // WithoutOpening is for another ε or τ than the default.
 func (s Schedule) WithoutOpening() Schedule {
 	s.Opening = nil
-	s.ChromaOpening = nil
 	s.Diffuses = false
 	return s
 }
