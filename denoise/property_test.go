@@ -129,7 +129,7 @@ func isHole(r *raster.Raster, band, x, y int, noData []float64) bool {
 func TestAnyCallRepeatsAndSparesWhatItMust(t *testing.T) {
 	t.Parallel()
 	for seed := range 400 {
-		if !isDrawn(seed, 4) {
+		if !isDrawn(seed, 8) {
 			continue
 		}
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {

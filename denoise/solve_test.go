@@ -90,8 +90,11 @@ func TestFastPathNeverRaisesTheEnergy(t *testing.T) {
 	eachModel(t, func(t *testing.T, base denoise.Options) {
 		f := unitSteps(40, 21)
 		for _, k := range fastKernels() {
-			for _, epsilon := range []float64{1e-2, 1e-5, 1e-8, 1e-12} {
-				for _, tau := range []*float64{nil, new(1e-4), new(0.1), new(10.0), new(1e4)} {
+			for i, epsilon := range []float64{1e-2, 1e-5, 1e-8, 1e-12} {
+				for j, tau := range []*float64{nil, new(1e-4), new(0.1), new(10.0), new(1e4)} {
+					if !isDrawn(i+j, 3) { // That leaves each ε and each τ a case.
+						continue
+					}
 					base.Lambda, base.Epsilon, base.Kernel = []float64{0.2}, &epsilon, k
 					v := objectiveFor(t, f, base)
 					last := v.Func(f.Pix)

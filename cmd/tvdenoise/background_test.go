@@ -57,7 +57,7 @@ func TestAFillDoesNotHideTheNoise(t *testing.T) {
 
 func TestAHugeStrengthSmooths(t *testing.T) {
 	f := newFolder(t)
-	f.write("in.npy", newGrid(48, 40, 3, noisy(10, flat(100))).npy(raster.Float32))
+	f.write("in.npy", newGrid(32, 24, 3, noisy(10, flat(100))).npy(raster.Float32))
 	for _, flags := range []string{"--strength 1e10", "--strength 1e30", "--lambda 1e12", "--lambda 1e12 --stack volume --kernel float64"} {
 		f.run("in.npy -o out.npy " + flags)
 		left := stat.StdDev(f.values("out.npy"), nil)

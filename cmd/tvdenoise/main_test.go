@@ -3,6 +3,7 @@ package main
 import (
 	"bytes"
 	"encoding/json"
+	"flag"
 	"image"
 	"image/color/palette"
 	"image/gif"
@@ -18,12 +19,14 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 )
 
+var thorough = flag.Bool("thorough", false, "give the slowest tests all their cases, as CI does")
+
 func TestMain(m *testing.M) {
 	testscript.Main(m, map[string]func(){"tvdenoise": main})
 }
 
 // TestScripts runs the command as a user does. Every script starts with
-// gray.png and colour.png, which are noisy, clean.png, and animated.gif.
+// gray.png, colour.png and small.png, which are noisy, clean.png, and animated.gif.
 func TestScripts(t *testing.T) {
 	t.Parallel()
 	testscript.Run(t, testscript.Params{
@@ -48,16 +51,34 @@ func TestScripts(t *testing.T) {
 	})
 }
 
+type croppable interface {
+	SubImage(image.Rectangle) image.Image
+}
+
+func openSample(name string) (croppable, error) {
+	img, err := imaging.Open("../../images/samples/" + name + ".png")
+	if err != nil {
+		return nil, err
+	}
+	return img.(croppable), nil
+}
+
 func makeInputs(dir string) error {
-	for name, sample := range map[string]string{"gray": "phantom-noisy", "clean": "phantom", "colour": "scene-noisy"} {
-		img, err := imaging.Open("../../images/samples/" + sample + ".png")
+	usual := image.Rect(40, 100, 104, 148)
+	for name, from := range map[string]struct {
+		sample string
+		part   image.Rectangle
+	}{
+		"gray":   {sample: "phantom-noisy", part: usual},
+		"clean":  {sample: "phantom", part: usual},
+		"colour": {sample: "scene-noisy", part: usual},
+		"small":  {sample: "phantom-noisy", part: usual.Inset(16)},
+	} {
+		img, err := openSample(from.sample)
 		if err != nil {
 			return err
 		}
-		crop := img.(interface {
-			SubImage(image.Rectangle) image.Image
-		}).SubImage(image.Rect(40, 100, 104, 148))
-		if err := imaging.Save(crop, filepath.Join(dir, name+".png")); err != nil {
+		if err := imaging.Save(img.SubImage(from.part), filepath.Join(dir, name+".png")); err != nil {
 			return err
 		}
 	}

@@ -177,6 +177,9 @@ func areSame(a, b []float64) bool {
 func TestEveryWayGivesWhatTheCommandGives(t *testing.T) {
 	f := newFolder(t)
 	for seed := range uint64(4 * len(requests)) {
+		if !*thorough && seed%3 != 0 { // That leaves each request a case.
+			continue
+		}
 		r := requests[int(seed)%len(requests)]
 		depth := []int{1, 5}[seed/2%2]
 		scene := drawnScene(seed, depth)
