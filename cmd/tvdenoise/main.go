@@ -45,6 +45,7 @@ func main() {
 		os.Exit(exitInterrupted)
 	})
 	debug.SetGCPercent(400) // Until pictures turn out to be large, the heap is a few megabytes.
+	startHeap()
 	os.Exit(run(ctx, os.Args[1:]))
 }
 

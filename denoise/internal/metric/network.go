@@ -30,15 +30,18 @@ var trained = sync.OnceValue(func() (all [noise.Sizes]*weights) {
 func Preload() { trained() }
 
 func weightsOf(f network.File, prefix string) *weights {
+	down1 := f.Layer(prefix+"down1", network.Rectify)
+	down2 := f.Layer(prefix+"down2", network.Rectify)
+	down3 := f.Layer(prefix+"down3", network.Rectify)
 	return &weights{
-		down1:  f.Layer(prefix+"down1", network.Rectify).Roughly(),
-		down2:  f.Layer(prefix+"down2", network.Rectify).Roughly(),
-		down3:  f.Layer(prefix+"down3", network.Rectify).Roughly(),
-		up3:    f.Layer(prefix+"up3", network.Linear).Roughly(),
-		up2:    f.Layer(prefix+"up2", network.Rectify).Roughly(),
-		narrow: f.Layer(prefix+"narrow", network.Linear).Roughly(),
-		up1:    f.Layer(prefix+"up1", network.Rectify).Roughly(),
-		head:   f.Layer(prefix+"head", network.Linear).Roughly(),
+		down1:  down1.Roughly(detailChannels),
+		down2:  down2.Roughly(down1.Outputs + detailChannels),
+		down3:  down3.Roughly(down2.Outputs + detailChannels),
+		up3:    f.Layer(prefix+"up3", network.Linear).Roughly(down3.Outputs),
+		up2:    f.Layer(prefix+"up2", network.Rectify).Roughly(down2.Outputs),
+		narrow: f.Layer(prefix+"narrow", network.Linear).Roughly(0),
+		up1:    f.Layer(prefix+"up1", network.Rectify).Roughly(down1.Outputs),
+		head:   f.Layer(prefix+"head", network.Linear).Roughly(0),
 	}
 }
 

@@ -2,7 +2,6 @@ package network
 
 import (
 	"math"
-	"sync"
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/kernel"
 )
@@ -13,40 +12,25 @@ const levelsPerUnit = 256
 // taps is the size of a place's surroundings.
 const taps = 9
 
-// pairedLayer has the numbers for [kernel.DensePairs]. They are made when a layer is first connected,
-// which tells how its inputs are laid out.
-type pairedLayer struct {
-	once    sync.Once
-	numbers []float32
-}
-
 // Roughly lets the layer work in whole numbers of 16 bits, where that is quicker. Its outputs are then
-// off by up to a few hundredths. Each tensor that it takes has an even number of channels.
-func (l *Layer) Roughly() *Layer {
-	l.paired = new(pairedLayer)
-	return l
-}
-
-// pairedNumbers takes how many of the first channels come with their surroundings.
-func (l *Layer) pairedNumbers(surrounded int) []float32 {
-	l.paired.once.Do(func() {
-		pairs := l.Inputs / 2
-		numbers := make([]float32, 1+l.Outputs*(2+pairs))
-		numbers[0] = l.numbers[0]
-		for output := range l.Outputs {
-			place := output % kernel.DenseUnit
-			dst := numbers[1+(output-place)*(2+pairs)+place:]
-			gain := l.wholeGain(output)
-			for pair := range pairs {
-				first, second := inputsOf(pair, surrounded)
-				dst[kernel.DenseUnit*pair] = kernel.WholePair(gain*l.weight(output, first), gain*l.weight(output, second))
-			}
-			dst[kernel.DenseUnit*pairs] = 1 / (gain * levelsPerUnit)
-			dst[kernel.DenseUnit*(pairs+1)] = l.row(output)[0]
+// off by up to a few hundredths. So many of the first channels that it takes come with their surroundings,
+// and each tensor has an even number of channels.
+func (l *Layer) Roughly(surrounded int) *Layer {
+	pairs := l.Inputs / 2
+	l.paired = make([]float32, 1+l.Outputs*(2+pairs))
+	l.paired[0] = l.numbers[0]
+	for output := range l.Outputs {
+		place := output % kernel.DenseUnit
+		dst := l.paired[1+(output-place)*(2+pairs)+place:]
+		gain := l.wholeGain(output)
+		for pair := range pairs {
+			first, second := inputsOf(pair, surrounded)
+			dst[kernel.DenseUnit*pair] = kernel.WholePair(gain*l.weight(output, first), gain*l.weight(output, second))
 		}
-		l.paired.numbers = numbers
-	})
-	return l.paired.numbers
+		dst[kernel.DenseUnit*pairs] = 1 / (gain * levelsPerUnit)
+		dst[kernel.DenseUnit*(pairs+1)] = l.row(output)[0]
+	}
+	return l
 }
 
 // inputsOf returns the two that make a pair. They are one tap of two channels.
@@ -88,13 +72,9 @@ func (g *Graph) paired(t Tensor) Tensor {
 
 // convolveInPairs is [Graph.Convolve] for a layer that may work roughly.
 func (g *Graph) convolveInPairs(l *Layer, surrounded int, inputs []Tensor) Tensor {
-	channels := 0
-	for _, t := range inputs[:surrounded] {
-		channels += t.Channels
-	}
 	pairs := make([]Tensor, len(inputs))
 	for i, t := range inputs {
 		pairs[i] = g.paired(t)
 	}
-	return g.weighedSums(kernel.DensePairs, l.pairedNumbers(channels), l.Outputs, pairs[:surrounded], pairs[surrounded:])
+	return g.weighedSums(kernel.DensePairs, l.paired, l.Outputs, pairs[:surrounded], pairs[surrounded:])
 }

@@ -69,8 +69,8 @@ const (
 type Layer struct {
 	Inputs, Outputs int
 	numbers         []float32
-	// paired is nil unless the layer may work roughly.
-	paired *pairedLayer
+	// paired has them for [kernel.DensePairs]. It is nil unless the layer may work roughly.
+	paired []float32
 }
 
 // Layer returns the one whose arrays are NAME.weight and NAME.bias.

@@ -1,0 +1,6 @@
+//go:build !linux
+
+package main
+
+// startHeap does nothing but on Linux.
+func startHeap() {}
