@@ -85,10 +85,9 @@ func (m *Merger) mapLeft(t *Task) *noise.Map {
 		cells := image.Rect(0, 0, cellsInBlock, cellsInBlock).Add(image.Pt(i%left.Columns, i/left.Columns).Mul(cellsInBlock))
 		luma, chroma := t.Map.Amounts(b)
 		for scale := range bands {
-			deviation := math.Sqrt(meanIn(&m.left[scale], cells))
+			variance := meanIn(&m.left[scale], cells)
 			for k := range b.Levels {
-				share := t.Shares[min(k, len(t.Shares)-1)]
-				factor := float32(1 - share + share*deviation)
+				factor := float32(deviationLeft(variance, t.Shares[min(k, len(t.Shares)-1)]))
 				if k == 0 && luma == 0 || k > 0 && chroma == 0 {
 					factor = floorLeft // What is clean stays so.
 				}
@@ -97,6 +96,13 @@ func (m *Merger) mapLeft(t *Task) *noise.Map {
 		}
 	}
 	return left
+}
+
+// deviationLeft returns that of a plane which takes a share of an offer, if the whole offer leaves some variance.
+// What a good mean takes away is not correlated with what it leaves.
+func deviationLeft(variance, share float64) float64 {
+	refused := 1 - share
+	return math.Sqrt(variance + refused*refused*(1-variance))
 }
 
 func meanIn(g *planar.Grid, r image.Rectangle) (mean float64) {

@@ -1,8 +1,11 @@
 package neighbours
 
 import (
+	"math"
 	"slices"
 	"testing"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/engine"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/network"
@@ -72,5 +75,17 @@ func TestBandsLendWhatTheWholePageDoes(t *testing.T) {
 	}
 	if len(banded.workers) < 2 || !slices.Equal(banded.lent[0].Values(), whole.lent[0].Values()) {
 		t.Errorf("%d bands lend other values than one", len(banded.workers))
+	}
+}
+
+func TestAShareOfAMeanLeavesTheNoiseOfItsWeights(t *testing.T) {
+	const pages = 7
+	for _, share := range []float64{0, 0.3, 0.8, 1} {
+		weights := slices.Repeat([]float64{share / pages}, pages)
+		weights[0] += 1 - share
+		want := floats.Norm(weights, 2)
+		if got := deviationLeft(1.0/pages, share); math.Abs(got-want) > 1e-12 {
+			t.Errorf("a share of %g leaves %g, but its weights leave %g", share, got, want)
+		}
 	}
 }
