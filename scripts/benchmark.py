@@ -34,6 +34,9 @@ TARGET = 0.5 / 255
 BASELINE_EPSILONS = (1e-7, 1e-6, 3e-6)
 STIFF_EPSILONS = (1e-8, 1e-12, 1e-20, 0)
 JPEG_QUALITY = 95
+EVERY_STAGE = ("--jpeg=on", "--stripes=on", "--impulses=on")
+# Pillow takes the largest of our own pictures for a bomb.
+Image.MAX_IMAGE_PIXELS = None
 
 
 class Timing(NamedTuple):
@@ -217,10 +220,11 @@ def sizes(bench: Bench, tiles: list[Path], megapixels: list[float]) -> None:
     """Time whole runs with no flags, beside another build if one is given."""
     binaries = [bench.binary] + ([bench.baseline] if bench.baseline else [])
 
-    def row(label: str, repeats: int, *arguments: str) -> None:
+    def row(label: str, repeats: int, *arguments: str,
+            builds: list[str] = binaries) -> None:
         timings = bench.best({binary: partial(
             bench.timed, [binary, "-q", "--force", bench.kernel, *arguments],
-            {}, lambda _: 0.0) for binary in binaries}, repeats,
+            {}, lambda _: 0.0) for binary in builds}, repeats,
             lambda _: None)
         print_row(label, *(f"{t.total:.3g} s, {t.megabytes:.0f} MB"
                            for t in timings.values()))
@@ -238,13 +242,15 @@ def sizes(bench: Bench, tiles: list[Path], megapixels: list[float]) -> None:
     for size in megapixels:
         height = round(math.sqrt(size * 1e6 * 3 / 4))
         bench.make_input(tiles, False, height * 4 // 3, height)
-        row(f"{size:g} megapixels", bench.repeats if size < 50 else 1, *files)
+        repeats = bench.repeats if size < 50 else 1
+        row(f"{size:g} megapixels", repeats, *files)
+        photograph = bench.noisy.with_suffix(".jpg")
+        Image.open(bench.noisy).save(photograph, quality=JPEG_QUALITY)
+        row("the same, as a JPEG with every stage on", repeats, *EVERY_STAGE,
+            str(photograph), *files[1:], builds=[bench.binary])
         if size < 50:
-            row("the same, plain TV", bench.repeats, "--lambda=0.05", *files)
-            photograph = bench.noisy.with_suffix(".jpg")
-            Image.open(bench.noisy).save(photograph, quality=JPEG_QUALITY)
-            row("the same, from a JPEG", bench.repeats, str(photograph),
-                *files[1:])
+            row("the same, as a JPEG", repeats, str(photograph), *files[1:])
+            row("the same, plain TV", repeats, "--lambda=0.05", *files)
 
 
 def file_to_file(bench: Bench, tiles: list[Path]) -> None:
