@@ -100,3 +100,18 @@ func TestBlotchesOfColourGo(t *testing.T) {
 		t.Errorf("the result has %.1f dB", got)
 	}
 }
+
+// Sand looks just like coarse noise, so either it is spared or the result says that it is unsure.
+func TestSandIsSparedOrDoubted(t *testing.T) {
+	t.Parallel()
+	const mostLost = 1 // dB
+	rng, blurred := newRand(6), correlatedNoise(7)
+	sand := func(x, y int) float64 { return 128 + 9*blurred(x, y) + 7*blurred(x/2, y/2) + 6*blurred(x/4, y/4) }
+	clean := paint(256, 256, sand)
+	noisy := paint(256, 256, func(x, y int) float64 { return sand(x, y) + 5*rng.NormFloat64() })
+	out, res := run(t, noisy, nil)
+	before, after := psnr(t, clean, noisy), psnr(t, clean, out)
+	if after < before-mostLost && !res.Unsure {
+		t.Errorf("with no doubt, it goes from %.2f to %.2f dB: %+v", before, after, res.Planes[0].Noise)
+	}
+}

@@ -1,7 +1,8 @@
 """Remake the weights of the networks from a folder of clean pictures.
 
 It works on two cores. Run it again with the same arguments to resume. It
-needs Debian's python3-torch and python3-opencv, and a C compiler.
+needs Debian's python3-torch, python3-opencv and libopenblas0, and a C
+compiler.
 """
 
 import argparse

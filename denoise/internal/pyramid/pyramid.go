@@ -21,6 +21,8 @@ const (
 	Margin = 96
 	// A size with a shorter side is left out.
 	leastSide = 4
+	// The last solve cannot mend a wide error, so the smaller sizes get only this share of its tolerance.
+	toleranceShare = 0.6
 )
 
 // Pyramid holds a family of planes at the smaller sizes, and keeps its memory for the next.
@@ -110,7 +112,7 @@ func (p *Pyramid) Solve(ctx context.Context, solver *engine.Solver, t Task) ([]p
 // problemAt returns the solve of a smaller size.
 func (t *Task) problemAt(size int, data []planar.Plane) *engine.Picture {
 	// White noise falls by half with each halving. The weights do not depend on this, but the tolerance does.
-	shrink := 1 / float64(int(1)<<size)
+	shrink := toleranceShare / float64(int(1)<<size)
 	centred := *t.Guide.Map
 	centred.Centres = [noise.MaxPlanes]float64{}
 	guide := t.Guide

@@ -19,8 +19,9 @@ const mostFactor, mostDepthFactor, mostGain = 1e12, 100.0, 100.0
 // dialect is how one version says what is not in all of them.
 type dialect struct {
 	// head reads the model and the stages, given whether there are families.
-	head    func(f *fields, r *Recipe, hasFamilies bool)
-	profile func(f *fields, planes int) noise.Profile
+	head func(f *fields, r *Recipe, hasFamilies bool)
+	// profile reads the noise of a family, given the λ of each of its planes.
+	profile func(f *fields, lambdas []float64) noise.Profile
 }
 
 var dialects = map[string]dialect{
@@ -56,9 +57,9 @@ func Parse(text string) (Recipe, error) {
 	if families != 0 && families != wanted {
 		return Recipe{}, fmt.Errorf("it has the noise of %d families of planes, but %v needs %d", families, r.Basis, wanted)
 	}
-	for _, section := range sections[1:] {
+	for family, section := range sections[1:] {
 		f := newFields(section)
-		r.Families = append(r.Families, dialect.profile(f, r.Basis.FamilySize()))
+		r.Families = append(r.Families, dialect.profile(f, r.LambdasOf(family)))
 		if err := f.finish(); err != nil {
 			return Recipe{}, err
 		}
@@ -101,8 +102,9 @@ func (f *fields) earlierHead(r *Recipe, hasFamilies bool) {
 }
 
 // typicalProfile reads all that the second version has.
-func (f *fields) typicalProfile(planes int) (p noise.Profile) {
+func (f *fields) typicalProfile(lambdas []float64) (p noise.Profile) {
 	const scales = len(noise.Spectrum{})
+	planes := len(lambdas)
 	values := f.numbers("noise", planes*scales, 0, math.MaxFloat64)
 	for k := range planes {
 		p.Typical[k] = noise.Spectrum(values[k*scales:])
@@ -114,8 +116,9 @@ func (f *fields) typicalProfile(planes int) (p noise.Profile) {
 	return p
 }
 
-func (f *fields) profile(planes int) noise.Profile {
-	p := f.typicalProfile(planes)
+func (f *fields) profile(lambdas []float64) noise.Profile {
+	planes := len(lambdas)
+	p := f.typicalProfile(lambdas)
 	p.Curve = f.curve(planes)
 	for i, name := range gainNames {
 		if f.has(name) {

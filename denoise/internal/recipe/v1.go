@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/tvdenoise/tvdenoise/denoise/internal/metric"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/network"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/noise"
 )
@@ -15,11 +16,12 @@ import (
 // Each plane was blurred, and its gradient divided by its scale. The scales were chosen so that noise
 // alone gave a tensor of 1, and so they tell its σ. shape and roughness served only that tensor.
 
-func (f *fields) firstProfile(planes int) (p noise.Profile) {
+func (f *fields) firstProfile(lambdas []float64) (p noise.Profile) {
 	const mostShape, mostBlur = 1e4, 16
 	f.numbers("shape", 3, 0, mostShape)
-	sigma := sigmaOf(f.numbers("blur", planes, 0, mostBlur), f.numbers("scale", planes, 0, math.MaxFloat64))
-	for k := range planes {
+	blurs := f.numbers("blur", len(lambdas), 0, mostBlur)
+	scales := f.numbers("scale", len(lambdas), 0, math.MaxFloat64)
+	for k, sigma := range sigmasOf(blurs, scales, lambdas[0]) {
 		p.Typical[k] = noise.White(Round(sigma))
 	}
 	p.Depth = f.list("depth", 1/mostDepthFactor, mostDepthFactor)
@@ -35,18 +37,27 @@ func (f *fields) firstProfile(planes int) (p noise.Profile) {
 	return p
 }
 
-// sigmaOf returns that of the white noise in all the planes which gives a tensor of 1.
-func sigmaOf(blurs, scales []float64) float64 {
+// sigmasOf returns that of white noise in each plane. The tensor is a sum over them, and so only bounds
+// luma's: it is least if chroma has as much, and most if chroma has none. Between those, luma's λ decides.
+func sigmasOf(blurs, scales []float64, lambda float64) []float64 {
+	sigmas := make([]float64, len(scales))
+	if scales[0] == 0 {
+		return sigmas
+	}
 	var perSigma float64
 	for k, scale := range scales {
+		sigmas[k] = math.MaxFloat64
 		if scale > 0 {
-			perSigma = math.Hypot(perSigma, gradientGain(blurs[k])/scale)
+			sigmas[k] = min(scale/gradientGain(blurs[k]), math.MaxFloat64) // That gives all of the tensor.
+			perSigma = math.Hypot(perSigma, 1/sigmas[k])
 		}
 	}
-	if perSigma == 0 {
-		return 0
+	byLambda := lambda / metric.Lambda(noise.Levels{noise.White(1)}, 0)
+	luma := min(max(byLambda, 1/perSigma), sigmas[0])
+	for k := range sigmas {
+		sigmas[k] = min(sigmas[k], luma)
 	}
-	return min(1/perSigma, math.MaxFloat64)
+	return sigmas
 }
 
 // gradientGain is the deviation of one component of a cell's gradient, for white noise of
