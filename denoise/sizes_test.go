@@ -101,7 +101,7 @@ func TestBlotchesOfColourGo(t *testing.T) {
 	}
 }
 
-// Sand looks just like coarse noise, so either it is spared or the result says that it is unsure.
+// Sand looks just like coarse noise, so either it is spared, or the result is mild and says that it is unsure.
 func TestSandIsSparedOrDoubted(t *testing.T) {
 	t.Parallel()
 	const mostLost = 1 // dB
@@ -113,5 +113,11 @@ func TestSandIsSparedOrDoubted(t *testing.T) {
 	before, after := psnr(t, clean, noisy), psnr(t, clean, out)
 	if after < before-mostLost && !res.Unsure {
 		t.Errorf("with no doubt, it goes from %.2f to %.2f dB: %+v", before, after, res.Planes[0].Noise)
+	}
+	// Without doubt, λ is about 0.65 times the noise.
+	const mildShare = 0.45
+	noise := res.Planes[0].Noise
+	if res.Unsure && res.Planes[0].Lambda > mildShare*max(noise.Sigma, noise.Coarse) {
+		t.Errorf("in doubt, λ is %.3g for %+v", res.Planes[0].Lambda, noise)
 	}
 }

@@ -162,8 +162,12 @@ func estimateSlices(ctx context.Context, src *source.Source, which []int, family
 // estimateOf returns the noise of a source. later has its next time points, if any.
 func estimateOf(ctx context.Context, src *source.Source, later []*source.Source, family int, s *settings.Settings) (estimate, error) {
 	e, err := estimateSlices(ctx, src, src.Filled.Knots(volumeKnots), family, s)
-	if err != nil || !e.isSurveyed || !src.IsVolume() && len(later) == 0 {
+	if err != nil || !e.isSurveyed {
 		return e, err
+	}
+	if !src.IsVolume() && len(later) == 0 { // No other page can tell its texture from noise.
+		e.presence *= 1 - e.Restraint
+		return e, nil
 	}
 	switch {
 	case !src.IsVolume():

@@ -9,7 +9,7 @@ import (
 // lambdaShares give λ its meaning, for luma and for chroma. At so many times the amount
 // of noise, which is about plain TV's best λ, the network's metric is taken as it is.
 // Recipes rely on them.
-var lambdaShares = [2]float64{0.65, 1.1}
+var lambdaShares = [2]float64{0.65, 1.2}
 
 // Lambda returns the automatic strength of a plane.
 func Lambda(typical noise.Levels, plane int) float64 {

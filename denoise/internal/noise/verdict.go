@@ -99,7 +99,16 @@ type Verdict struct {
 	LooksEven bool
 	// IsUnsure says that the levels are more likely than not to be wrong by half.
 	IsUnsure bool
+	// Restraint is the share of the automatic strength to hold back, as the noise may be texture.
+	Restraint float64
 }
+
+const (
+	// mostRestraint is that of a picture that is unsure. More would leave real noise.
+	mostRestraint = 0.4
+	// It sets in from this share of the doubt that makes a picture unsure.
+	restrainedDoubt = 0.85
+)
 
 // doubt is the mean of luma's over the sampled blocks.
 func (s *Survey) doubt() float64 {
@@ -142,9 +151,11 @@ func (s *Survey) Verdict() Verdict {
 	if float64(len(amounts)) < (1-muchOfIt)*float64(visible) {
 		words = append(words, "in part of the picture")
 	}
+	doubt := s.doubt() / trained().mostDoubt
 	return Verdict{
 		Words:     cmp.Or(strings.Join(words, ", "), "even"),
 		LooksEven: len(words) == 0,
-		IsUnsure:  s.doubt() > trained().mostDoubt,
+		IsUnsure:  doubt > 1,
+		Restraint: mostRestraint * ramp(doubt, restrainedDoubt, 1),
 	}
 }
