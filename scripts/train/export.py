@@ -177,8 +177,10 @@ def export_lending(network: lending.Lender, folder: Path) -> None:
     clean = np.dstack(stacks.sectioned(rng, steps))[:side, :side]
     clean = single(clean.transpose(2, 0, 1))
     noisy = single(clean + rng.normal(0, 0.05, clean.shape))
+    spare = single(rng.normal(0, 0.05, (stacks.SPARE_PAGES, side, side)))
     pages = lending.pages_of(
-        [stacks.Stack(noisy=noisy, clean=clean, steps=steps)], rng)
+        [stacks.Stack(noisy=noisy, clean=clean, steps=steps, spare=spare)],
+        rng)
     merged, left = network(pages)
     write(folder / "neighbours/testdata/gray.bin",
           {"pages": torch.from_numpy(noisy), "steps": torch.tensor(steps),

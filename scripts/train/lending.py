@@ -173,8 +173,9 @@ class Lender(nn.Module):
 
 
 def surveyed(stack: stacks.Stack, rng: Random) -> Tensor:
-    """Return levels that are about as far off as a survey's."""
-    noises = (stack.noisy - stack.clean)[:2, ..., None]
+    """Return levels that are about as far off as a survey's. Those of the
+    pages' own noise would tell more of it than a survey can."""
+    noises = stack.spare[..., None]
     squares = sum(features.levels_of(noise)[..., :3] ** 2 for noise in noises)
     levels = np.sqrt(blur(single(squares), 0.7) / len(noises))
     levels *= np.exp(rng.normal(0, 0.1) + rng.normal(0, 0.06, 3))
@@ -197,6 +198,7 @@ def loss(network: Lender, solver: pyramid.Pyramid, library: Library,
          rng: Random) -> Tensor:
     """Return the mean log error. What is far below the noise counts little."""
     usual_doubt, floor_share, share_of_noise = 0.1, 0.02, 0.002
+    least_error = 1e-12  # Counts of a black scene have no noise.
     drawn = [stacks.draw(library, rng) for _ in range(BATCH)]
     pages = pages_of(drawn, rng)
     merged, left = network(pages)
@@ -210,4 +212,4 @@ def loss(network: Lender, solver: pyramid.Pyramid, library: Library,
     clean = torch.from_numpy(np.stack([stack.clean[0] for stack in drawn]))
     error = ((solver(planes, noise)[:, 0] - clean).square()
              + share_of_noise * (pages.own[:, 0] - clean).square())
-    return error.mean((1, 2)).log().mean()
+    return (error.mean((1, 2)) + least_error).log().mean()

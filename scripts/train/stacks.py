@@ -12,6 +12,7 @@ from library import Library
 
 # The side of a page, and how many lend to one.
 PAGE, MOST = 96, 6
+SPARE_PAGES = 2
 
 
 class Stack(NamedTuple):
@@ -20,6 +21,8 @@ class Stack(NamedTuple):
     clean: Array
     # How far each is from the first.
     steps: list[int]
+    # Other noise of the same kind as the first page's, for a survey.
+    spare: Array
 
 
 def draw_steps(rng: Random) -> list[int]:
@@ -144,6 +147,8 @@ def draw(library: Library, rng: Random) -> Stack:
              lambda: sectioned(rng, steps),
              lambda: unrelated(library, rng, steps)]
     clean = single(np.dstack(kinds[rng.choice(3, p=odds([50, 40, 10]))]()))
-    noisy = clean + draw_noise(clean, rng)
-    return Stack(noisy=single(noisy.transpose(2, 0, 1)),
-                 clean=single(clean.transpose(2, 0, 1)), steps=steps)
+    repeated = single(np.dstack([clean, *[clean[..., :1]] * SPARE_PAGES]))
+    noise = single(draw_noise(repeated, rng).transpose(2, 0, 1))
+    clean = single(clean.transpose(2, 0, 1))
+    return Stack(noisy=clean + noise[:len(steps)], clean=clean, steps=steps,
+                 spare=noise[len(steps):])
