@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 import cameras
+import graphics
 import history
 import noises
 import patterns
@@ -29,10 +30,10 @@ Scenery = dict[str, float]
 
 CLEAN: Scenery = {"photograph": 48, "texture": 21, "collage": 4, "print": 4,
                   "slide": 4, "specimen": 2, "phantom": 4, "ground": 3,
-                  "pattern": 11, "sand": 3, "cartoon": 3}
+                  "pattern": 11, "sand": 3, "cartoon": 3, "graphic": 9}
 EVERYDAY: Scenery = {"photograph": 66, "texture": 10, "collage": 2, "print": 4,
                      "slide": 2, "specimen": 3, "phantom": 5, "ground": 8,
-                     "pattern": 4, "sand": 4, "cartoon": 5}
+                     "pattern": 4, "sand": 4, "cartoon": 5, "graphic": 3}
 SCIENCE: Scenery = {"photograph": 25, "texture": 4, "slide": 18,
                     "specimen": 27, "phantom": 10, "ground": 4, "stars": 4,
                     "atoms": 3, "anatomy": 5}
@@ -59,7 +60,7 @@ class Kind(NamedTuple):
 
 
 KINDS = [
-    Kind(27, noises.none, CLEAN, 0.75, 0.2, 0.06, 0.7),
+    Kind(28.5, noises.none, CLEAN, 0.75, 0.2, 0.06, 0.7),
     Kind(2, noises.none, DENSE, 0.15, 0.2, 0.6, 0.3),
     Kind(6, noises.faint, DENSE, 0.1, 0.2, 0.7, 0.3),
     Kind(22, cameras.measured, EVERYDAY, 0.92, 0.65, 0.03, 0.5),
@@ -108,6 +109,7 @@ def draw_scene(library: Library, kind: Kind, rng: Random) -> Array:
         "ground": lambda: scenes.ground(rng, channels),
         "sand": lambda: scenes.sand(rng, channels),
         "cartoon": lambda: scenes.cartoon(rng, channels),
+        "graphic": lambda: graphics.draw(library, rng, channels),
         "stars": lambda: sciences.stars(rng, channels),
         "atoms": lambda: sciences.atoms(rng, channels),
         "anatomy": lambda: sciences.anatomy(rng, channels),
