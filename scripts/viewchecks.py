@@ -343,7 +343,9 @@ def check_draft_says_so(driver: webdriver.Chrome) -> None:
     cv2.imwrite("large.png", np.tile(gray, (7, 5)))
     plain = ["After (updating)", "After"]
     drafted = [plain[0], "After (a draft)", plain[1]]
-    for flags, labels in (([], drafted), (["--sigma", "0.1"], plain)):
+    cases: list[tuple[list[str], list[str]]] = [
+        ([], drafted), (["--sigma", "0.1"], plain)]
+    for flags, labels in cases:
         with view(driver, "large.png", *flags) as page:
             page.press("picture", "0")
             said = driver.execute_async_script(LABELS)

@@ -89,7 +89,8 @@ def energies(parts: Tensor) -> Tensor:
 
 def gauged(ratio: Tensor) -> Tensor:
     """This is like its logarithm, but bounded."""
-    return 4 - 8 / (ratio.sqrt() + 1)
+    bounded: Tensor = 4 - 8 / (ratio.sqrt() + 1)
+    return bounded
 
 
 def without_outliers(differences: Tensor, present: Tensor,

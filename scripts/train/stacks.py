@@ -1,5 +1,6 @@
 """Simulated stacks: a gray page, the pages around it, and their noise."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import cv2
@@ -35,11 +36,12 @@ def draw_steps(rng: Random) -> list[int]:
 
 
 def draw_scene(library: Library, rng: Random) -> Array:
-    painters = [lambda: library.photographs.draw(rng, 1, 0.3),
-                lambda: library.textures.draw(rng, 1, 0.3),
-                lambda: library.specimens.draw(rng, 1, 0.3),
-                lambda: scenes.specimen(rng, 1),
-                lambda: scenes.phantom(rng, 1)]
+    painters: list[Callable[[], Array]] = [
+        lambda: library.photographs.draw(rng, 1, 0.3),
+        lambda: library.textures.draw(rng, 1, 0.3),
+        lambda: library.specimens.draw(rng, 1, 0.3),
+        lambda: scenes.specimen(rng, 1),
+        lambda: scenes.phantom(rng, 1)]
     return painters[rng.choice(len(painters), p=odds([5, 1, 1, 1, 1]))]()
 
 
@@ -143,9 +145,10 @@ def draw_noise(clean: Array, rng: Random) -> Array:
 
 def draw(library: Library, rng: Random) -> Stack:
     steps = draw_steps(rng)
-    kinds = [lambda: filmed(library, rng, steps),
-             lambda: sectioned(rng, steps),
-             lambda: unrelated(library, rng, steps)]
+    kinds: list[Callable[[], list[Array]]] = [
+        lambda: filmed(library, rng, steps),
+        lambda: sectioned(rng, steps),
+        lambda: unrelated(library, rng, steps)]
     clean = single(np.dstack(kinds[rng.choice(3, p=odds([50, 40, 10]))]()))
     repeated = single(np.dstack([clean, *[clean[..., :1]] * SPARE_PAGES]))
     noise = single(draw_noise(repeated, rng).transpose(2, 0, 1))
