@@ -30,7 +30,7 @@ Scenery = dict[str, float]
 
 CLEAN: Scenery = {"photograph": 48, "texture": 21, "collage": 4, "print": 4,
                   "slide": 4, "specimen": 2, "phantom": 4, "ground": 3,
-                  "pattern": 11, "sand": 3, "cartoon": 3, "graphic": 9}
+                  "pattern": 11, "sand": 3, "cartoon": 3, "graphic": 3}
 EVERYDAY: Scenery = {"photograph": 66, "texture": 10, "collage": 2, "print": 4,
                      "slide": 2, "specimen": 3, "phantom": 5, "ground": 8,
                      "pattern": 4, "sand": 4, "cartoon": 5, "graphic": 3}
@@ -45,6 +45,7 @@ SCANS: Scenery = {"anatomy": 65, "phantom": 15, "slide": 20}
 RENDERS: Scenery = {"photograph": 35, "texture": 5, "phantom": 55, "ground": 5}
 DENSE: Scenery = {"stars": 40, "atoms": 25, "anatomy": 22, "slide": 8,
                   "specimen": 5}
+GRAPHICS: Scenery = {"graphic": 85, "cartoon": 8, "print": 7}
 
 
 class Kind(NamedTuple):
@@ -60,7 +61,8 @@ class Kind(NamedTuple):
 
 
 KINDS = [
-    Kind(28.5, noises.none, CLEAN, 0.75, 0.2, 0.06, 0.7),
+    Kind(27.5, noises.none, CLEAN, 0.75, 0.2, 0.06, 0.7),
+    Kind(2.5, noises.none, GRAPHICS, 0.55, 0, 0.03, 0.3),
     Kind(2, noises.none, DENSE, 0.15, 0.2, 0.6, 0.3),
     Kind(6, noises.faint, DENSE, 0.1, 0.2, 0.7, 0.3),
     Kind(22, cameras.measured, EVERYDAY, 0.92, 0.65, 0.03, 0.5),
@@ -176,6 +178,14 @@ def add_zeros(versions: Versions, rng: Random) -> Versions:
     return versions.edited(lambda picture: mix(zero, picture, has_data))
 
 
+def stepped(versions: Versions, step: float) -> Sample:
+    """Find the spacing of the levels that are used, as the product does. That
+    of a drawing in two grays is its whole contrast."""
+    levels = np.rint(versions.stored[::3, ::3] / step).astype(np.int64)
+    multiple = int(np.gcd.reduce((levels - levels[0, 0]).ravel()))
+    return Sample(versions=versions, step=step * max(multiple, 1))
+
+
 def store_deep(versions: Versions, rng: Random) -> Sample:
     if chance(rng, 0.18):
         versions = add_lamp(versions, rng)
@@ -185,7 +195,7 @@ def store_deep(versions: Versions, rng: Random) -> Sample:
         return Sample(versions=versions, step=0)
     step = log_uniform(rng, 1e-4, 0.01)
     stored = single(np.rint(versions.stored / step) * step)
-    return Sample(versions=versions._replace(stored=stored), step=step)
+    return stepped(versions._replace(stored=stored), step)
 
 
 def count_photons(clean: Array, rng: Random) -> Sample:
@@ -222,4 +232,4 @@ def draw(library: Library, rng: Random) -> Sample:
         return store_deep(versions, rng)
     if chance(rng, kind.history):
         versions = history.draw(versions.edited(clipped), rng)
-    return Sample(versions=versions.rounded(), step=BYTE_STEP)
+    return stepped(versions.rounded(), BYTE_STEP)
