@@ -248,3 +248,34 @@ func TestNoiseFreeGraphicsAreUnchanged(t *testing.T) {
 		}
 	}
 }
+
+// Their spectra are like those of coarse noise, and their levels lie as far apart as sparse counts.
+func TestDenseDrawingsInFlatColoursAreUnchanged(t *testing.T) {
+	t.Parallel()
+	const side = 160
+	inked := newRand(1).Perm(side * side)
+	drawings := map[string]func(x, y, pitch int) bool{
+		"chequers": func(x, y, pitch int) bool { return (x/pitch+y/pitch)%2 == 0 },
+		"code":     func(x, y, pitch int) bool { return inked[y/pitch*side+x/pitch]%2 == 0 },
+		"bands":    func(x, y, pitch int) bool { return (x+y/2)/pitch%2 == 0 },
+		"dots": func(x, y, pitch int) bool {
+			return math.Hypot(float64(x%(2*pitch)-pitch), float64(y%(2*pitch)-pitch)) < 0.6*float64(pitch)
+		},
+	}
+	for name, isInked := range drawings {
+		for _, pitch := range []int{6, 8, 10, 16} {
+			for _, grays := range [][2]float64{{255, 204}, {220, 40}} {
+				img := paint(side, side, func(x, y int) float64 {
+					if isInked(x, y, pitch) {
+						return grays[1]
+					}
+					return grays[0]
+				})
+				out, res := run(t, img, nil)
+				if score := psnr(t, img, out); !math.IsInf(score, 1) {
+					t.Errorf("%s of %d pixels in %v: %.1f dB, with noise %s", name, pitch, grays, score, res.Noise)
+				}
+			}
+		}
+	}
+}
