@@ -48,7 +48,7 @@ SURVEY = Course(name="survey", steps=66000, falling=56000, rate=1.8e-3,
 METRIC = Course(name="metric", steps=64000, falling=40000, rate=1.5e-3,
                 decay=0.02)
 JPEG = Course(name="jpeg", steps=30000, falling=24000, rate=2e-3, decay=0.02)
-LENDING = Course(name="lending", steps=3000, falling=2400, rate=8e-3,
+LENDING = Course(name="lending", steps=12000, falling=9600, rate=8e-3,
                  decay=0.01)
 NETWORKS = ["survey", "metric", "lending", "jpeg"]
 # Each process has one core. glibc must not fault every tensor in anew.
