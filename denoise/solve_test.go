@@ -163,12 +163,16 @@ func TestKernelsAgreeAtEverySize(t *testing.T) {
 				u, res := solve(t, f, o)
 				// Steps as sharp as the saturated ones are slow to certify in the steered model.
 				handedOver := res.Kernel != o.Kernel && (base.Model == denoise.TV || f.Width != saturated.Width)
-				energies := tolerance / 2
+				least := exact
 				if base.Model == denoise.Steered && o.Kernel == denoise.PureGo {
-					energies = 1e-2 // The others may read the metric in 16 bits.
+					// The others may read the metric in 16 bits, which gives another energy. At this
+					// tolerance float64 takes over, and keeps the metric.
+					tight := o
+					tight.Tolerance = new(1e-7)
+					_, least = solve(t, f, tight)
 				}
-				if handedOver || rmsDistance(u, want) > tolerance || math.Abs(res.Energy/exact.Energy-1) > energies {
-					t.Errorf("%v, %d×%d: %g from float64, %+v, want %+v", o.Kernel, f.Width, f.Height, rmsDistance(u, want), res.Outcome, exact.Outcome)
+				if handedOver || rmsDistance(u, want) > tolerance || math.Abs(res.Energy/least.Energy-1) > tolerance/2 {
+					t.Errorf("%v, %d×%d: %g from float64, %+v, want %+v", o.Kernel, f.Width, f.Height, rmsDistance(u, want), res.Outcome, least.Outcome)
 				}
 			}
 		}
