@@ -2,8 +2,7 @@ package analyse
 
 import (
 	"context"
-
-	"gonum.org/v1/gonum/stat"
+	"math"
 
 	"github.com/tvdenoise/tvdenoise/denoise/internal/planar"
 	"github.com/tvdenoise/tvdenoise/denoise/internal/settings"
@@ -100,9 +99,14 @@ func localLevels(ctx context.Context, page *source.Page, span span, family int) 
 func deviationOf(plane *planar.Plane) float64 {
 	const samples = 1000
 	lattice := planar.NewLattice(plane.Width-1, plane.Height-1, 1, samples)
-	values := make([]float64, lattice.Len())
-	for i := range values {
-		plane.Read(values[i:i+1], lattice.At(i).X, lattice.At(i).Y)
+	// Welford's sums need no memory for the values.
+	var value [1]float64
+	var mean, squares float64
+	for i := range lattice.Len() {
+		plane.Read(value[:], lattice.At(i).X, lattice.At(i).Y)
+		offset := value[0] - mean
+		mean += offset / float64(i+1)
+		squares += offset * (value[0] - mean)
 	}
-	return max(stat.PopStdDev(values, nil), 1e-300)
+	return max(math.Sqrt(squares/float64(lattice.Len())), 1e-300)
 }

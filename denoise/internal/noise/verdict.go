@@ -125,7 +125,8 @@ func (s *Survey) doubt() float64 {
 // Verdict describes the sampled blocks.
 func (s *Survey) Verdict() Verdict {
 	const muchOfIt, clearTrend = 0.1, 0.7
-	var amounts, means []float64
+	amounts := make([]float64, 0, len(s.measured))
+	means := make([]float64, 0, len(s.measured))
 	visible := 0
 	for i := range s.measured {
 		b := &s.Sampled.Blocks[i]
