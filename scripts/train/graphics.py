@@ -143,7 +143,7 @@ def draw(library: Library, rng: Random, channels: int) -> Array:
         painters = list(SHARES)
         which = rng.choice(len(painters), p=odds(list(SHARES.values())))
         picture = coloured(painters[which](rng, cells), rng, channels)
-    picture = resize(picture, SIDE, cv2.INTER_NEAREST)
+    picture = resize(picture, SIDE)
     if chance(rng, 0.2):
         picture = mix(scenes.cartoon(rng, channels), picture, region(rng))
     elif chance(rng, 0.15):
